@@ -1,0 +1,1 @@
+"""The runtime that generated modules link against."""

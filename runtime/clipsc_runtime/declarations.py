@@ -1,0 +1,149 @@
+"""How a built-in function is declared. The checker, the code generator and the docs read this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Final, TypeVar
+
+from . import values
+from .dialects import DIALECTS
+from .errors import UNSET, ClipsError
+from .values import Value, describe, describe_types, truth, type_of
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+Implementation = TypeVar("Implementation", bound=Callable[..., Value])
+
+TYPE_WORDS: Final = {
+    "any": values.ANY,
+    "integer": values.INTEGER,
+    "float": values.FLOAT,
+    "number": values.NUMBER,
+    "symbol": values.SYMBOL,
+    "boolean": values.SYMBOL,
+    "string": values.STRING,
+    "lexeme": values.LEXEME,
+    "name": values.INSTANCE_NAME,
+    "text": values.LEXEME | values.INSTANCE_NAME,
+    "constant": values.LEXEME | values.INSTANCE_NAME | values.NUMBER,
+    "multifield": values.MULTIFIELD,
+    "fact": values.FACT_ADDRESS,
+    "instance": values.INSTANCE_ADDRESS,
+    "external": values.EXTERNAL_ADDRESS,
+    "single": values.SINGLE,
+    "void": values.VOID,
+}
+
+
+def _types(words: str) -> int:
+    mask = 0
+    for word in words.split("|"):
+        mask |= TYPE_WORDS[word]
+    return mask
+
+
+def _placeholder(returns: str) -> Value:
+    """What CLIPS has a function of this result type return after an error."""
+    if returns == "any" or "boolean" in returns.split("|"):
+        return "FALSE"
+    types = _types(returns)
+    if types & values.STRING:
+        return b""
+    return next(value for bit, value in values.PLACEHOLDERS.items() if types & bit)
+
+
+class Builtin:
+    """One function of the library.
+
+    `takes` has a word of TYPE_WORDS, or several joined by `|`, for each argument; `?` after one
+    makes it optional, and `*` repeats it any number of times. Callers check the arguments, so the
+    implementation can trust them. If its first parameter is `env`, it is passed the engine.
+
+    `returns` is the result's type. Where that is just `boolean`, the implementation returns a
+    Python bool. `on_error` is the result after an error, where the type does not give CLIPS's.
+
+    `inline` is Python text that does the work, with `{0}` and so on for the arguments, each used
+    once and in order. `total` says that arguments of the right types never cause an error.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        function: Callable[..., Value],
+        takes: str,
+        returns: str,
+        *,
+        inline: str = "",
+        total: bool = False,
+        on_error: Value = UNSET,
+        dialects: Sequence[str] = tuple(DIALECTS),
+    ) -> None:
+        words = takes.split()
+        code = function.__code__
+        self.name = name
+        self.function = function
+        self.takes = takes
+        self.returns = returns
+        self.inline = inline
+        self.total = total
+        self.dialects = dialects
+        self.on_error = _placeholder(returns) if on_error is UNSET else on_error
+        self.result_types = _types(returns)
+        self.argument_types = [_types(word.rstrip("?*")) for word in words]
+        self.least = sum(word[-1] not in "?*" for word in words)
+        self.most = None if takes.endswith("*") else len(words)
+        self.needs_engine = code.co_varnames[: code.co_argcount][:1] == ("env",)
+
+    def accepts(self, position: int) -> int:
+        """The types that the argument at this position, from 0, may have."""
+        return self.argument_types[min(position, len(self.argument_types) - 1)]
+
+    def call(self, env: Engine, arguments: Sequence[Value]) -> Value:
+        """Check and call, for callers that learn the function or the arguments only at run time."""
+        if problem := wrong_count(self.name, self.least, self.most, len(arguments)):
+            raise ClipsError("ARGACCES1", problem)
+        for position, argument in enumerate(arguments):
+            expect(argument, self.accepts(position), self.name, position + 1)
+        result = self.function(*[env] * self.needs_engine, *arguments)
+        return truth(result) if self.returns == "boolean" else result
+
+
+BUILTINS: Final[dict[str, dict[str, Builtin]]] = {name: {} for name in DIALECTS}
+
+
+def builtin(
+    name: str, takes: str = "", returns: str = "void", **options: Value
+) -> Callable[[Implementation], Implementation]:
+    """Declare the decorated function as a built-in; `Builtin` explains the arguments.
+
+    The first line of its docstring is its entry in the function reference.
+    """
+
+    def declare(function: Implementation) -> Implementation:
+        declaration = Builtin(name, function, takes, returns, **options)
+        for dialect in declaration.dialects:
+            BUILTINS[dialect][name] = declaration
+        return function
+
+    return declare
+
+
+def wrong_count(name: str, least: int, most: int | None, given: int) -> str | None:
+    """What is wrong with this number of arguments, if anything."""
+    if given >= least and (most is None or given <= most):
+        return None
+    count = least if given < least else most
+    bound = "" if least == most else "at least " if given < least else "at most "
+    return f"`{name}` takes {bound}{count} argument{'s' * (count != 1)}, but is given {given}"
+
+
+def expect(value: Value, types: int, function: str, position: int) -> Value:
+    """The argument, once it is known to have one of the types. Positions count from 1."""
+    if type_of(value) & types:
+        return value
+    raise ClipsError(
+        "ARGACCES2",
+        f"argument {position} of `{function}` must be {describe_types(types)},"
+        f" but it is {describe(value)}",
+    )

@@ -1,0 +1,253 @@
+"""CLIPS values as Python objects, and their printed forms.
+
+The representation makes Python's `==` and `hash` mean exactly CLIPS's `eq`, in tuples too:
+
+    symbol          str ("TRUE" and "FALSE" are symbols)
+    string          bytes, in UTF-8
+    integer         int, within 64 bits
+    float           float, or WholeFloat where it has no fraction
+    instance name   InstanceName
+    multifield      tuple
+    address         a subclass of Address
+    void            None
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, ClassVar, Final, TypeAlias
+
+Value: TypeAlias = Any
+Multifield: TypeAlias = tuple[Any, ...]
+
+# A set of types is a mask of these bits.
+INTEGER: Final = 1
+FLOAT: Final = 2
+SYMBOL: Final = 4
+STRING: Final = 8
+INSTANCE_NAME: Final = 16
+FACT_ADDRESS: Final = 32
+INSTANCE_ADDRESS: Final = 64
+EXTERNAL_ADDRESS: Final = 128
+MULTIFIELD: Final = 256
+VOID: Final = 512
+NUMBER: Final = INTEGER | FLOAT
+LEXEME: Final = SYMBOL | STRING
+SINGLE: Final = MULTIFIELD - 1
+ANY: Final = SINGLE | MULTIFIELD | VOID
+
+TYPE_NAMES: Final = {
+    INTEGER: "INTEGER",
+    FLOAT: "FLOAT",
+    SYMBOL: "SYMBOL",
+    STRING: "STRING",
+    INSTANCE_NAME: "INSTANCE-NAME",
+    FACT_ADDRESS: "FACT-ADDRESS",
+    INSTANCE_ADDRESS: "INSTANCE-ADDRESS",
+    EXTERNAL_ADDRESS: "EXTERNAL-ADDRESS",
+    MULTIFIELD: "MULTIFIELD",
+    VOID: "VOID",
+}
+
+MIN_INTEGER: Final = -(1 << 63)
+MAX_INTEGER: Final = (1 << 63) - 1
+
+
+class WholeFloat(float):
+    """A float such as 1.0 or -0.0, which must differ from 1 and from 0.0."""
+
+    __slots__ = ()
+    __hash__ = float.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not WholeFloat or +self != +other:
+            return False
+        return bool(self) or math.copysign(1, self) == math.copysign(1, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self.__eq__(other)
+
+
+class InstanceName(str):
+    """The name of an instance, without its brackets."""
+
+    __slots__ = ()
+    __hash__ = str.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is InstanceName and str.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self.__eq__(other)
+
+
+class Address:
+    """A value that points at something: `str` gives its printed form."""
+
+    __slots__ = ()
+    type: ClassVar[int]
+
+
+class ExternalAddress(Address):
+    """A Python object that passes through CLIPS untouched."""
+
+    __slots__ = ("target",)
+    type = EXTERNAL_ADDRESS
+
+    def __init__(self, target: object) -> None:
+        self.target = target
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ExternalAddress) and other.target is self.target
+
+    def __hash__(self) -> int:
+        return id(self.target)
+
+    def __str__(self) -> str:
+        return f"<Pointer-C-{'(nil)' if self.target is None else hex(id(self.target))}>"
+
+
+class _DummyFact(Address):
+    type = FACT_ADDRESS
+
+    def __str__(self) -> str:
+        return "<Dummy Fact>"
+
+
+class _DummyInstance(Address):
+    type = INSTANCE_ADDRESS
+
+    def __str__(self) -> str:
+        return "<Dummy Instance>"
+
+
+DUMMY_FACT: Final = _DummyFact()
+DUMMY_INSTANCE: Final = _DummyInstance()
+
+# What CLIPS makes up when it needs some value of a type: a derived default, a result after an
+# error. The first type that is allowed wins.
+PLACEHOLDERS: Final[dict[int, Value]] = {
+    SYMBOL: "nil",
+    STRING: b"",
+    INTEGER: 0,
+    FLOAT: WholeFloat(0),
+    INSTANCE_NAME: InstanceName("nil"),
+    INSTANCE_ADDRESS: DUMMY_INSTANCE,
+    FACT_ADDRESS: DUMMY_FACT,
+    EXTERNAL_ADDRESS: ExternalAddress(None),
+    MULTIFIELD: (),
+    VOID: None,
+}
+
+_TYPES: Final = {type(value): bit for bit, value in PLACEHOLDERS.items()} | {float: FLOAT}
+
+
+def type_of(value: Value) -> int:
+    """The bit of the value's type."""
+    return _TYPES.get(type(value)) or value.type  # type: ignore[no-any-return]
+
+
+def wrap(whole: int) -> int:
+    """The integer that 64 bits keep of a Python int."""
+    return (whole - MIN_INTEGER) % (1 << 64) + MIN_INTEGER
+
+
+def real(result: float) -> float:
+    """The CLIPS float for a Python float."""
+    return WholeFloat(result) if result.is_integer() else result
+
+
+def number(result: Value) -> Value:
+    """The CLIPS number for the result of Python arithmetic."""
+    if type(result) is int:
+        # The first test stays within one machine digit, where CPython compares fastest.
+        return result if -0x3FFFFFFF < result < 0x3FFFFFFF else wrap(result)
+    result = +result  # Python can add two symbols; this makes it the TypeError of any other mix.
+    return WholeFloat(result) if result.is_integer() else result
+
+
+def truth(condition: object) -> str:
+    """The symbol TRUE or FALSE."""
+    return "TRUE" if condition else "FALSE"
+
+
+def string(text: str) -> bytes:
+    """The CLIPS string with this text."""
+    return text.encode("utf-8", "surrogateescape")
+
+
+def flatten(values: Iterable[Value]) -> Multifield:
+    """One multifield of the values: multifields are spliced in, and void is dropped."""
+    fields: list[Value] = []
+    for value in values:
+        if type(value) is tuple:
+            fields += value
+        elif value is not None:
+            fields.append(value)
+    return tuple(fields)
+
+
+def float_text(value: float) -> str:
+    """A float as CLIPS prints it: 15 digits, and always a point or an exponent."""
+    if math.isnan(value):
+        return "-nan.0" if math.copysign(1, value) < 0 else "nan.0"
+    text = f"{value:.15g}"
+    return text if "." in text or "e" in text else text + ".0"
+
+
+def text_of(value: Value) -> str:
+    """The bare text of a value: no quotes on a string, no brackets on an instance name."""
+    kind = type(value)
+    if kind is str:
+        return value  # type: ignore[no-any-return]
+    if kind is bytes:
+        return value.decode("utf-8", "surrogateescape")  # type: ignore[no-any-return]
+    return str.__str__(value) if kind is InstanceName else show(value)
+
+
+def show(value: Value) -> str:
+    """A value as the prompt and the listings print it. CLIPS escapes nothing there."""
+    kind = type(value)
+    if kind is str or kind is int:
+        return str(value)
+    if kind is bytes:
+        return f'"{text_of(value)}"'
+    if kind is tuple:
+        return f"({' '.join(map(show, value))})"
+    if kind is float or kind is WholeFloat:
+        return float_text(value)
+    if kind is InstanceName:
+        return f"[{value}]"
+    return "" if value is None else str(value)
+
+
+def quote(value: Value) -> str:
+    """A value as text that reads back as the same value."""
+    if type(value) is bytes:
+        return '"' + text_of(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
+    if type(value) is tuple:
+        return f"({' '.join(map(quote, value))})"
+    return show(value)
+
+
+def describe_types(types: int) -> str:
+    """A set of types in the words of a message: "a number or a symbol"."""
+    words = []
+    if types & NUMBER == NUMBER:
+        words.append("a number")
+        types &= ~NUMBER
+    for bit, name in TYPE_NAMES.items():
+        if types & bit:
+            word = name.lower().replace("-", " ")
+            words.append("no value" if bit == VOID else f"{'an' if word[0] in 'ie' else 'a'} {word}")
+    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def describe(value: Value) -> str:
+    """A value in the words of a message: "the symbol `red`"."""
+    if value is None:
+        return "no value"
+    text = quote(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return f"the {describe_types(type_of(value)).partition(' ')[2]} `{text}`"
