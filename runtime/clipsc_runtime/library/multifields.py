@@ -1,0 +1,178 @@
+"""Building, searching and editing multifields. Positions count from 1."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from ..declarations import builtin
+from ..errors import ClipsError
+from ..values import Multifield, Value, flatten, quote, string, text_of
+from .reading import data_tokens, token_value
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+def _out_of_range(function: str, fields: Multifield, first: int, last: int) -> str:
+    wanted = f"position {first}" if first == last else f"positions {first} to {last}"
+    length = f"{len(fields)} field{'s' * (len(fields) != 1)}"
+    return f"`{function}` finds no {wanted} in a multifield of {length}"
+
+
+def _splice(
+    function: str, fields: Multifield, first: int, last: int, new: Multifield
+) -> Multifield:
+    if not 1 <= first <= last <= len(fields):
+        raise ClipsError("MULTIFUN1", _out_of_range(function, fields, first, last))
+    return fields[: first - 1] + new + fields[last:]
+
+
+def _runs(values: tuple[Value, ...]) -> list[Multifield]:
+    """What to search for: each value as a run of fields."""
+    return [value if type(value) is tuple else (value,) for value in values]
+
+
+def _find(fields: Multifield, runs: list[Multifield], start: int = 0) -> tuple[int, int] | None:
+    """The bounds of the leftmost slice from `start` on that is one of the runs."""
+    for begin in range(start, len(fields)):
+        for run in runs:
+            if fields[begin : begin + len(run)] == run:
+                return begin, begin + len(run)
+    return None
+
+
+@builtin("create$", "any*", "multifield", total=True)
+def create(*values: Value) -> Multifield:
+    """One multifield of the values, with multifields spliced in."""
+    return flatten(values)
+
+
+@builtin("length$", "multifield", "integer", inline="len({0})", total=True)
+def length(fields: Multifield) -> int:
+    """The number of fields."""
+    return len(fields)
+
+
+@builtin("nth$", "integer multifield", "single", total=True)
+def nth(position: int, fields: Multifield) -> Value:
+    """The field at this position, or nil."""
+    return fields[position - 1] if 0 < position <= len(fields) else "nil"
+
+
+@builtin("member$", "any multifield", "integer|multifield|boolean", total=True)
+def member(wanted: Value, fields: Multifield) -> Value:
+    """The position of a value, the first and last positions of a run of values, or FALSE."""
+    if type(wanted) is not tuple:
+        return fields.index(wanted) + 1 if wanted in fields else "FALSE"
+    found = _find(fields, [wanted]) if wanted else (0, 0)
+    if found is None:
+        return "FALSE"
+    begin, end = found
+    return end if len(wanted) == 1 else (begin + 1, end)
+
+
+@builtin("first$", "multifield", "multifield", inline="({0})[:1]", total=True)
+def first_field(fields: Multifield) -> Multifield:
+    """A multifield of only the first field."""
+    return fields[:1]
+
+
+@builtin("rest$", "multifield", "multifield", inline="({0})[1:]", total=True)
+def other_fields(fields: Multifield) -> Multifield:
+    """The multifield without its first field."""
+    return fields[1:]
+
+
+@builtin("subseq$", "multifield integer integer", "multifield", total=True)
+def subseq(fields: Multifield, first: int, last: int) -> Multifield:
+    """The fields from the first position to the last, as far as there are any."""
+    return fields[max(first - 1, 0) : max(last, 0)]
+
+
+@builtin("delete$", "multifield integer integer", "multifield")
+def delete(fields: Multifield, first: int, last: int) -> Multifield:
+    """The multifield without the fields from the first position to the last."""
+    return _splice("delete$", fields, first, last, ())
+
+
+@builtin("replace$", "multifield integer integer any any*", "multifield")
+def replace(fields: Multifield, first: int, last: int, *values: Value) -> Multifield:
+    """The multifield with the values in place of the fields from the first position to the last."""
+    return _splice("replace$", fields, first, last, flatten(values))
+
+
+@builtin("insert$", "multifield integer any any*", "multifield|void")
+def insert(env: Engine, fields: Multifield, position: int, *values: Value) -> Multifield | None:
+    """The multifield with the values put in before this position, or at the end if it is past."""
+    if position < 1:
+        env.report("MULTIFUN1", _out_of_range("insert$", fields, position, position))
+        return None
+    return fields[: position - 1] + flatten(values) + fields[position - 1 :]
+
+
+@builtin("delete-member$", "multifield any any*", "multifield", total=True)
+def delete_member(fields: Multifield, *unwanted: Value) -> Multifield:
+    """The multifield without these values or runs of values, even runs that a deletion forms."""
+    runs = [run for run in _runs(unwanted) if run]
+    longest = max(map(len, runs), default=1)
+    if longest == 1:
+        singles = flatten(runs)
+        return tuple([field for field in fields if field not in singles])
+    start = 0
+    while found := _find(fields, runs, start):
+        begin, end = found
+        fields = fields[:begin] + fields[end:]
+        start = max(begin - longest + 1, 0)
+    return fields
+
+
+@builtin("replace-member$", "multifield any any any*", "multifield")
+def replace_member(fields: Multifield, substitute: Value, *unwanted: Value) -> Multifield:
+    """The multifield with the second argument in place of each later value or run of values."""
+    new, runs = flatten([substitute]), _runs(unwanted)
+    start = 0
+    while found := _find(fields, runs, start):
+        begin, end = found
+        fields = _splice("replace-member$", fields, begin + 1, end, new)
+        start = begin + len(new)
+    return fields
+
+
+@builtin("explode$", "string", "multifield")
+def explode(env: Engine, text: bytes) -> Multifield:
+    """The values that the string spells."""
+    source = text_of(text)
+    return tuple([token_value(env, token, source) for token in data_tokens(env, source)])
+
+
+@builtin("implode$", "multifield", "string", total=True)
+def implode(fields: Multifield) -> bytes:
+    """A string that spells the fields, with a space between each two."""
+    return string(" ".join(map(quote, fields)))
+
+
+@builtin("subsetp", "multifield multifield", "boolean", total=True)
+def subsetp(part: Multifield, whole: Multifield) -> bool:
+    """Whether each field of the first multifield is in the second."""
+    return set(part).issubset(whole)
+
+
+@builtin("union$", "multifield*", "multifield", total=True)
+def union(*multifields: Multifield) -> Multifield:
+    """The fields that are in any of the multifields, each once."""
+    return tuple(dict.fromkeys(chain(*multifields)))
+
+
+@builtin("intersection$", "multifield*", "multifield", total=True)
+def intersection(fields: Multifield = (), *others: Multifield) -> Multifield:
+    """The fields that are in all of the multifields, each once."""
+    common = set(fields).intersection(*others)
+    return tuple([field for field in dict.fromkeys(fields) if field in common])
+
+
+@builtin("difference$", "multifield multifield*", "multifield", total=True)
+def difference(fields: Multifield, *others: Multifield) -> Multifield:
+    """The fields of the first multifield that are in none of the others, each once."""
+    excluded = set(chain(*others))
+    return tuple([field for field in dict.fromkeys(fields) if field not in excluded])

@@ -1,0 +1,65 @@
+"""Writing values to a logical name."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from ..declarations import builtin
+from ..errors import ClipsError
+from ..routers import unknown_router
+from ..values import INSTANCE_NAME, LEXEME, NUMBER, Value, describe, show, text_of, type_of
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+_CONTROL_SYMBOLS: Final = {
+    "crlf": "\n",
+    "cr": "\r",
+    "lf": "\n",
+    "tab": "\t",
+    "vtab": "\v",
+    "ff": "\f",
+}
+
+
+def printed(value: Value) -> str:
+    """The text that `printout` writes for one argument."""
+    if type(value) is str:
+        return _CONTROL_SYMBOLS.get(value, value)
+    return text_of(value) if type(value) is bytes else show(value)
+
+
+def logical_name(value: Value, function: str) -> str:
+    """The name of the router that a value stands for."""
+    if type_of(value) & (LEXEME | NUMBER | INSTANCE_NAME):
+        return text_of(value)
+    raise ClipsError("IOFUN1", f"`{function}` needs a logical name, but is given {describe(value)}")
+
+
+def writable(env: Engine, name: str) -> bool:
+    """Whether the logical name takes output. If not, that is reported, and execution goes on."""
+    if env.routers.can_write(name):
+        return True
+    error = unknown_router(name)
+    env.report(error.code, error.message)
+    return False
+
+
+@builtin("printout", "constant any*")
+def printout(env: Engine, destination: Value, *values: Value) -> None:
+    """Write the values to a logical name: `t` is standard output, and `nil` is nowhere."""
+    name = logical_name(destination, "printout")
+    if name != "nil" and writable(env, name):
+        env.routers.write(name, "".join(map(printed, values)))
+
+
+@builtin("print", "any*")
+def print_values(env: Engine, *values: Value) -> None:
+    """Write the values to standard output."""
+    env.routers.write("stdout", "".join(map(printed, values)))
+
+
+@builtin("println", "any*")
+def print_line(env: Engine, *values: Value) -> None:
+    """Write the values to standard output, and end the line."""
+    print_values(env, *values, "crlf")

@@ -1,0 +1,101 @@
+"""Functions on the text of strings, symbols and instance names. Positions count characters."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..declarations import builtin
+from ..scanner import UNPRINTABLE
+from ..values import Value, string, text_of
+from .reading import data_tokens, token_value
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+def _bytes_of(value: Value) -> bytes:
+    return value if type(value) is bytes else string(text_of(value))
+
+
+def _like(model: Value, content: bytes) -> Value:
+    """A value of the same type as the model, with this content."""
+    return content if type(model) is bytes else type(model)(text_of(content))
+
+
+@builtin("str-cat", "constant constant*", "lexeme", total=True)
+def str_cat(*values: Value) -> bytes:
+    """The values joined into one string."""
+    return string("".join(map(text_of, values)))
+
+
+@builtin("sym-cat", "constant constant*", "lexeme", total=True, on_error="nil")
+def sym_cat(*values: Value) -> str:
+    """The values joined into one symbol."""
+    return "".join(map(text_of, values))
+
+
+@builtin("sub-string", "integer integer text", "string", total=True)
+def sub_string(first: int, last: int, text: Value) -> bytes:
+    """The characters from the first position to the last, as far as there are any."""
+    return string(text_of(text)[max(first - 1, 0) : max(last, 0)])
+
+
+@builtin("str-index", "text text", "integer|boolean", total=True)
+def str_index(wanted: Value, text: Value) -> int | str:
+    """The position where the first text first occurs in the second, or FALSE."""
+    return text_of(text).find(text_of(wanted)) + 1 or "FALSE"
+
+
+@builtin("str-length", "text", "integer", total=True)
+def str_length(text: Value) -> int:
+    """The number of characters in the text."""
+    return len(text_of(text))
+
+
+@builtin("str-byte-length", "text", "integer", total=True)
+def str_byte_length(text: Value) -> int:
+    """The number of bytes that the text takes in UTF-8."""
+    return len(_bytes_of(text))
+
+
+@builtin("str-compare", "text text integer?", "integer", total=True)
+def str_compare(first: Value, second: Value, limit: int = -1) -> int:
+    """-1, 0 or 1 as the first text sorts before, with or after the second, within `limit` bytes."""
+    left, right = _bytes_of(first), _bytes_of(second)
+    if limit >= 0:
+        left, right = left[:limit], right[:limit]
+    return (left > right) - (left < right)
+
+
+@builtin("str-replace", "text text text", "text", total=True)
+def str_replace(text: Value, old: Value, new: Value) -> Value:
+    """The first text, with the third in place of each occurrence of the second."""
+    wanted = _bytes_of(old)
+    return _like(text, _bytes_of(text).replace(wanted, _bytes_of(new))) if wanted else text
+
+
+@builtin("upcase", "text", "text", total=True)
+def upcase(text: Value) -> Value:
+    """The text with its ASCII letters in upper case."""
+    return _like(text, _bytes_of(text).upper())
+
+
+@builtin("lowcase", "text", "text", total=True)
+def lowcase(text: Value) -> Value:
+    """The text with its ASCII letters in lower case."""
+    return _like(text, _bytes_of(text).lower())
+
+
+@builtin("string-to-field", "text", "any")
+def string_to_field(env: Engine, text: Value) -> Value:
+    """The first value that the text spells, or EOF."""
+    source = text_of(text)
+    token = next(data_tokens(env, source), None)
+    if token is None:
+        env.error_value = "EOF"
+        return "EOF"
+    if token.kind == UNPRINTABLE:
+        env.error_value = "INVALID_ARGUMENT"
+        return "FALSE"
+    env.error_value = "FALSE"
+    return token_value(env, token, source)
