@@ -1,0 +1,1 @@
+"""From definitions and plans to Python text, through the Jinja templates and black."""

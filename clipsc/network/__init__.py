@@ -1,0 +1,1 @@
+"""From rules to a printable plan: alpha tests, joins, index keys and the keys for sharing."""

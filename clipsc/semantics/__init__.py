@@ -1,0 +1,1 @@
+"""From a syntax tree to a checked one: scopes, name resolution, constraints and types."""

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import keyword
 from collections.abc import Callable, Sequence
+from functools import cache
+from types import ModuleType
 from typing import TYPE_CHECKING, Final, TypeVar
 
 from . import values
@@ -27,6 +30,8 @@ TYPE_WORDS: Final = {
     "name": values.INSTANCE_NAME,
     "text": values.LEXEME | values.INSTANCE_NAME,
     "constant": values.LEXEME | values.INSTANCE_NAME | values.NUMBER,
+    # A logical name. At run time the function checks it itself, under another error code.
+    "router": values.LEXEME | values.INSTANCE_NAME | values.NUMBER,
     "multifield": values.MULTIFIELD,
     "fact": values.FACT_ADDRESS,
     "instance": values.INSTANCE_ADDRESS,
@@ -35,8 +40,21 @@ TYPE_WORDS: Final = {
     "void": values.VOID,
 }
 
+_OPERATORS: Final = {
+    "+": "add", "-": "subtract", "*": "multiply", "/": "divide", "**": "power", "=": "equal",
+    "<>": "unequal", "!=": "not_equal", "<": "less", "<=": "at_most", ">": "greater",
+    ">=": "at_least",
+}  # fmt: skip
 
-def _types(words: str) -> int:
+
+def _identifier(name: str) -> str:
+    """A function's name in generated code. It follows from the CLIPS name, so it never changes."""
+    plain = name.strip("()").replace("-", "_").replace("$", "_mf").replace("*", "_star")
+    return _OPERATORS.get(name) or plain + "_" * keyword.iskeyword(plain)
+
+
+@cache
+def types_of_words(words: str) -> int:
     mask = 0
     for word in words.split("|"):
         mask |= TYPE_WORDS[word]
@@ -47,7 +65,7 @@ def _placeholder(returns: str) -> Value:
     """What CLIPS has a function of this result type return after an error."""
     if returns == "any" or "boolean" in returns.split("|"):
         return "FALSE"
-    types = _types(returns)
+    types = types_of_words(returns)
     if types & values.STRING:
         return b""
     return next(value for bit, value in values.PLACEHOLDERS.items() if types & bit)
@@ -80,8 +98,9 @@ class Builtin:
         dialects: Sequence[str] = tuple(DIALECTS),
     ) -> None:
         words = takes.split()
-        code = function.__code__
+        code = getattr(function, "__wrapped__", function).__code__
         self.name = name
+        self.identifier = _identifier(name)
         self.function = function
         self.takes = takes
         self.returns = returns
@@ -89,27 +108,34 @@ class Builtin:
         self.total = total
         self.dialects = dialects
         self.on_error = _placeholder(returns) if on_error is UNSET else on_error
-        self.result_types = _types(returns)
-        self.argument_types = [_types(word.rstrip("?*")) for word in words]
+        self.result_types = types_of_words(returns)
+        self._words = [word.rstrip("?*") for word in words]
         self.least = sum(word[-1] not in "?*" for word in words)
         self.most = None if takes.endswith("*") else len(words)
         self.needs_engine = code.co_varnames[: code.co_argcount][:1] == ("env",)
 
-    def accepts(self, position: int) -> int:
+    def words(self, position: int) -> str:
         """The types that the argument at this position, from 0, may have."""
-        return self.argument_types[min(position, len(self.argument_types) - 1)]
+        return self._words[min(position, len(self._words) - 1)]
+
+    def accepts(self, position: int) -> int:
+        """The same as a mask."""
+        return types_of_words(self.words(position))
 
     def call(self, env: Engine, arguments: Sequence[Value]) -> Value:
         """Check and call, for callers that learn the function or the arguments only at run time."""
         if problem := wrong_count(self.name, self.least, self.most, len(arguments)):
             raise ClipsError("ARGACCES1", problem)
-        for position, argument in enumerate(arguments):
-            expect(argument, self.accepts(position), self.name, position + 1)
+        for position, value in enumerate(arguments):
+            if self.words(position) != "router":
+                argument(value, self.words(position), self.name, position + 1)
         result = self.function(*[env] * self.needs_engine, *arguments)
         return truth(result) if self.returns == "boolean" else result
 
 
 BUILTINS: Final[dict[str, dict[str, Builtin]]] = {name: {} for name in DIALECTS}
+# The implementations by identifier. CPython looks up a module's attributes fastest.
+NAMESPACES: Final = {name: ModuleType("clips") for name in DIALECTS}
 
 
 def builtin(
@@ -124,6 +150,7 @@ def builtin(
         declaration = Builtin(name, function, takes, returns, **options)
         for dialect in declaration.dialects:
             BUILTINS[dialect][name] = declaration
+            setattr(NAMESPACES[dialect], declaration.identifier, function)
         return function
 
     return declare
@@ -138,8 +165,9 @@ def wrong_count(name: str, least: int, most: int | None, given: int) -> str | No
     return f"`{name}` takes {bound}{count} argument{'s' * (count != 1)}, but is given {given}"
 
 
-def expect(value: Value, types: int, function: str, position: int) -> Value:
+def argument(value: Value, words: str, function: str, position: int) -> Value:
     """The argument, once it is known to have one of the types. Positions count from 1."""
+    types = types_of_words(words)
     if type_of(value) & types:
         return value
     raise ClipsError(

@@ -1,1 +1,20 @@
-"""The built-in functions."""
+"""The built-in functions, one family to a module. Importing a module declares its functions."""
+
+from . import (  # noqa: F401
+    agenda,
+    arithmetic,
+    compiling,
+    fact_files,
+    facts,
+    formatting,
+    forms,
+    generators,
+    multifields,
+    predicates,
+    printing,
+    reading,
+    session,
+    strings,
+    transcendental,
+    watching,
+)

@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..declarations import builtin, expect
+from ..declarations import argument, builtin
 from ..errors import ClipsError
 from ..values import INTEGER, LEXEME, NUMBER, Value, string, text_of
 from .arithmetic import truncate
@@ -90,17 +90,17 @@ def _character(conversion: _Conversion, value: Value) -> str:
 
 def _convert(conversion: _Conversion, value: Value, position: int) -> str:
     if conversion.letter == "c":
-        return _character(conversion, expect(value, LEXEME | INTEGER, "format", position))
+        return _character(conversion, argument(value, "lexeme|integer", "format", position))
     if conversion.letter == "s":
-        text = text_of(expect(value, LEXEME, "format", position))
+        text = text_of(argument(value, "lexeme", "format", position))
         return _pad(conversion, text[: conversion.precision])
-    expect(value, NUMBER, "format", position)
+    argument(value, "number", "format", position)
     if conversion.letter in "efg":
         return _float(conversion, float(value))
     return _integer(conversion, truncate(value))
 
 
-@builtin("format", "constant string any*", "string")
+@builtin("format", "router string any*", "string")
 def format_values(env: Engine, destination: Value, control: bytes, *values: Value) -> bytes:
     """The control string with the values filled in, also written to the logical name if not nil."""
     name = logical_name(destination, "format")

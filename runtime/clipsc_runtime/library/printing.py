@@ -45,7 +45,7 @@ def writable(env: Engine, name: str) -> bool:
     return False
 
 
-@builtin("printout", "constant any*")
+@builtin("printout", "router any*")
 def printout(env: Engine, destination: Value, *values: Value) -> None:
     """Write the values to a logical name: `t` is standard output, and `nil` is nowhere."""
     name = logical_name(destination, "printout")

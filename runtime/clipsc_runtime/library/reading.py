@@ -110,7 +110,7 @@ def _hexadecimal(numeral: str) -> float:
         return -math.inf if numeral[0] == "-" else math.inf
 
 
-@builtin("read", "constant?", "single", on_error="FALSE")
+@builtin("read", "router?", "single", on_error="FALSE")
 def read(env: Engine, origin: Value = "stdin") -> Value:
     """The next value from a logical name, or EOF. On standard input it uses up the whole line."""
     env.error_value = "FALSE"
@@ -131,7 +131,7 @@ def read(env: Engine, origin: Value = "stdin") -> Value:
     return token_value(env, token, text)
 
 
-@builtin("readline", "constant?", "lexeme", on_error="FALSE")
+@builtin("readline", "router?", "lexeme", on_error="FALSE")
 def readline(env: Engine, origin: Value = "stdin") -> bytes | str:
     """The rest of the line from a logical name, as a string, or EOF."""
     source = env.routers.reader(logical_name(origin, "readline"))
@@ -141,7 +141,7 @@ def readline(env: Engine, origin: Value = "stdin") -> bytes | str:
     return string(line) if line or end else "EOF"
 
 
-@builtin("read-number", "constant?", "number|lexeme", on_error="FALSE")
+@builtin("read-number", "router?", "number|lexeme", on_error="FALSE")
 def read_number(env: Engine, origin: Value = "stdin") -> Value:
     """The next number from a logical name, EOF at the end, or FALSE for any other text."""
     name = logical_name(origin, "read-number")

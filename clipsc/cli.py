@@ -1,0 +1,86 @@
+"""The `clipsc` command."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Final
+
+from clipsc_runtime import script
+from clipsc_runtime.dialects import DIALECTS, MODERN
+
+from .codegen.module import formatted
+from .driver import Compilation, instantiate, module_text
+from .output import default_output, write_module
+from .syntax.source import CompileError
+
+_PATIENCE: Final = 1.0  # seconds of formatting before its progress shows
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="clipsc", description="Compile CLIPS programs to Python.")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, action: Callable[..., int], purpose: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        added.set_defaults(action=action)
+        added.add_argument("files", nargs="+", metavar="FILE", help="loaded in this order")
+        added.add_argument("--dialect", choices=["auto", *DIALECTS], default="auto")
+        return added
+
+    build = command("build", _build, "write a program as a Python module")
+    build.add_argument("-o", "--output", type=Path, metavar="OUT.py", help="the module's file")
+    build.add_argument("--no-format", action="store_true", help="skip black, which is slow")
+    script.add_options(command("run", _run, "compile a program and run it"))
+    return parser
+
+
+def _compile(options: argparse.Namespace) -> Compilation:
+    compilation = Compilation(options.files, DIALECTS.get(options.dialect, MODERN))
+    if compilation.failed:
+        raise CompileError(*compilation.diagnostics)
+    sys.stderr.writelines(map(str, compilation.diagnostics))
+    return compilation
+
+
+def _progress() -> Callable[[int, int], None]:
+    start = time.monotonic()
+
+    def show(done: int, total: int) -> None:
+        if sys.stderr.isatty() and time.monotonic() - start > _PATIENCE:
+            line = f"formatting: {100 * done // total}% (--no-format skips this)"
+            sys.stderr.write("\r\x1b[K" + line * (done < total))
+            sys.stderr.flush()
+
+    return show
+
+
+def _build(options: argparse.Namespace) -> int:
+    parts = _compile(options).module_parts()
+    if not options.no_format:
+        parts = formatted(parts, _progress())
+    write_module(options.output or default_output(options.files[0]), module_text(parts))
+    return 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    compilation = _compile(options)
+    program = instantiate(module_text(compilation.module_parts()))
+    return script.Script(program, options).run(compilation.resets)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and give the exit status."""
+    options = _parser().parse_args(arguments)
+
+    def act() -> int:
+        try:
+            return int(options.action(options))
+        except CompileError as problem:
+            sys.stderr.write(str(problem))
+            return 1
+
+    return script.guarded(act)

@@ -1,0 +1,136 @@
+"""Code for constants, variables and calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Final
+
+from clipsc_runtime.declarations import Builtin
+from clipsc_runtime.values import ANY, INTEGER, MULTIFIELD, VOID
+
+from ..semantics import tree
+from ..semantics.types import result_types
+from .emitter import Binding, Code, Emitter, expression
+from .literals import text_literal, tuple_text
+
+# Built-ins that have better code than a call. One may give None to fall back on the call.
+Intrinsic = Callable[[Emitter, tree.BuiltinCall], Code | None]
+_INTRINSICS: Final[dict[str, Intrinsic]] = {}
+
+
+def intrinsic(*names: str) -> Callable[[Intrinsic], Intrinsic]:
+    def register(emit: Intrinsic) -> Intrinsic:
+        _INTRINSICS.update(dict.fromkeys(names, emit))
+        return emit
+
+    return register
+
+
+@expression(tree.Constant)
+def _constant(emitter: Emitter, node: tree.Constant) -> Code:
+    return emitter.constant(node.value)
+
+
+@expression(tree.Local)
+def _local(emitter: Emitter, node: tree.Local) -> Code:
+    var = node.var
+    types = emitter.inference.of_variable(var)
+    return Code(emitter.name(var, var.name), types, stable=not var.assigned)
+
+
+@expression(tree.TopLevelVariable)
+def _top_level(emitter: Emitter, node: tree.TopLevelVariable) -> Code:
+    emitter.risks += 1
+    return Code(f"bound(env, {text_literal(node.name)})")
+
+
+@expression(tree.GlobalVariable)
+def _global(emitter: Emitter, node: tree.GlobalVariable) -> Code:
+    return Code(f"{emitter.unit.construct(node.variable)}.value")
+
+
+@expression(tree.Failure)
+def _failure(emitter: Emitter, node: tree.Failure) -> Code:
+    emitter.risks += 1
+    return Code(f"fail({text_literal(node.code)}, {text_literal(node.message)})")
+
+
+def checked(emitter: Emitter, code: Code, types: int, words: str, name: str, position: int) -> Code:
+    """An argument that has one of the types, which `words` names, or else stops with an error."""
+    if not code.types & ~types:
+        return code
+    emitter.risks += 1
+    check = f"argument({code.text}, {text_literal(words)}, {text_literal(name)}, {position})"
+    usual = "tuple" if types == MULTIFIELD else "int" if types & INTEGER else None
+    if usual and code.text.isidentifier():
+        check = f"{code.text} if type({code.text}) is {usual} else {check}"
+        return Code(check, code.types & types or types, Binding.CHOICE)
+    return Code(check, code.types & types or types)
+
+
+def builtin_arguments(emitter: Emitter, builtin: Builtin, arguments: tree.Body) -> list[Code]:
+    def one(position: int) -> Code:
+        code = emitter.value(arguments[position])
+        types, words = builtin.accepts(position), builtin.words(position)
+        if words == "router":
+            return code
+        return checked(emitter, code, types, words, builtin.name, position + 1)
+
+    return emitter.in_order([partial(one, position) for position in range(len(arguments))])
+
+
+def call_text(builtin: Builtin, arguments: list[Code]) -> str:
+    texts = ["env"] * builtin.needs_engine + [code.text for code in arguments]
+    return f"clips.{builtin.identifier}({', '.join(texts)})"
+
+
+def expanded(emitter: Emitter, arguments: tree.Body) -> str | None:
+    """All the arguments as one tuple, if any of them is an expansion."""
+    if not any(isinstance(argument, tree.Expand) for argument in arguments):
+        return None
+    emitter.risks += 1
+    return tuple_text(
+        "*" * isinstance(argument, tree.Expand) + code.inside(Binding.ATOM)
+        for argument, code in zip(arguments, emitter.values(arguments), strict=True)
+    )
+
+
+@expression(tree.Expand)
+def _expand(emitter: Emitter, node: tree.Expand) -> Code:
+    return checked(emitter, emitter.value(node.multifield), MULTIFIELD, "multifield", "expand$", 1)
+
+
+@expression(tree.BuiltinCall)
+def _builtin_call(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    builtin = node.builtin
+    if listed := expanded(emitter, node.arguments):
+        call = f"env.builtins[{text_literal(builtin.name)}].call(env, {listed})"
+        return Code(call, builtin.result_types)
+    if builtin.name in _INTRINSICS and (special := _INTRINSICS[builtin.name](emitter, node)):
+        return special
+    arguments = builtin_arguments(emitter, builtin, node.arguments)
+    emitter.risks += not builtin.total
+    text = call_text(builtin, arguments)
+    if builtin.inline:
+        text = builtin.inline.format(*(code.inside(Binding.ATOM) for code in arguments))
+    types = result_types(builtin, [code.types for code in arguments])
+    return Code(text, types, is_bool=builtin.returns == "boolean")
+
+
+@intrinsic("create$")
+def _create(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    return emitter.multifield(node.arguments)
+
+
+@expression(tree.FunctionCall)
+def _function_call(emitter: Emitter, node: tree.FunctionCall) -> Code:
+    function = emitter.unit.construct(node.function)
+    emitter.risks += 1
+    if listed := expanded(emitter, node.arguments):
+        return Code(f"apply({function}, {listed})")
+    texts = [
+        f"given({code.text}, {function})" if code.types & VOID else code.text
+        for code in emitter.values(node.arguments)
+    ]
+    return Code(f"{function}.call({', '.join(texts)})", ANY)

@@ -1,0 +1,233 @@
+"""Writes the Python statements and expressions for one body of CLIPS code.
+
+Everything in CLIPS is an expression, and much of it is a statement in Python. So each kind of node
+either gives Code, perhaps after writing statements, or writes statements that end in a sink.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, Final, NamedTuple, TypeAlias
+
+from clipsc_runtime.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_of
+
+from ..semantics import tree
+from ..semantics.types import Inference
+from .literals import Names, tuple_text
+from .unit import Unit, marker
+
+_LONGEST: Final = 400  # characters in one expression; this keeps within CPython's nesting limits
+
+
+class Binding(IntEnum):
+    """How tightly a piece of Python holds together."""
+
+    CHOICE = 0
+    OR = 1
+    AND = 2
+    NOT = 3
+    COMPARISON = 4
+    SUM = 5
+    PRODUCT = 6
+    SIGN = 7
+    ATOM = 8
+
+
+class Code(NamedTuple):
+    """A Python expression for a CLIPS value of some `types`, or for a Python bool.
+
+    A `stable` one has no effect, and has the same value whenever it is evaluated.
+    """
+
+    text: str
+    types: int = ANY
+    binding: Binding = Binding.ATOM
+    is_bool: bool = False
+    stable: bool = False
+
+    def inside(self, binding: Binding) -> str:
+        """The text, as an operand of something that binds this tightly."""
+        return self.text if self.binding >= binding else f"({self.text})"
+
+    def as_value(self) -> Code:
+        if not self.is_bool:
+            return self
+        return Code(f'"TRUE" if {self.inside(Binding.OR)} else "FALSE"', SYMBOL, Binding.CHOICE)
+
+    def as_bool(self) -> Code:
+        if self.is_bool:
+            return self
+        if self.text in ('"TRUE"', '"FALSE"'):
+            return Code(str(self.text == '"TRUE"'), SYMBOL, is_bool=True, stable=True)
+        return boolean(f'{self.inside(Binding.SUM)} != "FALSE"')
+
+    def negated(self) -> Code:
+        return boolean(f"not {self.as_bool().inside(Binding.SUM)}", Binding.NOT)
+
+
+def boolean(text: str, binding: Binding = Binding.COMPARISON) -> Code:
+    return Code(text, SYMBOL, binding, is_bool=True)
+
+
+FALSE: Final = Code('"FALSE"', SYMBOL, stable=True)
+
+# What is done with a value. None discards it.
+Sink: TypeAlias = Callable[[Code], None] | None
+
+_EXPRESSIONS: Final[dict[type, Callable[[Emitter, Any], Code]]] = {}
+_STATEMENTS: Final[dict[type, Callable[[Emitter, Any, Sink], None]]] = {}
+
+
+def expression(kind: type) -> Callable[[Callable[[Emitter, Any], Code]], Any]:
+    """Register how a kind of node becomes an expression."""
+    return lambda emit: _EXPRESSIONS.setdefault(kind, emit)
+
+
+def statement(kind: type) -> Callable[[Callable[[Emitter, Any, Sink], None]], Any]:
+    """Register how a kind of node becomes statements."""
+    return lambda emit: _STATEMENTS.setdefault(kind, emit)
+
+
+class Emitter:
+    """One Python function in the making. `risks` counts the operations that could fail."""
+
+    def __init__(self, unit: Unit, body: tree.Body, in_rule: bool = False) -> None:
+        self.unit = unit
+        self.in_rule = in_rule
+        self.lines: list[str] = []
+        self.risks = 0
+        self.names = Names(unit.names)
+        self.inference = Inference(body)
+        self.named: dict[object, str] = {}
+        self.restored = {
+            getattr(node.target, "var", None)
+            for node in tree.walk(*body)
+            if isinstance(node, tree.Bind) and not node.values
+        }
+
+    def name(self, thing: object, wanted: str) -> str:
+        """The identifier of a variable, or of anything else that needs to keep one."""
+        if thing not in self.named:
+            self.named[thing] = self.names.new(wanted)
+        return self.named[thing]
+
+    def start_with(self, var: tree.Var, text: str | None = None) -> None:
+        """Give a variable its first value, or note that it has one as a parameter."""
+        name = self.name(var, var.name)
+        if text is not None:
+            self.line(f"{name} = {text}")
+        if var in self.restored:
+            self.line(f"{self.name((var, 'first'), f'first_{name}')} = {name}")
+
+    def line(self, text: str) -> None:
+        self.lines.append(text)
+
+    @contextmanager
+    def aside(self) -> Iterator[list[str]]:
+        """Collect the statements written here, in place of adding them to the function."""
+        outer, self.lines = self.lines, []
+        try:
+            yield self.lines
+        finally:
+            self.lines = outer
+
+    @contextmanager
+    def suite(self, header: str) -> Iterator[None]:
+        with self.aside() as lines:
+            yield
+        self.add_suite(header, lines)
+
+    def add_suite(self, header: str, lines: Sequence[str]) -> None:
+        idle = all(line.startswith("#") for line in lines)
+        self.lines += [f"{header}:", *("    " + line for line in [*lines, *["pass"] * idle])]
+
+    def hold(self, code: Code, wanted: str = "value") -> Code:
+        """Evaluate now, for use later or more than once."""
+        if code.stable:
+            return code
+        name = self.names.new(wanted)
+        self.line(f"{name} = {code.text}")
+        return Code(name, code.types, is_bool=code.is_bool, stable=True)
+
+    def assigner(self, name: str) -> Callable[[Code], None]:
+        return lambda code: self.line(f"{name} = {code.as_value().text}")
+
+    def returner(self, code: Code) -> None:
+        self.line(f"return {code.as_value().text}")
+
+    def give(self, code: Code, sink: Sink) -> None:
+        if sink is not None:
+            sink(code)
+        elif not code.stable:
+            self.line(code.text)
+
+    def constant(self, value: Value) -> Code:
+        text = self.unit.constant(value)
+        binding = Binding.SIGN if text.startswith("-") else Binding.ATOM
+        return Code(text, type_of(value), binding, stable=True)
+
+    def code(self, node: tree.Node) -> Code:
+        """The node as an expression, which may be a Python bool."""
+        if type(node) in _EXPRESSIONS:
+            code = _EXPRESSIONS[type(node)](self, node)
+            return self.hold(code) if len(code.text) > _LONGEST else code
+        name = self.names.new("value")
+        self.deliver(node, self.assigner(name))
+        return Code(name, stable=True)
+
+    def value(self, node: tree.Node) -> Code:
+        return self.code(node).as_value()
+
+    def condition(self, node: tree.Node) -> Code:
+        return self.code(node).as_bool()
+
+    def deliver(self, node: tree.Node, sink: Sink) -> None:
+        """Evaluate the node as a statement."""
+        if type(node) in _STATEMENTS:
+            _STATEMENTS[type(node)](self, node, sink)
+        else:
+            self.give(self.code(node), sink)
+
+    def body(self, actions: tree.Body, sink: Sink) -> None:
+        """A sequence of actions, whose value is that of the last."""
+        for position, action in enumerate(actions, 1):
+            self.line(marker(action.span))
+            self.deliver(action, sink if position == len(actions) else None)
+        if not actions:
+            self.give(FALSE, sink)
+
+    def in_order(self, makers: Sequence[Callable[[], Code]]) -> list[Code]:
+        """Operands, left to right. Those before one that needs statements are held."""
+        codes: list[Code] = []
+        for make in makers:
+            with self.aside() as lines:
+                code = make()
+            if lines:
+                codes = [self.hold(earlier) for earlier in codes]
+                self.lines += lines
+            codes.append(code)
+        return codes
+
+    def values(self, nodes: Sequence[tree.Node]) -> list[Code]:
+        return self.in_order([lambda node=node: self.value(node) for node in nodes])  # type: ignore[misc]
+
+    def multifield(self, nodes: Sequence[tree.Node]) -> Code:
+        """One multifield of the values, with multifields spliced in."""
+        if all(isinstance(node, tree.Constant) for node in nodes):
+            return self.constant(tuple(getattr(node, "value") for node in nodes))  # noqa: B009
+        codes = self.values(nodes)
+        if any(code.types & ~SINGLE and code.types != MULTIFIELD for code in codes):
+            return Code(f"flatten({tuple_text(code.text for code in codes)})", MULTIFIELD)
+        runs: list[Code | list[str]] = []
+        for code in codes:
+            if code.types == MULTIFIELD:
+                runs.append(code)
+            elif runs and isinstance(runs[-1], list):
+                runs[-1].append(code.text)
+            else:
+                runs.append([code.text])
+        parts = [tuple_text(run) if isinstance(run, list) else run.inside(Binding.SUM) for run in runs]
+        atomic = len(runs) == 1 and isinstance(runs[0], list)
+        return Code(" + ".join(parts), MULTIFIELD, Binding.ATOM if atomic else Binding.SUM)

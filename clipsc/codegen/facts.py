@@ -1,0 +1,187 @@
+"""Code for `assert`, `retract`, `modify`, `duplicate` and the fact queries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from clipsc_runtime.constructs import DERIVED, Slot, Template
+from clipsc_runtime.values import ANY, FACT_ADDRESS, MULTIFIELD, SINGLE, SYMBOL, VOID
+
+from ..semantics import tree
+from ..semantics.facts import known_template
+from .calls import intrinsic
+from .control import VOID_CODE, last_value
+from .emitter import FALSE, Code, Emitter, Sink, expression, statement
+from .literals import has_literal, text_literal, tuple_text
+
+
+def outermost(node: tree.Node) -> str:
+    """Python text for the name of the built-in that gives a node its value after an error."""
+    return text_literal(node.builtin.name) if isinstance(node, tree.BuiltinCall) else "None"
+
+
+def _surviving(emitter: Emitter, make: Callable[[], Code], recovery: str) -> Code:
+    """A slot's value. After an error in it, CLIPS still asserts the fact before it halts."""
+    risks = emitter.risks
+    with emitter.aside() as lines:
+        code = make()
+    if emitter.risks == risks:
+        emitter.lines += lines
+        return code
+    name = emitter.names.new("value")
+    emitter.add_suite("try", [*lines, f"{name} = {code.text}"])
+    emitter.add_suite("except Exception as error", [f"{name} = {recovery}"])
+    return Code(name, code.types, stable=True)
+
+
+def _fields(emitter: Emitter, values: tree.Body) -> Code:
+    return _surviving(emitter, partial(emitter.multifield, values), "no_fields(env, error)")
+
+
+def _slot_value(emitter: Emitter, template: Template, slot: Slot, values: tree.Body) -> Code:
+    if slot.multifield:
+        return _fields(emitter, values)
+    recovery = f"env.recover(error, {outermost(values[0])})"
+    code = _surviving(emitter, partial(emitter.value, values[0]), recovery)
+    if not code.types & ~SINGLE:
+        return code
+    position = template.positions[slot.name]
+    return Code(f"{emitter.unit.construct(template)}.single({position}, {code.text})", SINGLE)
+
+
+def _default(emitter: Emitter, template: Template, slot: Slot) -> Code:
+    value = slot.default_value() if slot.default_kind == DERIVED else slot.default
+    if has_literal(value):
+        return emitter.constant(value)
+    position = template.positions[slot.name]
+    return Code(f"{emitter.unit.construct(template)}.slots[{position}].default_value()")
+
+
+def _assertion(emitter: Emitter, fact: tree.NewFact) -> Code:
+    template = fact.template
+    if template.implied:
+        values = _fields(emitter, fact.slots[0].values).text
+    else:
+        given = {slot.name: slot.values for slot in fact.slots}
+        makers = [
+            partial(_slot_value, emitter, template, slot, given[slot.name])
+            if slot.name in given
+            else partial(_default, emitter, template, slot)
+            for slot in template.slots
+        ]
+        values = tuple_text(code.text for code in emitter.in_order(makers))
+    emitter.risks += 1
+    call = f"{emitter.unit.shortcut('assert_fact')}({emitter.unit.construct(template)}, {values})"
+    return Code(call, FACT_ADDRESS | SYMBOL)
+
+
+@expression(tree.Assert)
+def _assert(emitter: Emitter, node: tree.Assert) -> Code:
+    for fact in node.facts[:-1]:
+        emitter.give(_assertion(emitter, fact), None)
+    return _assertion(emitter, node.facts[-1])
+
+
+@intrinsic("retract")
+def _retract(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
+    def is_fact(argument: tree.Node) -> bool:
+        local = isinstance(argument, tree.Local)
+        return local and emitter.value(argument).types == FACT_ADDRESS
+
+    if not all(map(is_fact, node.arguments)):
+        return None
+    emitter.risks += 1
+    for argument in node.arguments:
+        emitter.line(f"{emitter.unit.shortcut('retract')}({emitter.value(argument).text})")
+    return VOID_CODE
+
+
+@expression(tree.Change)
+def _change(emitter: Emitter, node: tree.Change) -> Code:
+    template = known_template(node.fact)
+    fact = emitter.hold(emitter.value(node.fact), "fact").text
+    if template is None or template.implied or node.name == "duplicate":
+        changes = emitter.in_order([partial(_named_change, emitter, slot) for slot in node.slots])
+        call = f"{node.name}_fact(env, {fact}, {tuple_text(code.text for code in changes)})"
+    else:
+        slots = [template.slots[template.positions[slot.name]] for slot in node.slots]
+        codes = emitter.in_order(
+            [
+                partial(_slot_value, emitter, template, slot, given.values)
+                for slot, given in zip(slots, node.slots, strict=True)
+            ]
+        )
+        # The slots that stay are read last, since a call among the changes may modify the fact.
+        changed = {
+            slot.name: (emitter.hold(code, slot.name) if "(" in code.text else code).text
+            for slot, code in zip(slots, codes, strict=True)
+        }
+        if len(changed) < len(template.slots):
+            emitter.line(f"values = {fact}.values")
+        texts = (changed.get(slot.name, f"values[{at}]") for at, slot in enumerate(template.slots))
+        call = f"{emitter.unit.shortcut('modify')}({fact}, {tuple_text(texts)})"
+    emitter.risks += 1
+    return Code(call, FACT_ADDRESS | SYMBOL)
+
+
+def _named_change(emitter: Emitter, slot: tree.SlotValues) -> Code:
+    """A slot's name and values, for a fact whose template is known only at run time."""
+    if len(slot.values) == 1:
+        recovery = f"env.recover(error, {outermost(slot.values[0])})"
+        value = _surviving(emitter, partial(emitter.value, slot.values[0]), recovery)
+    else:
+        value = _fields(emitter, slot.values)
+    return Code(f"({text_literal(slot.name)}, {value.text})", stable=value.stable)
+
+
+@expression(tree.KnownTemplate)
+def _known_template(emitter: Emitter, node: tree.KnownTemplate) -> Code:
+    return Code(emitter.unit.construct(node.template), stable=True)
+
+
+@expression(tree.MemberSlot)
+def _member_slot(emitter: Emitter, node: tree.MemberSlot) -> Code:
+    emitter.risks += 1
+    member = emitter.name(node.var, node.var.name)
+    return Code(f"member_slot({member}, {text_literal(node.slot)})", ANY & ~VOID)
+
+
+@statement(tree.Query)
+def _query(emitter: Emitter, node: tree.Query, sink: Sink) -> None:
+    emitter.risks += 1
+    sources = emitter.in_order(
+        [
+            lambda member=member: Code(tuple_text(one.text for one in emitter.values(member.sources)))  # type: ignore[misc]
+            for member in node.members
+        ]
+    )
+    members = tuple_text(emitter.name(member.var, member.var.name) for member in node.members)
+    loop = f"for {members} in fact_sets(env, {', '.join(code.text for code in sources)})"
+    with emitter.aside() as test:
+        condition = emitter.condition(node.test)
+
+    def search(*found: str) -> None:
+        with emitter.suite(loop):
+            emitter.lines += test
+            emitter.add_suite(f"if {condition.text}", found)
+
+    name = emitter.names.new("found")
+    if node.name == "any-factp":
+        emitter.line(f"{name} = {FALSE.text}")
+        search(f'{name} = "TRUE"', "break")
+        emitter.give(Code(name, SYMBOL, stable=True), sink)
+    elif node.name.startswith("find"):
+        emitter.line(f"{name} = []")
+        search(f"{name} += {members}", *["break"] * (node.name == "find-fact"))
+        emitter.give(Code(f"tuple({name})", MULTIFIELD, stable=True), sink)
+    else:
+        with last_value(emitter, sink) as (keep, opening):
+            with emitter.aside() as body:
+                emitter.body(node.body, keep)
+            if node.name.startswith("delayed"):
+                emitter.line(f"{name} = []")
+                search(f"{name}.append({members})")
+                emitter.add_suite(f"for {members} in still_there({name})", opening + body)
+            else:
+                search(*opening, *body, *["break"] * (node.name == "do-for-fact"))

@@ -1,0 +1,100 @@
+"""The only ways in which the user's text enters generated code: escaped, or made an identifier."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Final
+
+from clipsc_runtime import interface
+from clipsc_runtime.values import InstanceName, Value, WholeFloat, text_of
+
+# What generated code calls its own things.
+_RESERVED: Final = frozenset(
+    {*keyword.kwlist, *dir(builtins), *interface.__all__}
+    | {"assert_fact", "cases", "clips", "cut_at", "entries", "entry", "env", "error", "item", "key"}
+    | {"link", "match", "modify", "node", "other", "parent", "passed", "program", "remember"}
+    | {"retract", "store", "values", "view", "write", "Environment"}
+)
+
+
+def _escape(text: str, keep: str = "") -> str:
+    if text.isprintable() and "\\" not in text:
+        return text
+    return "".join(
+        char if char in keep or (char.isprintable() and char != "\\") else repr(char)[1:-1]
+        for char in text
+    )
+
+
+def text_literal(text: str) -> str:
+    return '"' + _escape(text).replace('"', '\\"') + '"'
+
+
+def block_literal(text: str) -> str:
+    """A string literal that keeps the lines of the text as lines."""
+    escaped = re.sub(r'"(?="|\Z)', r'\\"', _escape(text, keep="\n\t"))
+    return f'"""\\\n{escaped}"""'
+
+
+def comment_text(text: str) -> str:
+    """Text that cannot leave the comment that it is put in."""
+    return "".join(char if char.isprintable() else "?" for char in text)
+
+
+def has_literal(value: Value) -> bool:
+    if type(value) is tuple:
+        return all(map(has_literal, value))
+    return isinstance(value, str | bytes | int | float)
+
+
+def tuple_text(parts: Iterable[str]) -> str:
+    listed = list(parts)
+    return f"({', '.join(listed)}{',' * (len(listed) == 1)})"
+
+
+def literal(value: Value) -> str:
+    """Python text for a CLIPS value, or for None."""
+    kind = type(value)
+    if kind is str:
+        return text_literal(value)
+    if kind is bytes:
+        return "b" + text_literal(text_of(value)) if value.isascii() else repr(value)
+    if kind is InstanceName:
+        return f"InstanceName({text_literal(text_of(value))})"
+    if kind is WholeFloat:
+        return f"WholeFloat({+value!r})"
+    if kind is float and not math.isfinite(value):
+        return f'float("{value}")'
+    return tuple_text(map(literal, value)) if kind is tuple else repr(value)
+
+
+class Names:
+    """Hands out identifiers that differ from each other and from those of an outer scope."""
+
+    def __init__(self, outer: Names | None = None) -> None:
+        self._outer = outer
+        self._taken: dict[str, int] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._taken or name in (self._outer or _RESERVED)
+
+    def new(self, wanted: str) -> str:
+        # Python reads identifiers in this normal form, so two spellings could be one name.
+        letters = unicodedata.normalize("NFKC", wanted)
+        kept = "".join(char if f"a{char}".isidentifier() else "_" for char in letters).strip("_")
+        stem = unicodedata.normalize("NFKC", kept[:60] if kept.isidentifier() else f"v_{kept[:60]}")
+        if stem in _RESERVED:
+            stem += "_"
+        name, count = stem, self._taken.get(stem, 1)
+        while name in self:
+            count += 1
+            name = f"{stem}_{count}"
+        self._taken[name] = 1
+        if stem in self._taken:
+            self._taken[stem] = count
+        return name

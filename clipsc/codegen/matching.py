@@ -1,0 +1,208 @@
+"""Code for a rule's plan: what the templates need to write its alpha tests and joins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from clipsc_runtime.network.joins import NEGATED, POSITIVE, TEST
+
+from ..network import plan
+from ..network.keys import join_key, step_key
+from ..network.patterns import reads
+from ..network.plan import END, START, Location, Position, Read
+from ..semantics import tree
+from .emitter import Code, Emitter, boolean, expression
+from .literals import literal, text_literal, tuple_text
+from .operators import compare, short_circuit
+from .unit import Unit, marker
+
+
+def _position(position: Position, view: str) -> str:
+    if position.anchor in (START, END):
+        return str(position.offset)
+    return f"{view}[{position.anchor}]" + (f" + {position.offset}" if position.offset else "")
+
+
+def access(location: Location, view: str, cut: bool) -> str:
+    """Python text for a location, in a view: a fact's values, or those and then its cuts."""
+    text = view + "[0]" * cut + (f"[{location.slot}]" if location.slot is not None else "")
+    if location.start is None:
+        return text
+    start = _position(location.start, view)
+    if location.end is None:
+        return f"{text}[{start}]"
+    end = "" if location.end == Position(END) else _position(location.end, view)
+    return text if (start, end) == ("0", "") else f"{text}[{'' if start == '0' else start}:{end}]"
+
+
+def from_entry(location: Location, entry: str) -> str:
+    return f"{entry}.item" if location.address else access(location, f"{entry}.values", location.cut)
+
+
+def from_match(location: Location, depth: int, match: str = "match") -> str:
+    """Python text for a location in a match of `depth` entries."""
+    return from_entry(location, match + ".parent" * (depth - 1 - location.join) + ".entry")
+
+
+def _from_parts(location: Location, depth: int) -> str:
+    """The same for a match that is still just a `parent` and an `entry`."""
+    if location.join == depth - 1:
+        return from_entry(location, "entry")
+    return from_match(location, depth - 1, "parent")
+
+
+def _key(texts: Iterable[str]) -> str:
+    listed = list(texts)
+    return tuple_text(listed) if len(listed) > 1 else listed[0] if listed else "None"
+
+
+class TestEmitter(Emitter):
+    """In an alpha test, values are read in place from `view`. In a join they are loaded first."""
+
+    view: str | None = None
+    cut = False
+
+    def read(self, location: Location) -> str:
+        assert self.view is not None
+        return "item" if location.address else access(location, self.view, self.cut)
+
+    def test(self, tests: tree.Body, on_error: bool = False) -> Test:
+        """Tests that must all hold. An error in them is reported, and counts as `on_error`."""
+        if not tests:
+            return Test([], "")
+        risks = self.risks
+        with self.aside() as lines:
+            condition = short_circuit(self, tests, "and").text
+        if self.risks == risks and not lines:
+            return Test([], condition)
+        with self.aside() as guarded:
+            self.line(marker(tests[0].span))
+            self.add_suite("try", [*lines, f"passed = {condition}"])
+            self.add_suite("except Exception as error", ["env.recover(error)", f"passed = {on_error}"])
+        return Test(guarded, "passed")
+
+
+@dataclass(frozen=True, slots=True)
+class Test:
+    """Statements, and then a condition, which is empty if there is nothing to test."""
+
+    lines: list[str]
+    condition: str
+
+
+@expression(Read)
+def _read(emitter: TestEmitter, node: Read) -> Code:
+    text = emitter.read(node.location) if emitter.view else emitter.name(node.location, node.name)
+    return Code(text, node.types, stable=True)
+
+
+@expression(plan.Same)
+def _same(emitter: Emitter, node: plan.Same) -> Code:
+    left, right = emitter.values((node.left, node.right))
+    return compare(left, "!=" if node.negated else "==", right)
+
+
+@expression(plan.Reaches)
+def _reaches(emitter: TestEmitter, node: plan.Reaches) -> Code:
+    position = _position(node.position, emitter.view or "")
+    return boolean(f"len({emitter.read(node.multifield)}) {'==' if node.exactly else '>='} {position}")
+
+
+@dataclass(slots=True)
+class StepCode:
+    """An alpha node. It has no `name`, and no function, if it has nothing to do."""
+
+    key: str
+    name: str = ""
+    marker: str = ""
+    guard: str = ""  # before a split
+    cuts: str = ""  # the range of a split
+    new_view: str = ""
+    view: str = "values"
+    test: Test = field(default_factory=lambda: Test([], ""))
+    selector: str = ""
+    index: str = ""
+
+
+def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
+    emitter = TestEmitter(unit, step.tests)
+    emitter.view, emitter.cut = "values", step.cuts > 0
+    code, tests = StepCode(text_literal(step_key(step)), marker=marker(step.span)), step.tests
+    if split := step.split:
+        if tests and isinstance(tests[0], plan.Reaches):
+            code.guard, tests = emitter.condition(tests[0]).text, tests[1:]
+        last = f"len({emitter.read(split.multifield)})" + (f" - {split.leave}" * bool(split.leave))
+        code.cuts = f"range({last}, {_position(split.start, 'values')} - 1, -1)"
+        code.new_view = "values + (cut_at,)" if step.cuts else "values, cut_at"
+        code.view = emitter.view = "view"
+        emitter.cut = True
+    code.test = emitter.test(tests)
+    codes = [code]
+    if step.selector is not None:
+        code.selector = emitter.read(step.selector.location)
+        codes.append(StepCode(literal(step.constant), marker=code.marker))
+    if step.index:
+        codes[-1].index = _key(emitter.read(read.location) for read in step.index)
+    for one in codes:
+        if one.test.condition or one.cuts or one.selector or one.index:
+            one.name = unit.names.new(stem)
+    return codes
+
+
+@dataclass(slots=True)
+class JoinCode:
+    """A join. It has no `name`, and no function, if it only passes its entries on."""
+
+    kind: str
+    key: str
+    marker: str
+    first: bool
+    name: str = ""
+    template: str = ""
+    steps: list[StepCode] = field(default_factory=list)
+    group: list[JoinCode] = field(default_factory=list)
+    left_key: str = "None"
+    result_key: str = "None"
+    match_loads: list[str] = field(default_factory=list)
+    entry_loads: list[str] = field(default_factory=list)
+    test: Test = field(default_factory=lambda: Test([], ""))
+    after_loads: list[str] = field(default_factory=list)
+    after: Test = field(default_factory=lambda: Test([], ""))
+
+
+def join_code(unit: Unit, join: plan.Join) -> JoinCode:
+    depth = join.depth
+    code = JoinCode(join.kind, text_literal(join_key(join)), marker(join.span), depth == 0)
+    stem = "group" if join.group else "test"
+    if join.template is not None:
+        stem, code.template = join.template.name, unit.construct(join.template)
+        for step in join.steps:
+            code.steps += _step_codes(unit, step, f"test_{stem}")
+    code.group = [join_code(unit, member) for member in join.group]
+    code.left_key = _key(_from_parts(read.location, depth) for read in join.key)
+    code.result_key = _key(_from_parts(read.location, depth + len(join.group)) for read in join.key)
+
+    emitter = TestEmitter(unit, join.tests + join.after)
+    code.test = emitter.test(join.tests, on_error=join.kind == NEGATED)
+    code.after = emitter.test(join.after)
+
+    def loads(tests: tree.Body, own: bool) -> list[str]:
+        locations = dict.fromkeys(read.location for read in reads(*tests))
+        return [
+            f"{emitter.named[one]} = {from_entry(one, 'other') if own else from_match(one, depth)}"
+            for one in locations
+            if (one.join == depth) == own
+        ]
+
+    code.match_loads, code.entry_loads = loads(join.tests, False), loads(join.tests, True)
+    code.after_loads = loads(join.after, False)
+    idle = join.kind == TEST or (join.kind == POSITIVE and depth == 0)
+    if join.tests or join.after or not idle:
+        code.name = unit.names.new(f"join_{stem}")
+    return code
+
+
+def flattened(joins: Iterable[JoinCode]) -> list[JoinCode]:
+    """The joins, each after those of its group."""
+    return [one for join in joins for one in (*flattened(join.group), join)]

@@ -1,0 +1,62 @@
+"""What the code of one construct shares: the names of the things that it refers to."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from clipsc_runtime.catalog import Construct
+from clipsc_runtime.dialects import Dialect
+from clipsc_runtime.values import Value
+
+from ..semantics.header import Header
+from ..syntax.source import Span
+from .literals import Names, comment_text, literal, text_literal
+
+_FINDERS: Final = {"deftemplate": "template", "defglobal": "variable", "deffunction": "function"}
+_SHORTCUTS: Final = {
+    "assert_fact": "env.memory.assert_fact",
+    "modify": "env.memory.modify",
+    "retract": "env.memory.retract",
+    "write": "env.routers.write",
+}
+
+
+def marker(span: Span) -> str:
+    """The comment from which a run-time error learns its place in the CLIPS source."""
+    line, column = span.source.position(span.start)
+    return f"# {comment_text(span.source.name)}:{line}:{column}"
+
+
+class Unit:
+    """`prologue` binds each construct, shortcut and constant once, when the unit is linked."""
+
+    def __init__(self, header: Header, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self.names = Names()
+        self.prologue: dict[str, str] = {}
+        self._constructs: dict[Construct, str] = {}
+        self._constants: dict[str, str] = {}
+        for construct in header.uses:
+            self.construct(construct)
+
+    def construct(self, construct: Construct) -> str:
+        if construct not in self._constructs:
+            name = self._constructs[construct] = self.names.new(construct.name)
+            where = f"{text_literal(construct.module.name)}, {text_literal(construct.name)}"
+            self.prologue[name] = f"link.{_FINDERS[construct.kind]}({where})"
+        return self._constructs[construct]
+
+    def shortcut(self, name: str) -> str:
+        self.prologue[name] = _SHORTCUTS[name]
+        return name
+
+    def constant(self, value: Value) -> str:
+        """A literal, or the name of one that would take a call to make."""
+        text = literal(value)
+        if type(value) in (str, bytes, int) or "(" not in text[1:]:
+            return text
+        if text not in self._constants:
+            wanted = f"float_{value:g}" if isinstance(value, float) else "constant"
+            self._constants[text] = self.names.new(wanted)
+            self.prologue[self._constants[text]] = text
+        return self._constants[text]

@@ -1,0 +1,149 @@
+"""Compiles a whole program, of one or more files, to the text of a module."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from clipsc_runtime.constructs import Function
+from clipsc_runtime.dialects import Dialect
+from clipsc_runtime.engine import new_catalog
+from clipsc_runtime.program import Program
+from clipsc_runtime.values import text_of
+
+from .codegen.definitions import definition_text
+from .codegen.literals import Names
+from .codegen.module import module_parts
+from .semantics import definitions, tree
+from .semantics.constructs import check, declare
+from .syntax import nodes
+from .syntax.files import read_source
+from .syntax.forms import split
+from .syntax.parser import parse
+from .syntax.source import CompileError, Diagnostic, Source, error
+
+
+class Compilation:
+    """A checked program. `read` gives the text of a file, or raises CompileError."""
+
+    def __init__(
+        self, files: Sequence[str], dialect: Dialect, read: Callable[[str], Source] = read_source
+    ) -> None:
+        self.dialect = dialect
+        self.catalog = new_catalog(dialect)
+        self.definitions: list[definitions.Definition] = []
+        self.diagnostics: list[Diagnostic] = []
+        self._read = read
+        self._named: list[Source] = []
+        self._loaded: list[Source] = []
+        self._open: list[str] = []
+        self._commands: list[nodes.Form] = []
+        self._resetting: set[str] = set()  # the deffunctions that call (reset)
+        self.resets = False
+        for file in files:
+            try:
+                self._named.append(read(file))
+            except CompileError as problem:
+                self.diagnostics += problem.diagnostics
+            else:
+                self._add_source(self._named[-1])
+        self._add_commands()
+
+    @property
+    def failed(self) -> bool:
+        return any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
+
+    def _add_source(self, source: Source) -> None:
+        self._open.append(os.path.abspath(source.name))
+        for raw in split(source):
+            try:
+                if raw.tokens[0].kind != "(":
+                    raise error("CSTRCPSR1", "expected a construct or a command here", raw.span)
+                form = parse(raw)
+                if raw.is_construct:
+                    self._add(form)
+                else:
+                    self._note_command(form, source)
+            except CompileError as problem:
+                self.diagnostics += problem.diagnostics
+        self._open.pop()
+
+    def _note_command(self, form: nodes.Form, source: Source) -> None:
+        match form:
+            case nodes.Call(head="clear", arguments=()) if not self.definitions + self._commands:
+                pass
+            case nodes.Call(head="load" | "load*", arguments=[nodes.Constant(value=bytes() | str()) as file]):
+                self._load(file, source)
+            case _:
+                self._commands.append(form)
+
+    def _load(self, file: nodes.Constant, loader: Source) -> None:
+        """A loaded file is looked for beside the one that loads it, then where CLIPS would look."""
+        name = text_of(file.value)
+        for path in (os.path.join(os.path.dirname(loader.name), name), name):
+            if os.path.abspath(path) in self._open:
+                raise error("LOAD1", f"`{name}` ends up loading itself", file.span)
+            try:
+                source = self._read(path)
+            except CompileError as problem:
+                reason = problem.diagnostics[0]
+            else:
+                self._loaded.append(source)
+                self._add_source(source)
+                return
+        raise error(reason.code, reason.message, file.span)
+
+    def _add(self, form: nodes.Form) -> None:
+        for definition in check(self.catalog, form):
+            declare(self.catalog, definition)
+            self.definitions.append(definition)
+            if isinstance(definition, definitions.FunctionDefinition) and self._resets(definition.body):
+                self._resetting.add(f"{definition.header.module}::{definition.header.name}")
+
+    def _add_commands(self) -> None:
+        """Commands come last, since they run with all the constructs loaded."""
+        catalog = self.catalog
+        last_module = catalog.current
+        catalog.current = catalog.modules["MAIN"]
+        for form in self._commands:
+            match form:
+                case nodes.Call(head="reset"):
+                    catalog.current = catalog.modules["MAIN"]
+                case nodes.Call(head="focus" | "set-current-module", arguments=[name, *_]):
+                    catalog.current = catalog.modules.get(nodes.symbol_of(name) or "", last_module)
+            try:
+                self._add(form)
+            except CompileError as problem:
+                self.diagnostics += problem.diagnostics
+        commands = (one for one in self.definitions if isinstance(one, definitions.Command))
+        self.resets = self._resets(tuple(command.expression for command in commands))
+
+    def _resets(self, body: tree.Body) -> bool:
+        for part in tree.walk(*body):
+            match part:
+                case tree.BuiltinCall() if part.builtin.name == "reset":
+                    return True
+                case tree.FunctionCall(function=Function(full_name=name)) if name in self._resetting:
+                    return True
+        return False
+
+    def module_parts(self) -> list[str]:
+        """The module, in pieces that can be formatted one by one."""
+        names = Names()
+        units = [definition_text(one, self.dialect, names) for one in self.definitions]
+        sources = [*self._named, *self._loaded]
+        return module_parts(units, sources, len(self._named), self.dialect, self.resets)
+
+
+def module_text(parts: Iterable[str]) -> str:
+    return "\n\n".join(parts)
+
+
+def instantiate(python: str) -> Program:
+    """The program of a module that is in no file."""
+    namespace: dict[str, Any] = {"__name__": "clipsc_generated"}
+    exec(compile(python, "<clipsc>", "exec"), namespace)
+    program: Program = namespace["program"]
+    program.python = python
+    return program

@@ -1,0 +1,96 @@
+"""The plan as text. Two nodes are shared at link time when their texts are the same."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from clipsc_runtime.catalog import Construct
+from clipsc_runtime.declarations import Builtin
+from clipsc_runtime.values import quote
+
+from ..semantics import tree
+from .plan import END, START, Branch, Join, Location, Position, Reaches, Read, Same, Step
+
+
+def _position(position: Position) -> str:
+    if position.anchor == START:
+        return str(position.offset)
+    anchor = "end" if position.anchor == END else f"cut{position.anchor}"
+    return f"{anchor}{position.offset:+}" if position.offset else anchor
+
+
+def _location(location: Location, depth: int | None) -> str:
+    """Within a step `depth` is None, since the pattern may be at any join."""
+    text = "@" if depth in (None, location.join) else f"@{location.join + 1}"
+    if location.address:
+        return text + ".address"
+    if location.slot is not None:
+        text += f".{location.slot}"
+    bounds = ":".join(_position(bound) for bound in (location.start, location.end) if bound)
+    return f"{text}[{bounds}]" if bounds else text
+
+
+def _show(part: Any, depth: int | None) -> str:
+    def each(*parts: Any) -> str:
+        return " ".join(_show(one, depth) for one in parts)
+
+    match part:
+        case Read():
+            return _location(part.location, depth)
+        case tree.Constant():
+            value = part.value
+            return repr(+value) if isinstance(value, float) else quote(value)
+        case Same():
+            return f"({'differ' if part.negated else 'same'} {each(part.left, part.right)})"
+        case Reaches():
+            relation = "=" if part.exactly else ">="
+            return f"(length {_location(part.multifield, depth)} {relation} {_position(part.position)})"
+        case tree.BuiltinCall(builtin=callee) | tree.FunctionCall(function=callee):
+            return f"({each(callee, *part.arguments)})"
+        case tree.Node():
+            parts = (getattr(part, name) for name in tree.field_names(type(part)))
+            return f"<{type(part).__name__} {each(*parts)}>"
+        case Construct():
+            return part.full_name
+        case Builtin() | tree.Var():
+            return part.name
+        case tuple():
+            return "{" + each(*part) + "}"
+    return str(part)
+
+
+def _clause(word: str, parts: Iterable[Any], depth: int | None) -> str:
+    shown = " ".join(_show(part, depth) for part in parts)
+    return f"{word} {shown}" if shown else ""
+
+
+def step_key(step: Step) -> str:
+    """For a selector this leaves out the constant, which is the key of its child."""
+    clauses = (
+        step.shape,
+        _clause("if", step.tests, None),
+        _clause("select", filter(None, [step.selector]), None),
+        _clause("index", step.index, None),
+    )
+    return "; ".join(filter(None, clauses))
+
+
+def join_key(join: Join) -> str:
+    clauses = (("on", join.key), ("if", join.tests), ("then", join.after))
+    return "; ".join(filter(None, (_clause(word, parts, join.depth) for word, parts in clauses)))
+
+
+def describe(branch: Branch) -> str:
+    """A branch's whole plan, for people and for tests."""
+    return "\n".join([*_lines(branch.joins, ""), f"complexity {branch.complexity}"])
+
+
+def _lines(joins: Iterable[Join], indent: str) -> Iterator[str]:
+    for join in joins:
+        source = join.template.name if join.template else "group" if join.group else ""
+        yield indent + " ".join(filter(None, [join.kind, source, join_key(join)]))
+        for step in join.steps:
+            if key := step_key(step):
+                yield f"{indent}  | {key}" + (f" = {quote(step.constant)}" if step.selector else "")
+        yield from _lines(join.group, indent + "  ")

@@ -1,0 +1,124 @@
+"""The plan of a rule: the network as data, before it is code."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Final
+
+from clipsc_runtime.constructs import Template
+from clipsc_runtime.values import Value
+
+from ..semantics import tree
+from ..syntax.source import Span
+
+START: Final = 0
+END: Final = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """A place in a multifield: an offset from its START, from its END, or from a numbered cut.
+
+    A cut is where a `$?` ends whose length is a matter of choice.
+    """
+
+    anchor: int
+    offset: int = 0
+
+    def __add__(self, count: int) -> Position:
+        return Position(self.anchor, self.offset + count)
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """Where a value is in the entry of one join.
+
+    `slot` is None for the fields of an ordered fact. With `start` alone the value is one field of
+    it, and with `end` too a run of them. `cut` says that the entry carries cuts beside its values.
+    """
+
+    join: int
+    slot: int | None = None
+    start: Position | None = None
+    end: Position | None = None
+    cut: bool = False
+    address: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Read(tree.Node):
+    """The value at a location. `name` only serves to name it in the code."""
+
+    location: Location
+    name: str
+    types: int
+
+
+@dataclass(frozen=True, slots=True)
+class Same(tree.Node):
+    left: tree.Node
+    right: tree.Node
+    negated: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Reaches(tree.Node):
+    """Whether a multifield reaches a position, or ends `exactly` there."""
+
+    multifield: Location
+    position: Position
+    exactly: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Split:
+    """Try each end for a `$?` that begins at `start`, longest first, leaving some fields."""
+
+    multifield: Location
+    start: Position
+    leave: int
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One node of the alpha tree. `cuts` counts those made above it.
+
+    `shape` is what CLIPS compares beside the tests to share a node. With a `selector`, the node
+    looks that value up, and has a child for `constant`. `index` is the key of the memory.
+    """
+
+    span: Span
+    shape: str
+    cuts: int = 0
+    tests: tree.Body = ()
+    split: Split | None = None
+    selector: Read | None = None
+    constant: Value = None
+    index: tuple[Read, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Join:
+    """The join at `depth`, which takes matches of that many entries.
+
+    `key` is read from the match, and must equal the entry's index key; for a group it is what the
+    group reads from outside. `tests` compare the two further. `after` sees the match alone.
+    """
+
+    span: Span
+    kind: str
+    depth: int
+    template: Template | None = None
+    steps: tuple[Step, ...] = ()
+    group: tuple[Join, ...] = ()
+    key: tuple[Read, ...] = ()
+    tests: tree.Body = ()
+    after: tree.Body = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    joins: tuple[Join, ...]
+    variables: dict[tree.Var, Read]
+    complexity: int
+    logical: int

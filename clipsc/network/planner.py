@@ -1,0 +1,90 @@
+"""Plans a rule: a chain of joins for each of its branches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from clipsc_runtime.network.joins import POSITIVE, TEST
+
+from ..semantics import tree
+from ..semantics.branches import Branch as Conditions
+from ..semantics.branches import Condition
+from ..semantics.definitions import RuleDefinition
+from ..syntax.source import Span
+from .patterns import PatternPlanner, Variables, reads, substitute
+from .plan import Branch, Join, Reaches, Read
+
+
+def plan_rule(rule: RuleDefinition) -> list[Branch]:
+    planned = []
+    for conditions, logical in zip(rule.branches, rule.logical, strict=True):
+        variables: Variables = {}
+        joins = _chain(conditions, 0, variables, rule.header.span)
+        planned.append(Branch(joins, variables, sum(map(_complexity, joins)), logical))
+    return planned
+
+
+def _chain(conditions: Conditions, depth: int, bound: Variables, span: Span) -> tuple[Join, ...]:
+    return tuple(_join(one, at, bound, span) for at, one in enumerate(conditions, depth))
+
+
+def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Join:
+    inner = bound if condition.kind == POSITIVE else dict(bound)
+    after = tuple(substitute(test, bound) for test in condition.after)
+    if condition.group:
+        group = _chain(condition.group, depth, inner, span)
+        outside = {read.location: read for read in _reads(group) if read.location.join < depth}
+        join = Join(group[0].span, condition.kind, depth, group=group, after=after)
+        return _with_key(join, tuple(outside.values()))
+    if condition.pattern is None:
+        tests = tuple(substitute(test, bound) for test in condition.tests)
+        return Join(tests[0].span if tests else span, TEST, depth, after=tests)
+    pattern = PatternPlanner(condition.pattern, depth, inner)
+    return Join(
+        condition.pattern.span,
+        condition.kind,
+        depth,
+        condition.pattern.template,
+        tuple(pattern.steps),
+        key=tuple(pattern.key),
+        tests=(*pattern.tests, *(substitute(test, inner) for test in condition.tests)),
+        after=after,
+    )
+
+
+def _with_key(join: Join, key: tuple[Read, ...]) -> Join:
+    """In CLIPS, groups that open at the same place have one key, which serves them all."""
+    first = join.group[0]
+    group = (_with_key(first, key), *join.group[1:]) if first.group else join.group
+    return replace(join, key=key, group=group)
+
+
+def _reads(joins: tuple[Join, ...]) -> Iterator[Read]:
+    for join in joins:
+        yield from reads(*join.key, *join.tests, *join.after)
+
+
+def _complexity(join: Join) -> int:
+    """What a join adds to its rule's specificity, as CLIPS counts it."""
+    if join.kind == TEST:
+        return bool(join.after) + _count(join.after)
+    if join.group:
+        return sum(map(_complexity, join.group)) + bool(join.after) + _count(join.after)
+    in_pattern = sum(_count(step.tests) + (step.selector is not None) for step in join.steps)
+    return 1 + in_pattern + len(join.key) + _count(join.tests)
+
+
+def _count(tests: tree.Body) -> int:
+    total = 0
+    for test in tests:
+        match test:
+            case tree.AllOf() | tree.AnyOf():
+                total += _count(test.tests)
+            case tree.Negation():
+                total += _count((test.test,))
+            case tree.Constant() | tree.Local() | tree.GlobalVariable() | Read() | Reaches():
+                pass
+            case _:
+                total += 1
+    return total

@@ -1,0 +1,151 @@
+"""The attributes of a slot: its constraints and its default."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Final
+
+from clipsc_runtime import values
+from clipsc_runtime.constraints import Constraint
+from clipsc_runtime.constructs import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.values import Value, describe_types, type_of
+
+from ..syntax import nodes
+from ..syntax.source import error, syntax_error
+from . import tree
+from .context import Context
+from .definitions import SlotDefinition
+from .expressions import Resolver
+from .facts import check_once
+from .scopes import Scope, Unknown
+from .types import declared_types
+
+TYPE_NAMES: Final = {
+    **{name: bit for bit, name in values.TYPE_NAMES.items() if bit & values.SINGLE},
+    "NUMBER": values.NUMBER,
+    "LEXEME": values.LEXEME,
+    "INSTANCE": values.INSTANCE_NAME | values.INSTANCE_ADDRESS,
+}
+ALLOWED: Final = {
+    "allowed-symbols": values.SYMBOL,
+    "allowed-strings": values.STRING,
+    "allowed-lexemes": values.LEXEME,
+    "allowed-integers": values.INTEGER,
+    "allowed-floats": values.FLOAT,
+    "allowed-numbers": values.NUMBER,
+    "allowed-instance-names": values.INSTANCE_NAME,
+    "allowed-values": values.LEXEME | values.NUMBER | values.INSTANCE_NAME,
+}
+CONSTRAINT_ATTRIBUTES: Final = (*ALLOWED, "type", "range", "cardinality", "allowed-classes")
+
+
+def _is_word(node: nodes.Expression, word: str) -> bool:
+    return isinstance(node, nodes.Variable) and node.name == word and not node.multifield
+
+
+def _constants(attribute: nodes.Attribute, types: int) -> tuple[Value, ...] | None:
+    """An attribute's values, or None for ?VARIABLE."""
+    if len(attribute.values) == 1 and _is_word(attribute.values[0], "VARIABLE"):
+        return None
+    name = attribute.name.text
+    if not attribute.values:
+        raise syntax_error(f"`{name}` needs at least one value", attribute.span)
+    found = []
+    for node in attribute.values:
+        if not isinstance(node, nodes.Constant):
+            raise syntax_error(f"`{name}` takes constants, or ?VARIABLE alone", node.span)
+        if not type_of(node.value) & types:
+            code = "CSTRNPSR4" if name.startswith("allowed") else "PRNTUTIL2"
+            raise error(code, f"each value of `{name}` must be {describe_types(types)}", node.span)
+        found.append(node.value)
+    return tuple(found)
+
+
+def _bounds(attribute: nodes.Attribute, types: int) -> list[Value]:
+    name = attribute.name.text
+    bounds = []
+    for node in attribute.values:
+        if isinstance(node, nodes.Constant) and type_of(node.value) & types:
+            bounds.append(node.value)
+        elif _is_word(node, "VARIABLE"):
+            bounds.append(None)
+        else:
+            raise syntax_error(f"a bound must be {describe_types(types)} or ?VARIABLE", node.span)
+    if len(bounds) != 2:
+        raise syntax_error(f"`{name}` takes a lower and an upper bound", attribute.span)
+    if None not in bounds and bounds[0] > bounds[1]:
+        raise error("CSTRNPSR2", f"the lower bound of `{name}` is above its upper", attribute.span)
+    return bounds
+
+
+def _types(attribute: nodes.Attribute) -> int:
+    names = _constants(attribute, values.SYMBOL)
+    mask = 0
+    for name, node in zip(names or (), attribute.values, strict=False):
+        if name not in TYPE_NAMES or TYPE_NAMES[name] & mask:
+            problem = "is named twice" if name in TYPE_NAMES else "is not a type"
+            raise syntax_error(f"`{name}` {problem}", node.span)
+        mask |= TYPE_NAMES[name]
+    return mask or values.SINGLE
+
+
+def constraint_of(attributes: Iterable[nodes.Attribute], multifield: bool) -> Constraint:
+    """What the constraint attributes of a slot amount to."""
+    constraint = Constraint()
+    for attribute in attributes:
+        name = attribute.name.text
+        if name == "type":
+            constraint = constraint._replace(types=_types(attribute))
+        elif name == "range":
+            low, high = _bounds(attribute, values.NUMBER)
+            constraint = constraint._replace(low=low, high=high)
+        elif name == "cardinality":
+            if not multifield:
+                raise error("CSTRNPSR5", "only a multislot has a cardinality", attribute.span)
+            fewest, most = _bounds(attribute, values.INTEGER)
+            if min(fewest or 0, most or 0) < 0:
+                raise error("CSTRNPSR6", "a cardinality cannot be negative", attribute.span)
+            constraint = constraint._replace(fewest=fewest or 0, most=most)
+        elif name == "allowed-classes":
+            constraint = constraint._replace(classes=_constants(attribute, values.SYMBOL) or ())
+        elif name in ALLOWED and (listed := _constants(attribute, ALLOWED[name])):
+            constraint = constraint._replace(
+                restricted=constraint.restricted | ALLOWED[name],
+                allowed=constraint.allowed + listed,
+            )
+    return constraint
+
+
+def check_slot(context: Context, node: nodes.SlotDefinition) -> SlotDefinition:
+    """A slot of a template."""
+    multifield = node.keyword.startswith("multi")
+    seen: dict[str, nodes.Attribute] = {}
+    for attribute in node.attributes:
+        name = attribute.name.text.removesuffix("-dynamic")
+        if name not in CONSTRAINT_ATTRIBUTES and name != "default":
+            raise syntax_error(f"a slot has no attribute `{name}`", attribute.name.span)
+        check_once(name, seen, "attribute", attribute.name.span)
+        seen[name] = attribute
+    slot = Slot(node.name.text, multifield, constraint_of(node.attributes, multifield))
+    if "default" not in seen:
+        return SlotDefinition(slot, None)
+    return with_default(context, slot, seen["default"])
+
+
+def with_default(context: Context, slot: Slot, attribute: nodes.Attribute) -> SlotDefinition:
+    """The slot, with the default that a `default` or `default-dynamic` gives it."""
+    kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
+    if len(attribute.values) == 1 and kind == STATIC:
+        for word, special in (("DERIVE", DERIVED), ("NONE", REQUIRED)):
+            if _is_word(attribute.values[0], word):
+                return SlotDefinition(slot._replace(default_kind=special), None)
+    resolver = Resolver(context, Scope(Unknown.ERROR, "a default", "PRNTUTIL2"))
+    given = tuple(map(resolver.value, attribute.values))
+    if not slot.multifield and (len(given) != 1 or not declared_types(given[0]) & values.SINGLE):
+        message = f"slot `{slot.name}` holds one value, so its default must be one value"
+        raise error("DEFAULT1", message, attribute.span)
+    slot = slot._replace(default_kind=kind)
+    constants = tuple(node.value for node in given if isinstance(node, tree.Constant))
+    if len(constants) < len(given):
+        return SlotDefinition(slot, tree.SlotValues(attribute.span, slot.name, given))
+    return SlotDefinition(slot._replace(default=constants if slot.multifield else constants[0]), None)

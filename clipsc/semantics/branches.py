@@ -1,0 +1,139 @@
+"""A rule's conditions in normal form: branches without `or`, with each test at a join.
+
+Which joins a rule has decides the order of its activations, so the shapes here are CLIPS's own,
+even where a simpler one would mean the same.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Final
+
+from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE, TEST
+
+from ..syntax.source import Span, error
+from . import conditions, tree
+from .conditions import Element, Pattern
+
+MAX_BRANCHES: Final = 4096
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """One join: of a pattern, of a nested group, or of tests alone.
+
+    `tests` go with the pattern and see its variables. `after` follows a `not` or `exists`.
+    """
+
+    kind: str
+    logical: bool
+    pattern: Pattern | None = None
+    group: tuple[Condition, ...] = ()
+    tests: tree.Body = ()
+    after: tree.Body = ()
+
+
+Branch = tuple[Condition, ...]
+
+
+def branches(element: Element, span: Span) -> list[Branch]:
+    """The alternatives of a rule, in the order in which CLIPS adds them."""
+    if max(_size(element)) > MAX_BRANCHES:
+        message = f"the `or`s of this rule make more than {MAX_BRANCHES} combinations"
+        raise error("LIMIT4", message, span, "use `|` inside a pattern, or split the rule")
+    expanded = _expand(element)
+    return [_lower(_attach(branch), False) or (Condition(TEST, False),) for branch in expanded]
+
+
+def _size(element: Element) -> tuple[int, int]:
+    """How many branches an element expands to, and the most that any part of it does."""
+    match element:
+        case conditions.Not():
+            return 1, max(_size(element.member))
+        case conditions.And() | conditions.Or() if element.members:
+            counts, peaks = zip(*map(_size, element.members), strict=True)
+            combine = math.prod if isinstance(element, conditions.And) else sum
+            return combine(counts), max(*counts, *peaks)
+    return 1, 1
+
+
+def _expand(element: Element) -> list[Branch]:
+    """Here every `not` is still a group, even of one pattern."""
+    match element:
+        case conditions.Pattern():
+            return [(Condition(POSITIVE, element.logical, element),)]
+        case conditions.Test():
+            return [(Condition(TEST, element.logical, tests=(element.expression,)),)]
+        case conditions.Or():
+            return [one for member in element.members for one in _expand(member)]
+        case conditions.And():
+            choices = itertools.product(*(_expand(one) for one in element.members))
+            return [tuple(itertools.chain.from_iterable(choice)) for choice in choices]
+    inner = map(_attach, _expand(element.member))
+    return [tuple(_negate(branch, element.logical) for branch in inner)]
+
+
+def _attach(branch: Iterable[Condition]) -> Branch:
+    """Join each test to the pattern or test just before it."""
+    joined: list[Condition] = []
+    for condition in branch:
+        if condition.kind == TEST and joined and joined[-1].kind in (POSITIVE, TEST):
+            joined[-1] = replace(joined[-1], tests=joined[-1].tests + condition.tests)
+        else:
+            joined.append(condition)
+    return tuple(joined)
+
+
+def _negate(branch: Branch, logical: bool) -> Condition:
+    if len(branch) == 1 and branch[0].kind == TEST:
+        tests = branch[0].tests
+        inner = tests[0] if len(tests) == 1 else tree.AllOf(tests[0].span, tests)
+        return Condition(TEST, logical, tests=(tree.Negation(inner.span, inner),))
+    return Condition(NEGATED, logical, group=branch)
+
+
+def _only(group: Sequence[Condition], kind: str) -> Condition | None:
+    return group[0] if len(group) == 1 and group[0].kind == kind else None
+
+
+def _lower(branch: Branch, nested: bool) -> Branch:
+    lowered: list[Condition] = []
+    for condition in branch:
+        if condition.kind == NEGATED:
+            lowered.append(_lower_not(condition, leading=nested and not lowered))
+        elif condition.kind == TEST and lowered:
+            lowered[-1] = replace(lowered[-1], after=condition.tests)
+        else:
+            lowered.append(condition)
+    return tuple(lowered)
+
+
+def _lower_not(condition: Condition, leading: bool) -> Condition:
+    """`leading` says that it is the first condition of an enclosing group."""
+    inner = _only(condition.group, NEGATED)
+    if inner and (third := _only(inner.group, NEGATED)):
+        return _lower_not(third, leading)
+    if single := _only(condition.group, POSITIVE):
+        return replace(single, kind=NEGATED)
+    if inner and (single := _only(inner.group, POSITIVE)):
+        return replace(single, kind=EXISTS)
+    group = _lower(condition.group, True)
+    # CLIPS sees two `not`s as an `exists` only where no third group opens at the same place.
+    if inner and not leading and not group[0].group[0].group:
+        return replace(group[0], kind=EXISTS)
+    return replace(condition, group=group)
+
+
+def logical_count(branch: Branch, span: Span) -> int:
+    """How many of a branch's joins give logical support."""
+    marks = [condition.logical for condition in branch]
+    count = len(list(itertools.takewhile(bool, marks)))
+    if any(marks[count:]):
+        if not any(condition.kind != TEST for condition in branch[: marks.index(True)]) and not count:
+            return marks.index(True) + logical_count(branch[marks.index(True) :], span)
+        code = "RULEPSR2" if count else "RULEPSR1"
+        raise error(code, "the `logical` conditions of a rule must come first, together", span)
+    return count

@@ -1,0 +1,185 @@
+"""A rule's conditional elements with their names resolved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from clipsc_runtime.constructs import Template
+from clipsc_runtime.values import MULTIFIELD, SINGLE
+
+from ..syntax import nodes
+from ..syntax.source import Span, error, syntax_error
+from . import tree
+from .expressions import Resolver
+from .facts import check_once, find_slot
+from .types import declared_types
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """`operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty."""
+
+    span: Span
+    negated: bool
+    operator: str
+    value: tree.Node
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """One field of a pattern: the variable that it binds, and an `|` of `&`s of terms."""
+
+    span: Span
+    multifield: bool
+    binds: tree.Local | None = None
+    alternatives: tuple[tuple[Term, ...], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class SlotPattern:
+    """`position` is None for the fields of an ordered fact."""
+
+    span: Span
+    position: int | None
+    multifield: bool
+    fields: tuple[Field, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    span: Span
+    template: Template
+    slots: tuple[SlotPattern, ...]
+    address: tree.Local | None
+    logical: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Test:
+    expression: tree.Node
+    logical: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    member: Element
+    logical: bool
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    members: tuple[Element, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    members: tuple[Element, ...]
+
+
+Element: TypeAlias = Pattern | Test | Not | And | Or
+
+
+def resolve_element(
+    resolver: Resolver, node: nodes.Condition, negated: bool = False, logical: bool = False
+) -> Element:
+    """`exists` and `forall` are spelt out with `not`, and `logical` becomes a mark."""
+    with resolver.context.attempt():
+        match node:
+            case nodes.Test():
+                return Test(resolver.value(node.call), logical)
+            case nodes.Pattern():
+                return _pattern(resolver, node, negated, logical)
+        if node.keyword == "logical" and negated:
+            raise error("RULELHS1", "`logical` cannot be inside not, exists or forall", node.span)
+        negated |= node.keyword in ("not", "exists", "forall")
+        logical |= node.keyword == "logical"
+        members = tuple(resolve_element(resolver, one, negated, logical) for one in node.members)
+        match node.keyword:
+            case "or":
+                return Or(members)
+            case "not":
+                return Not(members[0], logical)
+            case "exists":
+                return Not(Not(And(members), logical), logical)
+            case "forall":
+                return Not(And((members[0], Not(And(members[1:]), logical))), logical)
+        return And(members)
+    return And(())
+
+
+def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bool) -> Pattern:
+    address = None
+    if node.address is not None:
+        if negated:
+            message = "a pattern inside not, exists or forall matches no fact to bind"
+            raise error("RULELHS2", message, node.address.span)
+        address = tree.Local(node.address.span, resolver.scope.declare(node.address.name))
+    name = node.relation
+    if name.text == "object":
+        raise error("UNSUPPORTED1", "object patterns cannot be compiled yet", name.span)
+    template = resolver.context.relation(name.text, name.span)
+    if not template.implied:
+        if node.constraints:
+            message = f"`{name.text}` is a template, so its patterns are made of `(slot ...)`s"
+            raise syntax_error(message, node.constraints[0].span)
+        return Pattern(node.span, template, _slots(resolver, node, template), address, logical)
+    if node.slots and name.text == "declare":
+        raise syntax_error("`declare` must come before a rule's patterns", name.span)
+    if node.slots:
+        note = f"a pattern with slots needs a (deftemplate {name.text} ...) before it"
+        raise syntax_error(f"there is no template `{name.text}`", name.span, note)
+    fields = tuple(_field(resolver, constraint) for constraint in node.constraints)
+    whole = SlotPattern(node.span, None, True, fields)
+    return Pattern(node.span, template, (whole,), address, logical)
+
+
+def _slots(resolver: Resolver, node: nodes.Pattern, template: Template) -> tuple[SlotPattern, ...]:
+    slots: dict[str, SlotPattern] = {}
+    for given in node.slots:
+        slot = find_slot(template, given.name.text, given.name.span)
+        check_once(slot.name, slots, "slot", given.name.span)
+        fields = tuple(_field(resolver, constraint) for constraint in given.constraints)
+        if not slot.multifield:
+            message = f"slot `{slot.name}` holds exactly one value"
+            if fields and fields[0].multifield:
+                raise error("TMPLTDEF2", message, fields[0].span)
+            if len(fields) != 1:
+                raise syntax_error(message, fields[1].span if fields else given.span)
+        position = template.positions[slot.name]
+        slots[slot.name] = SlotPattern(given.span, position, slot.multifield, fields)
+    return tuple(slots.values())
+
+
+def _field(resolver: Resolver, node: nodes.Constraint) -> Field:
+    if isinstance(node, nodes.Mark):
+        return Field(node.span, node.text == "$?")
+    terms = [
+        Term(term.span, term.negated, term.operator, resolver.value(term.value))
+        for term in node.terms
+    ]
+    sizes = set(map(_size, node.terms, terms)) - {None}
+    if len(sizes) > 1:
+        raise error("PATTERN2", "a field cannot be both one value and a multifield", node.span)
+    binds, connectives = None, ["|", *node.connectives]
+    # A leading `?x&` binds the field, and stands outside the precedence of the rest.
+    if (
+        isinstance(terms[0].value, tree.Local)
+        and not terms[0].negated
+        and connectives[1:2] != ["|"]
+    ):
+        binds, terms, connectives = terms[0].value, terms[1:], ["|", *connectives[2:]]
+    alternatives: list[tuple[Term, ...]] = []
+    for connective, term in zip(connectives, terms, strict=False):
+        alternatives.append((*(alternatives.pop() if connective == "&" else ()), term))
+    return Field(node.span, sizes == {MULTIFIELD}, binds, tuple(alternatives))
+
+
+def _size(written: nodes.Term, term: Term) -> int | None:
+    """Whether a term makes its field SINGLE or MULTIFIELD, if it decides that."""
+    if isinstance(written.value, nodes.Variable):
+        return MULTIFIELD if written.value.multifield else SINGLE
+    types = declared_types(term.value)
+    if term.operator == ":" or bool(types & MULTIFIELD) == bool(types & SINGLE):
+        return None
+    return MULTIFIELD if types & MULTIFIELD else SINGLE

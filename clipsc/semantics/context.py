@@ -1,0 +1,121 @@
+"""What the checker knows while it works on one construct, and how it looks names up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from clipsc_runtime import library  # noqa: F401  (importing it declares the built-in functions)
+from clipsc_runtime.catalog import AnyConstruct, Catalog, Construct, Module
+from clipsc_runtime.constructs import Template
+from clipsc_runtime.declarations import BUILTINS
+from clipsc_runtime.fact_text import RESERVED_RELATIONS
+
+from ..syntax import nodes
+from ..syntax.pretty import Printer
+from ..syntax.source import CompileError, Diagnostic, Span, error
+from .header import Header
+
+
+class Context:
+    """The catalog that names resolve in, what the construct uses, and its errors so far."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog = catalog
+        self.builtins = BUILTINS[catalog.dialect.name]
+        self.uses: dict[Construct, None] = {}
+        self.errors: list[Diagnostic] = []
+        self.defining: Construct | None = None  # visible to itself before the catalog has it
+        self.printer = Printer(self._has_slots)
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Note an error in this part of the construct, and go on with the next part."""
+        try:
+            yield
+        except CompileError as problem:
+            self.errors += [one for one in problem.diagnostics if one not in self.errors]
+
+    def finish(self) -> None:
+        """Raise the errors that have been noted."""
+        if self.errors:
+            raise CompileError(*self.errors)
+
+    def header(self, node: nodes.Construct, name: str) -> Header:
+        """What every definition has, once its construct has been checked without an error."""
+        self.finish()
+        kind, module = type(node).__name__.lower(), self.catalog.current.name
+        text = self.printer.construct(node, f"{module}::{name}")
+        return Header(node.span, kind, module, name, text, tuple(self.uses))
+
+    def module(self, name: str, span: Span) -> Module:
+        if name not in self.catalog.modules:
+            raise error("PRNTUTIL1", f"there is no module `{name}`", span)
+        return self.catalog.modules[name]
+
+    def enter(self, kind: str, name: nodes.Name) -> str:
+        """Make the module of a new construct the current one, and give the construct's own name."""
+        module, separator, bare = name.text.partition("::")
+        if not separator:
+            bare = module
+        elif not module or not bare or "::" in bare:
+            raise error("PRNTUTIL2", f"`{name.text}` is not of the form MODULE::name", name.span)
+        else:
+            self.catalog.current = self.module(module, name.span)
+        self.check_conflict(kind, bare, name.span)
+        return bare
+
+    def check_conflict(self, kind: str, name: str, span: Span) -> None:
+        """Refuse a definition that would give some module two constructs of one name."""
+        catalog, home = self.catalog, self.catalog.current
+        if kind in ("defrule", "deffacts", "definstances") or len(catalog.modules) == 1:
+            return
+        table = home.tables[kind]
+        placed = name not in table
+        if placed:
+            table[name] = Construct(home, name)
+        try:
+            for module in catalog.modules.values():
+                seen = catalog.visible(kind, name, module)
+                if len(seen) > 1:
+                    other = next(one for one in seen if one.module is not home).module.name
+                    message = f"{kind} `{name}` would clash with that of module `{other}`"
+                    raise error("CSTRCPSR3", message, span, f"`{module.name}` would see both")
+        finally:
+            if placed:
+                del table[name]
+
+    def find(self, kind: type[AnyConstruct], name: str, span: Span) -> AnyConstruct | None:
+        """The construct in scope that a name refers to. The name may include its module."""
+        module, separator, bare = name.rpartition("::")
+        own = self.defining
+        if isinstance(own, kind) and own.name == bare and module in ("", own.module.name):
+            return own
+        found: list[AnyConstruct] = self.catalog.visible(kind.kind, bare)
+        if separator and module:
+            found = [one for one in found if one.module.name == module]
+        if len(found) > 1:
+            homes = " and ".join(f"`{one.module.name}`" for one in found)
+            raise error("MODULDEF1", f"{kind.kind} `{bare}` is imported from both {homes}", span)
+        if not found:
+            return None
+        self.uses[found[0]] = None
+        return found[0]
+
+    def relation(self, name: str, span: Span) -> Template:
+        """The template of a fact or a pattern. That of an ordered fact is made here if need be."""
+        if "::" in name:
+            raise error("MODULDEF1", "a relation cannot name its module", span)
+        if name in RESERVED_RELATIONS:
+            raise error("PATTERN1", f"`{name}` is a keyword, and cannot name a relation", span)
+        if name in ("=", ":"):
+            raise error("PRNTUTIL2", f"`{name}` cannot name a relation", span)
+        template = self.find(Template, name, span)
+        if template is None:
+            self.check_conflict(Template.kind, name, span)
+            template = self.catalog.add(Template(self.catalog.current, name, None, None))
+            self.uses[template] = None
+        return template
+
+    def _has_slots(self, name: str) -> bool:
+        return any(not one.implied for one in self.catalog.visible(Template.kind, name))

@@ -1,0 +1,165 @@
+"""Resolves and checks expressions: constants, variables and ordinary calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Final, TypeAlias
+
+from clipsc_runtime.constructs import Function, Global
+from clipsc_runtime.declarations import Builtin, wrong_count
+from clipsc_runtime.values import MULTIFIELD, describe, describe_types
+
+from ..syntax import nodes
+from ..syntax.source import CompileError, Span, error
+from . import tree
+from .context import Context
+from .scopes import Scope, Unknown
+from .types import declared_types
+
+FormResolver: TypeAlias = Callable[["Resolver", nodes.Call], tree.Node]
+
+# The functions whose arguments have a syntax of their own. Each family adds to this.
+SPECIAL_FORMS: Final[dict[str, FormResolver]] = {}
+
+
+def special_form(*names: str) -> Callable[[FormResolver], FormResolver]:
+    def register(resolver: FormResolver) -> FormResolver:
+        SPECIAL_FORMS.update(dict.fromkeys(names, resolver))
+        return resolver
+
+    return register
+
+
+class Resolver:
+    """Turns the expressions of one scope into checked trees."""
+
+    def __init__(self, context: Context, scope: Scope) -> None:
+        self.context = context
+        self.scope = scope
+
+    def body(self, actions: Iterable[nodes.Expression]) -> tree.Body:
+        """A sequence of actions. A mistake in one does not hide those in the next."""
+        resolved = []
+        for action in actions:
+            with self.context.attempt():
+                resolved.append(self.action(action))
+                if isinstance(resolved[-1], tree.Expand):
+                    raise misplaced_expansion(action.span, "an action")
+        return tuple(resolved)
+
+    def value(self, node: nodes.Expression) -> tree.Node:
+        """An expression whose value is used by a form with a syntax of its own."""
+        resolved = self.argument(node, expands=False)
+        if isinstance(resolved, tree.Expand):
+            raise misplaced_expansion(node.span, "this place")
+        return resolved
+
+    def argument(self, node: nodes.Expression, expands: bool = True) -> tree.Node:
+        with self.scope.argument():
+            resolved = self.action(node)
+        sequence = isinstance(node, nodes.Variable | nodes.GlobalVariable) and node.multifield
+        if sequence and expands and self.context.catalog.sequence_operator:
+            return tree.Expand(node.span, resolved)
+        return resolved
+
+    def action(self, node: nodes.Expression) -> tree.Node:
+        match node:
+            case nodes.Constant():
+                return tree.Constant(node.span, node.value)
+            case nodes.Variable():
+                return self.variable(node)
+            case nodes.GlobalVariable():
+                if self.scope.unknown is Unknown.TOP_LEVEL and not self._find_global(node):
+                    return tree.Failure(node.span, "GLOBLDEF1", _no_global(node))
+                return self.global_variable(node)
+            case nodes.Call():
+                return self._call(node)
+        message = f"`{node.text}` belongs in a pattern; here it takes a constant, variable or call"
+        raise error("EXPRNPSR2", message, node.span)
+
+    def variable(self, node: nodes.Variable) -> tree.Node:
+        scope, name = self.scope, node.name
+        if var := scope.inner(name):
+            return tree.Local(node.span, var)
+        member, _, slot = name.partition(":")
+        if slot and (var := scope.inner(member)) and var.owner == "query":
+            return tree.MemberSlot(node.span, var, slot)
+        if scope.unknown is Unknown.TOP_LEVEL:
+            return tree.TopLevelVariable(node.span, name)
+        if name not in scope.variables and scope.unknown is Unknown.ERROR:
+            raise error(scope.code, f"variable `?{name}` is not bound in {scope.where}", node.span)
+        return tree.Local(node.span, scope.declare(name))
+
+    def _find_global(self, node: nodes.GlobalVariable) -> Global | None:
+        return None if "::" in node.name else self.context.find(Global, node.name, node.span)
+
+    def global_variable(self, node: nodes.GlobalVariable) -> tree.GlobalVariable:
+        variable = self._find_global(node)
+        if variable is None:
+            raise error(self.scope.global_code, _no_global(node), node.span)
+        return tree.GlobalVariable(node.span, variable)
+
+    def is_function(self, name: str, span: Span) -> bool:
+        return name in self.context.builtins or bool(self.context.find(Function, name, span))
+
+    def _call(self, node: nodes.Call) -> tree.Node:
+        name = node.head
+        if name is None:
+            span = node.items[0].span if node.items else node.span
+            raise error("EXPRNPSR1", "a call must begin with the name of a function", span)
+        function = self.context.find(Function, name, node.items[0].span)
+        if function is not None:
+            arguments = tuple(map(self.argument, node.arguments))
+            check_count(name, function.least, function.most, arguments, node.span)
+            return tree.FunctionCall(node.span, function, arguments)
+        if name not in self.context.builtins:
+            raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span)
+        if name in SPECIAL_FORMS:
+            return SPECIAL_FORMS[name](self, node)
+        return self.builtin_call(self.context.builtins[name], node)
+
+    def builtin_call(self, builtin: Builtin, node: nodes.Call) -> tree.BuiltinCall:
+        arguments = tuple(map(self.argument, node.arguments))
+        check_count(builtin.name, builtin.least, builtin.most, arguments, node.span)
+        if not any(isinstance(argument, tree.Expand) for argument in arguments):
+            for position, argument in enumerate(arguments):
+                check_type(argument, builtin.accepts(position), builtin.name, position + 1)
+        return tree.BuiltinCall(node.span, builtin, arguments)
+
+
+@special_form("expand$")
+def _expand(resolver: Resolver, node: nodes.Call) -> tree.Node:
+    arguments = tuple(map(resolver.value, node.arguments))
+    check_count("expand$", 1, 1, arguments, node.span)
+    check_type(arguments[0], MULTIFIELD, "expand$", 1)
+    return tree.Expand(node.span, arguments[0])
+
+
+def _no_global(node: nodes.GlobalVariable) -> str:
+    return f"there is no global variable `?*{node.name}*`"
+
+
+def misplaced_expansion(span: Span, place: str) -> CompileError:
+    message = f"a multifield can be expanded only among a function's arguments, not in {place}"
+    return error("EXPRNPSR4", message, span)
+
+
+def check_count(name: str, least: int, most: int | None, arguments: tree.Body, span: Span) -> None:
+    """Refuse a wrong number of arguments, unless an expansion leaves it open."""
+    expands = any(isinstance(argument, tree.Expand) for argument in arguments)
+    if not expands and (problem := wrong_count(name, least, most, len(arguments))):
+        raise error("ARGACCES1", problem, span)
+
+
+def check_type(argument: tree.Node, accepted: int, function: str, position: int) -> None:
+    """Refuse an argument that cannot have any of the accepted types."""
+    if not declared_types(argument) & accepted:
+        wanted = f"argument {position} of `{function}` must be {describe_types(accepted)}"
+        raise error("ARGACCES2", f"{wanted}, but {what_it_is(argument)}", argument.span)
+
+
+def what_it_is(node: tree.Node) -> str:
+    """The end of a message about an expression of the wrong type."""
+    if isinstance(node, tree.Constant):
+        return f"this is {describe(node.value)}"
+    return f"this gives {describe_types(declared_types(node))}"

@@ -1,0 +1,152 @@
+"""The syntax of facts among the actions: `assert`, `modify`, `duplicate` and the queries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from clipsc_runtime.constructs import REQUIRED, Slot, Template
+from clipsc_runtime.values import FACT_ADDRESS, INTEGER, SINGLE
+
+from ..syntax import nodes
+from ..syntax.nodes import Call, Expression, symbol_of
+from ..syntax.source import Span, error, syntax_error
+from . import tree
+from .expressions import Resolver, check_type, special_form
+from .types import declared_types
+
+
+def find_slot(template: Template, name: str, span: Span) -> Slot:
+    if name not in template.positions:
+        raise error("TMPLTDEF1", f"template `{template.name}` has no slot `{name}`", span)
+    return template.slots[template.positions[name]]
+
+
+def check_once(name: str, earlier: Iterable[str], what: str, span: Span) -> None:
+    """Refuse a second slot, attribute or property of one name."""
+    if name in earlier:
+        raise error("PRNTUTIL5", f"{what} `{name}` is given twice", span)
+
+
+def _fields(resolver: Resolver, items: Sequence[Expression]) -> tree.Body:
+    """The values of a slot or an ordered fact. An `=` before a call is allowed, and idle."""
+    values = []
+    for item, following in zip(items, [*items[1:], None], strict=False):
+        if isinstance(item, nodes.Mark):
+            raise syntax_error(f"`{item.text}` belongs in a pattern, not in a fact", item.span)
+        if symbol_of(item) != "=":
+            values.append(resolver.value(item))
+        elif not isinstance(following, Call):
+            raise syntax_error("in a fact, `=` must be followed by a call", item.span)
+    return tuple(values)
+
+
+def _slots(
+    resolver: Resolver, items: Iterable[Expression], template: Template | None
+) -> tuple[tree.SlotValues, ...]:
+    slots: dict[str, tree.SlotValues] = {}
+    for item in items:
+        if not isinstance(item, Call) or item.head is None:
+            raise syntax_error("expected a slot here, as in `(name value)`", item.span)
+        slot = template and find_slot(template, item.head, item.items[0].span)
+        check_once(item.head, slots, "slot", item.items[0].span)
+        values = _fields(resolver, item.arguments)
+        slots[item.head] = tree.SlotValues(item.span, item.head, values)
+        if slot and not slot.multifield:
+            is_multifield = any(getattr(one, "multifield", False) for one in item.arguments)
+            if len(values) != 1 or is_multifield or not declared_types(values[0]) & SINGLE:
+                raise error("TMPLTDEF2", f"slot `{slot.name}` holds exactly one value", item.span)
+    return tuple(slots.values())
+
+
+def new_fact(resolver: Resolver, node: Expression) -> tree.NewFact:
+    """A fact to assert."""
+    if not isinstance(node, Call) or node.head is None:
+        raise syntax_error("expected a fact here, as in `(relation value...)`", node.span)
+    template = resolver.context.relation(node.head, node.items[0].span)
+    if template.implied:
+        _check_not_slots(resolver, node)
+        fields = tree.SlotValues(node.span, "", _fields(resolver, node.arguments))
+        return tree.NewFact(node.span, template, (fields,))
+    slots = _slots(resolver, node.arguments, template)
+    given = {slot.name for slot in slots}
+    for slot in template.slots:
+        if slot.default_kind == REQUIRED and slot.name not in given:
+            message = f"slot `{slot.name}` of `{template.name}` has no default and needs a value"
+            raise error("TMPLTRHS1", message, node.span)
+    return tree.NewFact(node.span, template, slots)
+
+
+def _check_not_slots(resolver: Resolver, node: Call) -> None:
+    """CLIPS takes the slots of an unknown template for calls; say what is more likely meant."""
+    match node.arguments:
+        case [Call(head=str(name)) as first, *_] if not resolver.is_function(name, first.span):
+            message = f"there is no template `{node.head}`, nor a function `{name}`"
+            note = f"a fact with slots needs a (deftemplate {node.head} ...) before it"
+            raise error("EXPRNPSR3", message, node.items[0].span, note)
+
+
+@special_form("assert")
+def _assert(resolver: Resolver, node: Call) -> tree.Node:
+    if not node.arguments:
+        raise syntax_error("`assert` needs a fact", node.span)
+    return tree.Assert(node.span, tuple(new_fact(resolver, fact) for fact in node.arguments))
+
+
+@special_form("modify", "duplicate")
+def _change(resolver: Resolver, node: Call) -> tree.Node:
+    name = node.head or ""
+    if not node.arguments:
+        raise error("ARGACCES2", f"`{name}` needs a fact", node.span)
+    fact = resolver.value(node.items[1])
+    check_type(fact, FACT_ADDRESS | INTEGER, name, 1)
+    template = known_template(fact)
+    if template is not None and template.implied:
+        template = None
+    return tree.Change(node.span, name, fact, _slots(resolver, node.items[2:], template))
+
+
+def known_template(fact: tree.Node) -> Template | None:
+    """The template of the fact that an expression gives, where that is certain."""
+    return fact.var.template if isinstance(fact, tree.Local) and not fact.var.assigned else None
+
+
+def _member(resolver: Resolver, node: Expression) -> tree.Member:
+    match node:
+        case Call(items=[nodes.Variable(multifield=False) as variable, first, *more]):
+            sources = tuple(_source(resolver, source) for source in (first, *more))
+            return tree.Member(
+                node.span, tree.Var(variable.name, FACT_ADDRESS, owner="query"), sources
+            )
+    raise syntax_error("expected a variable and its templates, as in `(?f person)`", node.span)
+
+
+def _source(resolver: Resolver, node: Expression) -> tree.Node:
+    name = symbol_of(node)
+    if name is None:
+        return resolver.value(node)
+    template = resolver.context.find(Template, name, node.span)
+    if template is None:
+        raise error("PRNTUTIL1", f"there is no template `{name}`", node.span)
+    return tree.KnownTemplate(node.span, template)
+
+
+@special_form("any-factp", "find-fact", "find-all-facts")
+@special_form("do-for-fact", "do-for-all-facts", "delayed-do-for-all-facts")
+def _query(resolver: Resolver, node: Call) -> tree.Node:
+    name = node.head or ""
+    match node.arguments:
+        case [Call(items=[_, *_]) as members, test, *actions] if "do-" in name or not actions:
+            pass
+        case _:
+            shape = f"({name} ((?variable template...)...) test{' action...' * ('do-' in name)})"
+            raise syntax_error(f"this `{name}` is not complete", node.span, f"write {shape}")
+    found: dict[str, tree.Member] = {}
+    for item in members.items:
+        member = _member(resolver, item)
+        if found.setdefault(member.var.name, member) is not member:
+            raise error("FACTQPSR1", f"`?{member.var.name}` is in this query twice", item.span)
+    with resolver.scope.inside(*(member.var for member in found.values()), loop=True):
+        condition = resolver.value(test)
+        if bind := next((one for one in tree.walk(condition) if isinstance(one, tree.Bind)), None):
+            raise error("FACTQPSR2", "the test of a query cannot bind a variable", bind.span)
+        return tree.Query(node.span, name, tuple(found.values()), condition, resolver.body(actions))

@@ -1,0 +1,21 @@
+"""What every definition has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from clipsc_runtime.catalog import Construct
+
+from ..syntax.source import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    """`text` is the pretty-printed form. `uses` is what the definition refers to, in order."""
+
+    span: Span
+    kind: str
+    module: str
+    name: str
+    text: str | None
+    uses: tuple[Construct, ...]

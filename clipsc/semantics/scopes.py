@@ -1,0 +1,75 @@
+"""The variables that an expression can see."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from enum import Enum
+
+from ..syntax import nodes
+from .tree import Var
+
+
+class Unknown(Enum):
+    """What a variable is when nothing in the construct binds it."""
+
+    ERROR = "error"
+    TOP_LEVEL = "top level"  # in a command
+    PATTERN = "pattern"  # in a rule's conditions, where each branch is checked later
+
+
+class Scope:
+    """The variables of one body, and what may be done at the present point in it."""
+
+    def __init__(
+        self, unknown: Unknown, where: str, code: str = "PRCCODE3", returns: bool = False
+    ) -> None:
+        self.unknown = unknown
+        self.where = where  # for messages: "this deffunction"
+        self.code = code  # of the error for an unknown variable
+        self.global_code = "GLOBLPSR1"  # of the error for an unknown global variable
+        self.can_return = returns
+        self.can_break = False
+        self.variables: dict[str, Var] = {}
+        self._inner: list[Var] = []
+
+    def declare(self, name: str) -> Var:
+        return self.variables.setdefault(name, Var(name))
+
+    def declare_bound(self, body: Iterable[nodes.Expression]) -> None:
+        """A variable that is bound anywhere in a body is known all through it."""
+        waiting = list(body)
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, nodes.Call):
+                waiting += node.items
+                match node.items:
+                    case [nodes.Constant(value="bind"), nodes.Variable(name=name), *_]:
+                        self.declare(name).assigned = True
+
+    def inner(self, name: str) -> Var | None:
+        """The variable of an enclosing loop or query, if one has this name."""
+        return next((var for var in reversed(self._inner) if var.name == name), None)
+
+    def names(self) -> list[str]:
+        return [*self.variables, *(var.name for var in self._inner)]
+
+    @contextmanager
+    def inside(self, *variables: Var, loop: bool) -> Iterator[None]:
+        """The body of a loop or a query, with the variables that it adds."""
+        outer, could_break = self._inner, self.can_break
+        self._inner, self.can_break = [*outer, *variables], could_break or loop
+        try:
+            yield
+        finally:
+            self._inner, self.can_break = outer, could_break
+
+    @contextmanager
+    def argument(self) -> Iterator[None]:
+        """An ordinary argument, where `return` and `break` are not allowed."""
+        saved = self.can_return, self.can_break
+        self.can_return = self.can_break = False
+        try:
+            yield
+        finally:
+            self.can_return, self.can_break = saved

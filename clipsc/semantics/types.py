@@ -1,0 +1,89 @@
+"""The types that an expression can have: as CLIPS's checks see them, and as inferred."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Final
+
+from clipsc_runtime.declarations import Builtin
+from clipsc_runtime.values import (
+    ANY,
+    FACT_ADDRESS,
+    FLOAT,
+    INTEGER,
+    MULTIFIELD,
+    NUMBER,
+    SYMBOL,
+    VOID,
+    type_of,
+)
+
+from . import tree
+
+_INTEGER_PRESERVING: Final = frozenset({"+", "-", "*", "mod", "abs", "min", "max"})
+
+
+def declared_types(node: tree.Node) -> int:
+    """What CLIPS's static checks take an expression's types to be."""
+    match node:
+        case tree.Constant():
+            return type_of(node.value)
+        case tree.BuiltinCall():
+            return node.builtin.result_types
+        case tree.Assert() | tree.Change():
+            return FACT_ADDRESS | SYMBOL
+        case tree.Query(name="any-factp") | tree.AllOf() | tree.AnyOf() | tree.Negation():
+            return SYMBOL
+        case tree.Query(name="find-fact" | "find-all-facts"):
+            return MULTIFIELD
+    return ANY
+
+
+def result_types(builtin: Builtin, arguments: Sequence[int]) -> int:
+    """What a built-in returns for arguments of these types."""
+    if builtin.name in _INTEGER_PRESERVING and arguments:
+        if all(types & NUMBER == INTEGER for types in arguments):
+            return INTEGER
+        if builtin.name in ("+", "-", "*") and any(types & NUMBER == FLOAT for types in arguments):
+            return FLOAT
+    return builtin.result_types
+
+
+class Inference:
+    """The types of one body's variables: all that each starts with or is ever bound to."""
+
+    def __init__(self, body: tree.Body) -> None:
+        self._bound: dict[tree.Var, int] = {}
+        binds = [node for node in tree.walk(*body) if isinstance(node, tree.Bind) and node.values]
+        settled = False
+        while not settled:
+            settled = True
+            for bind in binds:
+                if isinstance(bind.target, tree.Local):
+                    known = self._bound.get(bind.target.var, 0)
+                    types = self._bound[bind.target.var] = known | self._so_far(bind)
+                    settled &= types == known
+
+    def of_variable(self, var: tree.Var) -> int:
+        return (var.given | self._bound.get(var, 0)) or ANY
+
+    def _so_far(self, node: tree.Node) -> int:
+        """An expression's types, given what is known yet. 0 is none, as yet."""
+        match node:
+            case tree.Local():
+                return node.var.given | self._bound.get(node.var, 0)
+            case tree.BuiltinCall():
+                arguments = [self._so_far(argument) for argument in node.arguments]
+                return result_types(node.builtin, arguments) if all(arguments) else 0
+            case tree.Bind(values=[value]):
+                return self._so_far(value)
+            case tree.Bind(values=[_, _, *_]):
+                return MULTIFIELD
+            case tree.If():
+                return self._of_body(node.then) | self._of_body(node.otherwise)
+            case tree.MemberSlot():
+                return ANY & ~VOID
+        return declared_types(node)
+
+    def _of_body(self, body: tree.Body) -> int:
+        return self._so_far(body[-1]) if body else SYMBOL

@@ -1,0 +1,167 @@
+"""Runs the grammar over one form, and words its syntax errors."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Collection, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, Final
+
+import lark
+from lark.lexer import Lexer
+
+from clipsc_runtime import scanner
+from clipsc_runtime.values import InstanceName
+
+from . import nodes
+from .builder import TreeBuilder
+from .forms import CONSTRUCT_KEYWORDS, RawForm
+from .source import CompileError, Span, error, syntax_error
+
+MAX_NESTING: Final = 1000
+
+_KEYWORDS: Final = {
+    **{word: "_" + word.upper().replace("-", "_") for word in CONSTRUCT_KEYWORDS},
+    **{word: word.upper() for word in ("not", "and", "or", "exists", "forall", "logical")},
+    **dict.fromkeys(("slot", "multislot", "single-slot", "field", "multifield"), "SLOT_KEYWORD"),
+    "declare": "_DECLARE",
+    "test": "_TEST",
+    "is-a": "_IS_A",
+    "=>": "_ARROW",
+    "<-": "_LEFT_ARROW",
+    ":": "COLON",
+    "=": "EQUALS",
+}
+_MARKS: Final = {
+    "(": "OPEN",
+    ")": "CLOSE",
+    "&": "AMPERSAND",
+    "|": "BAR",
+    "~": "TILDE",
+    "?": "WILDCARD",
+    "$?": "MULTIFIELD_WILDCARD",
+}
+_CONSTANTS: Final = {str: "SYMBOL", bytes: "STRING", InstanceName: "INSTANCE_NAME"}
+_VARIABLES: Final[dict[str, tuple[str, Any, bool]]] = {
+    scanner.VARIABLE: ("VARIABLE", nodes.Variable, False),
+    scanner.MULTIFIELD_VARIABLE: ("MULTIFIELD_VARIABLE", nodes.Variable, True),
+    scanner.GLOBAL: ("GLOBAL_VARIABLE", nodes.GlobalVariable, False),
+    scanner.MULTIFIELD_GLOBAL: ("MULTIFIELD_GLOBAL", nodes.GlobalVariable, True),
+}
+# What the parser could have taken, in words. The first entry whose tokens all fit is used.
+_EXPECTATIONS: Final = (
+    ({"_ARROW"}, "a pattern in parentheses, or `=>`"),
+    ({"_LEFT_ARROW"}, "`<-` and a pattern"),
+    ({"SLOT_KEYWORD", "SYMBOL"}, "a slot or an option"),
+    ({"SLOT_KEYWORD"}, "`slot` or `multislot`"),
+    ({"_IS_A"}, "`is-a` and the superclasses"),
+    ({"_TEST"}, "the name of a relation, or a word such as `not` or `test`"),
+    ({"TILDE", "CLOSE"}, "a constraint or `)`"),
+    ({"COLON"}, "a constant, a variable, `:(...)` or `=(...)`"),
+    ({"EQUALS"}, "`=` and a value"),
+    ({"GLOBAL_VARIABLE"}, "a global variable such as `?*name*`, or `)`"),
+    ({"MULTIFIELD_VARIABLE"}, "a parameter such as `?name`"),
+    ({"OPEN", "VARIABLE"}, "a pattern in parentheses"),
+    ({"OPEN", "CLOSE"}, "`(` or `)`"),
+    ({"OPEN"}, "`(`"),
+    ({"SYMBOL"}, "a name"),
+    ({"CLOSE"}, "`)`"),
+)
+
+
+class _ScannedTokens(Lexer):
+    """Hands Lark the tokens that the scanner made, each with its leaf node for a value."""
+
+    __future_interface__ = 2
+
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, lexer_state: Any, parser_state: Any) -> Iterator[lark.Token]:
+        form: RawForm = lexer_state.text
+        table = parser_state.parse_conf.states
+        for token in form.tokens:
+            span, value = form.span_of(token), token.value
+            leaf: nodes.Node
+            if token.kind == scanner.CONSTANT:
+                kind, leaf = _CONSTANTS.get(type(value), "NUMBER"), nodes.Constant(span, value)
+                if kind == "SYMBOL" and _KEYWORDS.get(value) in table[parser_state.position]:
+                    kind = _KEYWORDS[value]
+            elif token.kind in _MARKS:
+                kind, leaf = _MARKS[token.kind], nodes.Mark(span, value)
+            else:
+                kind, make, multifield = _VARIABLES[token.kind]
+                leaf = make(span, value, multifield)
+            handed = lark.Token(kind, kind)
+            handed.value = leaf
+            yield handed
+
+
+def cache_folder() -> Path | None:
+    """The user's folder for what clipsc can always work out again, if there can be one."""
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "clipsc"
+        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+@cache
+def _parser() -> lark.Lark:
+    folder = cache_folder()
+    tables = f"grammar-{sys.implementation.cache_tag}-lark{lark.__version__}"
+    return lark.Lark(
+        Path(__file__).with_name("clips.lark").read_text(encoding="utf-8"),
+        start="form",
+        parser="lalr",
+        lexer=_ScannedTokens,
+        transformer=TreeBuilder(),
+        cache=str(folder / tables) if folder else False,
+    )
+
+
+def parse(form: RawForm) -> nodes.Form:
+    """The syntax tree of a form."""
+    _check_tokens(form)
+    try:
+        tree: Any = _parser().parse(form)  # type: ignore[arg-type]
+    except lark.UnexpectedToken as problem:
+        found = problem.token.value.span
+        raise _unexpected(form, found, problem.accepts or problem.expected) from None
+    return tree.value if isinstance(tree, lark.Token) else tree  # type: ignore[no-any-return]
+
+
+def _check_tokens(form: RawForm) -> None:
+    """Find what is wrong below the grammar: bad tokens, and parentheses that do not balance."""
+    text = form.source.text
+    opened = []
+    for token in form.tokens:
+        if token.kind == "(":
+            opened.append(token)
+            if len(opened) > MAX_NESTING:
+                message = f"parentheses are nested more than {MAX_NESTING} deep"
+                raise error("LIMIT3", message, form.span_of(token))
+        elif token.kind == ")" and opened:
+            opened.pop()
+        elif token.kind == scanner.UNCLOSED_STRING:
+            quote = Span(form.source, token.start, token.start + 1)
+            raise error("SCANNER1", "this string is never closed", quote)
+        elif token.kind == scanner.UNPRINTABLE:
+            message = f"the control character U+{ord(token.value):04X} cannot stand here"
+            raise syntax_error(message, form.span_of(token))
+        elif token.kind in ("?", "$?") and text[token.end : token.end + 1] not in ' \t\r\n\f()";':
+            message = f"a variable's name must begin with a letter, not `{text[token.end]}`"
+            raise error("SCANNER2", message, Span(form.source, token.start, token.end + 1))
+    if opened:
+        raise syntax_error("this `(` is never closed", form.span_of(opened[0]))
+
+
+def _unexpected(form: RawForm, found: Span, accepted: Collection[str]) -> CompileError:
+    inside = f" in this {form.word(1)}" if form.is_construct else ""
+    for tokens, words in _EXPECTATIONS:
+        if form.is_construct and tokens.issubset(accepted):
+            return syntax_error(f"expected {words}{inside}, but found `{found.text}`", found)
+    return syntax_error(f"did not expect `{found.text}`{inside or ' here'}", found)

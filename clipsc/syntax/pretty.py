@@ -1,0 +1,153 @@
+"""A construct's text as CLIPS's `ppdef` commands print it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Final
+
+from clipsc_runtime.values import quote
+
+from . import nodes
+from .nodes import Call, Expression, symbol_of
+
+_STEP: Final = 3
+# The forms that put each argument on a line of its own, and how many they keep on the first.
+_KEPT_ON_FIRST_LINE: Final = {
+    "if": 1, "switch": 1, "progn": 0, "try": 0, "foreach": 2, "progn$": 1, "with-open-file": 1,
+    "while": 1, "loop-for-count": 1, "any-factp": 1, "find-fact": 1, "find-all-facts": 1,
+    "do-for-fact": 1, "do-for-all-facts": 1, "delayed-do-for-all-facts": 1,
+}  # fmt: skip
+
+
+def _lines(parts: Iterable[str], indent: int) -> str:
+    return "".join("\n" + " " * indent + part for part in parts)
+
+
+def _list(*parts: str) -> str:
+    return f"({' '.join(parts)})"
+
+
+class Printer:
+    """`has_slots` says whether a relation is a template, whose facts hold slots and not calls."""
+
+    def __init__(self, has_slots: Callable[[str], bool]) -> None:
+        self._has_slots = has_slots
+
+    def construct(self, node: nodes.Construct, name: str) -> str:
+        """A construct, under its full name."""
+        keyword = type(node).__name__.lower()
+        parts: list[str] = []
+        match node:
+            case nodes.Deffacts():
+                parts += (self._fact(fact, _STEP) for fact in node.facts)
+            case nodes.Deftemplate():
+                for slot in node.slots:
+                    attributes = map(self.attribute, slot.attributes)
+                    parts.append(_list(slot.keyword, slot.name.text, *attributes))
+            case nodes.Defmodule():
+                parts += map(self.attribute, node.ports)
+            case nodes.Deffunction():
+                parts.append(_list(*self._each(node.parameters, _STEP)))
+                parts += self._each(node.actions, _STEP)
+            case nodes.Defrule():
+                if node.properties:
+                    parts.append(_list("declare", *map(self.attribute, node.properties)))
+                parts += (self._condition(condition, _STEP) for condition in node.conditions)
+                parts += ["=>", *self._each(node.actions, _STEP)]
+        comment = f" {quote(node.comment.value)}" if node.comment else ""
+        return f"({keyword} {name}{comment}{_lines(parts, _STEP)})\n"
+
+    def assignment(self, node: nodes.GlobalAssignment, module: str) -> str:
+        """One variable of a defglobal, which CLIPS keeps as a construct of its own."""
+        variable, value = self._each([node.variable, node.value], _STEP)
+        return f"(defglobal {module} {variable} = {value})\n"
+
+    def attribute(self, node: nodes.Attribute) -> str:
+        return _list(node.name.text, *self._each(node.values, _STEP))
+
+    def _each(self, items: Iterable[Expression], indent: int) -> list[str]:
+        return [self.expression(item, indent) for item in items]
+
+    def expression(self, node: Expression, indent: int = 0) -> str:
+        match node:
+            case nodes.Constant():
+                return quote(node.value)
+            case Call(head="assert"):
+                first, *more = [self._fact(fact, indent + 8) for fact in node.arguments] or [""]
+                return f"(assert {first}{_lines(more, indent + 8)})"
+            case Call(head="modify" | "duplicate"):
+                slots = (self._fields(slot, indent) for slot in node.items[2:])
+                return _list(*self._each(node.items[:2], indent), *slots)
+            case Call(head=str(head)) if head in _KEPT_ON_FIRST_LINE:
+                return self._block(head, node.arguments, indent + _STEP)
+            case Call():
+                return _list(*self._each(node.items, indent))
+        return node.span.text
+
+    def _block(self, head: str, arguments: Sequence[Expression], indent: int) -> str:
+        kept = _KEPT_ON_FIRST_LINE[head]
+        first, body = " ".join([head, *self._each(arguments[:kept], indent)]), arguments[kept:]
+        if head in ("loop-for-count", "progn$") and _begins_with_variable(arguments):
+            first += " "
+        if head in ("while", "loop-for-count") and body and symbol_of(body[0]) == "do":
+            first, body = first + " do", body[1:]
+        if head == "switch":
+            return f"({first}{_lines((self._case(case, indent) for case in body), indent)})"
+        return f"({first}{_lines(self._each(body, indent), indent)})"
+
+    def _case(self, node: Expression, indent: int) -> str:
+        if not isinstance(node, Call):
+            return self.expression(node, indent)
+        kept = 3 if node.head == "case" else 1
+        first, body = " ".join(self._each(node.items[:kept], indent)), node.items[kept:]
+        gap = " " if node.head == "default" and body else ""
+        return f"({first}{gap}{_lines(self._each(body, indent + _STEP), indent + _STEP)})"
+
+    def _fact(self, node: Expression, indent: int) -> str:
+        if isinstance(node, Call) and node.head and self._has_slots(node.head):
+            return _list(node.head, *(self._fields(slot, indent) for slot in node.arguments))
+        return self._fields(node, indent)
+
+    def _fields(self, node: Expression, indent: int) -> str:
+        """An ordered fact or a slot. An `=` sticks to the call that it announces."""
+        if not isinstance(node, Call):
+            return self.expression(node, indent)
+        parts = [part if part == "=" else part + " " for part in self._each(node.items, indent)]
+        return f"({''.join(parts).removesuffix(' ')})"
+
+    def _condition(self, node: nodes.Condition, indent: int) -> str:
+        match node:
+            case nodes.Test():
+                return _list("test", self.expression(node.call, indent))
+            case nodes.Pattern():
+                slots = (
+                    _list(slot.name.text, *self._constraints(slot.constraints, indent))
+                    for slot in node.slots
+                )
+                fields = self._constraints(node.constraints, indent)
+                address = f"{node.address.span.text} <- " if node.address else ""
+                return address + _list(node.relation.text, *fields, *slots)
+        first, *more = (self._condition(member, indent + 5) for member in node.members)
+        if node.keyword in ("and", "or", "not"):
+            return f"({node.keyword:<3} {first}{_lines(more, indent + 5)})"
+        return f"({node.keyword}{_lines([first, *more], indent + 5)})"
+
+    def _constraints(self, constraints: Iterable[nodes.Constraint], indent: int) -> list[str]:
+        printed = []
+        for node in constraints:
+            if isinstance(node, nodes.Mark):
+                printed.append(node.text)
+                continue
+            text = ""
+            for connective, term in zip(("", *node.connectives), node.terms, strict=True):
+                text += connective + "~" * term.negated + term.operator
+                text += self.expression(term.value, indent)
+            printed.append(text)
+        return printed
+
+
+def _begins_with_variable(arguments: Sequence[Expression]) -> bool:
+    match arguments:
+        case [Call(items=[nodes.Variable(), *_]), *_]:
+            return True
+    return False

@@ -1,0 +1,89 @@
+"""Source texts, stretches of them, and the diagnostics that point at those."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from clipsc_runtime.errors import Place, format_message
+
+
+class Source:
+    """The text of a file, or of a string that was given in place of one."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = text
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and column of an offset, from 1."""
+        line = bisect_right(self._line_starts, offset)
+        return line, offset - self._line_starts[line - 1] + 1
+
+    def line(self, number: int) -> str:
+        start = self._line_starts[number - 1]
+        end = self.text.find("\n", start)
+        return self.text[start : None if end < 0 else end]
+
+
+class Span(NamedTuple):
+    """The characters of a source from `start` up to `end`."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    @property
+    def place(self) -> Place:
+        line, column = self.source.position(self.start)
+        return Place(self.source.name, line, column, self.source.line(line), self.end - self.start)
+
+    def to(self, last: Span) -> Span:
+        return Span(self.source, self.start, last.end)
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """An error, a warning or a note about the source."""
+
+    severity: str
+    code: str
+    message: str
+    span: Span | None
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        place = self.span and self.span.place
+        return format_message(self.severity, self.code, self.message, place, self.notes)
+
+
+class CompileError(Exception):
+    """The source cannot be compiled, for the reasons in `diagnostics`."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "".join(map(str, self.diagnostics))
+
+
+def error(code: str, message: str, span: Span | None, *notes: str) -> CompileError:
+    """One error, to raise."""
+    return CompileError(Diagnostic("error", code, message, span, notes))
+
+
+def syntax_error(message: str, span: Span, *notes: str) -> CompileError:
+    """An error under CLIPS's code for bad syntax."""
+    return error("PRNTUTIL2", message, span, *notes)

@@ -1,0 +1,139 @@
+"""Modules, the constructs that they hold, and what each can see of the others."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+from .dialects import Dialect
+
+
+class Port(NamedTuple):
+    """One item of an import or an export. None stands for ?ALL; `module` is for imports."""
+
+    kind: str | None = None
+    name: str | None = None
+    module: str | None = None
+
+    def covers(self, kind: str, name: str) -> bool:
+        return self.kind in (None, kind) and self.name in (None, name)
+
+
+class Module:
+    """A defmodule. `tables` holds its constructs by kind and name, in order of definition."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.text: str | None = None
+        self.imports: tuple[Port, ...] = ()
+        self.exports: tuple[Port, ...] = ()
+        self.tables: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+
+    def offers(self, kind: str, name: str) -> bool:
+        """Whether the module exports a construct of this kind and name, if it should see one."""
+        return any(port.covers(kind, name) for port in self.exports)
+
+
+class Construct:
+    """Anything defined by name in a module. `text` is its pretty-printed form."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, module: Module, name: str, text: str | None = None) -> None:
+        self.module = module
+        self.name = name
+        self.text = text
+        self.uses: tuple[Construct, ...] = ()
+        self.users = 0
+        self.watched = False
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.module.name}::{self.name}"
+
+    def in_use(self) -> bool:
+        """Whether something would break if the construct went away."""
+        return self.users > 0
+
+    def use(self, constructs: Iterable[Construct]) -> None:
+        """Record what this construct refers to, in place of what it referred to before."""
+        for used in self.uses:
+            used.users -= 1
+        self.uses = tuple(used for used in constructs if used is not self)
+        for used in self.uses:
+            used.users += 1
+
+    def dispose(self) -> None:
+        """Let go of everything, on being removed or replaced."""
+        self.use(())
+
+
+AnyConstruct = TypeVar("AnyConstruct", bound=Construct)
+
+
+class Catalog:
+    """All modules of an environment. The compiler resolves names against one of these."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self.current = Module("MAIN")
+        self.modules = {"MAIN": self.current}
+        self.main_is_redefinable = True
+        self.sequence_operator = False
+
+    def define_module(
+        self, name: str, text: str | None, imports: Iterable[Port], exports: Iterable[Port]
+    ) -> None:
+        """Add a module, or give MAIN its ports, and make it the current one."""
+        if name == "MAIN":
+            self.main_is_redefinable = False
+        module = self.current = self.modules.setdefault(name, Module(name))
+        module.text, module.imports, module.exports = text, tuple(imports), tuple(exports)
+
+    def add(self, construct: AnyConstruct, uses: Iterable[Construct] = ()) -> AnyConstruct:
+        """Put a construct last in its module, in place of any other of that name."""
+        table = construct.module.tables[construct.kind]
+        old = table.pop(construct.name, None)
+        if old is not None and old is not construct:
+            old.dispose()
+        table[construct.name] = construct
+        construct.use(uses)
+        return construct
+
+    def remove(self, construct: Construct) -> None:
+        del construct.module.tables[construct.kind][construct.name]
+        construct.dispose()
+
+    def every(self, kind: type[AnyConstruct]) -> Iterator[AnyConstruct]:
+        """The constructs of a kind, module by module."""
+        for module in list(self.modules.values()):
+            yield from list(module.tables[kind.kind].values())
+
+    def visible(self, kind: str, name: str, module: Module | None = None) -> list[Any]:
+        """The constructs that a plain name could mean in a module: its own first, then imports."""
+        found = []
+        waiting = [module or self.current]
+        seen = set(waiting)
+        for searched in waiting:
+            if name in searched.tables[kind]:
+                found.append(searched.tables[kind][name])
+            for port in searched.imports:
+                source = self.modules[port.module or ""]
+                if source not in seen and port.covers(kind, name) and source.offers(kind, name):
+                    seen.add(source)
+                    waiting.append(source)
+        return found
+
+    def sees(self, construct: Construct, module: Module | None = None) -> bool:
+        """Whether a construct is in scope in a module."""
+        return construct in self.visible(construct.kind, construct.name, module)
+
+    def find(self, kind: type[AnyConstruct], name: str) -> AnyConstruct | None:
+        """The construct that a command's argument names: `MODULE::name`, or a name in scope."""
+        module, separator, bare = name.rpartition("::")
+        if not separator:
+            return next(iter(self.visible(kind.kind, name)), None)
+        if module not in self.modules:
+            return None
+        return self.modules[module].tables[kind.kind].get(bare)

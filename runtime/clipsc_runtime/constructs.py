@@ -1,0 +1,125 @@
+"""The constructs of the rule language, as an environment holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from .catalog import Construct, Module
+from .constraints import UNCONSTRAINED, Constraint
+from .errors import UNSET, ClipsError
+from .network.alpha import AlphaNode
+from .values import Multifield, Value
+
+if TYPE_CHECKING:
+    from .facts import Fact
+    from .network.joins import Node
+
+DERIVED: Final = "derived"
+STATIC: Final = "static"
+DYNAMIC: Final = "dynamic"
+REQUIRED: Final = "required"
+
+
+class Slot(NamedTuple):
+    """A slot of a template. `compute` gives a default that is not a constant."""
+
+    name: str
+    multifield: bool = False
+    constraint: Constraint = UNCONSTRAINED
+    default_kind: str = DERIVED
+    default: Value = UNSET
+    compute: Callable[[], Value] | None = None
+    facets: tuple[tuple[str, Value], ...] = ()
+
+    def default_value(self) -> Value:
+        """What the slot holds where a fact gives no value."""
+        if self.default_kind == DERIVED:
+            return self.constraint.derived_default(self.multifield)
+        if self.default_kind == REQUIRED:
+            raise ClipsError("TMPLTRHS1", f"slot `{self.name}` has no default and needs a value")
+        if self.default is UNSET and self.compute:
+            return self.compute()
+        return self.default
+
+
+class Template(Construct):
+    """A deftemplate, with its facts. An implied one, for ordered facts, has no slots."""
+
+    kind = "deftemplate"
+
+    def __init__(
+        self, module: Module, name: str, text: str | None, slots: Sequence[Slot] | None
+    ) -> None:
+        super().__init__(module, name, text)
+        self.implied = slots is None
+        self.slots = tuple(slots or ())
+        self.positions = {slot.name: position for position, slot in enumerate(self.slots)}
+        self.facts: dict[int, Fact] = {}  # by index, oldest first
+        self.table: dict[Multifield, Fact] = {}  # by values, to find duplicates
+        self.alpha = AlphaNode(None, "")
+
+    def in_use(self) -> bool:
+        return self.users > 0 or bool(self.facts)
+
+    def position(self, slot: str) -> int:
+        """Where a slot's value is in a fact's values, or raise TMPLTDEF1."""
+        if slot not in self.positions:
+            raise ClipsError("TMPLTDEF1", f"template `{self.name}` has no slot `{slot}`")
+        return self.positions[slot]
+
+    def single(self, position: int, value: Value) -> Value:
+        """The value, once it is known to fit a single-field slot."""
+        if type(value) is tuple:
+            slot = self.slots[position].name
+            message = f"slot `{slot}` of `{self.name}` holds one value, but is given a multifield"
+            raise ClipsError("TMPLTFUN1", message, "FALSE")
+        return "nil" if value is None else value
+
+
+class Deffacts(Construct):
+    """Facts to assert at each reset."""
+
+    kind = "deffacts"
+    assert_facts: Callable[[], object]
+
+
+class Global(Construct):
+    """A defglobal. `initial` computes the value that a reset gives it."""
+
+    kind = "defglobal"
+    initial: Callable[[], Value]
+    value: Value
+
+
+class Function(Construct):
+    """A deffunction. Callers go through `call`, which is `body` unless it is being traced."""
+
+    kind = "deffunction"
+    least = 0
+    most: int | None = 0
+    body: Callable[..., Value]
+    call: Callable[..., Value]
+
+
+class Rule(Construct):
+    """A defrule, with one terminal node for each branch that its `or`s expand to.
+
+    `watched` is for its firings. `compute_salience` is there when that is an expression.
+    """
+
+    kind = "defrule"
+
+    def __init__(self, module: Module, name: str, text: str | None = None) -> None:
+        super().__init__(module, name, text)
+        self.salience = 0
+        self.compute_salience: Callable[[], Value] | None = None
+        self.auto_focus = False
+        self.activations_watched = False
+        self.breakpoint = False
+        self.branches: list[Node] = []
+
+    def dispose(self) -> None:
+        super().dispose()
+        while self.branches:
+            self.branches.pop(0).detach()

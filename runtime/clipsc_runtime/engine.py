@@ -1,0 +1,183 @@
+"""All the state of one environment, and the operations that span its parts."""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import Final
+
+from . import faults
+from .agenda import Agenda
+from .catalog import Catalog
+from .constructs import Deffacts, Function, Global, Rule, Template
+from .declarations import BUILTINS
+from .dialects import MODERN, Dialect
+from .errors import UNSET, ClipsError, Halted, format_message
+from .facts import WorkingMemory
+from .focus import FocusStack
+from .network.linking import Network
+from .routers import Routers
+from .runner import Runner
+from .values import Value, show
+
+_SHOWN_CALLS: Final = 6
+
+
+def compiler() -> ModuleType:
+    """The one way from the runtime to the compiler, which need not be installed."""
+    try:
+        return importlib.import_module("clipsc.live")
+    except ImportError as error:
+        message = f"compiling CLIPS text needs the clipsc package, which did not load: {error}"
+        raise ClipsError("COMPILER1", message) from error
+
+
+def new_catalog(dialect: Dialect) -> Catalog:
+    """A catalog with only what the dialect predefines."""
+    catalog = Catalog(dialect)
+    if dialect.initial_fact:
+        catalog.add(Template(catalog.current, "initial-fact", None, ()))
+    return catalog
+
+
+class Engine:
+    """What built-in functions and generated code know as `env`. Users see an `Environment`."""
+
+    def __init__(self, dialect: Dialect = MODERN) -> None:
+        self.catalog = new_catalog(dialect)
+        self.builtins = BUILTINS[dialect.name]
+        self.routers = Routers()
+        self.watching: set[str] = set()
+        self.network = Network()
+        self.memory = WorkingMemory(self)
+        self.agenda = Agenda(self)
+        self.runner = Runner(self)
+        self.focus = FocusStack(self)
+        self.bindings: dict[str, Value] = {}  # the variables bound at the top level
+        self.resets_globals = True
+        self.gensym_counter = 1
+        self.error_value: Value = "FALSE"
+        self.error_count = 0
+        self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
+        self.reset()
+
+    def write(self, text: str) -> None:
+        """Print to standard output, as listings and traces do."""
+        self.routers.write("stdout", text)
+
+    def warn(self, code: str, message: str) -> None:
+        """Print a warning where CLIPS prints one: on standard output, as one line."""
+        self.routers.write("stdwrn", format_message("warning", code, message))
+
+    def report(self, code: str, message: str) -> None:
+        """Report an error after which execution goes on."""
+        self.fail(ClipsError(code, message))
+
+    def fail(self, error: BaseException) -> ClipsError:
+        """Report an exception from CLIPS code. One that is no CLIPS error is raised again."""
+        known = faults.translate(error)
+        self.memory.matching = self.memory.matching and not isinstance(error, RecursionError)
+        if known is None:
+            raise error
+        if not isinstance(known, Halted):
+            calls = faults.calls(error)
+            notes = [f"in {call.construct}" for call in calls[:1] if call.construct]
+            for call in calls[1:_SHOWN_CALLS]:
+                if call.construct:
+                    notes.append(f"called from {call.construct} at {call.place}")
+            place = calls[0].place if calls else None
+            self.emit(known, format_message("error", known.code, known.message, place, notes))
+        return known
+
+    def emit(self, error: ClipsError, text: str) -> None:
+        """Deliver the finished text of an error."""
+        self.error_count += 1
+        if self.captured_errors is None:
+            self.routers.write("stderr", text)
+        else:
+            self.captured_errors.append((error, text))
+
+    def recover(self, error: BaseException, function: str | None = None) -> Value:
+        """Report an error, and give what the outermost `function` returns in spite of it.
+
+        CLIPS finishes the assert or the pattern match that it is in before it halts.
+        """
+        known = self.fail(error)
+        self.memory.unsettled.append(None)
+        declaration = self.builtins.get(function or "")
+        if declaration is None:
+            return "FALSE"
+        frames = [frame.f_code for frame, _ in faults.traceback_frames(error)]
+        if known.value is not UNSET and declaration.function.__code__ in frames[:3]:
+            return known.value
+        return declaration.on_error
+
+    def forgive(self) -> bool:
+        """Forget that execution has to halt for an error, and say whether it had to."""
+        unsettled = self.memory.unsettled
+        failed = None in unsettled
+        unsettled[:] = [item for item in unsettled if item is not None]
+        return failed
+
+    def assign(self, variable: Global, value: Value) -> Value:
+        """Set a global variable."""
+        if variable.watched:
+            self.write(f":== ?*{variable.name}* ==> {show(value)} <== {show(variable.value)}\n")
+        variable.value = value
+        return value
+
+    def count_instances(self) -> int:
+        return 0
+
+    def symbol_in_use(self, name: str) -> bool:
+        """Whether a fact, a global or a construct holds this symbol."""
+        held = [fact.values for fact in self.memory.facts()]
+        held += [(variable.value,) for variable in self.catalog.every(Global)]
+        fields = (field for values in held for field in values)
+        return any(name in field if type(field) is tuple else name == field for field in fields)
+
+    def reset(self) -> None:
+        """Back to the initial facts and values, with the focus on MAIN."""
+        catalog = self.catalog
+        main = catalog.modules["MAIN"]
+        self.bindings.clear()
+        self.focus.clear()
+        self.focus.push(main)
+        self.network.shut()
+        self.memory.clear()
+        try:
+            if self.resets_globals:
+                for variable in catalog.every(Global):
+                    catalog.current = variable.module
+                    self.assign(variable, variable.initial())
+            self.network.open()
+            if catalog.dialect.initial_fact:
+                self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
+            for deffacts in catalog.every(Deffacts):
+                catalog.current = deffacts.module
+                deffacts.assert_facts()
+        finally:
+            catalog.current = main
+
+    def clear(self) -> None:
+        """Remove every construct and fact. Settings and watches stay."""
+        if self.runner.running or any(call.construct for call in faults.calls()):
+            raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are running")
+        for template in self.catalog.every(Template):
+            template.watched = False
+        for rule in self.catalog.every(Rule):
+            rule.activations_watched = False
+            self.catalog.remove(rule)
+        self.memory.clear()
+        for kind in (Deffacts, Global, Function, Template):
+            for construct in self.catalog.every(kind):
+                self.catalog.remove(construct)
+        fresh = new_catalog(self.catalog.dialect)
+        fresh.sequence_operator = self.catalog.sequence_operator
+        self.catalog = fresh
+        self.agenda.levels.clear()
+        self.focus.modules.clear()
+        watching, self.watching = self.watching, set()
+        self.reset()
+        self.watching = watching
+        self.memory.review()

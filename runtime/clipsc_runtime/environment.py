@@ -1,0 +1,143 @@
+"""The Python interface to an environment, with clipspy's names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from . import facts, library, values
+from .engine import Engine, compiler
+from .process import headroom
+from .values import Value, string, text_of
+
+if TYPE_CHECKING:
+    from .program import Program
+
+
+class CLIPSError(RuntimeError):
+    """An error in CLIPS code. Its text is the whole message."""
+
+
+class Symbol(str):
+    """A CLIPS symbol, as opposed to a string."""
+
+    __slots__ = ()
+
+
+class InstanceName(Symbol):
+    """The name of an instance, without its brackets."""
+
+    __slots__ = ()
+
+
+class Fact:
+    """A fact of an environment."""
+
+    def __init__(self, fact: facts.Fact) -> None:
+        self._fact = fact
+
+    def __str__(self) -> str:
+        return self._fact.text()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Fact) and other._fact is self._fact
+
+    def __hash__(self) -> int:
+        return hash(self._fact)
+
+    @property
+    def index(self) -> int:
+        return self._fact.index
+
+    def __getitem__(self, key: Any) -> Any:
+        """The value of a slot, by its name, or of an ordered fact's field, by its position."""
+        template = self._fact.template
+        return _to_python(self._fact.values[key if template.implied else template.positions[key]])
+
+
+def _to_python(value: Value) -> Any:
+    kind = type(value)
+    if kind is tuple:
+        return tuple(map(_to_python, value))
+    if kind is values.InstanceName:
+        return InstanceName(value)
+    converters: dict[type, Any] = {
+        str: Symbol,
+        bytes: text_of,
+        values.WholeFloat: float,
+        facts.Fact: Fact,
+    }
+    return converters[kind](value) if kind in converters else value
+
+
+class Environment:
+    """Constructs, facts and an agenda. Two environments share nothing."""
+
+    _program: ClassVar[Program | None] = None
+
+    def __init__(self) -> None:
+        program = self._program
+        self._engine = Engine(program.dialect) if program else Engine()
+        if program:
+            with self._raising():
+                program.load(self._engine)
+
+    @contextmanager
+    def _raising(self) -> Iterator[None]:
+        """Turn the errors that are reported here into one CLIPSError."""
+        engine = self._engine
+        outer, errors = engine.captured_errors, []
+        engine.captured_errors = errors
+        try:
+            with headroom:
+                yield
+        except Exception as error:
+            engine.fail(error)
+        finally:
+            engine.captured_errors = outer
+            engine.forgive()
+        if errors:
+            raise CLIPSError("".join(text for _, text in errors).rstrip())
+
+    def reset(self) -> None:
+        """Retract all facts, give the globals their first values, and assert the deffacts."""
+        with self._raising():
+            self._engine.reset()
+
+    def run(self, limit: int | None = None) -> int:
+        """Fire rules, at most `limit`, and say how many fired. An error is printed, and stops it."""
+        with headroom:
+            return self._engine.runner.run(-1 if limit is None else limit)
+
+    def facts(self) -> Iterator[Fact]:
+        """The facts, by index."""
+        return map(Fact, self._engine.memory.facts())
+
+    def assert_string(self, string: str) -> Any:
+        """Assert the fact that a string spells, and give it."""
+        with self._raising():
+            fact = library.facts.assert_string(self._engine, values.string(string))
+        return _to_python(fact)
+
+    def load(self, path: str | os.PathLike[str]) -> None:
+        """Define the constructs of a file."""
+        with self._raising():
+            compiler().load(self._engine, os.fspath(path))
+
+    def load_facts(self, facts: str | os.PathLike[str]) -> None:
+        """Assert the facts of a file."""
+        with self._raising():
+            library.fact_files.load_facts(self._engine, string(os.fspath(facts)))
+
+    def build(self, construct: str) -> None:
+        """Define the constructs that a string spells."""
+        with self._raising():
+            compiler().build(self._engine, construct)
+
+    def eval(self, expression: str) -> Any:
+        """The value of an expression."""
+        with self._raising():
+            value = compiler().evaluate(self._engine, expression)[0]
+        return _to_python(value)

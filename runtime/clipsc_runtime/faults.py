@@ -1,0 +1,100 @@
+"""From a Python exception in generated code to an error in the user's CLIPS source.
+
+Generated code pays nothing to keep track of where it is. Each statement follows a comment with
+its CLIPS file, line and column, and an error finds that comment through the traceback.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from types import FrameType
+from typing import Final, NamedTuple
+
+from .errors import ClipsError, Place
+from .values import number
+
+_MARKER: Final = re.compile(r"\s*# (.+):(\d+):(\d+)$")
+_PYTHON_TYPES: Final = {
+    "str": "a symbol",
+    "bytes": "a string",
+    "tuple": "a multifield",
+    "NoneType": "no value",
+    "InstanceName": "an instance name",
+    "Fact": "a fact address",
+    "Instance": "an instance address",
+}
+
+
+class Call(NamedTuple):
+    """A construct that is running, such as "rule `greet`", and how far it has come."""
+
+    construct: str
+    place: Place | None
+
+
+def translate(error: BaseException) -> ClipsError | None:
+    """The CLIPS error that an exception stands for, if it stands for one."""
+    if isinstance(error, ClipsError):
+        return error
+    if isinstance(error, RecursionError):
+        return ClipsError("LIMIT1", "calls are nested too deeply; is a recursion missing its end?")
+    if isinstance(error, MemoryError):
+        return ClipsError("LIMIT2", "there is not enough memory")
+    frames = [frame for frame, _ in traceback_frames(error)]
+    if not frames or not (_is_generated(frames[-1]) or frames[-1].f_code is number.__code__):
+        return None
+    if isinstance(error, ZeroDivisionError):
+        return ClipsError("PRNTUTIL7", "division by zero")
+    if isinstance(error, NameError):
+        name = re.sub(r"^[^']*'|_?'.*", "", str(error)).replace("_", "-")
+        return ClipsError("PRCCODE5", f"variable `?{name}` has no value here")
+    if isinstance(error, TypeError):
+        words = re.findall(r"\w+", str(error))
+        found = next((_PYTHON_TYPES[word] for word in words if word in _PYTHON_TYPES), "an address")
+        if "concat" in str(error) and "bytes" in words:
+            found = _PYTHON_TYPES["bytes"]
+        return ClipsError("ARGACCES2", f"a number is needed here, but there is {found}")
+    return None
+
+
+def traceback_frames(error: BaseException) -> Iterator[tuple[FrameType, int]]:
+    """The frames that an exception has left, outermost first, with their lines."""
+    step = error.__traceback__
+    while step is not None:
+        yield step.tb_frame, step.tb_lineno
+        step = step.tb_next
+
+
+def running_frames() -> Iterator[tuple[FrameType, int]]:
+    """The frames of this thread, innermost first, with their lines."""
+    frame: FrameType | None = sys._getframe()
+    while frame is not None:
+        yield frame, frame.f_lineno
+        frame = frame.f_back
+
+
+def _is_generated(frame: FrameType) -> bool:
+    return "__clips_program__" in frame.f_globals
+
+
+def calls(error: BaseException | None = None) -> list[Call]:
+    """The CLIPS code that raised an error, or that is running now, innermost first."""
+    left = list(traceback_frames(error))[::-1] if error else []
+    seen = {frame for frame, _ in left}
+    frames = left + [pair for pair in running_frames() if pair[0] not in seen]
+    return list(_calls(frames))
+
+
+def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:
+    seen = set()
+    for frame, line in frames:
+        if _is_generated(frame) and (frame.f_code, line) not in seen:
+            seen.add((frame.f_code, line))
+            program = frame.f_globals["__clips_program__"]
+            construct = program.labels.get(frame.f_code.co_qualname.partition(".")[0], "")
+            above = program.python_lines(frame.f_code.co_filename)[:line]
+            marker = next(filter(None, map(_MARKER.match, reversed(above))), None)
+            place = marker and program.place(marker[1], int(marker[2]), int(marker[3]))
+            yield Call(construct, place)

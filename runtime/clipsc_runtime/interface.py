@@ -1,0 +1,40 @@
+"""All that a generated module imports.
+
+A name must never leave this list: a module built for an older interface has to get through its
+imports before the runtime can compile it again.
+"""
+
+from .catalog import Port
+from .changes import duplicate_fact, modify_fact
+from .constraints import Constraint
+from .constructs import Slot
+from .declarations import argument
+from .evaluation import apply, bound, caught, fail, given, no_fields, output, single_default
+from .library.printing import printed
+from .network.linking import Branch, Join
+from .network.matches import block, cut
+from .program import Program
+from .queries import fact_sets, member_slot, still_there
+from .values import (
+    EXTERNAL_ADDRESS,
+    FACT_ADDRESS,
+    FLOAT,
+    INSTANCE_ADDRESS,
+    INSTANCE_NAME,
+    INTEGER,
+    SINGLE,
+    STRING,
+    SYMBOL,
+    InstanceName,
+    WholeFloat,
+    flatten,
+    number,
+)
+
+__all__ = [
+    "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
+    "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Port", "Program",
+    "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught", "cut", "duplicate_fact",
+    "fact_sets", "fail", "flatten", "given", "member_slot", "modify_fact", "no_fields", "number",
+    "output", "printed", "single_default", "still_there",
+]  # fmt: skip

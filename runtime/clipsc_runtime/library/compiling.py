@@ -1,0 +1,34 @@
+"""The functions that compile CLIPS text while a program runs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..declarations import builtin
+from ..engine import compiler
+from ..errors import Halted
+from ..values import Value, text_of
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+@builtin("eval", "lexeme", "any")
+def evaluate(env: Engine, text: Value) -> Value:
+    """The value of the expression that a string spells."""
+    value, succeeded = compiler().evaluate(env, text_of(text))
+    if not succeeded:
+        raise Halted(value)
+    return value
+
+
+@builtin("build", "lexeme", "boolean")
+def build(env: Engine, text: Value) -> bool:
+    """Define the construct that a string spells."""
+    return bool(compiler().build(env, text_of(text), only_first=True))
+
+
+@builtin("load*", "lexeme", "boolean")
+def load_quietly(env: Engine, file: Value) -> bool:
+    """Define the constructs of a file, without a sign for each."""
+    return bool(compiler().load(env, text_of(file)))

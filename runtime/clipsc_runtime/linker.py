@@ -1,0 +1,135 @@
+"""What generated code calls to find the constructs that it uses, and to define its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from .agenda import evaluate_salience
+from .catalog import Construct, Module, Port
+from .constructs import STATIC, Deffacts, Function, Global, Rule, Slot, Template
+from .network.linking import Addition, Branch
+from .tracing import trace_function
+from .values import Value
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+
+class Linker:
+    """Links one construct or command into an environment."""
+
+    def __init__(self, env: Engine, name: str, text: str | None) -> None:
+        self.env = env
+        self.name = name
+        self.text = text
+        self.uses: list[Construct] = []
+        self.command: tuple[Callable[[], Value], str | None] | None = None
+        self.joins: list[str] = []  # for (watch compilations)
+
+    @property
+    def module(self) -> Module:
+        return self.env.catalog.current
+
+    def find(self, kind: str, module: str, name: str) -> Any:
+        """A construct that the compiler has seen to exist."""
+        construct = self.env.catalog.modules[module].tables[kind][name]
+        self.uses.append(construct)
+        return construct
+
+    def template(self, module: str, name: str) -> Any:
+        """A template. That of an ordered fact is made at its first mention."""
+        owner = self.env.catalog.modules[module]
+        if name not in owner.tables[Template.kind]:
+            self.env.catalog.add(Template(owner, name, None, None))
+            owner.tables[Template.kind][name].watched = "facts" in self.env.watching
+        return self.find(Template.kind, module, name)
+
+    def variable(self, module: str, name: str) -> Any:
+        return self.find(Global.kind, module, name)
+
+    def function(self, module: str, name: str) -> Any:
+        """A deffunction, which may be the one that is being defined."""
+        owner = self.env.catalog.modules[module]
+        if name not in owner.tables[Function.kind]:
+            self.env.catalog.add(Function(owner, name))
+        return self.find(Function.kind, module, name)
+
+    def _install(self, construct: Construct, watch_item: str) -> None:
+        old = construct.module.tables[construct.kind].get(construct.name)
+        construct.watched = watch_item in self.env.watching or (old is not None and old.watched)
+        construct.text = self.text
+        self.env.catalog.add(construct, self.uses)
+
+    def define_command(self, command: Callable[[], Value], outermost: str | None) -> None:
+        """`outermost` names the built-in whose result the command has after an error."""
+        self.command = command, outermost
+
+    def define_module(self, imports: Iterable[Port] = (), exports: Iterable[Port] = ()) -> None:
+        self.env.catalog.define_module(self.name, self.text, imports, exports)
+
+    def define_template(self, *slots: Slot) -> None:
+        module = self.module
+        settled = [
+            slot._replace(default=slot.default_value()) if slot.default_kind == STATIC else slot
+            for slot in slots
+        ]
+        self._install(Template(module, self.name, self.text, settled), "facts")
+
+    def define_facts(self, assert_facts: Callable[[], object]) -> None:
+        deffacts = Deffacts(self.module, self.name)
+        deffacts.assert_facts = assert_facts
+        self._install(deffacts, "")
+
+    def define_global(self, initial: Callable[[], Value]) -> None:
+        module = self.module
+        value = initial()
+        variable = module.tables[Global.kind].get(self.name) or Global(module, self.name)
+        variable.initial, variable.value = initial, value
+        self._install(variable, "globals")
+
+    def define_function(self, body: Callable[..., Value], least: int, most: int | None) -> None:
+        function = self.function(self.module.name, self.name)
+        function.body, function.least, function.most = body, least, most
+        self._install(function, "deffunctions")
+        trace_function(self.env, function)
+
+    def define_rule(
+        self,
+        *branches: Branch,
+        salience: int | Callable[[], Value] = 0,
+        auto_focus: bool = False,
+    ) -> None:
+        env = self.env
+        rule = Rule(self.module, self.name)
+        rule.auto_focus = auto_focus
+        if isinstance(salience, int):
+            rule.salience = salience
+        else:
+            rule.compute_salience = salience
+            evaluate_salience(rule)
+        old = rule.module.tables[Rule.kind].get(rule.name)
+        rule.breakpoint = old is not None and old.breakpoint
+        rule.activations_watched = "activations" in env.watching or (
+            old is not None and old.activations_watched
+        )
+        self._install(rule, "rules")
+
+        addition = Addition(env.network)
+        for branch in branches:
+            terminal = addition.add_branch(branch)
+            terminal.rule = rule
+            rule.branches.append(terminal)
+            if terminal.logical is not None:
+                terminal.logical.supports = True
+                terminal.logical.on_drop = env.memory.support.withdraw
+            env.agenda.connect(rule, [terminal])
+            assert terminal.parent is not None
+            terminal.parent.add_successor(terminal)
+        self.joins = addition.trace
+        env.memory.matching = True
+        try:
+            addition.catch_up(rule.branches)
+        finally:
+            env.memory.matching = False
+        env.forgive()

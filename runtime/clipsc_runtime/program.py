@@ -1,0 +1,123 @@
+"""A generated module as the runtime sees it: its units, its source, and how to load it."""
+
+from __future__ import annotations
+
+import linecache
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, Final, NamedTuple, NoReturn
+
+from . import library  # noqa: F401  (importing it declares the built-in functions)
+from .declarations import NAMESPACES
+from .dialects import DIALECTS
+from .engine import Engine, compiler
+from .errors import Place
+from .linker import Linker
+from .values import Value
+
+# Raise this with any change to what generated code may rely on. Modules built for another number
+# are compiled again from the source that they carry.
+INTERFACE: Final = 1
+
+Link = Callable[[Linker], None]
+
+
+class Unit(NamedTuple):
+    """One construct or top-level command, and the function that links it."""
+
+    kind: str
+    module: str
+    name: str
+    text: str | None
+    link: Link
+
+    def link_into(self, env: Engine) -> Linker:
+        catalog = env.catalog
+        if self.kind != "command" and self.module in catalog.modules:
+            catalog.current = catalog.modules[self.module]
+        linker = Linker(env, self.name, self.text)
+        self.link(linker)
+        return linker
+
+    def execute(self, env: Engine) -> tuple[Value, bool]:
+        """Run a command, and give its value, and whether it ended without an error."""
+        command = self.link_into(env).command
+        assert command is not None
+        try:
+            return command[0](), not env.forgive()
+        except Exception as error:
+            value = env.recover(error, command[1])
+            env.forgive()
+            return value, False
+
+
+class Program:
+    """The methods that a generated module calls must go on taking what older modules pass."""
+
+    def __init__(self, namespace: dict[str, Any], interface: int, dialect: str) -> None:
+        namespace["__clips_program__"] = self
+        self.module_name: str = namespace.get("__name__", "")
+        self.interface = interface
+        self.dialect = DIALECTS[dialect]
+        self.functions = NAMESPACES[dialect]
+        self.units: list[Unit] = []
+        self.labels: dict[str, str] = {}  # for messages, by the name of the linking function
+        self.sources: dict[str, str] = {}
+        self.files: list[str] = []  # the sources that were named, and not loaded by another
+        self.python: str | None = None  # its own text, if that is in no file
+        self._replacement: Program | None = None
+
+    def unit(self, kind: str, module: str, name: str, text: str | None = None) -> Callable[[Link], Link]:
+        def add(link: Link) -> Link:
+            self.units.append(Unit(kind, module, name, text, link))
+            word = "rule" if kind == "defrule" else kind
+            self.labels[link.__name__] = "" if kind == "command" else f"{word} `{name}`"
+            return link
+
+        return add
+
+    def add_source(self, name: str, text: str, loaded: bool = False) -> None:
+        self.sources[name] = text
+        if not loaded:
+            self.files.append(name)
+
+    def python_lines(self, filename: str) -> list[str]:
+        return self.python.split("\n") if self.python else linecache.getlines(filename)
+
+    def place(self, file: str, line: int, column: int) -> Place:
+        text = "".join(self.sources.get(file, "").split("\n", line)[line - 1 : line])
+        rest = text[column - 1 :].split(maxsplit=1)
+        return Place(file, line, column, text, len(rest[0]) if rest else 1)
+
+    def current(self) -> Program:
+        """This program, built for this runtime."""
+        if self.interface == INTERFACE:
+            return self
+        if self._replacement is None:
+            self._replacement = compiler().recompile(self.sources, self.files, self.dialect.name)
+        return self._replacement
+
+    def load(self, env: Engine) -> None:
+        """Link the constructs."""
+        for unit in self.current().units:
+            if unit.kind != "command":
+                unit.link_into(env)
+
+    def commands(self) -> Iterator[Unit]:
+        return (unit for unit in self.current().units if unit.kind == "command")
+
+    def environment_class(self) -> type:
+        from .environment import Environment
+
+        namespace = {
+            "__doc__": "An environment with the program loaded, not yet reset.",
+            "__module__": self.module_name,
+            "_program": self,
+        }
+        return type("Environment", (Environment,), namespace)
+
+    def main(self, resets: bool = False) -> NoReturn:
+        """Run as a script. `resets` says that the program's own commands do a (reset)."""
+        from .script import main
+
+        sys.exit(main(self, resets))

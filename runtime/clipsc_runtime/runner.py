@@ -1,0 +1,173 @@
+"""The recognise-act cycle."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from .catalog import Module
+from .constructs import Rule
+from .network.joins import Node
+from .network.matches import Match
+from .values import show
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+
+class Statistics:
+    """What `(watch statistics)` reports of a run."""
+
+    def __init__(self, env: Engine) -> None:
+        self.env = env
+        self.start = time.perf_counter()
+        self.sums = [0, 0, 0]
+        self.peaks = [0, 0, 0]
+        self.sample()
+
+    def sample(self) -> None:
+        env = self.env
+        counts = env.memory.count(), env.count_instances(), env.agenda.count()
+        self.sums = [total + count for total, count in zip(self.sums, counts, strict=True)]
+        self.peaks = list(map(max, self.peaks, counts))
+
+    def report(self, fired: int) -> None:
+        seconds = max(time.perf_counter() - self.start, 1e-9)
+        lines = [
+            f"{fired} rules fired",
+            f"Run time is {show(seconds)} seconds.",
+            f"{show(fired / seconds)} rules per second.",
+        ]
+        names = "facts", "instances", "activations"
+        for name, total, peak in zip(names, self.sums, self.peaks, strict=True):
+            lines.append(f"{int(total / (fired + 1) + 0.5)} mean number of {name} ({peak} maximum).")
+        self.env.write("\n".join(lines) + "\n")
+
+
+class Runner:
+    """Fires rules. Whatever changes the focus or a setting raises `attention`."""
+
+    def __init__(self, env: Engine) -> None:
+        self.env = env
+        self.running = False
+        self.attention = False
+        self.halted = False  # by (halt)
+        self.failed = False  # by an error
+        self.fired = 0
+        self.firing: Node | None = None
+        self.before_run: Callable[[int], int] | None = None  # may lower the limit
+
+    def halt(self) -> None:
+        self.halted = self.attention = True
+
+    def run(self, limit: int = -1) -> int:
+        """Fire rules until none is left, or `limit` have fired, and say how many did."""
+        if self.running:
+            return 0
+        env = self.env
+        if self.before_run is not None:
+            limit = self.before_run(limit)
+        statistics = Statistics(env) if "statistics" in env.watching else None
+        self.running, self.halted, self.failed, self.fired = True, False, False, 0
+        try:
+            self._cycle(limit, statistics)
+        finally:
+            self.running, self.halted, self.firing = False, False, None
+            if env.focus.modules:
+                env.catalog.current = env.focus.modules[-1]
+        if statistics:
+            statistics.report(self.fired)
+        return self.fired
+
+    def _cycle(self, limit: int, statistics: Statistics | None) -> None:
+        env, agenda = self.env, self.env.agenda
+        breakpoints = any(rule.breakpoint for rule in env.catalog.every(Rule))
+        while (match := self._next()) is not None:
+            rule = match.node.rule
+            if rule.breakpoint and self.fired:
+                env.write(f"Breaking on rule {rule.name}.\n")
+                return
+            if self.fired == limit or self.halted or self.failed:
+                return
+            resting, env.catalog.current = env.catalog.current, rule.module
+            every_cycle = agenda.salience_mode == "every-cycle"
+            self.attention = returned = False
+            try:
+                if agenda.strategy != "depth" or statistics or breakpoints or every_cycle:
+                    agenda.take(match)
+                    self.fired += 1
+                    returned = self._fire(match)
+                else:
+                    returned = self._fire_in_depth(rule.module, limit)
+            except Exception as error:
+                self.failed = True
+                env.fail(error)
+            finally:
+                env.catalog.current = resting
+            assert self.firing is not None and self.firing.rule is not None
+            rule = self.firing.rule
+            if self.halted and rule.watched and not self.failed:
+                env.warn("PRCCODE4", f"execution halted during the actions of rule `{rule.name}`")
+            if statistics:
+                statistics.sample()
+            if agenda.salience_mode == "every-cycle":
+                for module in list(env.catalog.modules.values()):
+                    agenda.refresh_saliences(module)
+                self.failed |= env.forgive()
+            if returned:
+                env.focus.remove(rule.module)
+
+    def _next(self) -> Match | None:
+        """The next activation to fire, after popping the modules that have none."""
+        env, focus = self.env, self.env.focus
+        if not focus.modules:
+            focus.push(env.catalog.modules["MAIN"])
+        while focus.modules:
+            match = env.agenda.peek(focus.modules[-1])
+            if match is not None:
+                return match
+            focus.remove(focus.modules[-1])
+        return None
+
+    def _fire_in_depth(self, module: Module, limit: int) -> bool:
+        """The common case, as one tight loop. True if the last rule ended with (return)."""
+        levels = self.env.agenda.levels[module]
+        fired = self.fired
+        try:
+            while fired != limit and not self.attention:
+                for level in levels:
+                    if level.pending:
+                        break
+                else:
+                    break
+                match = level.pending.popitem()[0]
+                match.level = None
+                fired += 1
+                terminal = self.firing = match.node
+                if terminal.plain:
+                    if terminal.actions(match):
+                        return True
+                else:
+                    self.fired = fired
+                    if self._fire(match):
+                        return True
+        finally:
+            self.fired = fired
+        return False
+
+    def _fire(self, match: Match) -> bool:
+        terminal = self.firing = match.node
+        if terminal.rule.watched:
+            self.env.write(f"FIRE {self.fired:4} {terminal.rule.name}: {match}\n")
+        if terminal.logical is None:
+            return bool(terminal.actions(match))
+        basis = match
+        while basis.node is not terminal.logical:
+            basis = basis.parent
+        memory = self.env.memory
+        memory.support_with(basis)
+        try:
+            return bool(terminal.actions(match))
+        finally:
+            memory.support_with(None)

@@ -1,0 +1,104 @@
+"""Runs a program from the command line."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from . import tracing
+from .engine import Engine
+from .errors import Exit, Halted
+from .process import headroom
+from .strategies import STRATEGIES
+from .values import string
+
+if TYPE_CHECKING:
+    from .program import Program
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """The options of a generated script, which `clipsc run` has too."""
+
+    def repeatable(flag: str, metavar: str, purpose: str, choices: list[str] | None = None) -> None:
+        listed = f": {', '.join(choices)}" if choices else ""
+        parser.add_argument(
+            flag, action="append", default=[], metavar=metavar, choices=choices, help=purpose + listed
+        )
+
+    repeatable("--facts", "FILE", "assert the facts of a file before the run")
+    repeatable("--watch", "ITEM", "trace an item", [*tracing.WATCH_ITEMS, "all"])
+    repeatable("--strategy", "NAME", "order activations by a strategy", list(STRATEGIES))
+    parser.add_argument("--limit", type=int, default=-1, metavar="N", help="fire at most N rules")
+    repeatable("--show", "WHAT", "list at the end", ["facts", "instances", "agenda"])
+
+
+def guarded(action: Callable[[], int]) -> int:
+    """Run a whole command-line program: with UTF-8 streams, and quiet ends for signals."""
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    try:
+        with headroom:
+            status = action()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python would complain again as it flushes the stream at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    return status
+
+
+def main(program: Program, resets: bool) -> int:
+    parser = argparse.ArgumentParser(description=f"Run {', '.join(program.files)}.")
+    add_options(parser)
+    options = parser.parse_args()
+    return guarded(lambda: Script(program, options).run(resets))
+
+
+class Script:
+    """One run of a program: its own commands, and whatever of (reset) and (run) they lack."""
+
+    def __init__(self, program: Program, options: argparse.Namespace) -> None:
+        self.program = program
+        self.options = options
+        self.env = Engine(program.dialect)
+        self.env.runner.before_run = self._before_run
+        self.has_run = False
+
+    def run(self, resets: bool) -> int:
+        """Give the exit status."""
+        env, status = self.env, None
+        try:
+            self.program.load(env)
+            if not resets:
+                env.reset()
+            for command in self.program.commands():
+                command.execute(env)
+            if not self.has_run:
+                env.runner.run()
+        except Exit as leaving:
+            status = leaving.status
+        except Exception as error:
+            env.fail(error)
+        for listing in self.options.show:
+            if listing in env.builtins:
+                env.builtins[listing].call(env, ["*"])
+        return int(env.error_count > 0) if status is None else status
+
+    def _before_run(self, limit: int) -> int:
+        env, options = self.env, self.options
+        if not self.has_run:
+            self.has_run = True
+            for strategy in options.strategy:
+                env.agenda.set_strategy(strategy)
+            for file in options.facts:
+                if env.builtins["load-facts"].call(env, [string(file)]) < 0:
+                    raise Halted
+            for item in options.watch:
+                tracing.watch(env, item, True)
+        return min((given for given in (limit, options.limit) if given >= 0), default=-1)
