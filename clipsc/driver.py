@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from types import CodeType
 from typing import Any
 
 from clipsc_runtime.constructs import Function
@@ -73,7 +75,9 @@ class Compilation:
         match form:
             case nodes.Call(head="clear", arguments=()) if not self.definitions + self._commands:
                 pass
-            case nodes.Call(head="load" | "load*", arguments=[nodes.Constant(value=bytes() | str()) as file]):
+            case nodes.Call(
+                head="load" | "load*", arguments=[nodes.Constant(value=bytes() | str()) as file]
+            ):
                 self._load(file, source)
             case _:
                 self._commands.append(form)
@@ -98,7 +102,9 @@ class Compilation:
         for definition in check(self.catalog, form):
             declare(self.catalog, definition)
             self.definitions.append(definition)
-            if isinstance(definition, definitions.FunctionDefinition) and self._resets(definition.body):
+            if isinstance(definition, definitions.FunctionDefinition) and self._resets(
+                definition.body
+            ):
                 self._resetting.add(f"{definition.header.module}::{definition.header.name}")
 
     def _add_commands(self) -> None:
@@ -124,7 +130,9 @@ class Compilation:
             match part:
                 case tree.BuiltinCall() if part.builtin.name == "reset":
                     return True
-                case tree.FunctionCall(function=Function(full_name=name)) if name in self._resetting:
+                case tree.FunctionCall(function=Function(full_name=name)) if (
+                    name in self._resetting
+                ):
                     return True
         return False
 
@@ -140,10 +148,15 @@ def module_text(parts: Iterable[str]) -> str:
     return "\n\n".join(parts)
 
 
+@lru_cache(maxsize=64)
+def _compiled(python: str) -> CodeType:
+    return compile(python, "<clipsc>", "exec")
+
+
 def instantiate(python: str) -> Program:
     """The program of a module that is in no file."""
     namespace: dict[str, Any] = {"__name__": "clipsc_generated"}
-    exec(compile(python, "<clipsc>", "exec"), namespace)
+    exec(_compiled(python), namespace)
     program: Program = namespace["program"]
     program.python = python
     return program

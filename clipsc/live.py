@@ -14,7 +14,10 @@ from .codegen.definitions import definition_text
 from .codegen.literals import Names
 from .codegen.module import fragment_text
 from .driver import Compilation, instantiate, module_text
-from .semantics.constructs import check
+from .semantics.constructs import check, check_command
+from .semantics.context import Context
+from .semantics.definitions import Definition
+from .semantics.scopes import Scope, Unknown
 from .syntax import nodes
 from .syntax.files import read_source
 from .syntax.forms import RawForm, split
@@ -22,12 +25,11 @@ from .syntax.parser import parse
 from .syntax.source import CompileError, Source, error
 
 
-def _units(env: Engine, form: nodes.Form) -> Iterator[Unit]:
-    dialect, source = env.catalog.dialect, form.span.source
-    for definition in check(env.catalog, form):
-        program = instantiate(fragment_text(definition_text(definition, dialect, Names()), dialect))
-        program.add_source(source.name, source.text)
-        yield program.units[0]
+def _unit(env: Engine, definition: Definition) -> Unit:
+    dialect, source = env.catalog.dialect, definition.header.span.source
+    program = instantiate(fragment_text(definition_text(definition, dialect, Names()), dialect))
+    program.add_source(source.name, source.text)
+    return program.units[0]
 
 
 def _report(env: Engine, problem: CompileError) -> None:
@@ -38,8 +40,8 @@ def _report(env: Engine, problem: CompileError) -> None:
 def define(env: Engine, raw: RawForm) -> bool:
     """Compile a construct and link it. Say whether that worked."""
     try:
-        for unit in _units(env, parse(raw)):
-            unit.link_into(env)
+        for definition in check(env.catalog, parse(raw)):
+            _unit(env, definition).link_into(env)
     except CompileError as problem:
         _report(env, problem)
     except Exception as failure:
@@ -51,7 +53,7 @@ def define(env: Engine, raw: RawForm) -> bool:
 
 
 def _run(env: Engine, form: nodes.Form) -> tuple[Value, bool]:
-    return next(_units(env, form)).execute(env)
+    return _unit(env, next(check(env.catalog, form))).execute(env)
 
 
 def _first_form(text: str, name: str) -> RawForm:
@@ -79,7 +81,9 @@ def assert_text(env: Engine, text: str) -> tuple[Value, bool]:
         fact = parse(_first_form(text, "<assert-string>"))
         if not isinstance(fact, nodes.Expression):
             raise error("PRNTUTIL2", "expected a fact here", fact.span)
-        return _run(env, nodes.Call(fact.span, (nodes.Constant(fact.span, "assert"), fact)))
+        call = nodes.Call(fact.span, (nodes.Constant(fact.span, "assert"), fact))
+        scope = Scope(Unknown.ERROR, "the text of a fact", "PRNTUTIL6")
+        return _unit(env, check_command(Context(env.catalog), call, scope)).execute(env)
     except CompileError as problem:
         _report(env, problem)
         return "FALSE", False

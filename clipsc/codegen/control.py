@@ -170,7 +170,9 @@ def last_value(emitter: Emitter, sink: Sink) -> Iterator[tuple[Sink, list[str]]]
 
 @statement(tree.Foreach)
 def _foreach(emitter: Emitter, node: tree.Foreach, sink: Sink) -> None:
-    source = checked(emitter, emitter.value(node.multifield), MULTIFIELD, "multifield", node.name, 1)
+    source = checked(
+        emitter, emitter.value(node.multifield), MULTIFIELD, "multifield", node.name, 1
+    )
     field = emitter.name(node.field, node.field.name or "field")
     with last_value(emitter, sink) as (keep, opening):
         body = [*opening, *_written(emitter, node.body, keep)]

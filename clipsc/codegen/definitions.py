@@ -53,7 +53,9 @@ def definition_text(definition: definitions.Definition, dialect: Dialect, names:
     uses_engine = re.search(r"\benv\b", " ".join([inner, *unit.prologue.values()]))
     prologue = {"env": "link.env", **unit.prologue} if uses_engine else unit.prologue
     start = marker(header.span)
-    return render("unit.py.j2", header=header, name=name, marker=start, prologue=prologue, body=inner)
+    return render(
+        "unit.py.j2", header=header, name=name, marker=start, prologue=prologue, body=inner
+    )
 
 
 def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:

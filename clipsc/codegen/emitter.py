@@ -80,7 +80,7 @@ _EXPRESSIONS: Final[dict[type, Callable[[Emitter, Any], Code]]] = {}
 _STATEMENTS: Final[dict[type, Callable[[Emitter, Any, Sink], None]]] = {}
 
 
-def expression(kind: type) -> Callable[[Callable[[Emitter, Any], Code]], Any]:
+def expression(kind: type) -> Callable[[Callable[[Any, Any], Code]], Any]:
     """Register how a kind of node becomes an expression."""
     return lambda emit: _EXPRESSIONS.setdefault(kind, emit)
 
@@ -228,6 +228,8 @@ class Emitter:
                 runs[-1].append(code.text)
             else:
                 runs.append([code.text])
-        parts = [tuple_text(run) if isinstance(run, list) else run.inside(Binding.SUM) for run in runs]
+        parts = [
+            tuple_text(run) if isinstance(run, list) else run.inside(Binding.SUM) for run in runs
+        ]
         atomic = len(runs) == 1 and isinstance(runs[0], list)
         return Code(" + ".join(parts), MULTIFIELD, Binding.ATOM if atomic else Binding.SUM)

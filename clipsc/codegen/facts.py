@@ -6,19 +6,25 @@ from collections.abc import Callable
 from functools import partial
 
 from clipsc_runtime.constructs import DERIVED, Slot, Template
+from clipsc_runtime.declarations import Builtin
 from clipsc_runtime.values import ANY, FACT_ADDRESS, MULTIFIELD, SINGLE, SYMBOL, VOID
 
 from ..semantics import tree
 from ..semantics.facts import known_template
 from .calls import intrinsic
 from .control import VOID_CODE, last_value
-from .emitter import FALSE, Code, Emitter, Sink, expression, statement
+from .emitter import FALSE, Binding, Code, Emitter, Sink, expression, statement
 from .literals import has_literal, text_literal, tuple_text
 
 
 def outermost(node: tree.Node) -> str:
     """Python text for the name of the built-in that gives a node its value after an error."""
-    return text_literal(node.builtin.name) if isinstance(node, tree.BuiltinCall) else "None"
+    match node:
+        case tree.BuiltinCall(builtin=Builtin(name=name)) | tree.Change(name=name):
+            return text_literal(name)
+        case tree.Assert(facts=[_]):
+            return text_literal("assert")
+    return "None"
 
 
 def _surviving(emitter: Emitter, make: Callable[[], Code], recovery: str) -> Code:
@@ -64,12 +70,19 @@ def _assertion(emitter: Emitter, fact: tree.NewFact) -> Code:
         values = _fields(emitter, fact.slots[0].values).text
     else:
         given = {slot.name: slot.values for slot in fact.slots}
-        makers = [
-            partial(_slot_value, emitter, template, slot, given[slot.name])
-            if slot.name in given
-            else partial(_default, emitter, template, slot)
-            for slot in template.slots
-        ]
+        risks = emitter.risks
+
+        def value_of(slot: Slot) -> Code:
+            spoilable = slot.multifield and emitter.risks > risks
+            if slot.name in given:
+                code = _slot_value(emitter, template, slot, given[slot.name])
+            else:
+                code = _default(emitter, template, slot)
+            if spoilable and code.text != "()":  # After an error, CLIPS leaves multislots empty.
+                return Code(f"() if env.memory.unsettled else {code.text}", binding=Binding.CHOICE)
+            return code
+
+        makers = [partial(value_of, slot) for slot in template.slots]
         values = tuple_text(code.text for code in emitter.in_order(makers))
     emitter.risks += 1
     call = f"{emitter.unit.shortcut('assert_fact')}({emitter.unit.construct(template)}, {values})"
@@ -152,7 +165,9 @@ def _query(emitter: Emitter, node: tree.Query, sink: Sink) -> None:
     emitter.risks += 1
     sources = emitter.in_order(
         [
-            lambda member=member: Code(tuple_text(one.text for one in emitter.values(member.sources)))  # type: ignore[misc]
+            lambda member=member: Code(
+                tuple_text(one.text for one in emitter.values(member.sources))
+            )  # type: ignore[misc]
             for member in node.members
         ]
     )

@@ -37,7 +37,9 @@ def access(location: Location, view: str, cut: bool) -> str:
 
 
 def from_entry(location: Location, entry: str) -> str:
-    return f"{entry}.item" if location.address else access(location, f"{entry}.values", location.cut)
+    return (
+        f"{entry}.item" if location.address else access(location, f"{entry}.values", location.cut)
+    )
 
 
 def from_match(location: Location, depth: int, match: str = "match") -> str:
@@ -79,7 +81,9 @@ class TestEmitter(Emitter):
         with self.aside() as guarded:
             self.line(marker(tests[0].span))
             self.add_suite("try", [*lines, f"passed = {condition}"])
-            self.add_suite("except Exception as error", ["env.recover(error)", f"passed = {on_error}"])
+            self.add_suite(
+                "except Exception as error", ["env.recover(error)", f"passed = {on_error}"]
+            )
         return Test(guarded, "passed")
 
 
@@ -106,7 +110,9 @@ def _same(emitter: Emitter, node: plan.Same) -> Code:
 @expression(plan.Reaches)
 def _reaches(emitter: TestEmitter, node: plan.Reaches) -> Code:
     position = _position(node.position, emitter.view or "")
-    return boolean(f"len({emitter.read(node.multifield)}) {'==' if node.exactly else '>='} {position}")
+    return boolean(
+        f"len({emitter.read(node.multifield)}) {'==' if node.exactly else '>='} {position}"
+    )
 
 
 @dataclass(slots=True)

@@ -73,7 +73,8 @@ def _equality(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     else:
         # The plus also unwraps a WholeFloat, which would differ from the integer of its value.
         operands = [
-            code if code.types == INTEGER or code.text[-1:].isdigit() and code.binding == Binding.SIGN
+            code
+            if code.types == INTEGER or code.text[-1:].isdigit() and code.binding == Binding.SIGN
             else _signed(code)
             for code in _as_doubles(_operands(emitter, node.arguments))
         ]

@@ -31,6 +31,23 @@ def _location(location: Location, depth: int | None) -> str:
     return f"{text}[{bounds}]" if bounds else text
 
 
+def _is_primitive(test: Same, in_pattern: bool) -> bool:
+    """Whether CLIPS has an instruction for a comparison. Any other is a plain call of `eq`."""
+
+    def is_fixed(location: Location) -> bool:
+        return location.end is None and (location.start is None or location.start.anchor <= START)
+
+    left = test.left.location
+    if isinstance(test.right, tree.Constant):
+        return in_pattern and is_fixed(left)
+    if not isinstance(test.right, Read):
+        return False
+    right = test.right.location
+    if in_pattern:
+        return left.start is None and right.start is None
+    return is_fixed(left) and is_fixed(right)
+
+
 def _show(part: Any, depth: int | None) -> str:
     def each(*parts: Any) -> str:
         return " ".join(_show(one, depth) for one in parts)
@@ -42,14 +59,15 @@ def _show(part: Any, depth: int | None) -> str:
             value = part.value
             return repr(+value) if isinstance(value, float) else quote(value)
         case Same():
-            return f"({'differ' if part.negated else 'same'} {each(part.left, part.right)})"
+            words = ("same", "differ") if _is_primitive(part, depth is None) else ("eq", "neq")
+            return f"({words[part.negated]} {each(part.left, part.right)})"
         case Reaches():
-            relation = "=" if part.exactly else ">="
-            return f"(length {_location(part.multifield, depth)} {relation} {_position(part.position)})"
+            wanted = f"{'=' if part.exactly else '>='} {_position(part.position)}"
+            return f"(length {_location(part.multifield, depth)} {wanted})"
         case tree.BuiltinCall(builtin=callee) | tree.FunctionCall(function=callee):
             return f"({each(callee, *part.arguments)})"
         case tree.Node():
-            parts = (getattr(part, name) for name in tree.field_names(type(part)))
+            parts = (getattr(part, name) for name in tree.field_names(part))
             return f"<{type(part).__name__} {each(*parts)}>"
         case Construct():
             return part.full_name

@@ -61,7 +61,9 @@ class PatternPlanner:
             if tests := self._field(slot.fields[0], whole):
                 self._add_step(Step(slot.span, shape), (), tests)
         elif not slot.fields:
-            self._add_step(Step(slot.span, shape), (Reaches(slot.span, whole, Position(START), True),), [])
+            self._add_step(
+                Step(slot.span, shape), (Reaches(slot.span, whole, Position(START), True),), []
+            )
         else:
             self._multislot(slot, whole, shape)
 
@@ -115,10 +117,20 @@ class PatternPlanner:
         return all(local) if len(field.alternatives) > 1 else any(local)
 
     def _add_step(self, step: Step, guards: tree.Body, tests: list[tree.Node]) -> None:
-        match tests:
-            case [Same(left=Read() as read, right=tree.Constant() as constant, negated=False)]:
-                step, tests = replace(step, selector=read, constant=constant.value), []
-        self.steps.append(replace(step, cuts=self._cuts, tests=(*guards, *tests)))
+        constants = [
+            (test.left, test.right.value)
+            for test in tests
+            if isinstance(test, Same) and isinstance(test.right, tree.Constant) and not test.negated
+        ]
+        step = replace(step, cuts=self._cuts, tests=(*guards, *tests), written=tuple(tests))
+        if constants:
+            # CLIPS looks such a field up by its constant, and ignores its other tests on the fact.
+            # With two constants it finds nothing.
+            read, constant = constants[0]
+            step = replace(
+                step, tests=guards, selector=read, constant=None if constants[1:] else constant
+            )
+        self.steps.append(step)
         self._cuts += step.split is not None
 
     def _field(self, field: Field, location: Location) -> list[tree.Node]:
@@ -137,7 +149,10 @@ class PatternPlanner:
         alternatives = [[self._term(term, here) for term in terms] for terms in field.alternatives]
         tests = alternatives[0] if len(alternatives) == 1 else []
         if len(alternatives) > 1:
-            each = (one[0] if len(one) == 1 else tree.AllOf(field.span, tuple(one)) for one in alternatives)
+            each = (
+                one[0] if len(one) == 1 else tree.AllOf(field.span, tuple(one))
+                for one in alternatives
+            )
             tests = [tree.AnyOf(field.span, tuple(each))]
         for test in tests:
             local = all(read.location.join == self.depth for read in reads(test))

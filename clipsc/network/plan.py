@@ -56,7 +56,7 @@ class Read(tree.Node):
 
 @dataclass(frozen=True, slots=True)
 class Same(tree.Node):
-    left: tree.Node
+    left: Read
     right: tree.Node
     negated: bool
 
@@ -91,6 +91,7 @@ class Step:
     shape: str
     cuts: int = 0
     tests: tree.Body = ()
+    written: tree.Body = ()  # what counts towards the rule's complexity
     split: Split | None = None
     selector: Read | None = None
     constant: Value = None
@@ -114,6 +115,7 @@ class Join:
     key: tuple[Read, ...] = ()
     tests: tree.Body = ()
     after: tree.Body = ()
+    ignored: tree.Body = ()  # a test that CLIPS counts, and never makes
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from ..semantics.branches import Condition
 from ..semantics.definitions import RuleDefinition
 from ..syntax.source import Span
 from .patterns import PatternPlanner, Variables, reads, substitute
-from .plan import Branch, Join, Reaches, Read
+from .plan import Branch, Join, Read
 
 
 def plan_rule(rule: RuleDefinition) -> list[Branch]:
@@ -35,7 +35,8 @@ def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Joi
     if condition.group:
         group = _chain(condition.group, depth, inner, span)
         outside = {read.location: read for read in _reads(group) if read.location.join < depth}
-        join = Join(group[0].span, condition.kind, depth, group=group, after=after)
+        ignored = tuple(substitute(test, bound) for test in condition.ignored)
+        join = Join(group[0].span, condition.kind, depth, group=group, after=after, ignored=ignored)
         return _with_key(join, tuple(outside.values()))
     if condition.pattern is None:
         tests = tuple(substitute(test, bound) for test in condition.tests)
@@ -62,7 +63,7 @@ def _with_key(join: Join, key: tuple[Read, ...]) -> Join:
 
 def _reads(joins: tuple[Join, ...]) -> Iterator[Read]:
     for join in joins:
-        yield from reads(*join.key, *join.tests, *join.after)
+        yield from reads(*join.key, *join.tests, *join.after, *join.ignored)
 
 
 def _complexity(join: Join) -> int:
@@ -70,8 +71,9 @@ def _complexity(join: Join) -> int:
     if join.kind == TEST:
         return bool(join.after) + _count(join.after)
     if join.group:
-        return sum(map(_complexity, join.group)) + bool(join.after) + _count(join.after)
-    in_pattern = sum(_count(step.tests) + (step.selector is not None) for step in join.steps)
+        after = join.after + join.ignored
+        return sum(map(_complexity, join.group)) + bool(after) + _count(after)
+    in_pattern = sum(_count(step.written) for step in join.steps)
     return 1 + in_pattern + len(join.key) + _count(join.tests)
 
 
@@ -83,7 +85,7 @@ def _count(tests: tree.Body) -> int:
                 total += _count(test.tests)
             case tree.Negation():
                 total += _count((test.test,))
-            case tree.Constant() | tree.Local() | tree.GlobalVariable() | Read() | Reaches():
+            case tree.Constant() | tree.Local() | tree.GlobalVariable() | Read():
                 pass
             case _:
                 total += 1

@@ -148,4 +148,6 @@ def with_default(context: Context, slot: Slot, attribute: nodes.Attribute) -> Sl
     constants = tuple(node.value for node in given if isinstance(node, tree.Constant))
     if len(constants) < len(given):
         return SlotDefinition(slot, tree.SlotValues(attribute.span, slot.name, given))
-    return SlotDefinition(slot._replace(default=constants if slot.multifield else constants[0]), None)
+    return SlotDefinition(
+        slot._replace(default=constants if slot.multifield else constants[0]), None
+    )

@@ -34,6 +34,7 @@ class Condition:
     group: tuple[Condition, ...] = ()
     tests: tree.Body = ()
     after: tree.Body = ()
+    ignored: tree.Body = ()
 
 
 Branch = tuple[Condition, ...]
@@ -99,13 +100,24 @@ def _only(group: Sequence[Condition], kind: str) -> Condition | None:
     return group[0] if len(group) == 1 and group[0].kind == kind else None
 
 
+def _is_thin(condition: Condition) -> bool:
+    """Whether it is a group of one pattern. CLIPS gives a test after that a join of its own,
+    and overlooks the test where it also ends an enclosing group."""
+    if len(condition.group) != 1:
+        return False
+    only = condition.group[0]
+    return not only.group or (_is_thin(only) and not only.after and not only.ignored)
+
+
 def _lower(branch: Branch, nested: bool) -> Branch:
     lowered: list[Condition] = []
     for condition in branch:
         if condition.kind == NEGATED:
             lowered.append(_lower_not(condition, leading=nested and not lowered))
-        elif condition.kind == TEST and lowered:
+        elif condition.kind == TEST and lowered and not _is_thin(lowered[-1]):
             lowered[-1] = replace(lowered[-1], after=condition.tests)
+        elif condition.kind == TEST and lowered and nested and condition is branch[-1]:
+            lowered[-1] = replace(lowered[-1], ignored=condition.tests)
         else:
             lowered.append(condition)
     return tuple(lowered)
@@ -127,13 +139,19 @@ def _lower_not(condition: Condition, leading: bool) -> Condition:
     return replace(condition, group=group)
 
 
+def _ends_in_test(condition: Condition) -> bool:
+    last = condition.group[-1] if condition.group else None
+    return last is not None and (bool(last.after or last.ignored) or _ends_in_test(last))
+
+
 def logical_count(branch: Branch, span: Span) -> int:
-    """How many of a branch's joins give logical support."""
-    marks = [condition.logical for condition in branch]
+    """How many of a branch's joins give logical support.
+
+    CLIPS counts the conditions that end in a pattern, and takes that many from the start.
+    """
+    marks = [one.logical for one in branch if not _ends_in_test(one)]
     count = len(list(itertools.takewhile(bool, marks)))
     if any(marks[count:]):
-        if not any(condition.kind != TEST for condition in branch[: marks.index(True)]) and not count:
-            return marks.index(True) + logical_count(branch[marks.index(True) :], span)
         code = "RULEPSR2" if count else "RULEPSR1"
         raise error(code, "the `logical` conditions of a rule must come first, together", span)
     return count

@@ -16,9 +16,9 @@ from . import control, definitions, tree  # noqa: F401  (control registers its f
 from .attributes import check_slot
 from .context import Context
 from .definitions import Definition
-from .header import Header
 from .expressions import Resolver
 from .facts import check_once, new_fact
+from .header import Header
 from .modules import check_module
 from .rules import check_rule
 from .scopes import Scope, Unknown
@@ -60,9 +60,13 @@ def _definition(context: Context, node: nodes.Node) -> Definition:
             message = "classes and generic functions cannot be compiled yet"
             raise error("UNSUPPORTED1", message, node.name.span)
     assert isinstance(node, nodes.Expression)
+    return check_command(context, node, Scope(Unknown.TOP_LEVEL, "a command"))
+
+
+def check_command(context: Context, node: nodes.Expression, scope: Scope) -> Definition:
     if isinstance(node, nodes.Call) and node.head is None:
         raise error("COMMLINE2", "a command must begin with the name of a function", node.span)
-    body = Resolver(context, Scope(Unknown.TOP_LEVEL, "a command")).body([node])
+    body = Resolver(context, scope).body([node])
     context.finish()
     module = context.catalog.current.name
     name = getattr(node, "head", "value")
@@ -78,7 +82,9 @@ def _template(context: Context, node: nodes.Deftemplate) -> Definition:
         message = f"template `{name}` cannot be defined again while it is in use"
         raise error("CSTRCPSR4", message, node.name.span, *notes * old.implied)
     if name in RESERVED_RELATIONS:
-        raise error("PATTERN1", f"`{name}` is a keyword, and cannot name a template", node.name.span)
+        raise error(
+            "PATTERN1", f"`{name}` is a keyword, and cannot name a template", node.name.span
+        )
     slots = []
     for position, slot in enumerate(node.slots):
         with context.attempt():

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from clipsc_runtime import library  # noqa: F401  (importing it declares the built-in functions)
 from clipsc_runtime.catalog import AnyConstruct, Catalog, Construct, Module
-from clipsc_runtime.constructs import Template
+from clipsc_runtime.constructs import Template, imply
 from clipsc_runtime.declarations import BUILTINS
 from clipsc_runtime.fact_text import RESERVED_RELATIONS
 
@@ -113,7 +113,7 @@ class Context:
         template = self.find(Template, name, span)
         if template is None:
             self.check_conflict(Template.kind, name, span)
-            template = self.catalog.add(Template(self.catalog.current, name, None, None))
+            template = imply(self.catalog, self.catalog.current, name)
             self.uses[template] = None
         return template
 

@@ -69,9 +69,10 @@ def _imports(
     for kind, name, _ in imports:
         if kind and not any(export.kind in (None, kind) for export in source.exports):
             raise error("MODULPSR1", f"{problem} no {kind}", port.span)
-        if kind and name:
-            if not source.offers(kind, name) or not context.catalog.visible(kind, name, source):
-                raise error("MODULPSR1", f"{problem} no {kind} `{name}`", port.span)
+        if not kind or not name:
+            continue
+        if not source.offers(kind, name) or not context.catalog.visible(kind, name, source):
+            raise error("MODULPSR1", f"{problem} no {kind} `{name}`", port.span)
     return imports
 
 

@@ -51,7 +51,7 @@ def _offer(scope: Scope, bindings: list[Bindings]) -> None:
             templates = set()
             for types, pattern in (bound[var] for bound in bindings):
                 var.given |= types
-                templates.add(pattern and pattern.template)
+                templates.add(pattern.template if pattern else None)
             var.template = templates.pop() if len(templates) == 1 else None
 
 

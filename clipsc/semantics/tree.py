@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
-from functools import cache
-from typing import Any, TypeAlias, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from clipsc_runtime.constructs import Function, Global, Template
 from clipsc_runtime.declarations import Builtin
@@ -235,13 +234,9 @@ class MemberSlot(Node):
     slot: str
 
 
-AnyNode = TypeVar("AnyNode", bound=Node)
-
-
-@cache
-def field_names(kind: type[Node]) -> tuple[str, ...]:
-    """The parts of a kind of node, apart from its span."""
-    return tuple(field.name for field in fields(kind))[1:]
+def field_names(node: Node) -> tuple[str, ...]:
+    """The parts of a node, apart from its span."""
+    return node.__match_args__[1:]
 
 
 def walk(*roots: Node) -> Iterator[Node]:
@@ -251,7 +246,7 @@ def walk(*roots: Node) -> Iterator[Node]:
         part = waiting.pop()
         if isinstance(part, Node):
             yield part
-            waiting += [getattr(part, name) for name in reversed(field_names(type(part)))]
+            waiting += [getattr(part, name) for name in reversed(field_names(part))]
         elif type(part) is tuple:
             waiting += reversed(part)
 
@@ -262,7 +257,7 @@ def rewrite(node: Any, change: Callable[[Node], Node | None]) -> Any:
         return tuple(rewrite(part, change) for part in node)
     if not isinstance(node, Node):
         return node
-    parts = field_names(type(node))
+    parts = field_names(node)
     return change(node) or replace(
         node, **{name: rewrite(getattr(node, name), change) for name in parts}
     )

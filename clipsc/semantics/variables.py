@@ -24,7 +24,7 @@ def bindings_of(branch: Branch, outer: Bindings | None = None) -> Bindings:
         if condition.group:
             bindings_of(condition.group, bound)
         _check_uses(condition.tests, inner)
-        _check_uses(condition.after, bound)
+        _check_uses(condition.after + condition.ignored, bound)
     return bound
 
 
@@ -47,7 +47,9 @@ def _bind_field(field: Field, bound: Bindings) -> None:
     values = [term.value for terms in field.alternatives for term in terms]
     _check_uses(tuple(values), bound)
     for value in (field.binds, *values):
-        if isinstance(value, tree.Local) and field.multifield != (bound[value.var][0] == MULTIFIELD):
+        if isinstance(value, tree.Local) and field.multifield != (
+            bound[value.var][0] == MULTIFIELD
+        ):
             name = value.var.name
             message = f"`?{name}` and `$?{name}` are one variable, which cannot be both"
             raise error("ANALYSIS3", message, value.span)

@@ -43,7 +43,7 @@ _MARKS: Final = {
     "?": "WILDCARD",
     "$?": "MULTIFIELD_WILDCARD",
 }
-_CONSTANTS: Final = {str: "SYMBOL", bytes: "STRING", InstanceName: "INSTANCE_NAME"}
+_CONSTANTS: Final[dict[type, str]] = {str: "SYMBOL", bytes: "STRING", InstanceName: "INSTANCE_NAME"}
 _VARIABLES: Final[dict[str, tuple[str, Any, bool]]] = {
     scanner.VARIABLE: ("VARIABLE", nodes.Variable, False),
     scanner.MULTIFIELD_VARIABLE: ("MULTIFIELD_VARIABLE", nodes.Variable, True),
@@ -127,7 +127,7 @@ def parse(form: RawForm) -> nodes.Form:
     """The syntax tree of a form."""
     _check_tokens(form)
     try:
-        tree: Any = _parser().parse(form)  # type: ignore[arg-type]
+        tree: Any = _parser().parse(form)
     except lark.UnexpectedToken as problem:
         found = problem.token.value.span
         raise _unexpected(form, found, problem.accepts or problem.expected) from None

@@ -81,6 +81,7 @@ class Catalog:
         self.modules = {"MAIN": self.current}
         self.main_is_redefinable = True
         self.sequence_operator = False
+        self.watching: set[str] = set()  # the watch items that new constructs start with
 
     def define_module(
         self, name: str, text: str | None, imports: Iterable[Port], exports: Iterable[Port]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .declarations import argument
+from .errors import ClipsError
 from .facts import Fact
 from .values import Multifield, Value, flatten
 
@@ -25,7 +26,12 @@ def _target(env: Engine, value: Value, function: str) -> Fact | None:
         return None
     if not fact.alive:
         env.memory.refuse_retracted(fact)
-    return fact if fact.alive and not fact.template.implied else None
+        return None
+    if fact.template.implied:
+        raise ClipsError(
+            "TMPLTFUN2", f"`{function}` needs slots, but {fact.label} is an ordered fact"
+        )
+    return fact
 
 
 def changed_values(fact: Fact, changes: Changes) -> Multifield:

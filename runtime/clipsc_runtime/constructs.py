@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from .catalog import Construct, Module
+from .catalog import Catalog, Construct, Module
 from .constraints import UNCONSTRAINED, Constraint
 from .errors import UNSET, ClipsError
 from .network.alpha import AlphaNode
@@ -75,6 +75,13 @@ class Template(Construct):
             message = f"slot `{slot}` of `{self.name}` holds one value, but is given a multifield"
             raise ClipsError("TMPLTFUN1", message, "FALSE")
         return "nil" if value is None else value
+
+
+def imply(catalog: Catalog, module: Module, name: str) -> Template:
+    """Make the template of an ordered fact, at its first mention."""
+    template = catalog.add(Template(module, name, None, None))
+    template.watched = "facts" in catalog.watching
+    return template
 
 
 class Deffacts(Construct):

@@ -12,13 +12,13 @@ from .catalog import Catalog
 from .constructs import Deffacts, Function, Global, Rule, Template
 from .declarations import BUILTINS
 from .dialects import MODERN, Dialect
-from .errors import UNSET, ClipsError, Halted, format_message
+from .errors import UNSET, Aftermath, ClipsError, Halted, format_message
 from .facts import WorkingMemory
 from .focus import FocusStack
 from .network.linking import Network
 from .routers import Routers
 from .runner import Runner
-from .values import Value, show
+from .values import Value, WholeFloat, show
 
 _SHOWN_CALLS: Final = 6
 
@@ -47,7 +47,7 @@ class Engine:
         self.catalog = new_catalog(dialect)
         self.builtins = BUILTINS[dialect.name]
         self.routers = Routers()
-        self.watching: set[str] = set()
+        self.watching = self.catalog.watching
         self.network = Network()
         self.memory = WorkingMemory(self)
         self.agenda = Agenda(self)
@@ -107,6 +107,10 @@ class Engine:
         declaration = self.builtins.get(function or "")
         if declaration is None:
             return "FALSE"
+        if isinstance(error, Aftermath) and function in ("assert", "modify", "duplicate"):
+            return error.value
+        if function == "/" and isinstance(error, ZeroDivisionError):
+            return WholeFloat(1)
         frames = [frame.f_code for frame, _ in faults.traceback_frames(error)]
         if known.value is not UNSET and declaration.function.__code__ in frames[:3]:
             return known.value
@@ -177,7 +181,7 @@ class Engine:
         self.catalog = fresh
         self.agenda.levels.clear()
         self.focus.modules.clear()
-        watching, self.watching = self.watching, set()
+        watching, self.watching = self.watching, fresh.watching
         self.reset()
-        self.watching = watching
+        self.watching |= watching
         self.memory.review()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from . import facts, library, values
 from .engine import Engine, compiler
+from .errors import ClipsError
 from .process import headroom
 from .values import Value, string, text_of
 
@@ -88,7 +89,8 @@ class Environment:
     def _raising(self) -> Iterator[None]:
         """Turn the errors that are reported here into one CLIPSError."""
         engine = self._engine
-        outer, errors = engine.captured_errors, []
+        outer = engine.captured_errors
+        errors: list[tuple[ClipsError, str]] = []
         engine.captured_errors = errors
         try:
             with headroom:
@@ -107,7 +109,7 @@ class Environment:
             self._engine.reset()
 
     def run(self, limit: int | None = None) -> int:
-        """Fire rules, at most `limit`, and say how many fired. An error is printed, and stops it."""
+        """Fire at most `limit` rules, and say how many fired. An error is printed, and stops it."""
         with headroom:
             return self._engine.runner.run(-1 if limit is None else limit)
 

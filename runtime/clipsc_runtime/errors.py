@@ -30,6 +30,10 @@ class Halted(ClipsError):
         super().__init__("PRCCODE4", "execution halted", value)
 
 
+class Aftermath(Halted):
+    """An assert or the like has gone through in spite of an error, and now execution stops."""
+
+
 class Exit(SystemExit):
     """The program called `(exit)`."""
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NoReturn
 from .constructs import Function
 from .declarations import wrong_count
 from .errors import ClipsError
-from .library.printing import logical_name, writable
 from .values import Multifield, Value
 
 if TYPE_CHECKING:
@@ -37,14 +36,6 @@ def apply(function: Function, arguments: Multifield) -> Value:
     if problem := wrong_count(function.name, function.least, function.most, len(arguments)):
         raise ClipsError("ARGACCES1", problem)
     return function.call(*[given(value, function) for value in arguments])
-
-
-def output(env: Engine, destination: Value) -> str | None:
-    """The logical name that `printout` writes to, or None if it is to write nothing."""
-    if destination == "nil":
-        return None
-    name = logical_name(destination, "printout")
-    return name if name != "nil" and writable(env, name) else None
 
 
 def no_fields(env: Engine, error: BaseException) -> Multifield:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from .constructs import Template
+from .constructs import Template, imply
 from .errors import ClipsError
-from .linker import Linker
 from .scanner import CONSTANT, Token, scan
 from .values import Multifield, Value
 
@@ -62,15 +61,12 @@ class FactReader:
             raise NotData("PATTERN1", f"`{name}` cannot name a relation", token.start)
         if "::" in name:
             raise NotData("MODULDEF1", "a relation cannot name its module", token.start)
-        template = catalog.find(Template, name)
-        if template is None:
-            template = Linker(self._env, name, None).template(catalog.current.name, name)
+        template = catalog.find(Template, name) or imply(catalog, catalog.current, name)
         self._templates[name] = template
         return template
 
     def _fields(self) -> Multifield:
-        fields = []
-        token = self._end
+        fields: list[Value] = []
         for token in self._tokens:
             if token.kind == ")":
                 return tuple(fields)

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from .constructs import Template
-from .errors import ClipsError, Halted
+from .errors import Aftermath, ClipsError
 from .network.matches import Match, withdraw
 from .support import Support
 from .values import FACT_ADDRESS, Address, Multifield, Value, describe, show
@@ -36,9 +36,7 @@ class Fact(Address):
     def label(self) -> str:
         return f"f-{self.index}"
 
-    def text(
-        self, form: Callable[[Value], str] = show, only: Collection[int] | None = None
-    ) -> str:
+    def text(self, form: Callable[[Value], str] = show, only: Collection[int] | None = None) -> str:
         """The fact on one line: all its slots, or those at some positions with dots between."""
         parts = [self.template.name]
         if self.template.implied:
@@ -213,7 +211,7 @@ class WorkingMemory:
         if template.table.get(fact.values) is fact:
             del template.table[fact.values]
         if self._has_duplicates and len(template.table) < len(template.facts) - 1:
-            for other in template.facts.values():
+            for other in reversed(template.facts.values()):
                 if other.alive and other.values == fact.values:
                     template.table[other.values] = other
                     break
@@ -302,7 +300,7 @@ class WorkingMemory:
         self._retract_unsupported()
         if self.unsettled and not self._settling:
             self.unsettled.clear()
-            raise Halted(result)
+            raise Aftermath(result)
 
     def clear(self) -> None:
         """Retract every fact, and start counting again."""

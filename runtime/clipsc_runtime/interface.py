@@ -9,8 +9,8 @@ from .changes import duplicate_fact, modify_fact
 from .constraints import Constraint
 from .constructs import Slot
 from .declarations import argument
-from .evaluation import apply, bound, caught, fail, given, no_fields, output, single_default
-from .library.printing import printed
+from .evaluation import apply, bound, caught, fail, given, no_fields, single_default
+from .library.printing import output, printed
 from .network.linking import Branch, Join
 from .network.matches import block, cut
 from .program import Program

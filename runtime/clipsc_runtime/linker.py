@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .agenda import evaluate_salience
 from .catalog import Construct, Module, Port
-from .constructs import STATIC, Deffacts, Function, Global, Rule, Slot, Template
+from .constructs import STATIC, Deffacts, Function, Global, Rule, Slot, Template, imply
 from .network.linking import Addition, Branch
 from .tracing import trace_function
 from .values import Value
@@ -41,8 +41,7 @@ class Linker:
         """A template. That of an ordered fact is made at its first mention."""
         owner = self.env.catalog.modules[module]
         if name not in owner.tables[Template.kind]:
-            self.env.catalog.add(Template(owner, name, None, None))
-            owner.tables[Template.kind][name].watched = "facts" in self.env.watching
+            imply(self.env.catalog, owner, name)
         return self.find(Template.kind, module, name)
 
     def variable(self, module: str, name: str) -> Any:

@@ -67,7 +67,9 @@ class Program:
         self.python: str | None = None  # its own text, if that is in no file
         self._replacement: Program | None = None
 
-    def unit(self, kind: str, module: str, name: str, text: str | None = None) -> Callable[[Link], Link]:
+    def unit(
+        self, kind: str, module: str, name: str, text: str | None = None
+    ) -> Callable[[Link], Link]:
         def add(link: Link) -> Link:
             self.units.append(Unit(kind, module, name, text, link))
             word = "rule" if kind == "defrule" else kind

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from .catalog import Module
 from .constructs import Rule
+from .errors import Aftermath
 from .network.joins import Node
 from .network.matches import Match
 from .values import show
@@ -41,7 +42,9 @@ class Statistics:
         ]
         names = "facts", "instances", "activations"
         for name, total, peak in zip(names, self.sums, self.peaks, strict=True):
-            lines.append(f"{int(total / (fired + 1) + 0.5)} mean number of {name} ({peak} maximum).")
+            lines.append(
+                f"{int(total / (fired + 1) + 0.5)} mean number of {name} ({peak} maximum)."
+            )
         self.env.write("\n".join(lines) + "\n")
 
 
@@ -76,6 +79,8 @@ class Runner:
             self.running, self.halted, self.firing = False, False, None
             if env.focus.modules:
                 env.catalog.current = env.focus.modules[-1]
+        if limit - self.fired == self.fired:  # CLIPS compares what is left with what has fired
+            env.write("rule firing limit reached\n")
         if statistics:
             statistics.report(self.fired)
         return self.fired
@@ -92,7 +97,7 @@ class Runner:
                 return
             resting, env.catalog.current = env.catalog.current, rule.module
             every_cycle = agenda.salience_mode == "every-cycle"
-            self.attention = returned = False
+            self.attention = returned = aftermath = False
             try:
                 if agenda.strategy != "depth" or statistics or breakpoints or every_cycle:
                     agenda.take(match)
@@ -102,12 +107,12 @@ class Runner:
                     returned = self._fire_in_depth(rule.module, limit)
             except Exception as error:
                 self.failed = True
-                env.fail(error)
+                aftermath = isinstance(env.fail(error), Aftermath)
             finally:
                 env.catalog.current = resting
             assert self.firing is not None and self.firing.rule is not None
             rule = self.firing.rule
-            if self.halted and rule.watched and not self.failed:
+            if aftermath or (self.halted and rule.watched and not self.failed):
                 env.warn("PRCCODE4", f"execution halted during the actions of rule `{rule.name}`")
             if statistics:
                 statistics.sample()

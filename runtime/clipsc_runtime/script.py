@@ -25,7 +25,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     def repeatable(flag: str, metavar: str, purpose: str, choices: list[str] | None = None) -> None:
         listed = f": {', '.join(choices)}" if choices else ""
         parser.add_argument(
-            flag, action="append", default=[], metavar=metavar, choices=choices, help=purpose + listed
+            flag,
+            action="append",
+            default=[],
+            metavar=metavar,
+            choices=choices,
+            help=purpose + listed,
         )
 
     repeatable("--facts", "FILE", "assert the facts of a file before the run")

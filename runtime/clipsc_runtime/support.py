@@ -22,7 +22,9 @@ class Support:
             self.release(item)
         elif new or item.support:
             if basis.node is None:
-                return False
+                # CLIPS notices only the loss of the basis's last entry. After the loss of an
+                # earlier one, or a `not` that closes, it asserts the item unconditionally.
+                return basis.parent is not None
             if item.support is None:
                 item.support = {}
             item.support[basis] = None

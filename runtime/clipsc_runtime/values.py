@@ -145,7 +145,7 @@ _TYPES: Final = {type(value): bit for bit, value in PLACEHOLDERS.items()} | {flo
 
 def type_of(value: Value) -> int:
     """The bit of the value's type."""
-    return _TYPES.get(type(value)) or value.type  # type: ignore[no-any-return]
+    return _TYPES.get(type(value)) or value.type
 
 
 def wrap(whole: int) -> int:
@@ -202,7 +202,7 @@ def text_of(value: Value) -> str:
     if kind is str:
         return value  # type: ignore[no-any-return]
     if kind is bytes:
-        return value.decode("utf-8", "surrogateescape")  # type: ignore[no-any-return]
+        return str(value, "utf-8", "surrogateescape")
     return str.__str__(value) if kind is InstanceName else show(value)
 
 
@@ -240,7 +240,9 @@ def describe_types(types: int) -> str:
     for bit, name in TYPE_NAMES.items():
         if types & bit:
             word = name.lower().replace("-", " ")
-            words.append("no value" if bit == VOID else f"{'an' if word[0] in 'ie' else 'a'} {word}")
+            words.append(
+                "no value" if bit == VOID else f"{'an' if word[0] in 'ie' else 'a'} {word}"
+            )
     return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

@@ -3,6 +3,7 @@
 from . import (  # noqa: F401
     agenda,
     arithmetic,
+    calling,
     compiling,
     fact_files,
     facts,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..declarations import argument, builtin
 from ..errors import ClipsError
-from ..values import INTEGER, LEXEME, NUMBER, Value, string, text_of
+from ..values import Value, string, text_of
 from .arithmetic import truncate
 from .printing import logical_name, writable
 

@@ -40,7 +40,7 @@ def declare_form(name: str, description: str) -> None:
     """Declare a name that only the compiler can give a meaning."""
 
     def refuse(*arguments: Value) -> Value:
-        raise ClipsError("MISCFUN3", f"`{name}` has a syntax of its own, and cannot be called so")
+        raise ClipsError("ARGACCES2", f"`{name}` has a syntax of its own, and cannot be called so")
 
     refuse.__doc__ = description
     builtin(name, "any*", "any")(refuse)

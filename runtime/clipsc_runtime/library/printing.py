@@ -45,11 +45,18 @@ def writable(env: Engine, name: str) -> bool:
     return False
 
 
+def output(env: Engine, destination: Value) -> str | None:
+    """The logical name that `printout` writes to, or None if it is to write nothing."""
+    if destination == "nil":
+        return None
+    name = logical_name(destination, "printout")
+    return name if name != "nil" and writable(env, name) else None
+
+
 @builtin("printout", "router any*")
 def printout(env: Engine, destination: Value, *values: Value) -> None:
     """Write the values to a logical name: `t` is standard output, and `nil` is nowhere."""
-    name = logical_name(destination, "printout")
-    if name != "nil" and writable(env, name):
+    if (name := output(env, destination)) is not None:
         env.routers.write(name, "".join(map(printed, values)))
 
 

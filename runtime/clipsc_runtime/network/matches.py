@@ -40,7 +40,7 @@ class Match:
         "node", "older", "older_use", "parent", "prev",
     )  # fmt: skip
     node: Any  # None once dropped
-    parent: Any
+    parent: Any  # None at the root, and once dropped for the loss of its own entry
     entry: Any  # None for a condition that matches no item
     key: Any
     next: Any  # the next older match with this key at the node
@@ -150,6 +150,7 @@ def remove(match: Any) -> None:
         older.newer = newer
         match.older = None
     _drop(match)
+    match.parent = None
 
 
 def _drop(match: Any) -> None:

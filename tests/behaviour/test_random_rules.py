@@ -1,0 +1,8 @@
+"""Random rule sets keep the same agenda and facts as in real CLIPS, after every step."""
+
+from random_rules import first_difference, history
+
+
+def test_agenda_is_as_in_clips(seeds):
+    for seed in seeds:
+        assert first_difference(history(seed)) is None, f"seed {seed}"

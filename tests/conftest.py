@@ -1,0 +1,45 @@
+import subprocess
+import sys
+
+import pytest
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--random-cases",
+        type=int,
+        default=120,
+        help="how many cases each random comparison with real CLIPS runs",
+    )
+
+
+def pytest_generate_tests(metafunc):
+    """A test with a `seeds` argument runs in batches, which can go to different workers."""
+    if "seeds" in metafunc.fixturenames:
+        count = metafunc.config.getoption("--random-cases")
+        batches = [range(start, min(start + 20, count)) for start in range(0, count, 20)]
+        metafunc.parametrize("seeds", batches, ids=lambda seeds: f"from-{seeds.start}")
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Runs Python in a scratch folder."""
+
+    def run(*arguments, stdin="", **options):
+        return subprocess.run(
+            [sys.executable, *map(str, arguments)],
+            cwd=tmp_path,
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=120,
+            **options,
+        )
+
+    return run
+
+
+@pytest.fixture
+def clipsc(python):
+    """Runs the `clipsc` command in the same folder."""
+    return lambda *arguments, **options: python("-m", "clipsc", *arguments, **options)
