@@ -6,6 +6,7 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Final
 
@@ -18,6 +19,11 @@ from .output import default_output, write_module
 from .syntax.source import CompileError
 
 _PATIENCE: Final = 1.0  # seconds of formatting before its progress shows
+_SHELL_FILES: Final = {
+    "-f": "take the first input from a file, and echo it, as (batch) does",
+    "-f2": "run the commands of a file silently, as (batch*) does",
+    "-l": "load the constructs of a file",
+}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -35,7 +41,25 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("-o", "--output", type=Path, metavar="OUT.py", help="the module's file")
     build.add_argument("--no-format", action="store_true", help="skip black, which is slow")
     script.add_options(command("run", _run, "compile a program and run it"))
+
+    purpose = "enter commands at the CLIPS prompt"
+    shell = commands.add_parser("shell", help=purpose, description="Enter commands at the prompt.")
+    shell.set_defaults(action=_shell, files=[])
+    shell.add_argument("--dialect", choices=list(DIALECTS), default=MODERN.name)
+    for flag, purpose in _SHELL_FILES.items():
+        shell.add_argument(
+            flag,
+            dest="files",
+            action="append",
+            type=partial(_flagged, flag),
+            metavar="FILE",
+            help=purpose,
+        )
     return parser
+
+
+def _flagged(flag: str, path: str) -> tuple[str, str]:
+    return flag, path
 
 
 def _compile(options: argparse.Namespace) -> Compilation:
@@ -70,6 +94,12 @@ def _run(options: argparse.Namespace) -> int:
     compilation = _compile(options)
     program = instantiate(module_text(compilation.module_parts()))
     return script.Script(program, options).run(compilation.resets)
+
+
+def _shell(options: argparse.Namespace) -> int:
+    from .shell.loop import Shell
+
+    return Shell(DIALECTS[options.dialect]).run(options.files)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

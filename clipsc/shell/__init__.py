@@ -1,0 +1,1 @@
+"""The shell: the prompt, batch files, and line editing on a terminal."""
