@@ -2,30 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from ..constructs import Function
-from ..declarations import builtin
-from ..errors import ClipsError
+from ..declarations import Builtin, builtin, wrong_count
+from ..errors import ClipsError, Halted
 from ..evaluation import apply
-from ..values import Multifield, Value, text_of
+from ..values import Multifield, Value, WholeFloat, flatten, text_of
+from . import forms
 
 if TYPE_CHECKING:
     from ..engine import Engine
 
+_GENERATOR_FLAG: Final = 0x20  # inspect.CO_GENERATOR, without the slow import
 
-def callable_named(env: Engine, name: str, caller: str) -> Callable[[Multifield], Value]:
-    """The function of this name, as something to pass a tuple of arguments to."""
-    if function := env.catalog.find(Function, name):
-        return partial(apply, function)
-    if name not in env.builtins:
-        raise ClipsError("ARGACCES2", f"`{caller}` needs a function, but there is no `{name}`")
-    return partial(env.builtins[name].call, env)
+
+def _has_own_syntax(declaration: Builtin) -> bool:
+    function = getattr(declaration.function, "__wrapped__", declaration.function)
+    encloses = bool(function.__code__.co_flags & _GENERATOR_FLAG)
+    return encloses or function.__module__ == forms.__name__
+
+
+def _find(env: Engine, name: str, caller: str, count: int) -> Function | Builtin | None:
+    """The function of this name, if it takes so many arguments. If not, that is reported."""
+    function = env.catalog.find(Function, name) or env.builtins.get(name)
+    if function is None:
+        env.report("ARGACCES2", f"`{caller}` needs a function, but there is no `{name}`")
+    elif isinstance(function, Builtin) and _has_own_syntax(function):
+        env.report("ARGACCES2", f"`{caller}` cannot call `{name}`, which has a syntax of its own")
+    elif problem := wrong_count(name, function.least, function.most, count):
+        env.report("ARGACCES2" if caller == "sort" else "ARGACCES1", problem)
+    else:
+        return function
+    return None
+
+
+def _caller(env: Engine, function: Function | Builtin) -> Callable[[Multifield], Value]:
+    if isinstance(function, Builtin):
+        return partial(function.call, env)
+    return partial(apply, function)
 
 
 @builtin("funcall", "lexeme any*", "any")
 def funcall(env: Engine, name: Value, *arguments: Value) -> Value:
     """Call a function by its name."""
-    return callable_named(env, text_of(name), "funcall")(arguments)
+    name = text_of(name)
+    if name == "timer":  # Its arguments have been evaluated already.
+        return WholeFloat(0)
+    if name == "expand$":
+        raise ClipsError("MISCFUN1", "`expand$` belongs among the arguments of a call")
+    function = _find(env, name, "funcall", len(arguments))
+    return "FALSE" if function is None else _caller(env, function)(arguments)
+
+
+def _merge_sort(items: Sequence[Value], swaps: Callable[[Value, Value], bool]) -> list[Value]:
+    """Programs can see the comparisons. As in CLIPS, the first half is the larger one."""
+    if len(items) < 2:
+        return list(items)
+    middle = (len(items) + 1) // 2
+    left, right = _merge_sort(items[:middle], swaps), _merge_sort(items[middle:], swaps)
+    merged = []
+    left.reverse()
+    right.reverse()
+    while left and right:
+        merged.append((right if swaps(left[-1], right[-1]) else left).pop())
+    return merged + (left or right)[::-1]
+
+
+@builtin("sort", "symbol any*", "multifield|boolean")
+def sort(env: Engine, name: str, *values: Value) -> Value:
+    """Sort values by a function that says whether two of them are in the wrong order."""
+    function = _find(env, name, "sort", 2)
+    if function is None:
+        return "FALSE"
+    items = flatten(values)
+    is_builtin = isinstance(function, Builtin)
+    if is_builtin and name in ("<", ">") and all(type(item) is int for item in items):
+        return tuple(sorted(items, reverse=name == "<"))
+    compare, failed = _caller(env, function), False
+
+    def swaps(first: Value, second: Value) -> bool:
+        # CLIPS finishes the sort after an error, but by then only built-in functions still run.
+        nonlocal failed
+        if failed and not is_builtin:
+            return False
+        try:
+            return bool(compare((first, second)) != "FALSE")
+        except Exception as error:
+            if not failed:
+                env.fail(error)
+            failed = True
+            return False
+
+    result = tuple(_merge_sort(items, swaps))
+    if failed:
+        raise Halted(result)
+    return result
+
+
+@builtin("get-sequence-operator-recognition", "", "boolean")
+def get_sequence_operator_recognition(env: Engine) -> bool:
+    """Whether `$?name` among the arguments of a call stands for `(expand$ ?name)`."""
+    return env.catalog.sequence_operator
+
+
+@builtin("set-sequence-operator-recognition", "symbol", "boolean")
+def set_sequence_operator_recognition(env: Engine, setting: str) -> bool:
+    """Set whether `$?name` is expanded in the calls that are read from now on; give the old one."""
+    old, env.catalog.sequence_operator = env.catalog.sequence_operator, setting != "FALSE"
+    return old

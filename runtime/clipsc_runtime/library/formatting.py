@@ -88,7 +88,7 @@ def _character(conversion: _Conversion, value: Value) -> str:
     return _pad(conversion, char).partition("\0")[0]
 
 
-def _convert(conversion: _Conversion, value: Value, position: int) -> str:
+def _convert(conversion: _Conversion, value: Value, position: int, point: str) -> str:
     if conversion.letter == "c":
         return _character(conversion, argument(value, "lexeme|integer", "format", position))
     if conversion.letter == "s":
@@ -96,7 +96,7 @@ def _convert(conversion: _Conversion, value: Value, position: int) -> str:
         return _pad(conversion, text[: conversion.precision])
     argument(value, "number", "format", position)
     if conversion.letter in "efg":
-        return _float(conversion, float(value))
+        return _float(conversion, float(value)).replace(".", point)
     return _integer(conversion, truncate(value))
 
 
@@ -121,7 +121,7 @@ def format_values(env: Engine, destination: Value, control: bytes, *values: Valu
             continue
         position, value = next(arguments)
         try:
-            parts.append(_convert(piece, value, position))
+            parts.append(_convert(piece, value, position, env.routers.decimal_point))
         except ClipsError as error:
             if piece.letter != "c":
                 raise

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Final
 
 from ..declarations import builtin
 from ..errors import ClipsError
-from ..routers import STANDARD_INPUTS, Input
+from ..routers import STANDARD_INPUTS
 from ..scanner import CONSTANT, UNCLOSED_STRING, UNPRINTABLE, Token, overflows, read_word, scan
+from ..streams import Input
 from ..values import Value, real, string
 from .printing import logical_name
 
@@ -144,6 +145,7 @@ def readline(env: Engine, origin: Value = "stdin") -> bytes | str:
 @builtin("read-number", "router?", "number|lexeme", on_error="FALSE")
 def read_number(env: Engine, origin: Value = "stdin") -> Value:
     """The next number from a logical name, EOF at the end, or FALSE for any other text."""
+    env.error_value = "FALSE"
     name = logical_name(origin, "read-number")
     source = env.routers.reader(name)
     ends = _LINE_ENDS if name in STANDARD_INPUTS else _C_BLANKS
@@ -151,6 +153,8 @@ def read_number(env: Engine, origin: Value = "stdin") -> Value:
     text, end = _take_until(source, ends, first) if first else ("", "")
     if not end:  # CLIPS drops a number that the very end of the input follows.
         return "EOF"
+    if (point := env.routers.decimal_point) != ".":
+        text = text.translate({ord(point[0]): ".", ord("."): point})
     numeral = _C_NUMBER.match(text)
     if numeral is None:
         env.error_value = "READ_ERROR"

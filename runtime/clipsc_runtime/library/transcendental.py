@@ -8,15 +8,44 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from ..declarations import builtin
 from ..errors import ClipsError
 from ..values import describe, real
 
+if TYPE_CHECKING:
+    from ..engine import Engine
+
 _INVALID: Final = -math.nan  # the NaN of an invalid operation has its sign bit set
 _NEARLY_ZERO: Final = 1e-15
 _TINY: Final = 1e-25
+_ERROR_VALUES: Final = {
+    "EMATHFUN1": "DOMAIN_ERROR",
+    "EMATHFUN2": "ARGUMENT_OVERFLOW",
+    "EMATHFUN3": "SINGULARITY_AT_ASYMPTOTE",
+}
+
+_Formula = Callable[..., float]
+
+
+def _math(name: str, takes: str = "number", total: bool = False) -> Callable[[_Formula], _Formula]:
+    """Declare a function whose every call leaves its outcome for `get-error`."""
+
+    def declare(formula: _Formula) -> _Formula:
+        def compute(env: Engine, *numbers: float) -> float:
+            env.error_value = "FALSE"
+            try:
+                return formula(*numbers)
+            except ClipsError as error:
+                env.error_value = _ERROR_VALUES[error.code]
+                raise
+
+        compute.__doc__ = formula.__doc__
+        builtin(name, takes, "float", total=total)(compute)
+        return formula
+
+    return declare
 
 
 def _check_domain(function: str, *arguments: float, outside: bool) -> None:
@@ -73,7 +102,7 @@ def pi() -> float:
     return math.pi
 
 
-@builtin("**", "number number", "float")
+@_math("**", "number number")
 def power(base: float, exponent: float) -> float:
     """The first number raised to the power of the second."""
     fractional = exponent != exponent or bool(math.modf(exponent)[0])
@@ -85,14 +114,14 @@ def power(base: float, exponent: float) -> float:
         return -math.inf if base < 0 and float(exponent) % 2 else math.inf
 
 
-@builtin("atan2", "number number", "float")
+@_math("atan2", "number number")
 def atan2(y: float, x: float) -> float:
     """The angle in radians of the point whose y and x are given, in that order."""
     _check_domain("atan2", y, x, outside=not (x or y))
     return y + x if math.isnan(y) or math.isnan(x) else real(math.atan2(y, x))
 
 
-@builtin("sqrt", "number", "float")
+@_math("sqrt")
 def sqrt(x: float) -> float:
     """The square root."""
     _check_domain("sqrt", x, outside=x < 0)
@@ -105,14 +134,14 @@ def exp(x: float) -> float:
     return real(_growing(math.exp, x))
 
 
-@builtin("log", "number", "float")
+@_math("log")
 def log(x: float) -> float:
     """The natural logarithm."""
     _check_positive("log", x)
     return real(math.log(x))
 
 
-@builtin("log10", "number", "float")
+@_math("log10")
 def log10(x: float) -> float:
     """The logarithm to base 10."""
     _check_positive("log10", x)
@@ -155,38 +184,38 @@ def cos(x: float) -> float:
     return real(_periodic(math.cos, x))
 
 
-@builtin("tan", "number", "float")
+@_math("tan")
 def tan(x: float) -> float:
     """The tangent of an angle in radians."""
     return real(_periodic(math.sin, x) / _off_pole("tan", x, _periodic(math.cos, x)))
 
 
-@builtin("cot", "number", "float")
+@_math("cot")
 def cot(x: float) -> float:
     """The cotangent of an angle in radians."""
     return real(_periodic(math.cos, x) / _off_pole("cot", x, _periodic(math.sin, x)))
 
 
-@builtin("sec", "number", "float")
+@_math("sec")
 def sec(x: float) -> float:
     """The secant of an angle in radians."""
     return real(1 / _off_pole("sec", x, _periodic(math.cos, x)))
 
 
-@builtin("csc", "number", "float")
+@_math("csc")
 def csc(x: float) -> float:
     """The cosecant of an angle in radians."""
     return real(1 / _off_pole("csc", x, _periodic(math.sin, x)))
 
 
-@builtin("asin", "number", "float")
+@_math("asin")
 def asin(x: float) -> float:
     """The angle in radians that has this sine."""
     _check_domain("asin", x, outside=abs(x) > 1)
     return real(math.asin(x))
 
 
-@builtin("acos", "number", "float")
+@_math("acos")
 def acos(x: float) -> float:
     """The angle in radians that has this cosine."""
     _check_domain("acos", x, outside=abs(x) > 1)
@@ -205,14 +234,14 @@ def acot(x: float) -> float:
     return real(math.pi / 2 if abs(x) < _TINY else math.atan(1 / x))
 
 
-@builtin("asec", "number", "float")
+@_math("asec")
 def asec(x: float) -> float:
     """The angle in radians that has this secant."""
     _check_domain("asec", x, outside=abs(x) < 1)
     return real(math.acos(1 / x))
 
 
-@builtin("acsc", "number", "float")
+@_math("acsc")
 def acsc(x: float) -> float:
     """The angle in radians that has this cosecant."""
     _check_domain("acsc", x, outside=abs(x) < 1)
@@ -237,7 +266,7 @@ def tanh(x: float) -> float:
     return real(math.tanh(x))
 
 
-@builtin("coth", "number", "float")
+@_math("coth")
 def coth(x: float) -> float:
     """The hyperbolic cotangent."""
     _check_nonzero("coth", x)
@@ -250,7 +279,7 @@ def sech(x: float) -> float:
     return real(1 / _growing(math.cosh, x))
 
 
-@builtin("csch", "number", "float")
+@_math("csch")
 def csch(x: float) -> float:
     """The hyperbolic cosecant."""
     _check_nonzero("csch", x)
@@ -263,35 +292,35 @@ def asinh(x: float) -> float:
     return real(_log(x + math.sqrt(float(x) * x + 1)))
 
 
-@builtin("acosh", "number", "float")
+@_math("acosh")
 def acosh(x: float) -> float:
     """The inverse hyperbolic cosine."""
     _check_domain("acosh", x, outside=x < 1)
     return real(_log(x + math.sqrt(float(x) * x - 1)))
 
 
-@builtin("atanh", "number", "float")
+@_math("atanh")
 def atanh(x: float) -> float:
     """The inverse hyperbolic tangent."""
     _check_domain("atanh", x, outside=abs(x) >= 1)
     return real(_log((1.0 + x) / (1.0 - x)) / 2)
 
 
-@builtin("acoth", "number", "float")
+@_math("acoth")
 def acoth(x: float) -> float:
     """The inverse hyperbolic cotangent."""
     _check_domain("acoth", x, outside=abs(x) <= 1)
     return real(_log((x + 1.0) / (x - 1.0)) / 2)
 
 
-@builtin("asech", "number", "float")
+@_math("asech")
 def asech(x: float) -> float:
     """The inverse hyperbolic secant."""
     _check_domain("asech", x, outside=x <= 0 or x > 1)
     return real(_log(1 / x + math.sqrt(_inverse_square(x) - 1)))
 
 
-@builtin("acsch", "number", "float")
+@_math("acsch")
 def acsch(x: float) -> float:
     """The inverse hyperbolic cosecant."""
     _check_domain("acsch", x, outside=not x)
