@@ -14,6 +14,7 @@ from clipsc_runtime import script
 from clipsc_runtime.dialects import DIALECTS, MODERN
 
 from .codegen.module import formatted
+from .detection import compile_program
 from .driver import Compilation, instantiate, module_text
 from .output import default_output, write_module
 from .syntax.source import CompileError
@@ -63,7 +64,7 @@ def _flagged(flag: str, path: str) -> tuple[str, str]:
 
 
 def _compile(options: argparse.Namespace) -> Compilation:
-    compilation = Compilation(options.files, DIALECTS.get(options.dialect, MODERN))
+    compilation = compile_program(options.files, options.dialect)
     if compilation.failed:
         raise CompileError(*compilation.diagnostics)
     sys.stderr.writelines(map(str, compilation.diagnostics))

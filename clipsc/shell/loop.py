@@ -3,54 +3,125 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
 
 from clipsc_runtime.commands import PROMPT, BatchFile, BatchInput, Command
 from clipsc_runtime.dialects import Dialect
 from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import ClipsError, Exit
+from clipsc_runtime.errors import Exit
+from clipsc_runtime.interrupts import Abandoned, interruptible
 from clipsc_runtime.values import string
 
 from .. import live
+
+if TYPE_CHECKING:
+    from .terminal import Terminal
 
 
 class Shell:
     """One environment, and the input that drives it."""
 
     def __init__(self, dialect: Dialect) -> None:
-        self.env = Engine(dialect)
-        self.input = self.env.routers.stdin = BatchInput(self.env)
+        self.env = env = Engine(dialect)
+        self.terminal: Terminal | None = None
+        if sys.stdin.isatty() and sys.stdout.isatty():
+            from . import terminal  # prompt_toolkit takes long to import
+
+            self.terminal = env.routers.stdin = terminal.Terminal(env)
+        self.input = env.routers.stdin = BatchInput(env)
 
     def run(self, files: Sequence[tuple[str, str]]) -> int:
         """Take the files with their flags in order, then the keyboard. Give the exit status."""
-        env = self.env
         try:
             for flag, path in files:
-                try:
-                    if flag == "-f":
-                        self.input.files.insert(0, BatchFile(path))
-                    elif flag == "-f2":
-                        env.builtins["batch*"].call(env, [string(path)])
-                    else:
-                        live.load(env, path)
-                except ClipsError as error:
-                    env.fail(error)
-            env.write(f"         clipsc (CLIPS {env.catalog.dialect.name})\n")
-            while self._step():
-                pass
+                self._attempt(partial(self._open, flag, path))
+            self.env.write(f"         clipsc (CLIPS {self.env.catalog.dialect.name})\n")
+            while (command := self._read()) is not None:
+                if command.started:
+                    self._attempt(partial(command.run, self.env))
         except Exit as leaving:
             return leaving.status or 0
         return 0
 
-    def _step(self) -> bool:
-        self.env.write(PROMPT)
+    def _open(self, flag: str, path: str) -> None:
+        if flag == "-f":
+            self.input.files.insert(0, BatchFile(path))
+        elif flag == "-f2":
+            self.env.builtins["batch*"].call(self.env, [string(path)])
+        else:
+            live.load(self.env, path)
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        """Do something that may fail or be interrupted, and come back to the prompt."""
+        env = self.env
+        try:
+            with interruptible(env):
+                action()
+        except (Abandoned, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            self.input.close()
+            if self.terminal:
+                self.terminal.discard()
+                env.write("\n")
+            env.warn("PRCCODE4", "execution halted by Ctrl-C")
+        except Exception as error:
+            self._report(error)
+
+    def _report(self, error: Exception) -> None:
+        try:
+            self.env.fail(error)
+        except Exception:  # A fault of our own must not cost the user the environment.
+            self.env.report("INTERNAL1", f"clipsc failed on this command: {error!r}")
+        self.env.forgive()
+
+    def _read(self) -> Command | None:
+        """The next command, which is empty after Ctrl-C, or None at the end of the input."""
         command = Command()
-        self.input.fill(command)
+        try:
+            if self.terminal:
+                return command if self._from_terminal(command, self.terminal) else None
+            self.env.write(PROMPT)
+            self.input.fill(command)
+            if self._from_keyboard(command):
+                return command
+        except KeyboardInterrupt:
+            self.input.close()
+            self.env.write("\n" * (self.terminal is None))
+            return Command()
+        # The last command may lack its line end. If it lacks more, running it says so.
+        command.add("\n")
+        if command.started:
+            return command
+        self.env.write("\n")
+        return None
+
+    def _from_terminal(self, command: Command, terminal: Terminal) -> bool:
+        if self.input.has_more:
+            self.env.write(PROMPT)
+            self.input.fill(command)
+            if not command.complete and not command.text.endswith("\n"):
+                self.env.write("\n")
+                command.add("\n")
+            if command.complete or not command.started:
+                return True
+        else:
+            self.input.fill(command)
+            self.env.routers.echo_input(PROMPT)
+        return terminal.edit(command.text) and self._from_keyboard(command)
+
+    def _from_keyboard(self, command: Command) -> bool:
+        """Complete the command, and say whether the input sufficed."""
+        read_char = self.input.keyboard.read_char
         while not command.complete:
-            sys.stdout.flush()
-            line = sys.stdin.readline()
-            command.add(line or "\n")
-            if not line and not command.complete:
+            chars = [read_char()]
+            while chars[-1] not in ("", "\n", "\r"):
+                chars.append(read_char())
+            line = "".join(chars)
+            self.env.routers.echo_input(line)
+            command.add(line)
+            if not chars[-1]:
                 return False
-        live.execute(self.env, command.text)
         return True

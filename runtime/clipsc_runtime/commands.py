@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING, Final
 
+from .engine import Engine, compiler
 from .errors import ClipsError
 
 if TYPE_CHECKING:
-    from .engine import Engine
     from .routers import Input
 
 PROMPT: Final = "CLIPS> "
@@ -17,6 +17,12 @@ PROMPT: Final = "CLIPS> "
 _LINE: Final = re.compile(r"[^\r\n]*[\r\n]?")
 _MARK: Final = re.compile(r'[()";]|[^\x00-\x20\x7f()";]+')
 _STRING_REST: Final = re.compile(r'(?:[^"\\]++|\\.)*+"', re.DOTALL)
+_CONSTRUCT: Final = re.compile(
+    r"(?:\s|;.*)*+\((?:\s|;.*)*+def(?:rule|template|facts|global|function|module|generic|method"
+    r"|class|instances|message-handler)[\s();]"
+)
+# Blank lines put a command at its line, at a cost that grows with the square of the file's length.
+_MOST_PADDING: Final = 3000
 
 
 class Command:
@@ -24,24 +30,46 @@ class Command:
 
     def __init__(self) -> None:
         self._lines: list[str] = []
+        self._unended = ""
         self._in_string = False
-        self._stray = False  # a `)` came first
-        self.depth = 0
+        self._depth = 0
+        self.origin: tuple[str, int] | None = None  # the batch file and line at which it starts
+        self.stray = False  # a `)` came first
         self.started = False
         self.complete = False
 
     @property
     def text(self) -> str:
-        return "".join(self._lines)
+        return "".join(self._lines) + self._unended
 
     def add(self, line: str) -> None:
         """Take one more line, or a part of one where a batch file ends in the middle."""
-        self._lines.append(line)
+        self._unended += line
         if line.endswith(("\n", "\r")):
-            start = len(self._lines) - 1
-            while start and not self._lines[start - 1].endswith(("\n", "\r")):
-                start -= 1
-            self.complete = self._closes("".join(self._lines[start:]))
+            self._lines.append(self._unended)
+            self._unended = ""
+            self.complete = self._closes(self._lines[-1])
+
+    def placed(self) -> tuple[str, str]:
+        """The text and a name for it, such that messages give the line in the batch file."""
+        if self.origin is None:
+            return self.text, "<input>"
+        name, line = self.origin
+        if line > _MOST_PADDING:
+            return self.text, f"<input from {name}, line {line}>"
+        return "\n" * (line - 1) + self.text, name
+
+    def run(self, env: Engine, silently: bool = False) -> None:
+        """Define the construct, or evaluate the expression and print its value."""
+        if self.stray:
+            env.report("COMMLINE1", "a command cannot start with `)`")
+            return
+        live = compiler()
+        text, name = self.placed()
+        if silently and not _CONSTRUCT.match(self.text):
+            live.evaluate(env, self.text)
+        else:
+            live.execute(env, text, name)
 
     def _closes(self, line: str) -> bool:
         position = 0
@@ -52,16 +80,16 @@ class Command:
                 self._in_string, position = False, rest.end()
             found = _MARK.search(line, position)
             if found is None or found[0] == ";":
-                return self._stray or (self.started and not self.depth)
+                return self.stray or (self.started and not self._depth)
             mark, position = found[0], found.end()
             if mark == '"':
                 self._in_string = True
             elif mark == "(":
-                self.depth += self.depth > 0 or not self.started
+                self._depth += self._depth > 0 or not self.started
             elif mark == ")":
-                self._stray |= not self.started
-                self.depth -= self.depth > 0
-            elif not self.depth:
+                self.stray |= not self.started
+                self._depth -= self._depth > 0
+            elif not self._depth:
                 self.started = True
                 return True
             self.started = True
@@ -70,13 +98,6 @@ class Command:
 def lines_of(text: str) -> Iterator[str]:
     """The lines with their ends. A carriage return ends one too."""
     return filter(None, _LINE.findall(text))
-
-
-class Origin(NamedTuple):
-    """The file and the line, from 1, at which a command starts."""
-
-    name: str
-    line: int
 
 
 class BatchFile:
@@ -122,14 +143,16 @@ class BatchInput:
             self.env.write(echo)
         return taken
 
-    def fill(self, command: Command) -> Origin | None:
-        """Add lines until the command is complete or the files end, and say where it started."""
-        origin = None
+    @property
+    def has_more(self) -> bool:
+        return any(file.position < len(file.text) for file in self.files)
+
+    def fill(self, command: Command) -> None:
+        """Add lines until the command is complete or the files end."""
         while not command.complete and (line := self.take(whole_line=True)):
             file = self.files[-1]
-            origin = origin or Origin(file.name, file.line - line.endswith("\n"))
+            command.origin = command.origin or (file.name, file.line - line.endswith("\n"))
             command.add(line)
-        return origin
 
     def close(self) -> None:
         """Give up the rest of every file."""
@@ -140,11 +163,12 @@ class BatchInput:
         return self.take(whole_line=False) or self.keyboard.read_char()
 
     def unread_char(self, char: str) -> None:
-        if not self.files:
+        if not self.files or not self.files[-1].position:
             self.keyboard.unread_char(char)
             return
         file = self.files[-1]
         file.position -= len(char)
-        file.text = file.text[: file.position] + char + file.text[file.position + len(char) :]
+        if not file.text.startswith(char, file.position):
+            file.text = file.text[: file.position] + char + file.text[file.position + len(char) :]
         file.line -= char == "\n"
         self._unechoed = self._unechoed[:-1]

@@ -6,35 +6,41 @@ from typing import TYPE_CHECKING
 
 from ..commands import PROMPT, BatchFile, BatchInput, Command
 from ..declarations import builtin
-from ..engine import compiler
+from ..errors import ClipsError
 from ..values import Value, text_of
 
 if TYPE_CHECKING:
     from ..engine import Engine
 
 
-def _path(name: Value) -> str:
-    return text_of(name) if type(name) is bytes else str(name)
+def _opened(env: Engine, name: Value) -> BatchFile | None:
+    try:
+        return BatchFile(text_of(name))
+    except ClipsError as error:
+        env.fail(error)
+        return None
 
 
 @builtin("batch", "lexeme", "boolean")
 def batch(env: Engine, name: Value) -> bool:
     """Take the next input from a file, echoed as if typed. Outside the shell it runs at once."""
-    file = BatchFile(_path(name))
+    if (file := _opened(env, name)) is None:
+        return False
     if isinstance(env.routers.stdin, BatchInput):
         env.routers.stdin.files.append(file)
         return True
     source = env.routers.stdin = BatchInput(env)
     source.files.append(file)
     try:
-        while any(each.position < len(each.text) for each in source.files):
+        while source.has_more:
             env.write(PROMPT)
             command = Command()
             source.fill(command)
-            if not command.complete and not command.text.endswith("\n"):
+            if not command.complete:
                 env.write("\n")
-            if command.started or not command.complete:
-                compiler().execute(env, command.text)
+                command.add("\n")
+            if command.started:
+                command.run(env)
     finally:
         env.routers.stdin = source.keyboard
     return True
@@ -43,13 +49,16 @@ def batch(env: Engine, name: Value) -> bool:
 @builtin("batch*", "lexeme", "boolean")
 def batch_silently(env: Engine, name: Value) -> bool:
     """Run the commands of a file at once, without prompts, echo or their values."""
-    file = BatchFile(_path(name))
-    command = Command()
-    for line in [*iter(lambda: file.take(whole_line=True), ""), "\n"]:
-        command.add(line)
-        if command.complete:
-            live = compiler()
-            raw = next(live.split(live.Source(file.name, command.text)))
-            live.define(env, raw) if raw.is_construct else live.evaluate(env, command.text)
-            command = Command()
+    if (file := _opened(env, name)) is None:
+        return False
+    while file.position < len(file.text):
+        command = Command()
+        command.origin = file.name, file.line
+        while not command.complete and (line := file.take(whole_line=True)):
+            command.add(line)
+        if not command.complete:
+            command.add("\n")
+        if command.complete:  # CLIPS drops an unfinished last command without a word.
+            command.run(env, silently=True)
+            env.bindings.clear()
     return True
