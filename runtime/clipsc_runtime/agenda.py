@@ -16,6 +16,7 @@ from .glibc_random import GlibcRandom
 from .network.alpha import Receiver
 from .network.joins import Node
 from .network.matches import Entry, Match
+from .profiling import CONSTRUCTS
 from .strategies import STRATEGIES
 from .values import describe
 
@@ -64,13 +65,14 @@ class Agenda:
         """Give the rule's terminals the cheapest code that the present settings allow."""
         dynamic = rule.compute_salience is not None and self.salience_mode != "when-defined"
         simple = self.strategy == "depth" and not dynamic
+        profiled = self.env.runner.profiler.mode == CONSTRUCTS
         for terminal in terminals or rule.branches:
             if simple and not rule.auto_focus and not rule.activations_watched:
                 level = self.level(rule.module, rule.salience)
                 terminal.replace_left(self._activator(terminal, level))
             else:
                 terminal.replace_left(self._general_activator(terminal))
-            terminal.plain = not rule.watched and terminal.logical is None
+            terminal.plain = not rule.watched and not profiled and terminal.logical is None
             observed = rule.activations_watched or terminal.supports
             terminal.on_drop = self._on_drop if observed else None
 
@@ -110,10 +112,13 @@ class Agenda:
 
         return activate
 
-    def reactivate(self, match: Match) -> None:
-        """Put a match that has fired back on the agenda."""
-        match.key = next(self._serials)
-        self._place(match)
+    def refresh(self, rule: Rule) -> None:
+        """Put the rule's matches that have fired back on the agenda, the newest first."""
+        for terminal in rule.branches:
+            fired = [match for match in terminal.waiting() if match.level is None]
+            for match in sorted(fired, key=_first_serial, reverse=True):
+                match.prev, match.key = _first_serial(match), next(self._serials)
+                self._place(match)
 
     def _place(self, match: Match) -> None:
         rule = match.node.rule
@@ -254,6 +259,12 @@ class Agenda:
                 self._drawn = match.key + 1
             self._random.skip(now - self._drawn)
         self._drawn = now + 1
+
+
+def _first_serial(match: Match) -> int:
+    """The serial that a match was made with. A refresh keeps it in `prev`, unused at a terminal."""
+    serial: int = getattr(match, "prev", match.key)
+    return serial
 
 
 def evaluate_salience(rule: Rule) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .catalog import Module
@@ -11,6 +12,8 @@ from .constructs import Rule
 from .errors import Aftermath
 from .network.joins import Node
 from .network.matches import Match
+from .profiling import CONSTRUCTS, Profiler
+from .tracing import warn_of_halt
 from .values import show
 
 if TYPE_CHECKING:
@@ -36,8 +39,7 @@ class Statistics:
     def report(self, fired: int) -> None:
         seconds = max(time.perf_counter() - self.start, 1e-9)
         lines = [
-            f"{fired} rules fired",
-            f"Run time is {show(seconds)} seconds.",
+            f"{fired} rules fired        Run time is {show(seconds)} seconds.",
             f"{show(fired / seconds)} rules per second.",
         ]
         names = "facts", "instances", "activations"
@@ -60,9 +62,16 @@ class Runner:
         self.fired = 0
         self.firing: Node | None = None
         self.before_run: Callable[[int], int] | None = None  # may lower the limit
+        self.profiler = Profiler()
+        self._breakpoints = False
 
     def halt(self) -> None:
         self.halted = self.attention = True
+
+    def note_breakpoints(self) -> None:
+        """Leave the tight loop, which does not look for breakpoints, if any rule has one."""
+        self._breakpoints = any(rule.breakpoint for rule in self.env.catalog.every(Rule))
+        self.attention = True
 
     def run(self, limit: int = -1) -> int:
         """Fire rules until none is left, or `limit` have fired, and say how many did."""
@@ -87,7 +96,7 @@ class Runner:
 
     def _cycle(self, limit: int, statistics: Statistics | None) -> None:
         env, agenda = self.env, self.env.agenda
-        breakpoints = any(rule.breakpoint for rule in env.catalog.every(Rule))
+        self.note_breakpoints()
         while (match := self._next()) is not None:
             rule = match.node.rule
             if rule.breakpoint and self.fired:
@@ -99,7 +108,7 @@ class Runner:
             every_cycle = agenda.salience_mode == "every-cycle"
             self.attention = returned = aftermath = False
             try:
-                if agenda.strategy != "depth" or statistics or breakpoints or every_cycle:
+                if agenda.strategy != "depth" or statistics or self._breakpoints or every_cycle:
                     agenda.take(match)
                     self.fired += 1
                     returned = self._fire(match)
@@ -108,6 +117,7 @@ class Runner:
             except Exception as error:
                 self.failed = True
                 aftermath = isinstance(env.fail(error), Aftermath)
+                warn_of_halt(env, error)
             finally:
                 env.catalog.current = resting
             assert self.firing is not None and self.firing.rule is not None
@@ -165,14 +175,17 @@ class Runner:
         terminal = self.firing = match.node
         if terminal.rule.watched:
             self.env.write(f"FIRE {self.fired:4} {terminal.rule.name}: {match}\n")
+        actions = terminal.actions
+        if self.profiler.mode == CONSTRUCTS:
+            actions = partial(self.profiler.measure, terminal.rule, actions)
         if terminal.logical is None:
-            return bool(terminal.actions(match))
+            return bool(actions(match))
         basis = match
         while basis.node is not terminal.logical:
             basis = basis.parent
         memory = self.env.memory
         memory.support_with(basis)
         try:
-            return bool(terminal.actions(match))
+            return bool(actions(match))
         finally:
             memory.support_with(None)

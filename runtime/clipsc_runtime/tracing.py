@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
+from types import FrameType
 from typing import TYPE_CHECKING, Final
 
 from .catalog import Construct
 from .constructs import Function, Global, Rule, Template
+from .errors import Aftermath
+from .faults import running_frames, traceback_frames
+from .profiling import CONSTRUCTS
 from .values import Value, show
 
 if TYPE_CHECKING:
@@ -15,12 +20,18 @@ if TYPE_CHECKING:
 # Each item, with the kind of construct that it can be turned on for one by one.
 WATCH_ITEMS: Final[dict[str, type[Construct] | None]] = {
     "facts": Template,
+    "instances": None,
+    "slots": None,
     "rules": Rule,
     "activations": Rule,
+    "messages": None,
+    "message-handlers": None,
+    "generic-functions": None,
+    "methods": None,
     "deffunctions": Function,
-    "globals": Global,
-    "statistics": None,
     "compilations": None,
+    "statistics": None,
+    "globals": Global,
     "focus": None,
 }
 
@@ -47,15 +58,37 @@ def watch(env: Engine, item: str, on: bool, only: Iterable[Construct] | None = N
     env.memory.review()
 
 
+def _functions(env: Engine, frames: Iterable[tuple[FrameType, int]]) -> list[Function]:
+    """The deffunctions whose bodies these frames run."""
+    defined = (one for one in env.catalog.every(Function) if hasattr(one, "body"))
+    by_code = {id(function.body.__code__): function for function in defined}
+    return [by_code[id(frame.f_code)] for frame, _ in frames if id(frame.f_code) in by_code]
+
+
 def trace_function(env: Engine, function: Function) -> None:
-    """Route a deffunction's calls through a trace, or straight to its body."""
+    """Route a deffunction's calls through a trace or the profiler, or straight to its body."""
+    profiler, body = env.runner.profiler, function.body
+    if profiler.mode == CONSTRUCTS:
+        body = partial(profiler.measure, function, body)
 
     def traced(*arguments: Value) -> Value:
-        listed = " ".join(map(show, arguments))
-        env.write(f"DFN >> {function.name} ({listed})\n")
+        # The depth is read off the stack, so that calls need not count it.
+        callers = _functions(env, running_frames())
+        depth = 1 + len(callers) + (env.runner.firing is not None)
+        module = callers[0].module if callers else env.catalog.current
+        name = function.name if function.module is module else function.full_name
+        call = f"{name} ED:{depth} ({' '.join(map(show, arguments))})\n"
+        env.write(f"DFN >> {call}")
         try:
-            return function.body(*arguments)
+            return body(*arguments)
         finally:
-            env.write(f"DFN << {function.name} ({listed})\n")
+            env.write(f"DFN << {call}")
 
-    function.call = traced if function.watched else function.body
+    function.call = traced if function.watched else body
+
+
+def warn_of_halt(env: Engine, error: BaseException) -> None:
+    """Name the deffunctions that were left after an error which CLIPS has got over by then."""
+    if isinstance(error, Aftermath):
+        for function in reversed(_functions(env, traceback_frames(error))):
+            env.warn("PRCCODE4", f"execution halted during the actions of `{function.name}`")

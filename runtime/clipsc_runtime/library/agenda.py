@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from ..agenda import SALIENCE_MODES, describe_activation
+from ..catalog import Module
 from ..declarations import builtin
 from ..errors import ClipsError, Halted
 from ..strategies import STRATEGIES
@@ -16,10 +17,20 @@ if TYPE_CHECKING:
     from ..engine import Engine
 
 
-def _one_of(choices: Collection[str], word: str, function: str, present: str) -> None:
+def existing_modules(env: Engine, name: str | None, function: str) -> list[Module]:
+    """The modules that an argument means. An unknown one is reported, and execution goes on."""
+    try:
+        return chosen_modules(env, name, function)
+    except ClipsError as error:
+        env.report(error.code, error.message)
+        return []
+
+
+def _one_of(env: Engine, choices: Collection[str], word: str, function: str) -> bool:
     if word not in choices:
         message = f"`{function}` takes one of {', '.join(choices)}, but is given `{word}`"
-        raise ClipsError("ARGACCES2", message, present)
+        env.report("ARGACCES2", message)
+    return word in choices
 
 
 @builtin("run", "integer?")
@@ -42,7 +53,7 @@ def agenda(env: Engine, module: str | None = None) -> None:
     """List the activations of a module, or of all for `*`."""
     list_by_module(
         env,
-        chosen_modules(env, module, "agenda"),
+        existing_modules(env, module, "agenda"),
         lambda chosen: map(describe_activation, env.agenda.activations(chosen)),
         "activation",
         headed=module == "*",
@@ -52,7 +63,7 @@ def agenda(env: Engine, module: str | None = None) -> None:
 @builtin("refresh-agenda", "symbol?")
 def refresh_agenda(env: Engine, module: str | None = None) -> None:
     """Work out the saliences again, and order the agenda by them."""
-    for chosen in chosen_modules(env, module, "refresh-agenda"):
+    for chosen in existing_modules(env, module, "refresh-agenda"):
         env.agenda.refresh_saliences(chosen)
 
 
@@ -60,8 +71,8 @@ def refresh_agenda(env: Engine, module: str | None = None) -> None:
 def set_strategy(env: Engine, strategy: str) -> str:
     """Choose how activations of equal salience are ordered, and give the old strategy."""
     old = env.agenda.strategy
-    _one_of(STRATEGIES, strategy, "set-strategy", old)
-    env.agenda.set_strategy(strategy)
+    if _one_of(env, STRATEGIES, strategy, "set-strategy"):
+        env.agenda.set_strategy(strategy)
     return old
 
 
@@ -75,8 +86,8 @@ def get_strategy(env: Engine) -> str:
 def set_salience_evaluation(env: Engine, mode: str) -> str:
     """Choose when saliences are worked out, and give the old mode."""
     old = env.agenda.salience_mode
-    _one_of(SALIENCE_MODES, mode, "set-salience-evaluation", old)
-    env.agenda.set_salience_mode(mode)
+    if _one_of(env, SALIENCE_MODES, mode, "set-salience-evaluation"):
+        env.agenda.set_salience_mode(mode)
     return old
 
 

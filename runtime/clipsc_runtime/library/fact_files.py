@@ -1,13 +1,19 @@
-"""Files of facts."""
+"""Files of facts: as text, which CLIPS reads and writes too, and in clipsc's exact format."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ..atomic import replace_file
+from ..constructs import Template
 from ..declarations import builtin
-from ..errors import Place, format_message
-from ..fact_text import FactReader, NotData
-from ..values import Value, text_of
+from ..errors import ClipsError, Halted, Place, format_message
+from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_image, write_image
+from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
+from ..facts import Fact
+from ..values import DUMMY_INSTANCE, INSTANCE_ADDRESS, Address, Value, quote, string, text_of
+from .facts import visible_facts
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -19,23 +25,132 @@ def _place(file: str, text: str, offset: int) -> Place:
     return Place(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
 
 
+def _read(env: Engine, name: str) -> bytes | None:
+    try:
+        with open(name, "rb") as file:
+            return file.read()
+    except (OSError, ValueError) as error:
+        env.report("ARGACCES3", f"cannot read `{name}`: {getattr(error, 'strerror', error)}")
+        return None
+
+
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
 def load_facts(env: Engine, file: Value) -> int:
     """Assert the facts of a file, and give how many there were, or -1."""
     name = text_of(file)
-    try:
-        with open(name, encoding="utf-8-sig", errors="surrogateescape") as opened:
-            text = opened.read()
-    except (OSError, ValueError) as error:
-        env.report("ARGACCES3", f"cannot read `{name}`: {getattr(error, 'strerror', error)}")
+    content = _read(env, name)
+    if content is None:
         return -1
+    text = content.decode("utf-8-sig", "surrogateescape")
     count, assert_fact = 0, env.memory.assert_fact
     try:
         for template, values in FactReader(env, text):
             assert_fact(template, values)
             count += 1
+    except NoMoreFacts as stop:  # CLIPS stops here without a word
+        place: Place | None = _place(name, text, stop.offset)
+        message = f"{stop.message}; the rest of the file is ignored"
+        if content.startswith((MAGIC, C_ENGINE_MAGIC)):
+            place, message = None, f"`{name}` is a binary fact file, which is for `bload-facts`"
+        env.routers.write("stderr", format_message("warning", stop.code, message, place))
     except NotData as error:
         place = _place(name, text, error.offset)
         env.emit(error, format_message("error", error.code, error.message, place))
-        return -1
+        raise Halted(-1) from None
     return count
+
+
+def _chosen_facts(env: Engine, scope: str, names: tuple[str, ...]) -> list[Fact] | None:
+    """What a save is to write. If a template is unknown, that is reported."""
+    catalog = env.catalog
+    facts = visible_facts(env, [catalog.current])
+    if scope == "local":
+        facts = [fact for fact in facts if fact.template.module is catalog.current]
+    templates = set()
+    for name in names:
+        template = catalog.find(Template, name)
+        if "::" in name:
+            allowed = scope == "local"
+        else:
+            allowed = scope == "visible" or name in catalog.current.tables[Template.kind]
+        if template is None or not allowed:
+            env.report("ARGACCES2", f"there is no {scope} template `{name}`")
+            return None
+        templates.add(template)
+    return [fact for fact in facts if fact.template in templates] if names else facts
+
+
+def _save(
+    env: Engine,
+    name: str,
+    scope: str,
+    templates: tuple[str, ...],
+    encode: Callable[[list[Fact]], bytes],
+) -> int:
+    if scope not in ("local", "visible"):
+        env.report("ARGACCES2", f"facts to save are local or visible, but not `{scope}`")
+        return -1
+    facts = _chosen_facts(env, scope, templates)
+    try:
+        if facts is None:  # CLIPS has made the file by now; unlike it, keep what an old one holds
+            open(name, "ab").close()
+            return -1
+        replace_file(name, encode(facts))
+    except (OSError, ValueError) as error:
+        env.report("ARGACCES3", f"cannot write `{name}`: {getattr(error, 'strerror', error)}")
+        return -1
+    return len(facts)
+
+
+def _written(value: Value) -> str:
+    if not isinstance(value, Address):
+        return quote(value)
+    named = value.type == INSTANCE_ADDRESS and value is not DUMMY_INSTANCE
+    return quote(instance_name(value)) if named else f'"{value}"'
+
+
+def _as_text(facts: list[Fact]) -> bytes:
+    return string("".join(fact.text(_written) + "\n" for fact in facts))
+
+
+@builtin("save-facts", "lexeme symbol? symbol*", "integer", on_error=-1)
+def save_facts(env: Engine, file: Value, scope: str = "local", *templates: str) -> int:
+    """Write the `local` or `visible` facts, of all templates or some, and give how many."""
+    return _save(env, text_of(file), scope, templates, _as_text)
+
+
+@builtin("bsave-facts", "lexeme symbol? symbol*", "integer", on_error=-1)
+def bsave_facts(env: Engine, file: Value, scope: str = "local", *templates: str) -> int:
+    """As `save-facts`, but in a format that keeps every digit of a float."""
+    return _save(env, text_of(file), scope, templates, write_image)
+
+
+def _template_for(env: Engine, layout: Layout) -> Template:
+    if layout.slots is not None and env.catalog.find(Template, layout.name) is None:
+        raise ClipsError("PRNTUTIL1", f"there is no template `{layout.name}`")
+    template = relation_template(env, layout.name)
+    slots = None if template.implied else [(slot.name, slot.multifield) for slot in template.slots]
+    if slots != (None if layout.slots is None else list(layout.slots.items())):
+        message = f"the slots of template `{layout.name}` have changed since the facts were saved"
+        raise ClipsError("FACTFILE3", message)
+    return template
+
+
+@builtin("bload-facts", "lexeme", "integer", on_error=-1)
+def bload_facts(env: Engine, file: Value) -> int:
+    """Assert the facts that `bsave-facts` wrote, and give how many there were, or -1."""
+    name = text_of(file)
+    content = _read(env, name)
+    if content is None:
+        return -1
+    try:
+        rows = read_image(content, name)
+    except ClipsError as error:
+        env.report(error.code, error.message)
+        return -1
+    templates: dict[str, Template] = {}
+    for layout, values in rows:
+        if layout.name not in templates:
+            templates[layout.name] = _template_for(env, layout)
+        env.memory.assert_fact(templates[layout.name], values)
+    return len(rows)

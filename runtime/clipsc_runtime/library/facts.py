@@ -6,14 +6,16 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..catalog import Module
-from ..constructs import Template
+from ..constructs import DERIVED, STATIC, Template
 from ..declarations import argument, builtin
 from ..engine import compiler
 from ..errors import ClipsError, Halted
 from ..fact_text import FactReader, NotData
 from ..facts import Fact
-from ..values import Multifield, Value, describe, text_of
-from .listings import chosen_modules, total
+from ..values import Multifield, Value, describe, show, string, text_of
+from .agenda import existing_modules
+from .listings import total
+from .printing import logical_name, writable
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -32,7 +34,8 @@ def living_fact(env: Engine, value: Value, function: str) -> Fact | None:
     """The fact that an address or an index stands for. If there is none, that is reported."""
     if type(value) is int:
         if value < 0:
-            raise ClipsError("ARGACCES2", f"`{function}` needs a fact, but is given {value}")
+            env.report("ARGACCES2", f"`{function}` needs a fact, but is given {value}")
+            return None
         fact = env.memory.find(value)
         if fact is None:
             env.report("PRNTUTIL1", f"there is no fact f-{value}")
@@ -51,6 +54,9 @@ def retract(env: Engine, *targets: Value) -> None:
                 env.memory.retract(fact)
             return
         argument(target, "fact|integer", "retract", position)
+        if type(target) is int and target < 0:
+            living_fact(env, target, "retract")
+            return
         found = living_fact(env, target, "retract") if type(target) is int else target
         if isinstance(found, Fact):
             env.memory.retract(found)
@@ -70,7 +76,7 @@ def facts(env: Engine, *arguments: Value) -> None:
     first, last, most = (*arguments, None, None, None)[:3]
     listed = [
         fact.listing() + "\n"
-        for fact in visible_facts(env, chosen_modules(env, module, "facts"))
+        for fact in visible_facts(env, existing_modules(env, module, "facts"))
         if fact.index >= (first or 0) and (last is None or fact.index <= last)
     ][:most]
     env.write("".join(listed) + total(len(listed), "fact"))
@@ -79,7 +85,7 @@ def facts(env: Engine, *arguments: Value) -> None:
 @builtin("get-fact-list", "symbol?", "multifield")
 def get_fact_list(env: Engine, module: str | None = None) -> Multifield:
     """The facts that a module can see, or all for `*`."""
-    return tuple(visible_facts(env, chosen_modules(env, module, "get-fact-list")))
+    return tuple(visible_facts(env, existing_modules(env, module, "get-fact-list")))
 
 
 @builtin("assert-string", "string", "fact|boolean")
@@ -88,7 +94,9 @@ def assert_string(env: Engine, text: bytes) -> Value:
     """Assert the fact that a string spells."""
     try:
         template, values = next(iter(FactReader(env, text_of(text))))
-    except (NotData, StopIteration):
+    except StopIteration:
+        raise ClipsError("PRNTUTIL2", "expected a fact, but the string is empty") from None
+    except NotData:
         result, succeeded = compiler().assert_text(env, text_of(text))
         if not succeeded:
             raise Halted(result) from None
@@ -106,6 +114,39 @@ def fact_index(env: Engine, fact: Value) -> int:
     return fact.index if fact.alive else -1
 
 
+@builtin("fact-index-to-fact", "any", "fact|boolean")
+def fact_index_to_fact(env: Engine, index: Value) -> Value:
+    """The fact with an index, or FALSE."""
+    return env.memory.find(argument(index, "integer", "fact-index-to-fact", 1)) or "FALSE"
+
+
+def pretty_fact(fact: Fact, without_defaults: bool = False) -> str:
+    """A fact with each slot on a line of its own."""
+    if fact.template.implied:
+        return fact.text()
+    lines = [fact.template.name]
+    for slot, value in zip(fact.template.slots, fact.values, strict=True):
+        constant = slot.default_kind in (DERIVED, STATIC)
+        if not (without_defaults and constant and value == slot.default_value()):
+            fields = value if slot.multifield else (value,)
+            lines.append(f"({' '.join([slot.name, *map(show, fields)])})")
+    return "(" + " \n   ".join(lines) + ")"
+
+
+@builtin("ppfact", "fact|integer router? any?", "string|void", on_error=None)
+def ppfact(env: Engine, address: Value, router: Value = "t", brief: Value = "FALSE") -> Value:
+    """Print a fact, slot by slot, or give that text for `nil`. `brief` leaves defaults out."""
+    fact = living_fact(env, address, "ppfact")
+    if fact is None:
+        return None
+    name, text = logical_name(router, "ppfact"), pretty_fact(fact, brief != "FALSE")
+    if name == "nil":
+        return string(text)
+    if writable(env, name):
+        env.routers.write(name, text + "\n")
+    return None
+
+
 @builtin("fact-existp", "fact|integer", "boolean")
 def fact_existp(env: Engine, fact: Value) -> bool:
     """Whether a fact is there."""
@@ -117,8 +158,6 @@ def fact_existp(env: Engine, fact: Value) -> bool:
 @builtin("fact-relation", "fact|integer", "symbol", on_error="FALSE")
 def fact_relation(env: Engine, address: Value) -> str:
     """The name of a fact's template."""
-    if type(address) is int and address >= 0 and not env.memory.find(address):
-        return "FALSE"
     fact = living_fact(env, address, "fact-relation")
     return fact.template.name if fact else "FALSE"
 

@@ -1,0 +1,104 @@
+"""Debugging rules: breakpoints, firing again, and the logical support of facts."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from ..constructs import Rule
+from ..declarations import builtin
+from ..facts import Fact
+from ..values import Value, text_of
+from .agenda import existing_modules
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+_ITEM: Final = "instance|name|fact|integer|symbol"
+
+
+def named_rule(env: Engine, name: str) -> Rule | None:
+    """The rule of this name. If there is none, that is reported, and execution goes on."""
+    module, separator, bare = name.rpartition("::")
+    owner = env.catalog.modules.get(module) if separator else env.catalog.current
+    rule: Rule | None = owner.tables[Rule.kind].get(bare) if owner else None
+    if rule is None:
+        env.report("PRNTUTIL1", f"there is no rule `{name}`")
+    return rule
+
+
+@builtin("refresh", "symbol")
+def refresh(env: Engine, name: str) -> None:
+    """Put a rule's matches that have fired back on the agenda."""
+    if rule := named_rule(env, name):
+        env.agenda.refresh(rule)
+
+
+@builtin("set-break", "symbol")
+def set_break(env: Engine, name: str) -> None:
+    """Stop a run before this rule fires, unless it is the first."""
+    if rule := named_rule(env, name):
+        rule.breakpoint = True
+        env.runner.note_breakpoints()
+
+
+@builtin("remove-break", "symbol?")
+def remove_break(env: Engine, name: str | None = None) -> None:
+    """Remove the breakpoint of a rule, or those of the current module."""
+    if name is None:
+        for each in env.catalog.current.tables[Rule.kind].values():
+            each.breakpoint = False
+    elif rule := named_rule(env, name):
+        if not rule.breakpoint:
+            env.routers.write("stderr", f"Rule {name} does not have a breakpoint set.\n")
+        rule.breakpoint = False
+
+
+@builtin("show-breaks", "symbol?")
+def show_breaks(env: Engine, module: str | None = None) -> None:
+    """List the rules with a breakpoint in a module, or in all for `*`."""
+    headed = module == "*"
+    for chosen in existing_modules(env, module, "show-breaks"):
+        rules = chosen.tables[Rule.kind].values()
+        lines = [f"{'   ' * headed}{rule.name}\n" for rule in rules if rule.breakpoint]
+        env.write(f"{chosen.name}:\n" * headed + "".join(lines))
+
+
+def _item(env: Engine, value: Value) -> Fact | None:
+    """What a pattern can match, given by address, index or name."""
+    if isinstance(value, Fact):
+        if not value.alive:
+            env.memory.refuse_retracted(value)
+        return value if value.alive else None
+    if type(value) is not int:
+        env.report("PRNTUTIL1", f"there is no instance `{text_of(value)}`")
+        return None
+    fact = env.memory.find(value)
+    if fact is None:
+        env.report("PRNTUTIL1", f"there is no fact f-{value}")
+    return fact
+
+
+@builtin("dependencies", _ITEM)
+def dependencies(env: Engine, address: Value) -> None:
+    """List the partial matches that give a fact logical support."""
+    if item := _item(env, address):
+        env.write("".join(f"{match}\n" for match in reversed(item.support or {})) or "None\n")
+
+
+@builtin("dependents", _ITEM)
+def dependents(env: Engine, address: Value) -> None:
+    """List the facts that get logical support from a fact."""
+    if item := _item(env, address):
+        labels = [
+            fact.label
+            for fact in env.memory.facts()
+            if any(item in match.items() for match in fact.support or ())
+        ]
+        env.write((",".join(labels) or "None") + "\n")
+
+
+@builtin("timetag", _ITEM, "integer", on_error=-1)
+def timetag(env: Engine, address: Value) -> int:
+    """The recency of a fact, as the lex and mea strategies compare it."""
+    item = _item(env, address)
+    return item.time if item else -1
