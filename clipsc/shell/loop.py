@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -26,7 +27,7 @@ class Shell:
     def __init__(self, dialect: Dialect) -> None:
         self.env = env = Engine(dialect)
         self.terminal: Terminal | None = None
-        if sys.stdin.isatty() and sys.stdout.isatty():
+        if sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb":
             from . import terminal  # prompt_toolkit takes long to import
 
             self.terminal = env.routers.stdin = terminal.Terminal(env)
@@ -34,6 +35,7 @@ class Shell:
 
     def run(self, files: Sequence[tuple[str, str]]) -> int:
         """Take the files with their flags in order, then the keyboard. Give the exit status."""
+        status = 0
         try:
             for flag, path in files:
                 self._attempt(partial(self._open, flag, path))
@@ -42,12 +44,13 @@ class Shell:
                 if command.started:
                     self._attempt(partial(command.run, self.env))
         except Exit as leaving:
-            return leaving.status or 0
-        return 0
+            status = leaving.status or 0
+        self._attempt(partial(self.env.routers.exit, status))
+        return status
 
     def _open(self, flag: str, path: str) -> None:
         if flag == "-f":
-            self.input.files.insert(0, BatchFile(path))
+            self.input.files.insert(0, BatchFile(self.env, path))
         elif flag == "-f2":
             self.env.builtins["batch*"].call(self.env, [string(path)])
         else:

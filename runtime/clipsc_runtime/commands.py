@@ -10,7 +10,7 @@ from .engine import Engine, compiler
 from .errors import ClipsError
 
 if TYPE_CHECKING:
-    from .routers import Input
+    from .streams import Input
 
 PROMPT: Final = "CLIPS> "
 
@@ -103,13 +103,11 @@ def lines_of(text: str) -> Iterator[str]:
 class BatchFile:
     """The text of a batch file, and how much of it has been read."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, env: Engine, path: str) -> None:
         try:
-            with open(path, encoding="utf-8-sig", errors="surrogateescape", newline="") as file:
-                self.text = file.read()
-        except (OSError, ValueError) as problem:
-            reason = getattr(problem, "strerror", None) or problem
-            raise ClipsError("ARGACCES3", f"cannot read `{path}`: {reason}") from None
+            self.text = env.routers.host.read(path).decode("utf-8-sig", "surrogateescape")
+        except OSError as problem:
+            raise ClipsError("ARGACCES3", f"cannot read `{path}`: {problem.strerror}") from None
         self.name = path
         self.position = 0
         self.line = 1

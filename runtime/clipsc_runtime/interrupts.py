@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import TYPE_CHECKING, Any, Final
 
-from .routers import Keyboard
+from .streams import Keyboard
 
 if TYPE_CHECKING:
     from .engine import Engine

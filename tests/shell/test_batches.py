@@ -77,3 +77,8 @@ def test_batch_outside_the_shell_runs_at_once(python, tmp_path):
     (tmp_path / "b").write_text(INNER)
     done = python("-c", "import clipsc; print(clipsc.Environment().eval('(batch b)'))")
     assert done.stdout.endswith("CLIPS> (read)\nfoo\nfoo\nCLIPS> (+ 1 1)\n2\nTRUE\n")
+
+
+def test_dribble_records_what_is_typed_up_to_the_end_of_the_input(shell, tmp_path):
+    shell(stdin="(dribble-on d)\n(read)\nx\n")
+    assert (tmp_path / "d").read_text() == "TRUE\nCLIPS> (read)\nx\nx\nCLIPS> \n"

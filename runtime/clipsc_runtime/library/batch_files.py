@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 
 def _opened(env: Engine, name: Value) -> BatchFile | None:
     try:
-        return BatchFile(text_of(name))
+        return BatchFile(env, text_of(name))
     except ClipsError as error:
+        if error.code != "ARGACCES3":  # the host forbids it
+            raise
         env.fail(error)
         return None
 
