@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 
-from clipsc_runtime.dialects import DIALECTS
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import ClipsError
-from clipsc_runtime.program import Program, Unit
-from clipsc_runtime.values import Value, show
+from clipsc_runtime.catalog import Catalog
+from clipsc_runtime.constructs import Template, imply
+from clipsc_runtime.dialects import DIALECTS, MODERN
+from clipsc_runtime.engine import Engine, new_catalog
+from clipsc_runtime.errors import ClipsError, Halted
+from clipsc_runtime.images import Step
+from clipsc_runtime.program import Program
+from clipsc_runtime.scanner import scan
+from clipsc_runtime.values import Value, show, string, truth
 
-from .codegen.definitions import definition_text
-from .codegen.literals import Names
-from .codegen.module import fragment_text
+from .codegen.module import formatted
+from .defining import Definer, compile_unit, excerpt, objection, report
 from .driver import Compilation, instantiate, module_text
-from .semantics.constructs import check, check_command
+from .output import write_module
+from .semantics.constructs import check, check_command, declare
 from .semantics.context import Context
 from .semantics.definitions import Definition
 from .semantics.scopes import Scope, Unknown
@@ -25,35 +31,13 @@ from .syntax.parser import parse
 from .syntax.source import CompileError, Source, error
 
 
-def _unit(env: Engine, definition: Definition) -> Unit:
-    dialect, source = env.catalog.dialect, definition.header.span.source
-    program = instantiate(fragment_text(definition_text(definition, dialect, Names()), dialect))
-    program.add_source(source.name, source.text)
-    return program.units[0]
-
-
-def _report(env: Engine, problem: CompileError) -> None:
-    for diagnostic in problem.diagnostics:
-        env.emit(ClipsError(diagnostic.code, diagnostic.message), str(diagnostic))
-
-
 def define(env: Engine, raw: RawForm) -> bool:
     """Compile a construct and link it. Say whether that worked."""
-    try:
-        for definition in check(env.catalog, parse(raw)):
-            _unit(env, definition).link_into(env)
-    except CompileError as problem:
-        _report(env, problem)
-    except Exception as failure:
-        env.fail(failure)
-        env.forgive()
-    else:
-        return True
-    return False
+    return Definer(env).define(raw)
 
 
 def _run(env: Engine, form: nodes.Form) -> tuple[Value, bool]:
-    return _unit(env, next(check(env.catalog, form))).execute(env)
+    return compile_unit(env, next(check(env.catalog, form))).execute(env)
 
 
 def _first_form(text: str, name: str) -> RawForm:
@@ -69,9 +53,11 @@ def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
         raw = _first_form(text, "<eval>")
         if raw.is_construct:
             raise error("EXPRNPSR3", f"a {raw.word(1)} is for `build`, not for `eval`", raw.span)
-        return _run(env, parse(raw))
+        form = parse(raw)
+        _only_form(env, raw, "eval")
+        return _run(env, form)
     except CompileError as problem:
-        _report(env, problem)
+        report(env, problem)
         return "FALSE", False
 
 
@@ -83,39 +69,117 @@ def assert_text(env: Engine, text: str) -> tuple[Value, bool]:
             raise error("PRNTUTIL2", "expected a fact here", fact.span)
         call = nodes.Call(fact.span, (nodes.Constant(fact.span, "assert"), fact))
         scope = Scope(Unknown.ERROR, "the text of a fact", "PRNTUTIL6")
-        return _unit(env, check_command(Context(env.catalog), call, scope)).execute(env)
+        return compile_unit(env, check_command(Context(env.catalog), call, scope)).execute(env)
     except CompileError as problem:
-        _report(env, problem)
+        report(env, problem)
         return "FALSE", False
 
 
-def _define_all(env: Engine, forms: Iterator[RawForm]) -> bool:
-    """Go on after a bad construct. Stray text gives one error until the next construct."""
-    succeeded, stray = True, False
-    for raw in forms:
-        if not raw.is_construct and not stray:
-            _report(env, error("CSTRCPSR1", "expected a construct here", raw.span))
-        stray = not raw.is_construct
-        succeeded &= not stray and define(env, raw)
-    return succeeded
+def _only_form(env: Engine, raw: RawForm, function: str) -> None:
+    """Refuse text after the form. CLIPS 6.30 ignores it."""
+    extra = next(scan(raw.source.text, raw.span.end), None)
+    if extra is not None and env.catalog.dialect is MODERN:
+        message = f"`{function}` takes one form, but more text follows it"
+        raise error("STRNGFUN2", message, raw.span_of(extra))
 
 
 def build(env: Engine, text: str, only_first: bool = False) -> bool:
-    """Define the constructs of a text."""
-    forms = list(split(Source("<build>", text)))
-    if only_first:
-        return bool(forms) and forms[0].is_construct and define(env, forms[0])
-    return _define_all(env, iter(forms))
+    """Define the constructs of a text. The function `build` takes `only_first`."""
+    source = Source("<build>", text)
+    if not only_first:
+        return Definer(env).define_all(source)
+    raw = next(split(source), None)
+    if raw is None or not raw.is_construct or env.memory.matching or not define(env, raw):
+        return False
+    try:
+        _only_form(env, raw, "build")
+    except CompileError as problem:
+        report(env, problem)
+        raise Halted("FALSE") from None
+    return True
 
 
-def load(env: Engine, path: str) -> bool:
-    """Define the constructs of a file."""
+def load(env: Engine, path: str, announce: bool = False) -> bool:
+    """Define the constructs of a file. To `announce` them is to print a sign for each."""
     try:
         source = read_source(path)
     except CompileError as problem:
-        _report(env, problem)
+        report(env, problem)
         return False
-    return _define_all(env, split(source))
+    return Definer(env, announce).define_all(source)
+
+
+def check_syntax(env: Engine, text: str) -> Value:
+    """What the function `check-syntax` gives for a text."""
+    forms = split(Source("<check-syntax>", text))
+    raw = next(forms, None)
+    if raw is None or raw.tokens[0].kind != "(":
+        return "MISSING-LEFT-PARENTHESIS"
+    if raw.word(1) is None:
+        return "EXPECTED-SYMBOL_TYPE-AFTER-LEFT-PARENTHESIS"
+    if problem := objection(env.catalog, raw, replacing=True):
+        return string(str(problem)), "FALSE"
+    return "EXTRANEOUS-INPUT-AFTER-LAST-PARENTHESIS" if next(forms, None) else "FALSE"
+
+
+def _replay(
+    catalog: Catalog, steps: Sequence[Step], name: str, add: Callable[[Definition], object]
+) -> None:
+    setting = catalog.sequence_operator
+    try:
+        for step in steps:
+            module, _, relation = step.relation.partition("::")
+            home = catalog.modules.get(module)
+            if home is not None and relation not in home.tables[Template.kind]:
+                imply(catalog, home, relation)
+            catalog.sequence_operator = step.sequence_operator
+            for raw in split(Source(name, step.source)):
+                if not raw.is_construct:
+                    raise error("CSTRCPSR1", "expected a construct here", raw.span)
+                for definition in check(catalog, parse(raw)):
+                    add(definition)
+    finally:
+        catalog.sequence_operator = setting
+        catalog.current = catalog.modules["MAIN"]
+
+
+def restore(env: Engine, steps: Sequence[Step], name: str) -> bool:
+    """Replace all constructs by those of an image, unless they do not compile."""
+    trial = new_catalog(env.catalog.dialect)
+    trial.checks_statically = False
+    try:
+        _replay(trial, steps, name, partial(declare, trial))
+        env.clear()
+        checks, env.catalog.checks_statically = env.catalog.checks_statically, False
+        try:
+            _replay(env.catalog, steps, name, lambda one: compile_unit(env, one).link_into(env))
+        finally:
+            env.catalog.checks_statically = checks
+    except CompileError as problem:
+        report(env, problem)
+        return False
+    return True
+
+
+def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
+    """Write a module that defines what the steps define."""
+    texts, expands = [], False
+    for step in steps:
+        if step.source and step.sequence_operator != expands:
+            expands = step.sequence_operator
+            texts.append(f"(set-sequence-operator-recognition {truth(expands)})")
+        texts += [step.source] * bool(step.source)
+    source = Source(f"{Path(path).stem}.clp", "\n\n".join(texts) + "\n")
+    compilation = Compilation([source.name], env.catalog.dialect, lambda _: source)
+    try:
+        if compilation.failed:
+            raise CompileError(*compilation.diagnostics)
+        parts = formatted(compilation.module_parts(), lambda done, total: None)
+        write_module(Path(path), module_text(parts))
+    except CompileError as problem:
+        report(env, problem)
+        return False
+    return True
 
 
 def execute(env: Engine, text: str, name: str = "<input>") -> None:
@@ -127,12 +191,10 @@ def execute(env: Engine, text: str, name: str = "<input>") -> None:
         elif (value := _run(env, parse(raw))[0]) is not None:
             env.write(show(value) + "\n")
     except CompileError as problem:
-        _report(env, problem)
+        report(env, problem)
 
 
-def recompile(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Program:
-    """Build a module that was made for another runtime again, from the source that it carries."""
-
+def _carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Compilation:
     def read(name: str) -> Source:
         if name not in sources:
             raise error("ARGACCES3", f"the module does not carry `{name}`", None)
@@ -141,4 +203,14 @@ def recompile(sources: Mapping[str, str], files: Sequence[str], dialect: str) ->
     compilation = Compilation(files, DIALECTS[dialect], read)
     if compilation.failed:
         raise ClipsError("COMPILER2", "".join(map(str, compilation.diagnostics)).rstrip())
-    return instantiate(module_text(compilation.module_parts()))
+    return compilation
+
+
+def recompile(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Program:
+    """Build a module that was made for another runtime again, from the source that it carries."""
+    return instantiate(module_text(_carried(sources, files, dialect).module_parts()))
+
+
+def excerpts(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> list[str]:
+    """The source of each unit of a module."""
+    return list(map(excerpt, _carried(sources, files, dialect).definitions))

@@ -17,6 +17,10 @@ _KEPT_ON_FIRST_LINE: Final = {
     "while": 1, "loop-for-count": 1, "any-factp": 1, "find-fact": 1, "find-all-facts": 1,
     "do-for-fact": 1, "do-for-all-facts": 1, "delayed-do-for-all-facts": 1,
 }  # fmt: skip
+# Those of them that do not yet indent within their first line.
+_INDENTING_LATE: Final = (
+    "switch", "foreach", "progn$", "with-open-file", "while", "loop-for-count",
+)  # fmt: skip
 
 
 def _lines(parts: Iterable[str], indent: int) -> str:
@@ -42,7 +46,7 @@ class Printer:
                 parts += (self._fact(fact, _STEP) for fact in node.facts)
             case nodes.Deftemplate():
                 for slot in node.slots:
-                    attributes = map(self.attribute, slot.attributes)
+                    attributes = (self.attribute(one, 0) for one in slot.attributes)
                     parts.append(_list(slot.keyword, slot.name.text, *attributes))
             case nodes.Defmodule():
                 parts += map(self.attribute, node.ports)
@@ -62,8 +66,8 @@ class Printer:
         variable, value = self._each([node.variable, node.value], _STEP)
         return f"(defglobal {module} {variable} = {value})\n"
 
-    def attribute(self, node: nodes.Attribute) -> str:
-        return _list(node.name.text, *self._each(node.values, _STEP))
+    def attribute(self, node: nodes.Attribute, indent: int = _STEP) -> str:
+        return _list(node.name.text, *self._each(node.values, indent))
 
     def _each(self, items: Iterable[Expression], indent: int) -> list[str]:
         return [self.expression(item, indent) for item in items]
@@ -86,7 +90,8 @@ class Printer:
 
     def _block(self, head: str, arguments: Sequence[Expression], indent: int) -> str:
         kept = _KEPT_ON_FIRST_LINE[head]
-        first, body = " ".join([head, *self._each(arguments[:kept], indent)]), arguments[kept:]
+        leading = indent - _STEP * (head in _INDENTING_LATE)
+        first, body = " ".join([head, *self._each(arguments[:kept], leading)]), arguments[kept:]
         if head in ("loop-for-count", "progn$") and _begins_with_variable(arguments):
             first += " "
         if head in ("while", "loop-for-count") and body and symbol_of(body[0]) == "do":

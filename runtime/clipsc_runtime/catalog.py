@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from .dialects import Dialect
@@ -20,6 +20,13 @@ class Port(NamedTuple):
         return self.kind in (None, kind) and self.name in (None, name)
 
 
+class Origin(NamedTuple):
+    """What it takes to define a construct again: its source, and how `$?` in a call was read."""
+
+    source: Callable[[], str]
+    sequence_operator: bool
+
+
 class Module:
     """A defmodule. `tables` holds its constructs by kind and name, in order of definition."""
 
@@ -29,6 +36,9 @@ class Module:
         self.imports: tuple[Port, ...] = ()
         self.exports: tuple[Port, ...] = ()
         self.tables: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        self.awaited: dict[str, Any] = {}  # the removed globals that some construct still names
+        self.origin: Origin | None = None
+        self.serial = 0
 
     def offers(self, kind: str, name: str) -> bool:
         """Whether the module exports a construct of this kind and name, if it should see one."""
@@ -36,7 +46,10 @@ class Module:
 
 
 class Construct:
-    """Anything defined by name in a module. `text` is its pretty-printed form."""
+    """Anything defined by name in a module. `text` is its pretty-printed form.
+
+    `serial` rises with each definition in a catalog, of whatever kind.
+    """
 
     kind: ClassVar[str]
 
@@ -47,6 +60,8 @@ class Construct:
         self.uses: tuple[Construct, ...] = ()
         self.users = 0
         self.watched = False
+        self.origin: Origin | None = None
+        self.serial = 0
 
     @property
     def full_name(self) -> str:
@@ -81,7 +96,21 @@ class Catalog:
         self.modules = {"MAIN": self.current}
         self.main_is_redefinable = True
         self.sequence_operator = False
+        self.checks_statically = True
         self.watching: set[str] = set()  # the watch items that new constructs start with
+        self._serial = 0
+
+    def draft(self) -> Catalog:
+        """A copy with the same constructs, in which a form can be checked without a trace."""
+        from copy import copy
+
+        draft = copy(self)
+        draft.modules = {name: copy(module) for name, module in self.modules.items()}
+        for module in draft.modules.values():
+            tables = {kind: dict(table) for kind, table in module.tables.items()}
+            module.tables = defaultdict(dict, tables)
+        draft.current = draft.modules[self.current.name]
+        return draft
 
     def define_module(
         self, name: str, text: str | None, imports: Iterable[Port], exports: Iterable[Port]
@@ -91,6 +120,7 @@ class Catalog:
             self.main_is_redefinable = False
         module = self.current = self.modules.setdefault(name, Module(name))
         module.text, module.imports, module.exports = text, tuple(imports), tuple(exports)
+        module.serial = self._serial = self._serial + 1
 
     def add(self, construct: AnyConstruct, uses: Iterable[Construct] = ()) -> AnyConstruct:
         """Put a construct last in its module, in place of any other of that name."""
@@ -99,6 +129,7 @@ class Catalog:
         if old is not None and old is not construct:
             old.dispose()
         table[construct.name] = construct
+        construct.serial = self._serial = self._serial + 1
         construct.use(uses)
         return construct
 

@@ -8,13 +8,14 @@ from typing import Final
 
 from . import faults
 from .agenda import Agenda
-from .catalog import Catalog
+from .catalog import Catalog, Construct
 from .constructs import Deffacts, Function, Global, Rule, Template
 from .declarations import BUILTINS
 from .dialects import MODERN, Dialect
 from .errors import UNSET, Aftermath, ClipsError, Halted, format_message
 from .facts import WorkingMemory
 from .focus import FocusStack
+from .kinds import RemovedGlobal
 from .network.linking import Network
 from .routers import Routers
 from .runner import Runner
@@ -36,7 +37,8 @@ def new_catalog(dialect: Dialect) -> Catalog:
     """A catalog with only what the dialect predefines."""
     catalog = Catalog(dialect)
     if dialect.initial_fact:
-        catalog.add(Template(catalog.current, "initial-fact", None, ()))
+        template = catalog.add(Template(catalog.current, "initial-fact", None, ()))
+        catalog.add(Deffacts(catalog.current, "initial-fact"), [template])
     return catalog
 
 
@@ -55,6 +57,9 @@ class Engine:
         self.focus = FocusStack(self)
         self.bindings: dict[str, Value] = {}  # the variables bound at the top level
         self.resets_globals = True
+        self.resetting = False
+        self.commands: list[list[Construct]] = []  # what each command that is running uses
+        self.float_dividend = True
         self.gensym_counter = 1
         self.error_value: Value = "FALSE"
         self.error_count = 0
@@ -107,6 +112,8 @@ class Engine:
         declaration = self.builtins.get(function or "")
         if declaration is None:
             return "FALSE"
+        if declaration.returns == "void" and isinstance(error, Aftermath):
+            return None
         if isinstance(error, Aftermath) and function in ("assert", "modify", "duplicate"):
             return error.value
         if function == "/" and isinstance(error, ZeroDivisionError):
@@ -142,6 +149,15 @@ class Engine:
 
     def reset(self) -> None:
         """Back to the initial facts and values, with the focus on MAIN."""
+        if self.resetting:
+            return
+        self.resetting = True
+        try:
+            self._reset()
+        finally:
+            self.resetting = False
+
+    def _reset(self) -> None:
         catalog = self.catalog
         main = catalog.modules["MAIN"]
         self.bindings.clear()
@@ -155,18 +171,21 @@ class Engine:
                     catalog.current = variable.module
                     self.assign(variable, variable.initial())
             self.network.open()
-            if catalog.dialect.initial_fact:
-                self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
             for deffacts in catalog.every(Deffacts):
                 catalog.current = deffacts.module
-                deffacts.assert_facts()
+                if deffacts.assert_facts is None:
+                    self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
+                else:
+                    deffacts.assert_facts()
         finally:
             catalog.current = main
 
     def clear(self) -> None:
         """Remove every construct and fact. Settings and watches stay."""
-        if self.runner.running or any(call.construct for call in faults.calls()):
-            raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are running")
+        held = any(not isinstance(used, Global) for uses in self.commands for used in uses)
+        running = self.runner.running or self.resetting
+        if held or running or any(call.construct for call in faults.calls()):
+            raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are in use")
         for template in self.catalog.every(Template):
             template.watched = False
         for rule in self.catalog.every(Rule):
@@ -176,8 +195,11 @@ class Engine:
         for kind in (Deffacts, Global, Function, Template):
             for construct in self.catalog.every(kind):
                 self.catalog.remove(construct)
+                if kind is Global:  # the command that clears may still name it
+                    construct.__class__ = RemovedGlobal
         fresh = new_catalog(self.catalog.dialect)
         fresh.sequence_operator = self.catalog.sequence_operator
+        fresh.checks_statically = self.catalog.checks_statically
         self.catalog = fresh
         self.agenda.levels.clear()
         self.focus.modules.clear()

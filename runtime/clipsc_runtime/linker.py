@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 from .agenda import evaluate_salience
-from .catalog import Construct, Module, Port
+from .catalog import Construct, Module, Origin, Port
 from .constructs import STATIC, Deffacts, Function, Global, Rule, Slot, Template, imply
+from .declarations import wrong_count
+from .errors import ClipsError
 from .network.linking import Addition, Branch
 from .tracing import trace_function
 from .values import Value
@@ -16,16 +19,29 @@ if TYPE_CHECKING:
     from .engine import Engine
 
 
+def _counting(name: str, body: Callable[..., Value], least: int, most: int | None) -> Any:
+    """A deffunction's body, for callers that were compiled when it had other parameters."""
+
+    @wraps(body)
+    def counted(*arguments: Value) -> Value:
+        if problem := wrong_count(name, least, None, len(arguments)):
+            raise ClipsError("ARGACCES1", problem)
+        return body(*arguments[:most])
+
+    return counted
+
+
 class Linker:
     """Links one construct or command into an environment."""
 
-    def __init__(self, env: Engine, name: str, text: str | None) -> None:
+    def __init__(self, env: Engine, name: str, text: str | None, origin: Origin) -> None:
         self.env = env
         self.name = name
         self.text = text
+        self.origin = origin
         self.uses: list[Construct] = []
         self.command: tuple[Callable[[], Value], str | None] | None = None
-        self.joins: list[str] = []  # for (watch compilations)
+        self.traces_joins = False  # for (watch compilations)
 
     @property
     def module(self) -> Module:
@@ -57,7 +73,7 @@ class Linker:
     def _install(self, construct: Construct, watch_item: str) -> None:
         old = construct.module.tables[construct.kind].get(construct.name)
         construct.watched = watch_item in self.env.watching or (old is not None and old.watched)
-        construct.text = self.text
+        construct.text, construct.origin = self.text, self.origin
         self.env.catalog.add(construct, self.uses)
 
     def define_command(self, command: Callable[[], Value], outermost: str | None) -> None:
@@ -66,6 +82,7 @@ class Linker:
 
     def define_module(self, imports: Iterable[Port] = (), exports: Iterable[Port] = ()) -> None:
         self.env.catalog.define_module(self.name, self.text, imports, exports)
+        self.module.origin = self.origin
 
     def define_template(self, *slots: Slot) -> None:
         module = self.module
@@ -84,11 +101,17 @@ class Linker:
         module = self.module
         value = initial()
         variable = module.tables[Global.kind].get(self.name) or Global(module, self.name)
+        if self.name in module.awaited:
+            variable = module.awaited.pop(self.name)
+            variable.__class__ = Global
         variable.initial, variable.value = initial, value
         self._install(variable, "globals")
 
     def define_function(self, body: Callable[..., Value], least: int, most: int | None) -> None:
         function = self.function(self.module.name, self.name)
+        changed = (least, most) != (function.least, function.most)
+        if function.users and (changed or hasattr(function.body, "__wrapped__")):
+            body = _counting(self.name, body, least, most)
         function.body, function.least, function.most = body, least, most
         self._install(function, "deffunctions")
         trace_function(self.env, function)
@@ -125,7 +148,8 @@ class Linker:
             env.agenda.connect(rule, [terminal])
             assert terminal.parent is not None
             terminal.parent.add_successor(terminal)
-        self.joins = addition.trace
+        if self.traces_joins:
+            env.write("".join(marks + "\n" for marks in addition.trace))
         env.memory.matching = True
         try:
             addition.catch_up(rule.branches)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import linecache
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, Final, NamedTuple, NoReturn
 
 from . import library  # noqa: F401  (importing it declares the built-in functions)
+from .catalog import Origin
 from .declarations import NAMESPACES
 from .dialects import DIALECTS
 from .engine import Engine, compiler
@@ -30,25 +32,34 @@ class Unit(NamedTuple):
     name: str
     text: str | None
     link: Link
+    source: Callable[[], str]
 
-    def link_into(self, env: Engine) -> Linker:
+    def link_into(self, env: Engine, traces_joins: bool = False) -> Linker:
         catalog = env.catalog
         if self.kind != "command" and self.module in catalog.modules:
             catalog.current = catalog.modules[self.module]
-        linker = Linker(env, self.name, self.text)
+        linker = Linker(env, self.name, self.text, Origin(self.source, catalog.sequence_operator))
+        linker.traces_joins = traces_joins
         self.link(linker)
         return linker
 
     def execute(self, env: Engine) -> tuple[Value, bool]:
         """Run a command, and give its value, and whether it ended without an error."""
-        command = self.link_into(env).command
+        linker = self.link_into(env)
+        command = linker.command
         assert command is not None
+        env.commands.append(linker.uses)
+        for construct in linker.uses:
+            construct.users += 1
         try:
             return command[0](), not env.forgive()
         except Exception as error:
             value = env.recover(error, command[1])
             env.forgive()
             return value, False
+        finally:
+            for construct in env.commands.pop():
+                construct.users -= 1
 
 
 class Program:
@@ -65,18 +76,25 @@ class Program:
         self.sources: dict[str, str] = {}
         self.files: list[str] = []  # the sources that were named, and not loaded by another
         self.python: str | None = None  # its own text, if that is in no file
+        self.excerpts: list[str] | None = None  # the source of each unit, once it is asked for
         self._replacement: Program | None = None
 
     def unit(
         self, kind: str, module: str, name: str, text: str | None = None
     ) -> Callable[[Link], Link]:
         def add(link: Link) -> Link:
-            self.units.append(Unit(kind, module, name, text, link))
+            source = partial(self._excerpt, len(self.units))
+            self.units.append(Unit(kind, module, name, text, link, source))
             word = "rule" if kind == "defrule" else kind
             self.labels[link.__name__] = "" if kind == "command" else f"{word} `{name}`"
             return link
 
         return add
+
+    def _excerpt(self, position: int) -> str:
+        if self.excerpts is None:
+            self.excerpts = compiler().excerpts(self.sources, self.files, self.dialect.name)
+        return self.excerpts[position]
 
     def add_source(self, name: str, text: str, loaded: bool = False) -> None:
         self.sources[name] = text

@@ -32,3 +32,15 @@ def build(env: Engine, text: Value) -> bool:
 def load_quietly(env: Engine, file: Value) -> bool:
     """Define the constructs of a file, without a sign for each."""
     return bool(compiler().load(env, text_of(file)))
+
+
+@builtin("load", "lexeme", "boolean")
+def load(env: Engine, file: Value) -> bool:
+    """Define the constructs of a file, and print a sign for each."""
+    return bool(compiler().load(env, text_of(file), announce=True))
+
+
+@builtin("check-syntax", "string", "symbol|multifield", on_error="FALSE")
+def check_syntax(env: Engine, text: Value) -> Value:
+    """FALSE if a string spells a correct construct or call, and otherwise what is wrong."""
+    return compiler().check_syntax(env, text_of(text))

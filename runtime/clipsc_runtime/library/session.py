@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..declarations import builtin
-from ..errors import Exit
+from ..errors import ClipsError, Exit
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -20,7 +20,10 @@ def reset(env: Engine) -> None:
 @builtin("clear")
 def clear(env: Engine) -> None:
     """Remove all constructs and facts."""
-    env.clear()
+    try:
+        env.clear()
+    except ClipsError as refusal:
+        env.report(refusal.code, refusal.message)
 
 
 @builtin("exit", "integer?")

@@ -1,0 +1,245 @@
+"""Defines constructs in a running environment, with CLIPS's signs and its way past an error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Final
+
+from clipsc_runtime import scanner
+from clipsc_runtime.catalog import Catalog, Construct
+from clipsc_runtime.constructs import Function, Global, Rule
+from clipsc_runtime.engine import Engine
+from clipsc_runtime.errors import ClipsError
+from clipsc_runtime.kinds import KINDS, is_executing
+from clipsc_runtime.program import Unit
+from clipsc_runtime.scanner import Token
+
+from .codegen.definitions import definition_text
+from .codegen.literals import Names
+from .codegen.module import fragment_text
+from .driver import instantiate
+from .semantics.constructs import check
+from .semantics.context import Context
+from .semantics.definitions import Definition
+from .syntax import nodes
+from .syntax.forms import CONSTRUCT_KEYWORDS, RawForm
+from .syntax.parser import parse
+from .syntax.source import CompileError, Source, error
+
+_MODULE: Final = "defmodule"
+# The errors that CLIPS finds only once it has read a whole construct.
+_LATE_CODES: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "CSTRNCHK")
+# The errors in the name or the parameters of a deffunction, which leave the old one as it is.
+_HEADER_CODES: Final = ("DFFNXPSR", "PRCCODE7", "PRCCODE8")
+
+
+def excerpt(definition: Definition) -> str:
+    """The source of a definition, with the name of its module, so that it stands alone."""
+    header = definition.header
+    text = header.span.text
+    if header.kind == Global.kind:
+        return f"(defglobal {header.module} {text})"
+    if header.kind in (_MODULE, "command"):
+        return text
+    _, _, name = islice(scanner.scan(text), 3)
+    qualifier = "" if "::" in name.value else f"{header.module}::"
+    return text[: name.start] + qualifier + text[name.start :]
+
+
+def compile_unit(env: Engine, definition: Definition) -> Unit:
+    dialect, source = env.catalog.dialect, definition.header.span.source
+    program = instantiate(fragment_text(definition_text(definition, dialect, Names()), dialect))
+    program.add_source(source.name, source.text)
+    program.excerpts = [excerpt(definition)]
+    return program.units[0]
+
+
+def report(env: Engine, problem: CompileError) -> None:
+    for diagnostic in problem.diagnostics:
+        env.emit(ClipsError(diagnostic.code, diagnostic.message), str(diagnostic))
+
+
+def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> CompileError | None:
+    """What is wrong with a form, if anything. The catalog stays as it is.
+
+    With `replacing`, a construct that has the same name and is in use is no obstacle.
+    """
+    trial = catalog.draft()
+    try:
+        form = parse(raw)
+        if replacing and isinstance(form, nodes.Deftemplate):
+            name = Context(trial).enter("deftemplate", form.name)
+            trial.current.tables["deftemplate"].pop(name, None)
+        for definition in check(trial, form):
+            if definition.header.kind == Global.kind:
+                name = definition.header.name
+                trial.current.tables[Global.kind][name] = Global(trial.current, name)
+    except CompileError as problem:
+        return problem
+    return None
+
+
+class Definer:
+    """Defines one construct after another. If it `announces`, it prints what `load` prints."""
+
+    def __init__(self, env: Engine, announces: bool = False) -> None:
+        self.env = env
+        self.traces = announces and "compilations" in env.watching
+        self.signs = announces and not self.traces
+
+    def define(self, raw: RawForm, problem: CompileError | None = None) -> bool:
+        """Say whether the construct could be defined. `problem` is an error known beforehand."""
+        env = self.env
+        old: Construct | None = None
+        try:
+            old = self._make_room(raw)
+            if problem is not None:
+                raise problem
+            self._link(parse(raw))
+        except CompileError as found:
+            report(env, found)
+            problem = found
+        except Exception as failure:
+            env.fail(failure)
+            env.forgive()
+        else:
+            return True
+        if isinstance(old, Function):
+            self._give_up(old, raw, problem)
+        elif old is not None and old.module.tables[old.kind].get(old.name) is old:
+            env.catalog.remove(old)
+        return False
+
+    def _link(self, form: nodes.Form) -> None:
+        env = self.env
+        parts: Sequence[nodes.Form] = [form]
+        if isinstance(form, nodes.Defglobal) and form.assignments:
+            parts = [replace(form, assignments=(one,)) for one in form.assignments]
+        for part in parts:
+            if isinstance(part, nodes.Defglobal) and part.assignments:
+                home = env.catalog.modules.get(part.module.text) if part.module else None
+                name = part.assignments[0].variable.name
+                if home or not part.module:
+                    table = (home or env.catalog.current).tables[Global.kind]
+                    self._announce(Global.kind, name, name in table)
+            for definition in check(env.catalog, part):
+                compile_unit(env, definition).link_into(env, traces_joins=self.traces)
+
+    def _make_room(self, raw: RawForm) -> Construct | None:
+        """What CLIPS does on reading a construct's name: give up the old one, and print a sign."""
+        env, keyword, written = self.env, raw.word(1) or "", raw.word(2)
+        catalog = env.catalog
+        if written is None or keyword == Global.kind:
+            return None
+        span = raw.span_of(raw.tokens[2])
+        if keyword == _MODULE:
+            known = written in catalog.modules
+            if not known or (written == "MAIN" and catalog.main_is_redefinable):
+                self._announce(keyword, written, known)
+            return None
+        if keyword not in KINDS:
+            return None
+        name = Context(catalog).enter(keyword, nodes.Name(span, written))
+        old: Construct | None = catalog.current.tables[keyword].get(name)
+        running = old is not None and is_executing(env, old)
+        if old is not None and not isinstance(old, Function):
+            if running:
+                raise error("CSTRCPSR4", f"`{name}` cannot be defined again while it runs", span)
+            if old.in_use():
+                return None  # the checker says so
+            old.dispose()
+        self._announce(keyword, name, old is not None)
+        if running:
+            raise error("DFFNXPSR4", f"`{name}` cannot be defined again while it runs", span)
+        return old
+
+    def _announce(self, keyword: str, name: str, again: bool) -> None:
+        env = self.env
+        end = " " if keyword == Rule.kind else "\n"  # a rule's joins follow on its line
+        if self.signs:
+            env.write("+" if keyword == _MODULE else KINDS[keyword].sign)
+        elif self.traces and again:
+            warning = f"\nwarning[CSTRCPSR1]: redefining {keyword} `{name}`{end}"
+            env.routers.write("stdwrn", warning)
+        elif self.traces:
+            env.write(f"Defining {keyword}: {name}{end}")
+
+    def _give_up(self, function: Function, raw: RawForm, problem: CompileError | None) -> None:
+        """After an error in its actions, CLIPS removes a deffunction, or empties it if in use."""
+        kinds = [token.kind for token in raw.tokens]
+        if problem is None or ")" not in kinds:
+            return
+        if problem.diagnostics[0].code.startswith(_HEADER_CODES):
+            return
+        header = raw.span_of(raw.tokens[0]).to(raw.span_of(raw.tokens[kinds.index(")")]))
+        source = Source(raw.source.name, header.text + ")")
+        stub = RawForm(source, tuple(scanner.scan(source.text)))
+        if objection(self.env.catalog, stub) is not None:
+            return
+        if function.in_use():
+            Definer(self.env)._link(parse(stub))
+            function.text = None
+        else:
+            self.env.catalog.remove(function)
+
+    def define_all(self, source: Source) -> bool:
+        """Go on after a bad construct. Stray text gives one error until the next construct."""
+        tokens = list(scanner.scan(source.text))
+        position, succeeded, recovering = 0, True, False
+        while position < len(tokens):
+            if not _begins_construct(tokens, position):
+                if not recovering:
+                    span = RawForm(source, (tokens[position],)).span
+                    report(self.env, error("CSTRCPSR1", "expected a construct here", span))
+                position, succeeded, recovering = position + 1, False, True
+                continue
+            taken, defined = self._define_next(source, tokens, position)
+            position, succeeded, recovering = position + taken, succeeded and defined, not defined
+        if self.signs:
+            self.env.write("\n")
+        return succeeded
+
+    def _define_next(self, source: Source, tokens: list[Token], start: int) -> tuple[int, bool]:
+        """Define the construct at a position. Give how many tokens that took, and its success."""
+        raw = RawForm(source, tuple(_balanced(tokens, start)))
+        length = len(raw.tokens)
+        inner = next((at for at in range(1, length) if _begins_construct(raw.tokens, at)), None)
+        problem = None if inner is None else objection(self.env.catalog, raw)
+        if inner is None or problem is None:
+            return length, self.define(raw)
+        # CLIPS reads on from its first error, so it finds the inner construct only if there is an
+        # error before that.
+        head, at = raw.tokens[:inner], raw.tokens[inner].start
+        depth = sum((token.kind == "(") - (token.kind == ")") for token in head)
+        closed = RawForm(source, head + (Token(")", ")", at, at),) * depth)
+        earlier = objection(self.env.catalog, closed)
+        first = earlier.diagnostics[0] if earlier else None
+        late = first is not None and first.code.startswith(_LATE_CODES)
+        if first and first.span and first.span.start < at and not late:
+            self.define(raw, earlier)
+            return inner, False
+        code = "PRNTUTIL2" if first and first.code == "PRNTUTIL2" else "EXPRNPSR3"
+        message = f"this {raw.tokens[inner + 1].value} begins inside a {raw.word(1)}"
+        note = f"is a `)` missing from the {raw.word(1)} at {raw.span.place}?"
+        self.define(raw, error(code, message, raw.span_of(raw.tokens[inner + 1]), note))
+        return inner + 2, False
+
+
+def _begins_construct(tokens: Sequence[Token], position: int) -> bool:
+    if tokens[position].kind != "(" or position + 1 == len(tokens):
+        return False
+    word = tokens[position + 1]
+    return word.kind == scanner.CONSTANT and word.value in CONSTRUCT_KEYWORDS
+
+
+def _balanced(tokens: Sequence[Token], start: int) -> Iterator[Token]:
+    """The tokens from a `(` to its `)`, or to the end."""
+    depth = 0
+    for position in range(start, len(tokens)):
+        token = tokens[position]
+        yield token
+        depth += (token.kind == "(") - (token.kind == ")")
+        if not depth:
+            return

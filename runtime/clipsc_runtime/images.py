@@ -1,0 +1,109 @@
+"""An environment's constructs as data: the steps that define them again, in their order."""
+
+from __future__ import annotations
+
+from typing import Any, Final, NamedTuple
+
+from .catalog import Catalog, Construct, Module
+from .constructs import Function, Global, Template
+from .dialects import Dialect
+from .errors import ClipsError
+from .kinds import KINDS, forward_declaration
+
+FORMAT: Final = "clipsc constructs"
+VERSION: Final = 1
+_C_ENGINE_MARK: Final = b"\x01\x02\x03\x04CLIPS"
+
+
+class Step(NamedTuple):
+    """The `source` of one construct, or else the `relation` of ordered facts, as MODULE::name."""
+
+    source: str = ""
+    relation: str = ""
+    sequence_operator: bool = False
+
+
+def steps(catalog: Catalog) -> list[Step]:
+    """How to define a catalog's constructs again. The order of rules decides the firing order.
+
+    A construct that was replaced after its first use comes early as well as in its own place.
+    """
+    found: list[Step] = []
+    begun: set[Construct | Module] = set()
+    declared: set[Construct | Module] = set()
+
+    def needs(item: Construct | Module) -> list[Construct]:
+        if isinstance(item, Construct):
+            return [used for used in item.uses if used.name in used.module.tables[used.kind]]
+        named = ((port, catalog.modules[port.module or ""]) for port in item.imports)
+        return [
+            construct
+            for port, module in named
+            if port.kind and port.name
+            for construct in catalog.visible(port.kind, port.name, module)
+        ]
+
+    def add(item: Construct | Module) -> None:
+        begun.add(item)
+        for needed in needs(item):
+            if needed not in begun:
+                add(needed)
+            elif needed not in declared and isinstance(needed, Function):  # they need each other
+                found.append(Step(forward_declaration(needed)))
+            elif needed not in declared and isinstance(needed, Global):
+                found.append(Step(f"(defglobal {needed.module.name} ?*{needed.name}* = nil)"))
+            declared.add(needed)
+        declared.add(item)
+        if item.origin is not None:
+            found.append(Step(item.origin.source(), "", item.origin.sequence_operator))
+        elif isinstance(item, Template) and item.implied:
+            found.append(Step(relation=item.full_name))
+
+    items: list[Construct | Module] = list(catalog.modules.values())
+    items += [one for kind in KINDS.values() for one in catalog.every(kind.construct)]
+    for item in sorted(items, key=lambda item: item.serial):
+        if item not in begun or not isinstance(item, Template):
+            add(item)
+    return found
+
+
+def encode(catalog: Catalog) -> bytes:
+    """The image that `bsave` writes."""
+    import json
+
+    entries = [
+        {name: value for name, value in step._asdict().items() if value} for step in steps(catalog)
+    ]
+    image = {"format": FORMAT, "version": VERSION, "dialect": catalog.dialect.name}
+    return json.dumps({**image, "constructs": entries}, indent=1).encode() + b"\n"
+
+
+def decode(content: bytes, name: str, dialect: Dialect) -> list[Step]:
+    """The steps of the image in the file `name`, or raise the reason why there are none."""
+    import json
+
+    if content.startswith(_C_ENGINE_MARK):
+        raise ClipsError(
+            "BLOAD2",
+            f"`{name}` is a binary image of the C engine, which only that engine can read;"
+            " load the .clp files that it was made from, and `bsave` them here",
+        )
+    try:
+        image: Any = json.loads(content)
+    except (ValueError, RecursionError):
+        image = None
+    if not isinstance(image, dict) or image.get("format") != FORMAT:
+        raise ClipsError("BLOAD2", f"`{name}` is not a file that `bsave` wrote, or it is cut short")
+    if image.get("version") != VERSION:
+        message = f"`{name}` has version {image.get('version')} of the format"
+        raise ClipsError("BLOAD3", f"{message}, and this clipsc reads version {VERSION}")
+    if image.get("dialect") != dialect.name:
+        message = f"`{name}` is in dialect {image.get('dialect')}"
+        raise ClipsError("BLOAD3", f"{message}, and this environment in {dialect.name}")
+    try:
+        found = [Step(**entry) for entry in image["constructs"]]
+        if all(tuple(map(type, step)) == (str, str, bool) for step in found):
+            return found
+    except (KeyError, TypeError):
+        pass
+    raise ClipsError("BLOAD2", f"the list of constructs in `{name}` is damaged")

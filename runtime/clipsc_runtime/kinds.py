@@ -1,0 +1,105 @@
+"""The kinds of construct that the commands on constructs serve, and when one may be removed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from . import faults
+from .catalog import Construct, Origin
+from .constructs import Deffacts, Function, Global, Rule, Template
+from .errors import ClipsError
+from .tracing import trace_function
+from .values import Value
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+
+class Kind(NamedTuple):
+    """`sign` is what `load` prints for each construct of the kind."""
+
+    construct: type[Construct]
+    plural: str
+    sign: str
+
+
+# In the order in which `save` writes them.
+KINDS: Final = {
+    kind.construct.kind: kind
+    for kind in (
+        Kind(Global, "defglobals", ":"),
+        Kind(Template, "deftemplates", "%"),
+        Kind(Deffacts, "deffacts", "$"),
+        Kind(Function, "deffunctions", "!"),
+        Kind(Rule, "defrules", "*"),
+    )
+}
+
+
+class RemovedGlobal(Global):
+    """A global that is gone, but that a deffacts, a default or another global still names."""
+
+    @property
+    def value(self) -> Value:
+        raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{self.name}*` any more")
+
+    @value.setter
+    def value(self, value: Value) -> None:
+        raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{self.name}*` any more")
+
+
+def is_executing(env: Engine, construct: Construct) -> bool:
+    """Whether a construct is at work just now, so that it can be neither removed nor replaced."""
+    if isinstance(construct, Rule):
+        firing = env.runner.firing
+        return env.memory.matching or (firing is not None and firing.rule is construct)
+    if isinstance(construct, Function):
+        code = getattr(construct.body, "__wrapped__", construct.body).__code__
+        return any(frame.f_code is code for frame, _ in faults.running_frames())
+    return isinstance(construct, Deffacts) and env.resetting
+
+
+def _is_needed(env: Engine, construct: Construct) -> bool:
+    if isinstance(construct, Global):  # CLIPS looks a global up by name everywhere else
+        holders = [*env.catalog.every(Rule), *env.catalog.every(Function)]
+        return any(construct in holder.uses for holder in holders)
+    return construct.in_use() or is_executing(env, construct)
+
+
+def remove(env: Engine, constructs: Iterable[Construct]) -> list[Construct]:
+    """Remove those constructs that nothing else needs, and give the others."""
+    chosen = list(constructs)
+    uses = {construct: construct.uses for construct in chosen}
+    for construct in chosen:  # so that deffunctions that call each other can go together
+        construct.use(())
+    kept: dict[Construct, None] = {}
+    while needed := [one for one in chosen if one not in kept and _is_needed(env, one)]:
+        for construct in needed:
+            construct.use(uses[construct])
+            kept[construct] = None
+    for construct in chosen:
+        if construct not in kept:
+            env.catalog.remove(construct)
+            if isinstance(construct, Global) and construct.users:
+                construct.__class__ = RemovedGlobal
+                construct.module.awaited[construct.name] = construct
+    env.runner.attention = True
+    env.memory.review()
+    return [construct for construct in chosen if construct in kept]
+
+
+def empty(env: Engine, function: Function) -> None:
+    """Take away a deffunction's actions, and leave its name to those that call it."""
+    function.body, function.text = lambda *arguments: "FALSE", None
+    function.origin = Origin(partial(forward_declaration, function), sequence_operator=False)
+    function.use(())
+    trace_function(env, function)
+
+
+def forward_declaration(function: Function) -> str:
+    """A deffunction with the same number of parameters and no actions, as `save` writes it."""
+    parameters = [f"?p{position}" for position in range(function.least)]
+    parameters += ["$?wildargs"] * (function.most is None)
+    return f"(deffunction {function.full_name} ({' '.join(parameters)}))"

@@ -1,0 +1,93 @@
+"""Writing the constructs to a file: as CLIPS text, as an image, or as a Python module."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from .. import images
+from ..atomic import replace_file
+from ..catalog import Catalog, Module
+from ..constructs import Function
+from ..declarations import builtin
+from ..engine import compiler
+from ..errors import ClipsError
+from ..kinds import KINDS, forward_declaration
+from ..values import Value, string, text_of
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+def _reason(error: OSError | ValueError) -> str:
+    return getattr(error, "strerror", None) or str(error)
+
+
+def _write(env: Engine, file: Value, content: bytes) -> bool:
+    try:
+        replace_file(text_of(file), content)
+    except (OSError, ValueError) as error:
+        env.report("ARGACCES3", f"cannot write `{text_of(file)}`: {_reason(error)}")
+        return False
+    return True
+
+
+def _exporters_first(catalog: Catalog) -> Iterator[Module]:
+    """The modules, each after those that it imports from, as far as that can be."""
+    waiting = dict(catalog.modules)
+    while waiting:
+        ready = [
+            name
+            for name, module in waiting.items()
+            if not any(port.module in waiting for port in module.imports)
+        ]
+        yield waiting.pop((ready or list(waiting))[0])
+
+
+@builtin("save", "lexeme", "boolean")
+def save(env: Engine, file: Value) -> bool:
+    """Write the constructs to a file, pretty-printed."""
+    texts: list[str | None] = []
+    for module in _exporters_first(env.catalog):
+        texts.append(module.text)
+        functions = module.tables[Function.kind].values()
+        texts += [forward_declaration(one) + "\n" for one in functions if one.text]
+        texts += [construct.text for kind in KINDS for construct in module.tables[kind].values()]
+    return _write(env, file, string("".join(text + "\n" for text in texts if text)))
+
+
+@builtin("bsave", "lexeme", "boolean")
+def bsave(env: Engine, file: Value) -> bool:
+    """Write the constructs to an image that `bload` reads."""
+    return _write(env, file, images.encode(env.catalog))
+
+
+@builtin("bload", "lexeme", "boolean")
+def bload(env: Engine, file: Value) -> bool:
+    """Clear the environment, and define the constructs of an image that `bsave` wrote."""
+    name = text_of(file)
+    try:
+        with open(name, "rb") as image:
+            content = image.read()
+    except (OSError, ValueError) as error:
+        env.report("ARGACCES3", f"cannot read `{name}`: {_reason(error)}")
+        return False
+    try:
+        steps = images.decode(content, name, env.catalog.dialect)
+        return bool(compiler().restore(env, steps, name))
+    except ClipsError as error:
+        env.report(error.code, error.message)
+        return False
+
+
+@builtin("constructs-to-python", "lexeme", "boolean", yields=True)
+def constructs_to_python(env: Engine, file: Value) -> bool:
+    """Write the constructs as a Python module, as `clipsc build` does."""
+    return bool(compiler().write_constructs(env, images.steps(env.catalog), text_of(file)))
+
+
+@builtin("constructs-to-c", "lexeme integer lexeme? integer?")
+def constructs_to_c(env: Engine, name: Value, *options: Value) -> None:
+    """An error that points to `constructs-to-python`."""
+    instead = f'(constructs-to-python "{text_of(name)}.py")'
+    env.report("UNSUPPORTED2", f"clipsc writes Python and not C: use {instead}")
