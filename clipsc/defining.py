@@ -108,7 +108,7 @@ class Definer:
             return True
         if isinstance(old, Function):
             self._give_up(old, raw, problem)
-        elif old is not None and old.module.tables[old.kind].get(old.name) is old:
+        elif old is not None and env.catalog.find(type(old), old.full_name) == old:
             env.catalog.remove(old)
         return False
 

@@ -19,7 +19,7 @@ _KEPT_ON_FIRST_LINE: Final = {
 }  # fmt: skip
 # Those of them that do not yet indent within their first line.
 _INDENTING_LATE: Final = (
-    "switch", "foreach", "progn$", "with-open-file", "while", "loop-for-count",
+    "if", "foreach", "progn$", "with-open-file", "while", "loop-for-count",
 )  # fmt: skip
 
 
@@ -105,7 +105,7 @@ class Printer:
             return self.expression(node, indent)
         kept = 3 if node.head == "case" else 1
         first, body = " ".join(self._each(node.items[:kept], indent)), node.items[kept:]
-        gap = " " if node.head == "default" and body else ""
+        gap = " " if node.head == "default" else ""
         return f"({first}{gap}{_lines(self._each(body, indent + _STEP), indent + _STEP)})"
 
     def _fact(self, node: Expression, indent: int) -> str:
