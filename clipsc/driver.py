@@ -53,6 +53,10 @@ class Compilation:
         self._add_commands()
 
     @property
+    def sources(self) -> list[Source]:
+        return [*self._named, *self._loaded]
+
+    @property
     def failed(self) -> bool:
         return any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
 
@@ -62,7 +66,7 @@ class Compilation:
             try:
                 if raw.tokens[0].kind != "(":
                     raise error("CSTRCPSR1", "expected a construct or a command here", raw.span)
-                form = parse(raw)
+                form = parse(raw, self.dialect)
                 if raw.is_construct:
                     self._add(form)
                 else:
@@ -140,8 +144,7 @@ class Compilation:
         """The module, in pieces that can be formatted one by one."""
         names = Names()
         units = [definition_text(one, self.dialect, names) for one in self.definitions]
-        sources = [*self._named, *self._loaded]
-        return module_parts(units, sources, len(self._named), self.dialect, self.resets)
+        return module_parts(units, self.sources, len(self._named), self.dialect, self.resets)
 
 
 def module_text(parts: Iterable[str]) -> str:

@@ -91,6 +91,7 @@ class Ours:
                 live.execute(self.engine, command)
         finally:
             sys.stdin = keyboard
+        self.codes = _CODE.findall(errors.getvalue())  # of all the last command's errors
         return _outcome(output.getvalue(), errors.getvalue())
 
 

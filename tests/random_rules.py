@@ -201,10 +201,7 @@ def first_difference(commands):
     for command in commands:
         if command.startswith("(run") and not ordered:
             continue
-        want = real(command)
-        if (want.error or "").startswith(("RULECSTR", "CSTRNCHK")):
-            continue
-        got = ours(command)
+        want, got = real(command), ours(command)
         if command == "(reset)":
             ordered = True
         elif (rule := re.match(r"\(defrule (\S+)", command)) and not got.error:

@@ -105,6 +105,8 @@ def slot_text(unit: Unit, definition: definitions.SlotDefinition, functions: lis
     ]
     if limits:
         arguments.append(f"constraint=Constraint({', '.join(limits)})")
+    if slot.places:
+        arguments.append(f"places={literal(slot.places)}")
     if slot.default_kind != DERIVED:
         arguments.append(f"default_kind={text_literal(slot.default_kind)}")
     if slot.default is not UNSET:

@@ -37,7 +37,9 @@ def _signed(code: Code) -> Code:
 
 
 @intrinsic("+", "-", "*", "/")
-def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
+    if node.builtin.needs_engine:  # 6.3's `/` depends on a setting
+        return None
     name = node.builtin.name
     operands = _operands(emitter, node.arguments)
     if name == "*":

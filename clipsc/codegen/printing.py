@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from clipsc_runtime.library.classic import printed_in_classic
 from clipsc_runtime.library.printing import printed
 from clipsc_runtime.values import INTEGER
 
@@ -44,6 +45,7 @@ def _write(emitter: Emitter, router: str, arguments: list[tree.Node]) -> None:
     """CLIPS prints each argument before it evaluates the next, which might print or fail."""
     parts: list[str] = []
     text = ""
+    as_text = printed_in_classic if emitter.unit.dialect.plain_symbols else printed
 
     def flush() -> None:
         nonlocal text
@@ -55,7 +57,7 @@ def _write(emitter: Emitter, router: str, arguments: list[tree.Node]) -> None:
 
     for argument in arguments:
         if isinstance(argument, tree.Constant):
-            text += printed(argument.value)
+            text += as_text(argument.value)
             continue
         risks = emitter.risks
         with emitter.aside() as lines:
@@ -64,6 +66,6 @@ def _write(emitter: Emitter, router: str, arguments: list[tree.Node]) -> None:
             flush()
         emitter.lines += lines
         parts += [text_literal(text)] * bool(text)
-        parts.append(f"{'str' if code.types == INTEGER else 'printed'}({code.text})")
+        parts.append(f"{'str' if code.types == INTEGER else as_text.__name__}({code.text})")
         text = ""
     flush()

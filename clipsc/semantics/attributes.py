@@ -18,6 +18,7 @@ from .definitions import SlotDefinition
 from .expressions import Resolver
 from .facts import check_once
 from .scopes import Scope, Unknown
+from .slots import SlotRules
 from .types import declared_types
 
 TYPE_NAMES: Final = {
@@ -89,50 +90,90 @@ def _types(attribute: nodes.Attribute) -> int:
     return mask or values.SINGLE
 
 
-def constraint_of(attributes: Iterable[nodes.Attribute], multifield: bool) -> Constraint:
-    """What the constraint attributes of a slot amount to."""
-    constraint = Constraint()
+def _clash(earlier: str, later: str) -> bool:
+    """Whether two attributes limit values of the same type."""
+    limited = {**ALLOWED, "range": values.NUMBER}
+    return bool(limited.get(earlier, 0) & limited.get(later, 0))
+
+
+def _add(constraint: Constraint, attribute: nodes.Attribute, multifield: bool) -> Constraint:
+    name = attribute.name.text
+    if name == "type":
+        return constraint._replace(types=_types(attribute))
+    if name == "range":
+        low, high = _bounds(attribute, values.NUMBER)
+        return constraint._replace(low=low, high=high)
+    if name == "cardinality":
+        if not multifield:
+            raise error("CSTRNPSR5", "only a multislot has a cardinality", attribute.span)
+        fewest, most = _bounds(attribute, values.INTEGER)
+        if min(fewest or 0, most or 0) < 0:
+            raise error("CSTRNPSR6", "a cardinality cannot be negative", attribute.span)
+        return constraint._replace(fewest=fewest or 0, most=most)
+    if name == "allowed-classes":
+        return constraint._replace(classes=_constants(attribute, values.SYMBOL) or ())
+    listed = _constants(attribute, ALLOWED[name])
+    if listed is None:
+        return constraint
+    restricted = values.SINGLE if name == "allowed-values" else ALLOWED[name]
+    return constraint._replace(
+        restricted=constraint.restricted | restricted, allowed=constraint.allowed + listed
+    )
+
+
+def _needed_types(attribute: nodes.Attribute) -> list[int]:
+    """What the `type` must allow for this attribute to make sense: something of each mask."""
+    name = attribute.name.text
+    written = [type_of(node.value) for node in attribute.values if isinstance(node, nodes.Constant)]
+    if name in ("range", "allowed-values") or not written:
+        return written
+    if name == "allowed-classes":
+        return [TYPE_NAMES["INSTANCE"]]
+    return [bit for bit in values.TYPE_NAMES if bit & ALLOWED.get(name, 0)]
+
+
+def constrained(slot: Slot, attributes: Iterable[nodes.Attribute]) -> Slot:
+    """The slot, with what its constraint attributes amount to."""
+    constraint = slot.constraint
+    seen: dict[str, nodes.Attribute] = {}
     for attribute in attributes:
         name = attribute.name.text
-        if name == "type":
-            constraint = constraint._replace(types=_types(attribute))
-        elif name == "range":
-            low, high = _bounds(attribute, values.NUMBER)
-            constraint = constraint._replace(low=low, high=high)
-        elif name == "cardinality":
-            if not multifield:
-                raise error("CSTRNPSR5", "only a multislot has a cardinality", attribute.span)
-            fewest, most = _bounds(attribute, values.INTEGER)
-            if min(fewest or 0, most or 0) < 0:
-                raise error("CSTRNPSR6", "a cardinality cannot be negative", attribute.span)
-            constraint = constraint._replace(fewest=fewest or 0, most=most)
-        elif name == "allowed-classes":
-            constraint = constraint._replace(classes=_constants(attribute, values.SYMBOL) or ())
-        elif name in ALLOWED and (listed := _constants(attribute, ALLOWED[name])):
-            constraint = constraint._replace(
-                restricted=constraint.restricted | ALLOWED[name],
-                allowed=constraint.allowed + listed,
-            )
-    return constraint
-
-
-def check_slot(context: Context, node: nodes.SlotDefinition) -> SlotDefinition:
-    """A slot of a template."""
-    multifield = node.keyword.startswith("multi")
-    seen: dict[str, nodes.Attribute] = {}
-    for attribute in node.attributes:
-        name = attribute.name.text.removesuffix("-dynamic")
-        if name not in CONSTRAINT_ATTRIBUTES and name != "default":
-            raise syntax_error(f"a slot has no attribute `{name}`", attribute.name.span)
+        if name not in CONSTRAINT_ATTRIBUTES:
+            continue
         check_once(name, seen, "attribute", attribute.name.span)
+        if other := next((seen[earlier] for earlier in seen if _clash(earlier, name)), None):
+            message = f"`{name}` cannot be used together with `{other.name.text}`"
+            raise error("CSTRNPSR3", message, attribute.span, f"that is at {other.span.place}")
         seen[name] = attribute
-    slot = Slot(node.name.text, multifield, constraint_of(node.attributes, multifield))
-    if "default" not in seen:
-        return SlotDefinition(slot, None)
-    return with_default(context, slot, seen["default"])
+        constraint = _add(constraint, attribute, slot.multifield)
+    for name, attribute in seen.items():
+        for needed in _needed_types(attribute):
+            if not needed & constraint.types:
+                message = f"`{name}` is about {describe_types(needed)}, which `type` does not allow"
+                notes = [f"the type is declared at {seen['type'].span.place}"] * ("type" in seen)
+                raise error("CSTRNPSR1", message, attribute.span, *notes)
+    places = tuple((name, str(attribute.span.place)) for name, attribute in seen.items())
+    return slot._replace(constraint=constraint, places=places)
 
 
-def with_default(context: Context, slot: Slot, attribute: nodes.Attribute) -> SlotDefinition:
+def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> SlotDefinition:
+    """A slot of a template."""
+    if node.keyword == "single-slot":
+        raise syntax_error("a template has a `slot` or a `multislot` here", node.span)
+    multifield, default = node.keyword.startswith("multi"), None
+    for attribute in node.attributes:
+        name = attribute.name.text
+        if name in ("default", "default-dynamic"):
+            if default is not None:
+                raise error("PRNTUTIL5", "this slot already has a default", attribute.span)
+            default = attribute
+        elif name not in CONSTRAINT_ATTRIBUTES:
+            raise syntax_error(f"a slot has no attribute `{name}`", attribute.name.span)
+    slot = constrained(Slot(node.name.text, multifield), node.attributes)
+    return with_default(context, slot, default, owner) if default else SlotDefinition(slot, None)
+
+
+def with_default(context: Context, slot: Slot, attribute: nodes.Attribute, owner: str) -> SlotDefinition:
     """The slot, with the default that a `default` or `default-dynamic` gives it."""
     kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
     if len(attribute.values) == 1 and kind == STATIC:
@@ -144,6 +185,8 @@ def with_default(context: Context, slot: Slot, attribute: nodes.Attribute) -> Sl
     if not slot.multifield and (len(given) != 1 or not declared_types(given[0]) & values.SINGLE):
         message = f"slot `{slot.name}` holds one value, so its default must be one value"
         raise error("DEFAULT1", message, attribute.span)
+    if context.catalog.checks_statically:
+        SlotRules.of(slot, owner).check(given, slot.multifield, attribute.span)
     slot = slot._replace(default_kind=kind)
     constants = tuple(node.value for node in given if isinstance(node, tree.Constant))
     if len(constants) < len(given):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
@@ -47,6 +47,14 @@ def branches(element: Element, span: Span) -> list[Branch]:
         raise error("LIMIT4", message, span, "use `|` inside a pattern, or split the rule")
     expanded = _expand(element)
     return [_lower(_attach(branch), False) or (Condition(TEST, False),) for branch in expanded]
+
+
+def patterns_of(branch: Branch) -> Iterator[Pattern]:
+    """The patterns of a branch, with those in its groups."""
+    for condition in branch:
+        if condition.pattern is not None:
+            yield condition.pattern
+        yield from patterns_of(condition.group)
 
 
 def _size(element: Element) -> tuple[int, int]:
@@ -140,16 +148,18 @@ def _lower_not(condition: Condition, leading: bool) -> Condition:
 
 
 def _ends_in_test(condition: Condition) -> bool:
-    last = condition.group[-1] if condition.group else None
-    return last is not None and (bool(last.after or last.ignored) or _ends_in_test(last))
+    """Whether it is a group that ends with an inner group and then a test."""
+    if not condition.group or not (last := condition.group[-1]).group:
+        return False
+    return bool(last.after or last.ignored) or _ends_in_test(last)
 
 
 def logical_count(branch: Branch, span: Span) -> int:
     """How many of a branch's joins give logical support.
 
-    CLIPS counts the conditions that end in a pattern, and takes that many from the start.
+    CLIPS counts the marked conditions, overlooks some, and takes that many from the start.
     """
-    marks = [one.logical for one in branch if not _ends_in_test(one)]
+    marks = [one.logical for one in branch if one is branch[0] or not _ends_in_test(one)]
     count = len(list(itertools.takewhile(bool, marks)))
     if any(marks[count:]):
         code = "RULEPSR2" if count else "RULEPSR1"

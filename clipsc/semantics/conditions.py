@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import Template
 from clipsc_runtime.values import MULTIFIELD, SINGLE
 
@@ -13,6 +14,7 @@ from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .expressions import Resolver
 from .facts import check_once, find_slot
+from .slots import SlotRules
 from .types import declared_types
 
 
@@ -44,6 +46,7 @@ class SlotPattern:
     position: int | None
     multifield: bool
     fields: tuple[Field, ...]
+    rules: SlotRules
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,7 +133,7 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
         note = f"a pattern with slots needs a (deftemplate {name.text} ...) before it"
         raise syntax_error(f"there is no template `{name.text}`", name.span, note)
     fields = tuple(_field(resolver, constraint) for constraint in node.constraints)
-    whole = SlotPattern(node.span, None, True, fields)
+    whole = SlotPattern(node.span, None, True, fields, SlotRules(f"`{name.text}`", UNCONSTRAINED, {}))
     return Pattern(node.span, template, (whole,), address, logical)
 
 
@@ -147,7 +150,8 @@ def _slots(resolver: Resolver, node: nodes.Pattern, template: Template) -> tuple
             if len(fields) != 1:
                 raise syntax_error(message, fields[1].span if fields else given.span)
         position = template.positions[slot.name]
-        slots[slot.name] = SlotPattern(given.span, position, slot.multifield, fields)
+        rules = SlotRules.of(slot, template.name)
+        slots[slot.name] = SlotPattern(given.span, position, slot.multifield, fields, rules)
     return tuple(slots.values())
 
 

@@ -90,7 +90,7 @@ def _template(context: Context, node: nodes.Deftemplate) -> Definition:
         with context.attempt():
             earlier = (other.name.text for other in node.slots[:position])
             check_once(slot.name.text, earlier, "slot", slot.name.span)
-            slots.append(check_slot(context, slot))
+            slots.append(check_slot(context, slot, name))
     return definitions.TemplateDefinition(context.header(node, name), tuple(slots))
 
 
@@ -141,7 +141,8 @@ def _function(context: Context, node: nodes.Deffunction) -> Definition:
     name = context.enter(Function.kind, node.name)
     if name in CONSTRUCT_KEYWORDS:
         raise error("DFFNXPSR1", f"`{name}` begins a construct", node.name.span)
-    if name in context.builtins:
+    builtin = context.builtins.get(name)
+    if builtin and not builtin.yields and name not in context.catalog.dialect.later_functions:
         raise error("DFFNXPSR2", f"`{name}` is a built-in function", node.name.span)
     scope = Scope(Unknown.ERROR, "this deffunction", returns=True)
     regular, wildcard = declare_parameters(scope, node.parameters)

@@ -16,6 +16,11 @@ from .header import Header
 class Definition:
     header: Header
 
+    @property
+    def actions(self) -> tree.Body:
+        """What it runs, if it is a kind that runs anything."""
+        return getattr(self, "body", ())
+
 
 @dataclass(frozen=True, slots=True)
 class ModuleDefinition(Definition):
@@ -67,3 +72,7 @@ class RuleDefinition(Definition):
 @dataclass(frozen=True, slots=True)
 class Command(Definition):
     expression: tree.Node
+
+    @property
+    def actions(self) -> tree.Body:
+        return (self.expression,)

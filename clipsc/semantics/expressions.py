@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import Final, TypeAlias
 
 from clipsc_runtime.constructs import Function, Global
-from clipsc_runtime.declarations import Builtin, wrong_count
+from clipsc_runtime.declarations import BUILTINS, Builtin, wrong_count
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.values import MULTIFIELD, describe, describe_types
 
 from ..syntax import nodes
@@ -113,7 +114,8 @@ class Resolver:
             check_count(name, function.least, function.most, arguments, node.span)
             return tree.FunctionCall(node.span, function, arguments)
         if name not in self.context.builtins:
-            raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span)
+            notes = ["the 6.3 dialect has it"] * (name in BUILTINS[CLASSIC.name])
+            raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span, *notes)
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)
         return self.builtin_call(self.context.builtins[name], node)

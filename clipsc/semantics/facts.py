@@ -12,6 +12,7 @@ from ..syntax.nodes import Call, Expression, symbol_of
 from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .expressions import Resolver, check_type, special_form
+from .slots import SlotRules
 from .types import declared_types
 
 
@@ -55,6 +56,9 @@ def _slots(
             is_multifield = any(getattr(one, "multifield", False) for one in item.arguments)
             if len(values) != 1 or is_multifield or not declared_types(values[0]) & SINGLE:
                 raise error("TMPLTDEF2", f"slot `{slot.name}` holds exactly one value", item.span)
+        if template and slot and resolver.context.catalog.checks_statically:
+            with resolver.context.attempt():
+                SlotRules.of(slot, template.name).check(values, slot.multifield, item.span)
     return tuple(slots.values())
 
 

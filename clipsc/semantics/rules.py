@@ -9,14 +9,14 @@ from clipsc_runtime.agenda import MAX_SALIENCE
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error
 from . import tree
-from .branches import branches, logical_count
+from .branches import Branch, branches, logical_count
 from .conditions import And, resolve_element
 from .context import Context
 from .definitions import RuleDefinition
 from .expressions import Resolver, what_it_is
 from .facts import check_once
 from .scopes import Scope, Unknown
-from .variables import Bindings, bindings_of
+from .variables import Analysis, Bindings, check_actions
 
 
 def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
@@ -28,17 +28,24 @@ def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
     errors = len(context.errors)
     left = Resolver(context, Scope(Unknown.PATTERN, "the conditions"))
     element = And(tuple(resolve_element(left, condition) for condition in node.conditions))
-    alternatives = branches(element, node.name.span)
+    alternatives: list[Branch] = []
     right = Resolver(context, Scope(Unknown.ERROR, "this rule", returns=True))
     logical: tuple[int, ...] = ()
+    bindings: list[Bindings] = []
+    strict = context.catalog.checks_statically
     if len(context.errors) == errors:
         with context.attempt():
-            _offer(right.scope, [bindings_of(branch) for branch in alternatives])
+            alternatives = branches(element, node.name.span)
+            bindings = [Analysis(strict).branch(branch) for branch in alternatives]
+            _offer(right.scope, bindings)
             logical = tuple(logical_count(branch, node.name.span) for branch in alternatives)
     if len(context.errors) > errors:
         right.scope.unknown = Unknown.PATTERN  # what the conditions bind is not known
     right.scope.declare_bound(node.actions)
     body = right.body(node.actions)
+    for bound in bindings if strict else ():
+        with context.attempt():
+            check_actions(body, bound)
     header = context.header(node, name)
     return RuleDefinition(header, salience, auto_focus, tuple(alternatives), logical, body)
 
@@ -49,9 +56,9 @@ def _offer(scope: Scope, bindings: list[Bindings]) -> None:
         if all(var in bound for bound in bindings):
             scope.variables[var.name] = var
             templates = set()
-            for types, pattern in (bound[var] for bound in bindings):
-                var.given |= types
-                templates.add(pattern.template if pattern else None)
+            for binding in (bound[var] for bound in bindings):
+                var.given |= binding.types
+                templates.add(binding.pattern.template if binding.pattern else None)
             var.template = templates.pop() if len(templates) == 1 else None
 
 

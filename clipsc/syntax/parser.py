@@ -13,6 +13,7 @@ import lark
 from lark.lexer import Lexer
 
 from clipsc_runtime import scanner
+from clipsc_runtime.dialects import MODERN, Dialect
 from clipsc_runtime.values import InstanceName
 
 from . import nodes
@@ -123,9 +124,9 @@ def _parser() -> lark.Lark:
     )
 
 
-def parse(form: RawForm) -> nodes.Form:
+def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
     """The syntax tree of a form."""
-    _check_tokens(form)
+    _check_tokens(form, dialect)
     try:
         tree: Any = _parser().parse(form)
     except lark.UnexpectedToken as problem:
@@ -134,7 +135,7 @@ def parse(form: RawForm) -> nodes.Form:
     return tree.value if isinstance(tree, lark.Token) else tree  # type: ignore[no-any-return]
 
 
-def _check_tokens(form: RawForm) -> None:
+def _check_tokens(form: RawForm, dialect: Dialect) -> None:
     """Find what is wrong below the grammar: bad tokens, and parentheses that do not balance."""
     text = form.source.text
     opened = []
@@ -152,7 +153,9 @@ def _check_tokens(form: RawForm) -> None:
         elif token.kind == scanner.UNPRINTABLE:
             message = f"the control character U+{ord(token.value):04X} cannot stand here"
             raise syntax_error(message, form.span_of(token))
-        elif token.kind in ("?", "$?") and text[token.end : token.end + 1] not in ' \t\r\n\f()";':
+        elif token.kind in ("?", "$?") and dialect.strict_wildcards:
+            if text[token.end : token.end + 1] in ' \t\r\n\f()";':
+                continue
             message = f"a variable's name must begin with a letter, not `{text[token.end]}`"
             raise error("SCANNER2", message, Span(form.source, token.start, token.end + 1))
     if opened:

@@ -24,7 +24,7 @@ def _target(env: Engine, value: Value, function: str) -> Fact | None:
             env.report("PRNTUTIL1", f"there is no fact f-{value}")
     if not isinstance(fact, Fact):
         return None
-    if not fact.alive:
+    if not fact.alive and env.catalog.dialect.modify_in_place:
         env.memory.refuse_retracted(fact)
         return None
     if fact.template.implied:

@@ -31,6 +31,7 @@ class Slot(NamedTuple):
     default: Value = UNSET
     compute: Callable[[], Value] | None = None
     facets: tuple[tuple[str, Value], ...] = ()
+    places: tuple[tuple[str, str], ...] = ()  # of its constraint attributes, for messages
 
     def default_value(self) -> Value:
         """What the slot holds where a fact gives no value."""
@@ -88,7 +89,7 @@ class Deffacts(Construct):
     """Facts to assert at each reset."""
 
     kind = "deffacts"
-    assert_facts: Callable[[], object]
+    assert_facts: Callable[[], object] | None = None  # None for the predefined `initial-fact`
 
 
 class Global(Construct):

@@ -83,6 +83,7 @@ class Builtin:
 
     `inline` is Python text that does the work, with `{0}` and so on for the arguments, each used
     once and in order. `total` says that arguments of the right types never cause an error.
+    One that `yields` gives way to a program's own function of its name, as all that clipsc adds do.
     """
 
     def __init__(
@@ -96,6 +97,7 @@ class Builtin:
         total: bool = False,
         on_error: Value = UNSET,
         dialects: Sequence[str] = tuple(DIALECTS),
+        yields: bool = False,
     ) -> None:
         words = takes.split()
         code = getattr(function, "__wrapped__", function).__code__
@@ -107,6 +109,7 @@ class Builtin:
         self.inline = inline
         self.total = total
         self.dialects = dialects
+        self.yields = yields
         self.on_error = _placeholder(returns) if on_error is UNSET else on_error
         self.result_types = types_of_words(returns)
         self._words = [word.rstrip("?*") for word in words]
@@ -149,6 +152,9 @@ def builtin(
     def declare(function: Implementation) -> Implementation:
         declaration = Builtin(name, function, takes, returns, **options)
         for dialect in declaration.dialects:
+            earlier = BUILTINS[dialect].get(name)
+            if earlier is not None and len(earlier.dialects) < len(declaration.dialects):
+                continue  # A dialect's own version wins, whichever is declared first.
             BUILTINS[dialect][name] = declaration
             setattr(NAMESPACES[dialect], declaration.identifier, function)
         return function

@@ -1,4 +1,7 @@
-"""What differs between the versions of CLIPS that clipsc follows."""
+"""What differs between the versions of CLIPS that clipsc follows.
+
+The functions that differ are in `library/classic.py`.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,28 @@ class Dialect(NamedTuple):
     """One version of the language."""
 
     name: str
-    initial_fact: bool  # f-0 is (initial-fact)
-    modify_in_place: bool  # modify keeps the fact and its index, and does nothing for no change
-    returns_duplicate: bool  # asserting a duplicate gives the existing fact, not FALSE
+    initial_fact: bool = False  # f-0 is (initial-fact)
+    modify_in_place: bool = True  # modify keeps the fact's index, and does nothing for no change
+    returns_duplicate: bool = True  # asserting a duplicate gives the existing fact, not FALSE
+    strict_wildcards: bool = True  # `?1` is an error, and not `?` followed by `1`
+    plain_symbols: frozenset[str] = frozenset()  # what `printout` does not take for a control
+    later_functions: frozenset[str] = frozenset()  # present, unless the program has its own
 
 
-MODERN: Final = Dialect("6.4", initial_fact=False, modify_in_place=True, returns_duplicate=True)
-CLASSIC: Final = Dialect("6.3", initial_fact=True, modify_in_place=False, returns_duplicate=False)
+MODERN: Final = Dialect("6.4")
+CLASSIC: Final = Dialect(
+    "6.3",
+    initial_fact=True,
+    modify_in_place=False,
+    returns_duplicate=False,
+    strict_wildcards=False,
+    plain_symbols=frozenset({"cr", "lf"}),
+    later_functions=frozenset({
+        "atan2", "bload-facts", "bsave-facts", "chdir", "clear-error", "difference$",
+        "external-addressp", "fact-addressp", "fact-index-to-fact", "flush", "get-error", "gm-time",
+        "intersection$", "local-time", "print", "println", "rewind", "seek", "set-error",
+        "str-byte-length", "str-replace", "tell", "try", "unget-char", "union$", "void",
+        "with-open-file",
+    }),
+)  # fmt: skip
 DIALECTS: Final = {dialect.name: dialect for dialect in (MODERN, CLASSIC)}

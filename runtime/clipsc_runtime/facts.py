@@ -223,14 +223,14 @@ class WorkingMemory:
 
     def modify(self, fact: Fact, values: Multifield) -> Value:
         """Give a template fact new values, and give what it became, or FALSE."""
-        if not fact.alive:
-            return self.refuse_retracted(fact)
         template, old = fact.template, fact.values
         if not self.env.catalog.dialect.modify_in_place:
             failure, self.unsettled[:] = self.unsettled[:], []
             self.retract(fact)
             self.unsettled += failure
             return self.assert_fact(template, values)
+        if not fact.alive:
+            return self.refuse_retracted(fact)
         if self.careful or self.matching or self.unsettled or fact.support is not None:
             return self._replace(fact, values)
         known = template.table.setdefault(values, fact)

@@ -10,6 +10,7 @@ from .constraints import Constraint
 from .constructs import Slot
 from .declarations import argument
 from .evaluation import apply, bound, caught, fail, given, no_fields, single_default
+from .library.classic import printed_in_classic
 from .library.printing import output, printed
 from .network.linking import Branch, Join
 from .network.matches import block, cut
@@ -36,5 +37,5 @@ __all__ = [
     "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Port", "Program",
     "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught", "cut", "duplicate_fact",
     "fact_sets", "fail", "flatten", "given", "member_slot", "modify_fact", "no_fields", "number",
-    "output", "printed", "single_default", "still_there",
+    "output", "printed", "printed_in_classic", "single_default", "still_there",
 ]  # fmt: skip

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from . import tracing
 from .engine import Engine
 from .errors import Exit, Halted
+from .library.fact_files import load_facts
 from .process import headroom
 from .strategies import STRATEGIES
 from .values import string
@@ -102,7 +103,7 @@ class Script:
             for strategy in options.strategy:
                 env.agenda.set_strategy(strategy)
             for file in options.facts:
-                if env.builtins["load-facts"].call(env, [string(file)]) < 0:
+                if load_facts(env, string(file)) < 0:
                     raise Halted
             for item in options.watch:
                 tracing.watch(env, item, True)

@@ -1,21 +1,14 @@
 """The built-in functions, one family to a module. Importing a module declares its functions."""
 
-from . import (  # noqa: F401
-    agenda,
-    arithmetic,
-    calling,
-    compiling,
-    fact_files,
-    facts,
-    formatting,
-    forms,
-    generators,
-    multifields,
-    predicates,
-    printing,
-    reading,
-    session,
-    strings,
-    transcendental,
-    watching,
-)
+import importlib
+import pkgutil
+
+from . import fact_files, facts  # noqa: F401
+
+for _module in pkgutil.iter_modules(__path__):
+    try:
+        importlib.import_module(f"{__name__}.{_module.name}")
+    except Exception as _error:
+        import sys
+
+        print(f"library module {_module.name} is broken just now: {_error!r}", file=sys.__stderr__)

@@ -1,0 +1,56 @@
+"""Picks the dialect for `--dialect auto`: 6.3 if the program uses something that only 6.3 has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+from clipsc_runtime.declarations import BUILTINS
+from clipsc_runtime.dialects import CLASSIC, DIALECTS, MODERN
+
+from .driver import Compilation
+from .semantics import definitions, tree
+from .semantics.branches import patterns_of
+from .syntax.source import Diagnostic, Span
+
+_CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
+
+
+def compile_program(files: Sequence[str], dialect: str = "auto") -> Compilation:
+    """Check a program in the dialect of this name."""
+    compilation = Compilation(files, DIALECTS.get(dialect, MODERN))
+    evidence = next(_evidence(compilation), None) if dialect == "auto" else None
+    if evidence is None:
+        return compilation
+    what, span = evidence
+    compilation = Compilation(files, CLASSIC)
+    note = Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
+    compilation.diagnostics.insert(0, note)
+    return compilation
+
+
+def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:
+    """What went wrong under 6.4 that would not under 6.3."""
+    for diagnostic in modern.diagnostics:
+        span = diagnostic.span
+        if span is None or diagnostic.severity != "error":
+            continue
+        if diagnostic.code == "EXPRNPSR3" and span.text in BUILTINS[CLASSIC.name]:
+            yield f"the function `{span.text}`", span
+        elif diagnostic.code == "DFFNXPSR2" and span.text in CLASSIC.later_functions:
+            yield f"this definition of `{span.text}`, which 6.4 has built in", span
+        elif span.text in _CLASSIC_WORDS:
+            yield f"`{span.text}`", span
+    for span in waits_for_initial_fact(modern):
+        yield "`(initial-fact)`, which 6.4 does not assert", span
+
+
+def waits_for_initial_fact(compilation: Compilation) -> Iterator[Span]:
+    """The patterns for `(initial-fact)`, unless the program asserts that itself."""
+    for part in tree.walk(*(node for one in compilation.definitions for node in one.actions)):
+        if isinstance(part, tree.NewFact) and part.template.name == "initial-fact":
+            return
+    for definition in compilation.definitions:
+        if isinstance(definition, definitions.RuleDefinition):
+            found = (pattern for branch in definition.branches for pattern in patterns_of(branch))
+            yield from dict.fromkeys(one.span for one in found if one.template.name == "initial-fact")

@@ -1,0 +1,59 @@
+"""Checks values against a slot's constraints, and words what is wrong."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from clipsc_runtime.constraints import Constraint
+from clipsc_runtime.constructs import Slot
+from clipsc_runtime.values import MULTIFIELD, SINGLE, describe_types, quote, type_of
+
+from ..syntax.source import CompileError, Span, error
+from . import tree
+from .types import declared_types
+
+
+@dataclass(frozen=True, slots=True)
+class SlotRules:
+    """A slot as messages speak of it. `places` has where each of its attributes is written."""
+
+    subject: str
+    constraint: Constraint
+    places: dict[str, str]
+
+    @staticmethod
+    def of(slot: Slot, owner: str) -> SlotRules:
+        return SlotRules(f"slot `{slot.name}` of `{owner}`", slot.constraint, dict(slot.places))
+
+    def origin(self, *kinds: str) -> list[str]:
+        """Notes on where the attributes of these kinds are, or all the constraints."""
+        return [
+            f"the {name} {'are' if name.startswith('allowed') else 'is'} declared at {place}"
+            for name, place in self.places.items()
+            if name.startswith(kinds or ("type", "range", "allowed"))
+        ]
+
+    def refusal(self, node: tree.Constant) -> CompileError:
+        value, constraint = node.value, self.constraint
+        message = f"{self.subject} takes {constraint.objection(value)}, but this is {quote(value)}"
+        if not type_of(value) & constraint.types:
+            return error("CSTRNCHK1", message, node.span, *self.origin("type"))
+        listed = type_of(value) & constraint.restricted
+        return error("CSTRNCHK1", message, node.span, *self.origin("allowed" if listed else "range"))
+
+    def check(self, values: tree.Body, multifield: bool, span: Span) -> None:
+        """Refuse values that cannot satisfy the slot, whatever their calls give."""
+        constraint = self.constraint
+        if multifield:
+            fewest = sum(not declared_types(value) & MULTIFIELD for value in values)
+            if wanted := constraint.count_objection(fewest, fewest if fewest == len(values) else None):
+                message = f"{self.subject} takes {wanted}, but is given {fewest}"
+                raise error("CSTRNCHK1", message, span, *self.origin("cardinality"))
+        for value in values:
+            types = declared_types(value)
+            if isinstance(value, tree.Constant) and constraint.objection(value.value):
+                raise self.refusal(value)
+            if constraint.types != SINGLE and not types & (constraint.types | MULTIFIELD):
+                wanted = f"{self.subject} takes {describe_types(constraint.types)}"
+                message = f"{wanted}, but this gives {describe_types(types)}"
+                raise error("CSTRNCHK1", message, value.span, *self.origin("type"))

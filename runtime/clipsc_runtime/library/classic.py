@@ -1,0 +1,188 @@
+"""The functions that only CLIPS 6.30 has, and those that do something else there."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Final
+
+from ..constructs import Rule
+from ..declarations import BUILTINS, builtin
+from ..dialects import CLASSIC, MODERN
+from ..errors import ClipsError
+from ..facts import Fact
+from ..scanner import CONSTANT, scan
+from ..values import Multifield, Value, real, string, text_of
+from . import facts, multifields, predicates, printing, strings  # noqa: F401  (declared first)
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+classic: Final = partial(builtin, dialects=[CLASSIC.name])
+
+_OLD_NAMES: Final = {
+    "member": "member$",
+    "nth": "nth$",
+    "mv-append": "create$",
+    "str-explode": "explode$",
+    "str-implode": "implode$",
+    "subset": "subsetp",
+    "sequencep": "multifieldp",
+    "wordp": "symbolp",
+}
+
+
+def _modern(name: str) -> Callable[..., Value]:
+    return BUILTINS[MODERN.name][name].function
+
+
+def printed_in_classic(value: Value) -> str:
+    """The text that `printout` writes for one argument."""
+    return value if value in CLASSIC.plain_symbols else printing.printed(value)  # type: ignore[no-any-return]
+
+
+@classic("length", "multifield|lexeme", "integer", total=True, on_error=-1)
+@classic("length$", "multifield|lexeme", "integer", total=True, on_error=-1)
+def length(value: Value) -> int:
+    """The number of fields of a multifield, or of bytes of a string or a symbol."""
+    return len(string(value) if type(value) is str else value)
+
+
+@classic("mv-delete", "integer multifield", "multifield")
+def mv_delete(position: int, fields: Multifield) -> Multifield:
+    """A multifield without one field."""
+    return multifields.delete(fields, position, position)
+
+
+@classic("mv-replace", "integer multifield any", "multifield")
+def mv_replace(position: int, fields: Multifield, value: Value) -> Multifield:
+    """A multifield with one field replaced."""
+    return multifields.replace(fields, position, position, value)
+
+
+@classic("mv-subseq", "integer integer multifield", "multifield", total=True)
+def mv_subseq(first: int, last: int, fields: Multifield) -> Multifield:
+    """The fields from one position to another."""
+    return multifields.subseq(fields, first, last)
+
+
+@classic("str-index", "text text", "integer|boolean", total=True)
+def str_index(wanted: Value, text: Value) -> Value:
+    """Where a text first occurs in another, or FALSE. The empty text is found after the end."""
+    return strings.str_index(wanted, text) if text_of(wanted) else strings.str_length(text) + 1
+
+
+def _as_string(value: Value) -> Value:
+    """6.30 makes a string of a token that is no constant, such as `?x` or `(`."""
+    token = next(scan(value), None) if type(value) is str else None
+    return string(value) if token is not None and token.kind != CONSTANT else value
+
+
+@classic("explode$", "string", "multifield")
+def explode(env: Engine, text: bytes) -> Multifield:
+    """The values that a string spells."""
+    return tuple(map(_as_string, multifields.explode(env, text)))
+
+
+@classic("string-to-field", "text", "any")
+def string_to_field(env: Engine, text: Value) -> Value:
+    """The first value that a text spells."""
+    return _as_string(strings.string_to_field(env, text))
+
+
+@classic("read", "router?", "single", on_error="FALSE")
+def read(env: Engine, *source: Value) -> Value:
+    """Read one value from a logical name."""
+    return _as_string(_modern("read")(env, *source))
+
+
+@classic("load-facts", "lexeme", "boolean")
+def load_facts(env: Engine, file: Value) -> bool:
+    """Assert the facts of a file, and say whether that worked."""
+    return bool(_modern("load-facts")(env, file) >= 0)
+
+
+@classic("save-facts", "lexeme symbol*", "boolean")
+def save_facts(env: Engine, *arguments: Value) -> bool:
+    """Write facts to a file, and say whether that worked."""
+    return bool(_modern("save-facts")(env, *arguments) >= 0)
+
+
+def _unless_retracted(name: str, instead: Value) -> None:
+    """Where 6.4 reports a retracted fact, 6.30 just gives a value."""
+    modern = BUILTINS[MODERN.name][name]
+
+    def quietly(env: Engine, fact: Value, *more: Value) -> Value:
+        retracted = isinstance(fact, Fact) and not fact.alive
+        return instead if retracted else modern.function(env, fact, *more)
+
+    quietly.__doc__ = modern.function.__doc__
+    classic(name, modern.takes, modern.returns, on_error=modern.on_error)(quietly)
+
+
+@classic("time", "", "float", total=True)
+def processor_time() -> float:
+    """The seconds of processor time that the program has used."""
+    return real(time.process_time())
+
+
+@classic("/", "number number number*", "number")
+def divide(env: Engine, dividend: Value, *divisors: Value) -> Value:
+    """The first number divided by the others."""
+    for divisor in divisors:
+        whole = not env.float_dividend and type(dividend) is type(divisor) is int
+        dividend = _modern("div" if whole else "/")(dividend, divisor)
+    return dividend
+
+
+@classic("set-auto-float-dividend", "any", "boolean")
+def set_auto_float_dividend(env: Engine, on: Value) -> bool:
+    """Choose whether `/` gives a float for two integers, and give the old setting."""
+    old, env.float_dividend = env.float_dividend, on != "FALSE"
+    return old
+
+
+@classic("get-auto-float-dividend", "", "boolean", total=True)
+def get_auto_float_dividend(env: Engine) -> bool:
+    """Whether `/` gives a float for two integers."""
+    return env.float_dividend
+
+
+@classic("set-incremental-reset", "any", "boolean", on_error="TRUE")
+def set_incremental_reset(env: Engine, on: Value) -> bool:
+    """Choose whether a new rule sees the existing facts, and give the old setting."""
+    old = env.network.catches_up
+    if next(env.catalog.every(Rule), None):
+        message = "the incremental reset cannot be changed while there are rules"
+        raise ClipsError("INCRRSET1", message, "TRUE" if old else "FALSE")
+    env.network.catches_up = on != "FALSE"
+    return old
+
+
+@classic("get-incremental-reset", "", "boolean", total=True)
+def get_incremental_reset(env: Engine) -> bool:
+    """Whether a new rule sees the existing facts."""
+    return env.network.catches_up
+
+
+@classic("set-static-constraint-checking", "any", "boolean")
+def set_static_constraint_checking(env: Engine, on: Value) -> bool:
+    """Choose whether constraints are checked as constructs are read, and give the old setting."""
+    old, env.catalog.checks_statically = env.catalog.checks_statically, on != "FALSE"
+    return old
+
+
+@classic("get-static-constraint-checking", "", "boolean", total=True)
+def get_static_constraint_checking(env: Engine) -> bool:
+    """Whether constraints are checked as constructs are read."""
+    return env.catalog.checks_statically
+
+
+_unless_retracted("fact-index", -1)
+for _name in ("fact-relation", "fact-slot-names", "fact-slot-value"):
+    _unless_retracted(_name, "FALSE")
+
+for _old, _new in _OLD_NAMES.items():
+    _one = BUILTINS[CLASSIC.name][_new]
+    classic(_old, _one.takes, _one.returns, inline=_one.inline, total=_one.total)(_one.function)
