@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: .venv/ready
 	mkdir -p build
@@ -15,6 +15,9 @@ lint: .venv/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+
+docs: .venv/ready
+	$(BIN)/python tools/function_reference.py > docs/functions.md
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -51,7 +51,7 @@ def excerpt(definition: Definition) -> str:
 def compile_unit(env: Engine, definition: Definition) -> Unit:
     dialect, source = env.catalog.dialect, definition.header.span.source
     program = instantiate(fragment_text(definition_text(definition, dialect, Names()), dialect))
-    program.add_source(source.name, source.text)
+    program.add_source(source.name, "\n" * (source.first_line - 1) + source.text)
     program.excerpts = [excerpt(definition)]
     return program.units[0]
 
@@ -68,7 +68,7 @@ def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> Compil
     """
     trial = catalog.draft()
     try:
-        form = parse(raw)
+        form = parse(raw, catalog.dialect)
         if replacing and isinstance(form, nodes.Deftemplate):
             name = Context(trial).enter("deftemplate", form.name)
             trial.current.tables["deftemplate"].pop(name, None)
@@ -97,7 +97,7 @@ class Definer:
             old = self._make_room(raw)
             if problem is not None:
                 raise problem
-            self._link(parse(raw))
+            self._link(parse(raw, env.catalog.dialect))
         except CompileError as found:
             report(env, found)
             problem = found
@@ -179,7 +179,7 @@ class Definer:
         if objection(self.env.catalog, stub) is not None:
             return
         if function.in_use():
-            Definer(self.env)._link(parse(stub))
+            Definer(self.env)._link(parse(stub, self.env.catalog.dialect))
             function.text = None
         else:
             self.env.catalog.remove(function)

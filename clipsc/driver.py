@@ -83,6 +83,12 @@ class Compilation:
                 head="load" | "load*", arguments=[nodes.Constant(value=bytes() | str()) as file]
             ):
                 self._load(file, source)
+            case nodes.Call(head="set-sequence-operator-recognition", arguments=[setting]):
+                self.catalog.sequence_operator = nodes.symbol_of(setting) != "FALSE"
+                self._commands.append(form)
+            case nodes.Call(head="set-static-constraint-checking", arguments=[setting]):
+                self.catalog.checks_statically = nodes.symbol_of(setting) != "FALSE"
+                self._commands.append(form)
             case _:
                 self._commands.append(form)
 

@@ -40,8 +40,8 @@ def _run(env: Engine, form: nodes.Form) -> tuple[Value, bool]:
     return compile_unit(env, next(check(env.catalog, form))).execute(env)
 
 
-def _first_form(text: str, name: str) -> RawForm:
-    raw = next(split(Source(name, text)), None)
+def _first_form(text: str, name: str, first_line: int = 1) -> RawForm:
+    raw = next(split(Source(name, text, first_line)), None)
     if raw is None:
         raise error("EXPRNPSR2", "expected an expression, but the text is empty", None)
     return raw
@@ -136,7 +136,7 @@ def _replay(
             for raw in split(Source(name, step.source)):
                 if not raw.is_construct:
                     raise error("CSTRCPSR1", "expected a construct here", raw.span)
-                for definition in check(catalog, parse(raw)):
+                for definition in check(catalog, parse(raw, catalog.dialect)):
                     add(definition)
     finally:
         catalog.sequence_operator = setting
@@ -182,13 +182,15 @@ def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
     return True
 
 
-def execute(env: Engine, text: str, name: str = "<input>") -> None:
+def execute(
+    env: Engine, text: str, name: str = "<input>", first_line: int = 1, quiet: bool = False
+) -> None:
     """Do what the prompt does with a line: define a construct, or print an expression's value."""
     try:
-        raw = _first_form(text, name)
+        raw = _first_form(text, name, first_line)
         if raw.is_construct:
             define(env, raw)
-        elif (value := _run(env, parse(raw))[0]) is not None:
+        elif (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
             env.write(show(value) + "\n")
     except CompileError as problem:
         report(env, problem)

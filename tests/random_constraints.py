@@ -28,17 +28,24 @@ class Generator:
         self.choice = self.random.choice
 
     def some(self, options, most=2):
-        return " ".join(self.random.sample(options, self.random.randint(1, min(most, len(options)))))
+        return " ".join(
+            self.random.sample(options, self.random.randint(1, min(most, len(options))))
+        )
 
     def attribute(self, multifield):
-        match self.choice(["type", "type", "allowed", "range", "default"] + ["count"] * 2 * multifield):
+        match self.choice(
+            ["type", "type", "allowed", "range", "default"] + ["count"] * 2 * multifield
+        ):
             case "type":
                 return f"(type {self.some(TYPES)})"
             case "allowed":
                 name = self.choice(list(LISTS))
                 return f"(allowed-{name} {self.some(LISTS[name], 3)})"
             case "range":
-                low, high = self.choice(["1", "2.0", "5", "?VARIABLE"]), self.choice(["2", "9", "?VARIABLE"])
+                low, high = (
+                    self.choice(["1", "2.0", "5", "?VARIABLE"]),
+                    self.choice(["2", "9", "?VARIABLE"]),
+                )
                 return f"(range {low} {high})"
             case "count":
                 return f"(cardinality {self.choice('012')} {self.choice(['1', '2', '?VARIABLE'])})"
@@ -79,7 +86,9 @@ class Generator:
         slots = []
         for slot in self.random.sample("xym", self.choice([1, 1, 2])):
             count = self.random.randint(0, 3) if slot == "m" else 1
-            slots.append(f"({slot} {' '.join(self.field(bound, slot == 'm') for _ in range(count))})")
+            slots.append(
+                f"({slot} {' '.join(self.field(bound, slot == 'm') for _ in range(count))})"
+            )
         return f"({self.choice('pq')} {' '.join(slots)})"
 
     def fact(self, bound):

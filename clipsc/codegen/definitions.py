@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final
 
 from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import DERIVED
@@ -22,6 +22,12 @@ from .literals import Names, literal, text_literal
 from .matching import flattened, from_match, join_code
 from .rendering import render
 from .unit import Unit, marker
+
+_SAME_IN_ANY_MODULE: Final = frozenset({
+    "printout", "print", "println", "format", "read", "readline", "retract", "random", "gensym",
+    "gensym*", "halt", "/", "explode$", "insert$", "fact-index", "fact-existp", "fact-relation",
+    "fact-slot-value", "sqrt", "**", "exp", "log",
+})  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,8 +111,8 @@ def slot_text(unit: Unit, definition: definitions.SlotDefinition, functions: lis
     ]
     if limits:
         arguments.append(f"constraint=Constraint({', '.join(limits)})")
-    if slot.places:
-        arguments.append(f"places={literal(slot.places)}")
+    for name, pairs in (("facets", slot.facets), ("places", slot.places)):
+        arguments += [f"{name}={literal(pairs)}"] * bool(pairs)
     if slot.default_kind != DERIVED:
         arguments.append(f"default_kind={text_literal(slot.default_kind)}")
     if slot.default is not UNSET:
@@ -124,6 +130,19 @@ def slot_text(unit: Unit, definition: definitions.SlotDefinition, functions: lis
     return f"Slot({', '.join(arguments)})"
 
 
+def _depends_on_module(body: tree.Body) -> bool:
+    for part in tree.walk(*body):
+        match part:
+            case tree.BuiltinCall(builtin=builtin) if builtin.needs_engine:
+                if builtin.name not in _SAME_IN_ANY_MODULE:
+                    return True
+            case tree.Member() if not all(
+                isinstance(one, tree.KnownTemplate) for one in part.sources
+            ):
+                return True
+    return False
+
+
 def _function(unit: Unit, definition: definitions.FunctionDefinition) -> Function:
     emitter = Emitter(unit, definition.body)
     parameters = [emitter.name(var, var.name) for var in definition.parameters]
@@ -133,7 +152,16 @@ def _function(unit: Unit, definition: definitions.FunctionDefinition) -> Functio
         rest = emitter.name(wildcard, wildcard.name)
         parameters.append(f"*{rest}")
         emitter.start_with(wildcard, f"flatten({rest})")
-    emitter.body(definition.body, emitter.returner)
+    if _depends_on_module(definition.body):
+        # A deffunction runs in its own module, which only some built-ins can tell.
+        caller, home = emitter.names.new("caller"), unit.names.new("home")
+        unit.prologue[home] = "link.module"
+        emitter.line(f"{caller}, env.catalog.current = env.catalog.current, {home}")
+        with emitter.suite("try"):
+            emitter.body(definition.body, emitter.returner)
+        emitter.add_suite("finally", [f"env.catalog.current = {caller}"])
+    else:
+        emitter.body(definition.body, emitter.returner)
     return Function(unit.names.new("body"), parameters, emitter.lines)
 
 

@@ -20,7 +20,11 @@ from .literals import has_literal, text_literal, tuple_text
 def outermost(node: tree.Node) -> str:
     """Python text for the name of the built-in that gives a node its value after an error."""
     match node:
-        case tree.BuiltinCall(builtin=Builtin(name=name)) | tree.Change(name=name):
+        case (
+            tree.BuiltinCall(builtin=Builtin(name=name))
+            | tree.Change(name=name)
+            | tree.Query(name=name)
+        ):
             return text_literal(name)
         case tree.Assert(facts=[_]):
             return text_literal("assert")

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from clipsc_runtime.library.classic import printed_in_classic
-from clipsc_runtime.library.printing import printed
+from clipsc_runtime.library.printing import printed, printed_in_classic
 from clipsc_runtime.values import INTEGER
 
 from ..semantics import tree

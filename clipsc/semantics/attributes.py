@@ -156,10 +156,27 @@ def constrained(slot: Slot, attributes: Iterable[nodes.Attribute]) -> Slot:
     return slot._replace(constraint=constraint, places=places)
 
 
+def _add_facet(facets: dict[str, Value], attribute: nodes.Attribute) -> None:
+    name, *given = [
+        node.value for node in attribute.values if isinstance(node, nodes.Constant)
+    ] or [0]
+    several = attribute.name.text == "multifacet"
+    if (
+        type(name) is not str
+        or len(given) + 1 != len(attribute.values)
+        or not (several or len(given) == 1)
+    ):
+        shape = f"({attribute.name.text} NAME CONSTANT{'...' * several})"
+        raise syntax_error(f"a facet is written {shape}", attribute.span)
+    check_once(name, facets, "facet", attribute.span)
+    facets[name] = tuple(given) if several else given[0]
+
+
 def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> SlotDefinition:
     """A slot of a template."""
     if node.keyword == "single-slot":
         raise syntax_error("a template has a `slot` or a `multislot` here", node.span)
+    facets: dict[str, Value] = {}
     multifield, default = node.keyword.startswith("multi"), None
     for attribute in node.attributes:
         name = attribute.name.text
@@ -167,13 +184,19 @@ def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> Slot
             if default is not None:
                 raise error("PRNTUTIL5", "this slot already has a default", attribute.span)
             default = attribute
+        elif name in ("facet", "multifacet"):
+            _add_facet(facets, attribute)
         elif name not in CONSTRAINT_ATTRIBUTES:
             raise syntax_error(f"a slot has no attribute `{name}`", attribute.name.span)
-    slot = constrained(Slot(node.name.text, multifield), node.attributes)
+    slot = constrained(
+        Slot(node.name.text, multifield, facets=tuple(facets.items())), node.attributes
+    )
     return with_default(context, slot, default, owner) if default else SlotDefinition(slot, None)
 
 
-def with_default(context: Context, slot: Slot, attribute: nodes.Attribute, owner: str) -> SlotDefinition:
+def with_default(
+    context: Context, slot: Slot, attribute: nodes.Attribute, owner: str
+) -> SlotDefinition:
     """The slot, with the default that a `default` or `default-dynamic` gives it."""
     kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
     if len(attribute.values) == 1 and kind == STATIC:

@@ -12,7 +12,7 @@ from clipsc_runtime.values import MULTIFIELD, SINGLE
 from ..syntax import nodes
 from ..syntax.source import Span, error, syntax_error
 from . import tree
-from .expressions import Resolver
+from .expressions import Resolver, spliced
 from .facts import check_once, find_slot
 from .slots import SlotRules
 from .types import declared_types
@@ -133,7 +133,9 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
         note = f"a pattern with slots needs a (deftemplate {name.text} ...) before it"
         raise syntax_error(f"there is no template `{name.text}`", name.span, note)
     fields = tuple(_field(resolver, constraint) for constraint in node.constraints)
-    whole = SlotPattern(node.span, None, True, fields, SlotRules(f"`{name.text}`", UNCONSTRAINED, {}))
+    whole = SlotPattern(
+        node.span, None, True, fields, SlotRules(f"`{name.text}`", UNCONSTRAINED, {})
+    )
     return Pattern(node.span, template, (whole,), address, logical)
 
 
@@ -159,7 +161,7 @@ def _field(resolver: Resolver, node: nodes.Constraint) -> Field:
     if isinstance(node, nodes.Mark):
         return Field(node.span, node.text == "$?")
     terms = [
-        Term(term.span, term.negated, term.operator, resolver.value(term.value))
+        Term(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
         for term in node.terms
     ]
     sizes = set(map(_size, node.terms, terms)) - {None}

@@ -66,12 +66,15 @@ def _definition(context: Context, node: nodes.Node) -> Definition:
 def check_command(context: Context, node: nodes.Expression, scope: Scope) -> Definition:
     if isinstance(node, nodes.Call) and node.head is None:
         raise error("COMMLINE2", "a command must begin with the name of a function", node.span)
-    body = Resolver(context, scope).body([node])
+    with context.attempt():
+        expression = Resolver(context, scope).action(node)
     context.finish()
+    if isinstance(expression, tree.Expand):
+        expression = tree.Failure(node.span, "MISCFUN1", "`expand$` must be an argument of a call")
     module = context.catalog.current.name
     name = getattr(node, "head", "value")
     header = Header(node.span, "command", module, name, None, tuple(context.uses))
-    return definitions.Command(header, body[0])
+    return definitions.Command(header, expression)
 
 
 def _template(context: Context, node: nodes.Deftemplate) -> Definition:

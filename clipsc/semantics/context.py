@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from clipsc_runtime import library  # noqa: F401  (importing it declares the built-in functions)
 from clipsc_runtime.catalog import AnyConstruct, Catalog, Construct, Module
 from clipsc_runtime.constructs import Template, imply
-from clipsc_runtime.declarations import BUILTINS
+from clipsc_runtime.declarations import builtins_of
 from clipsc_runtime.fact_text import RESERVED_RELATIONS
 
 from ..syntax import nodes
@@ -22,7 +21,7 @@ class Context:
 
     def __init__(self, catalog: Catalog) -> None:
         self.catalog = catalog
-        self.builtins = BUILTINS[catalog.dialect.name]
+        self.builtins = builtins_of(catalog.dialect)
         self.uses: dict[Construct, None] = {}
         self.errors: list[Diagnostic] = []
         self.defining: Construct | None = None  # visible to itself before the catalog has it

@@ -11,7 +11,7 @@ from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, Variable, symbol_of
 from ..syntax.source import CompileError, error, syntax_error
 from . import tree
-from .expressions import Resolver, check_count, check_type, special_form
+from .expressions import Resolver, check_count, check_type, special_form, spliced
 
 _SHAPES: Final = {
     "bind": "(bind ?variable value...)",
@@ -70,7 +70,8 @@ def _bind(resolver: Resolver, node: Call) -> tree.Node:
             raise _malformed(node, "needs a variable", next(iter(node.arguments), None))
     if not isinstance(target, tree.Local | tree.TopLevelVariable | tree.GlobalVariable):
         raise _malformed(node, "cannot change a slot", node.items[1])
-    return tree.Bind(node.span, target, tuple(map(resolver.value, node.items[2:])))
+    values = tuple(spliced(resolver.argument(value)) for value in node.items[2:])
+    return tree.Bind(node.span, target, values)
 
 
 @special_form("and", "or", "not")

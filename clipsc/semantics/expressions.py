@@ -8,10 +8,11 @@ from typing import Final, TypeAlias
 from clipsc_runtime.constructs import Function, Global
 from clipsc_runtime.declarations import BUILTINS, Builtin, wrong_count
 from clipsc_runtime.dialects import CLASSIC
+from clipsc_runtime.scanner import read_word
 from clipsc_runtime.values import MULTIFIELD, describe, describe_types
 
 from ..syntax import nodes
-from ..syntax.source import CompileError, Span, error
+from ..syntax.source import Span, error
 from . import tree
 from .context import Context
 from .scopes import Scope, Unknown
@@ -43,23 +44,22 @@ class Resolver:
         resolved = []
         for action in actions:
             with self.context.attempt():
-                resolved.append(self.action(action))
-                if isinstance(resolved[-1], tree.Expand):
-                    raise misplaced_expansion(action.span, "an action")
+                resolved.append(_unexpanded(self._expanding(action)))
         return tuple(resolved)
 
     def value(self, node: nodes.Expression) -> tree.Node:
         """An expression whose value is used by a form with a syntax of its own."""
-        resolved = self.argument(node, expands=False)
-        if isinstance(resolved, tree.Expand):
-            raise misplaced_expansion(node.span, "this place")
-        return resolved
+        return _unexpanded(self.argument(node))
 
-    def argument(self, node: nodes.Expression, expands: bool = True) -> tree.Node:
+    def argument(self, node: nodes.Expression) -> tree.Node:
+        """An expression that may be an expansion."""
         with self.scope.argument():
-            resolved = self.action(node)
+            return self._expanding(node)
+
+    def _expanding(self, node: nodes.Expression) -> tree.Node:
+        resolved = self.action(node)
         sequence = isinstance(node, nodes.Variable | nodes.GlobalVariable) and node.multifield
-        if sequence and expands and self.context.catalog.sequence_operator:
+        if sequence and self.context.catalog.sequence_operator:
             return tree.Expand(node.span, resolved)
         return resolved
 
@@ -84,6 +84,8 @@ class Resolver:
             return tree.Local(node.span, var)
         member, _, slot = name.partition(":")
         if slot and (var := scope.inner(member)) and var.owner == "query":
+            if type(read_word(slot)) is not str:
+                raise error("PRNTUTIL14", f"`{slot}` cannot be the name of a slot", node.span)
             return tree.MemberSlot(node.span, var, slot)
         if scope.unknown is Unknown.TOP_LEVEL:
             return tree.TopLevelVariable(node.span, name)
@@ -131,7 +133,7 @@ class Resolver:
 
 @special_form("expand$")
 def _expand(resolver: Resolver, node: nodes.Call) -> tree.Node:
-    arguments = tuple(map(resolver.value, node.arguments))
+    arguments = tuple(spliced(resolver.argument(one)) for one in node.arguments)
     check_count("expand$", 1, 1, arguments, node.span)
     check_type(arguments[0], MULTIFIELD, "expand$", 1)
     return tree.Expand(node.span, arguments[0])
@@ -141,9 +143,16 @@ def _no_global(node: nodes.GlobalVariable) -> str:
     return f"there is no global variable `?*{node.name}*`"
 
 
-def misplaced_expansion(span: Span, place: str) -> CompileError:
-    message = f"a multifield can be expanded only among a function's arguments, not in {place}"
-    return error("EXPRNPSR4", message, span)
+def _unexpanded(node: tree.Node) -> tree.Node:
+    if isinstance(node, tree.Expand):
+        message = "a multifield can be expanded only among the arguments of a function"
+        raise error("EXPRNPSR4", message, node.span)
+    return node
+
+
+def spliced(node: tree.Node) -> tree.Node:
+    """An argument of a form that takes in a multifield's fields, expanded or not."""
+    return node.multifield if isinstance(node, tree.Expand) else node
 
 
 def check_count(name: str, least: int, most: int | None, arguments: tree.Body, span: Span) -> None:

@@ -39,14 +39,18 @@ class SlotRules:
         if not type_of(value) & constraint.types:
             return error("CSTRNCHK1", message, node.span, *self.origin("type"))
         listed = type_of(value) & constraint.restricted
-        return error("CSTRNCHK1", message, node.span, *self.origin("allowed" if listed else "range"))
+        return error(
+            "CSTRNCHK1", message, node.span, *self.origin("allowed" if listed else "range")
+        )
 
     def check(self, values: tree.Body, multifield: bool, span: Span) -> None:
         """Refuse values that cannot satisfy the slot, whatever their calls give."""
         constraint = self.constraint
         if multifield:
             fewest = sum(not declared_types(value) & MULTIFIELD for value in values)
-            if wanted := constraint.count_objection(fewest, fewest if fewest == len(values) else None):
+            if wanted := constraint.count_objection(
+                fewest, fewest if fewest == len(values) else None
+            ):
                 message = f"{self.subject} takes {wanted}, but is given {fewest}"
                 raise error("CSTRNCHK1", message, span, *self.origin("cardinality"))
         for value in values:

@@ -109,17 +109,23 @@ class Analysis:
             many = one.run(0)
         if slot.multifield and slot.position is not None:
             one = replace(one, sizes=SINGLE | MULTIFIELD)  # CLIPS is this lenient in a multislot
-        domains = [self._field(field, many if field.multifield else one, slot) for field in slot.fields]
+        domains = [
+            self._field(field, many if field.multifield else one, slot) for field in slot.fields
+        ]
         if slot.multifield and slot.fields and self.strict:
             self._check_count(slot, constraint, singles, domains)
 
     def _check_count(
         self, slot: SlotPattern, constraint: Constraint, singles: int, domains: Iterable[Domain]
     ) -> None:
-        runs = [one.counts for field, one in zip(slot.fields, domains, strict=True) if field.multifield]
+        runs = [
+            one.counts for field, one in zip(slot.fields, domains, strict=True) if field.multifield
+        ]
         fewest = singles + sum(min(low for low, _ in counts) for counts in runs)
         most = singles + sum(max(high for _, high in counts) for counts in runs)
-        if wanted := constraint.count_objection(int(fewest), None if most == math.inf else int(most)):
+        if wanted := constraint.count_objection(
+            int(fewest), None if most == math.inf else int(most)
+        ):
             message = f"{slot.rules.subject} takes {wanted}, so this can never match"
             raise error("CSTRNCHK1", message, slot.span, *slot.rules.origin("cardinality"))
 
@@ -132,13 +138,17 @@ class Analysis:
                 self._check_size(binds, size)
                 domain &= earlier.domain
                 notes.append(earlier.note(binds.var))
-            self.bound[binds.var] = replace(earlier or Binding(size, domain, field.span), domain=domain)
+            self.bound[binds.var] = replace(
+                earlier or Binding(size, domain, field.span), domain=domain
+            )
         for term in terms:
             self._check_term(term, size, domain, declared, slot, notes)
         if field.alternatives:
             domain = reduce(or_, (self._narrowed(domain, terms) for terms in field.alternatives))
         if domain.is_empty and self.strict:
-            message = f"no value of {slot.rules.subject} can satisfy this, so the rule can never match"
+            message = (
+                f"no value of {slot.rules.subject} can satisfy this, so the rule can never match"
+            )
             raise error("RULECSTR1", message, field.span, *notes)
         if binds:
             old = self.bound[binds.var]
@@ -154,7 +164,13 @@ class Analysis:
             raise error("ANALYSIS3", message, variable.span, f"it is bound at {binding.span.place}")
 
     def _check_term(
-        self, term: Term, size: int, domain: Domain, declared: Domain, slot: SlotPattern, notes: list[str]
+        self,
+        term: Term,
+        size: int,
+        domain: Domain,
+        declared: Domain,
+        slot: SlotPattern,
+        notes: list[str],
     ) -> None:
         value = term.value
         self._check_expression(value)
@@ -207,7 +223,10 @@ class Analysis:
             demands.append({})
             for use in uses(*expressions):
                 known = demands[-1].get(use.variable.var, (EVERYTHING,))[0]
-                demands[-1][use.variable.var] = known & Domain.of_types(use.types), use.variable.span
+                demands[-1][use.variable.var] = (
+                    known & Domain.of_types(use.types),
+                    use.variable.span,
+                )
         for var, (_, span) in demands[0].items() if demands else ():
             if var in self.bound and all(var in demand for demand in demands):
                 old = self.bound[var]

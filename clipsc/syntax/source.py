@@ -12,9 +12,13 @@ from clipsc_runtime.errors import Place, format_message
 
 
 class Source:
-    """The text of a file, or of a string that was given in place of one."""
+    """The text of a file, or of a string that was given in place of one.
 
-    def __init__(self, name: str, text: str) -> None:
+    A text that is cut from a file begins at that file's `first_line`.
+    """
+
+    def __init__(self, name: str, text: str, first_line: int = 1) -> None:
+        self.first_line = first_line
         self.name = name
         self.text = text
 
@@ -25,10 +29,10 @@ class Source:
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset, from 1."""
         line = bisect_right(self._line_starts, offset)
-        return line, offset - self._line_starts[line - 1] + 1
+        return line + self.first_line - 1, offset - self._line_starts[line - 1] + 1
 
     def line(self, number: int) -> str:
-        start = self._line_starts[number - 1]
+        start = self._line_starts[number - self.first_line]
         end = self.text.find("\n", start)
         return self.text[start : None if end < 0 else end]
 

@@ -17,12 +17,6 @@ PROMPT: Final = "CLIPS> "
 _LINE: Final = re.compile(r"[^\r\n]*[\r\n]?")
 _MARK: Final = re.compile(r'[()";]|[^\x00-\x20\x7f()";]+')
 _STRING_REST: Final = re.compile(r'(?:[^"\\]++|\\.)*+"', re.DOTALL)
-_CONSTRUCT: Final = re.compile(
-    r"(?:\s|;.*)*+\((?:\s|;.*)*+def(?:rule|template|facts|global|function|module|generic|method"
-    r"|class|instances|message-handler)[\s();]"
-)
-# Blank lines put a command at its line, at a cost that grows with the square of the file's length.
-_MOST_PADDING: Final = 3000
 
 
 class Command:
@@ -50,26 +44,12 @@ class Command:
             self._unended = ""
             self.complete = self._closes(self._lines[-1])
 
-    def placed(self) -> tuple[str, str]:
-        """The text and a name for it, such that messages give the line in the batch file."""
-        if self.origin is None:
-            return self.text, "<input>"
-        name, line = self.origin
-        if line > _MOST_PADDING:
-            return self.text, f"<input from {name}, line {line}>"
-        return "\n" * (line - 1) + self.text, name
-
     def run(self, env: Engine, silently: bool = False) -> None:
         """Define the construct, or evaluate the expression and print its value."""
         if self.stray:
             env.report("COMMLINE1", "a command cannot start with `)`")
             return
-        live = compiler()
-        text, name = self.placed()
-        if silently and not _CONSTRUCT.match(self.text):
-            live.evaluate(env, self.text)
-        else:
-            live.execute(env, text, name)
+        compiler().execute(env, self.text, *self.origin or (), quiet=silently)
 
     def _closes(self, line: str) -> bool:
         position = 0

@@ -9,7 +9,7 @@ from .catalog import Catalog, Construct, Module
 from .constraints import UNCONSTRAINED, Constraint
 from .errors import UNSET, ClipsError
 from .network.alpha import AlphaNode
-from .values import Multifield, Value
+from .values import Multifield, Value, quote
 
 if TYPE_CHECKING:
     from .facts import Fact
@@ -42,6 +42,14 @@ class Slot(NamedTuple):
         if self.default is UNSET and self.compute:
             return self.compute()
         return self.default
+
+    def check(self, value: Value, owner: str, what: str) -> None:
+        """Raise CSTRNCHK1 if the slot's constraints do not allow the value."""
+        constraint, fields = self.constraint, value if self.multifield else (value,)
+        miscount = self.multifield and constraint.count_objection(len(fields), len(fields))
+        if wanted := miscount or next(filter(None, map(constraint.objection, fields)), None):
+            problem = f"slot `{self.name}` of `{owner}` takes {wanted}"
+            raise ClipsError("CSTRNCHK1", f"{problem}, but {what} is {quote(value)}")
 
 
 class Template(Construct):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import keyword
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING, Final, TypeVar
 
-from . import values
-from .dialects import DIALECTS
+from . import library, values
+from .dialects import DIALECTS, Dialect
 from .errors import UNSET, ClipsError
 from .values import Value, describe, describe_types, truth, type_of
 
@@ -84,6 +85,7 @@ class Builtin:
     `inline` is Python text that does the work, with `{0}` and so on for the arguments, each used
     once and in order. `total` says that arguments of the right types never cause an error.
     One that `yields` gives way to a program's own function of its name, as all that clipsc adds do.
+    One that is not `callable` has a syntax of its own.
     """
 
     def __init__(
@@ -98,6 +100,7 @@ class Builtin:
         on_error: Value = UNSET,
         dialects: Sequence[str] = tuple(DIALECTS),
         yields: bool = False,
+        callable: bool = True,
     ) -> None:
         words = takes.split()
         code = getattr(function, "__wrapped__", function).__code__
@@ -110,6 +113,8 @@ class Builtin:
         self.total = total
         self.dialects = dialects
         self.yields = yields
+        self.callable = callable
+        self.family: str = sys._getframe(2).f_globals["__name__"].partition(".library.")[2]
         self.on_error = _placeholder(returns) if on_error is UNSET else on_error
         self.result_types = types_of_words(returns)
         self._words = [word.rstrip("?*") for word in words]
@@ -160,6 +165,12 @@ def builtin(
         return function
 
     return declare
+
+
+def builtins_of(dialect: Dialect) -> dict[str, Builtin]:
+    """All the functions of a dialect, by name."""
+    library.load_all()
+    return BUILTINS[dialect.name]
 
 
 def wrong_count(name: str, least: int, most: int | None, given: int) -> str | None:

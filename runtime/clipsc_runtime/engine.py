@@ -10,7 +10,7 @@ from . import faults
 from .agenda import Agenda
 from .catalog import Catalog, Construct
 from .constructs import Deffacts, Function, Global, Rule, Template
-from .declarations import BUILTINS
+from .declarations import Builtin, builtins_of
 from .dialects import MODERN, Dialect
 from .errors import UNSET, Aftermath, ClipsError, Halted, format_message
 from .facts import WorkingMemory
@@ -47,7 +47,6 @@ class Engine:
 
     def __init__(self, dialect: Dialect = MODERN) -> None:
         self.catalog = new_catalog(dialect)
-        self.builtins = BUILTINS[dialect.name]
         self.routers = Routers()
         self.watching = self.catalog.watching
         self.network = Network()
@@ -65,6 +64,10 @@ class Engine:
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
         self.reset()
+
+    @property
+    def builtins(self) -> dict[str, Builtin]:
+        return builtins_of(self.catalog.dialect)
 
     def write(self, text: str) -> None:
         """Print to standard output, as listings and traces do."""
@@ -202,8 +205,9 @@ class Engine:
         fresh.checks_statically = self.catalog.checks_statically
         self.catalog = fresh
         self.agenda.levels.clear()
-        self.focus.modules.clear()
+        self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching
+        self.watching |= watching & {"focus"}
         self.reset()
         self.watching |= watching
         self.memory.review()

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from . import facts, library, values
+from . import facts, values
 from .engine import Engine, compiler
 from .errors import ClipsError
+from .library.fact_files import load_facts
+from .library.facts import assert_string
 from .process import headroom
 from .values import Value, string, text_of
 
@@ -120,7 +122,7 @@ class Environment:
     def assert_string(self, string: str) -> Any:
         """Assert the fact that a string spells, and give it."""
         with self._raising():
-            fact = library.facts.assert_string(self._engine, values.string(string))
+            fact = assert_string(self._engine, values.string(string))
         return _to_python(fact)
 
     def load(self, path: str | os.PathLike[str]) -> None:
@@ -131,7 +133,7 @@ class Environment:
     def load_facts(self, facts: str | os.PathLike[str]) -> None:
         """Assert the facts of a file."""
         with self._raising():
-            library.fact_files.load_facts(self._engine, string(os.fspath(facts)))
+            load_facts(self._engine, string(os.fspath(facts)))
 
     def build(self, construct: str) -> None:
         """Define the constructs that a string spells."""

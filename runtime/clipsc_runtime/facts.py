@@ -10,7 +10,7 @@ from .constructs import Template
 from .errors import Aftermath, ClipsError
 from .network.matches import Match, withdraw
 from .support import Support
-from .values import FACT_ADDRESS, Address, Multifield, Value, describe, show
+from .values import FACT_ADDRESS, Address, Multifield, Value, show
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -167,16 +167,11 @@ class WorkingMemory:
         return fact
 
     def _check(self, fact: Fact) -> None:
-        for slot, value in zip(fact.template.slots, fact.values, strict=False):
-            fields = value if slot.multifield else (value,)
-            objections = [slot.constraint.objection(field) for field in fields]
-            if slot.multifield:
-                objections.insert(0, slot.constraint.count_objection(len(fields), len(fields)))
-            if wanted := next(filter(None, objections), None):
-                problem = f"slot `{slot.name}` of `{fact.template.name}` takes {wanted}"
-                message = f"{problem}, but in {fact.label} it is {describe(value)}"
-                self.env.recover(ClipsError("CSTRNCHK1", message))
-                return
+        try:
+            for slot, value in zip(fact.template.slots, fact.values, strict=False):
+                slot.check(value, fact.template.name, f"in {fact.label} it")
+        except ClipsError as error:
+            self.env.recover(error)
 
     def retract(self, fact: Fact) -> None:
         """Retract a fact, unless that has been done."""

@@ -10,8 +10,7 @@ from .constraints import Constraint
 from .constructs import Slot
 from .declarations import argument
 from .evaluation import apply, bound, caught, fail, given, no_fields, single_default
-from .library.classic import printed_in_classic
-from .library.printing import output, printed
+from .library.printing import output, printed, printed_in_classic
 from .network.linking import Branch, Join
 from .network.matches import block, cut
 from .program import Program

@@ -90,6 +90,9 @@ class Linker:
             slot._replace(default=slot.default_value()) if slot.default_kind == STATIC else slot
             for slot in slots
         ]
+        for slot in settled if self.env.catalog.checks_statically else ():
+            if slot.compute and slot.default_kind == STATIC:
+                slot.check(slot.default, self.name, "its default")
         self._install(Template(module, self.name, self.text, settled), "facts")
 
     def define_facts(self, assert_facts: Callable[[], object]) -> None:

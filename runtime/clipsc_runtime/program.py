@@ -6,15 +6,17 @@ import linecache
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from types import ModuleType
 from typing import Any, Final, NamedTuple, NoReturn
 
-from . import library  # noqa: F401  (importing it declares the built-in functions)
+from . import library
 from .catalog import Origin
 from .declarations import NAMESPACES
 from .dialects import DIALECTS
 from .engine import Engine, compiler
 from .errors import Place
 from .linker import Linker
+from .tracing import warn_of_halt
 from .values import Value
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
@@ -56,6 +58,7 @@ class Unit(NamedTuple):
         except Exception as error:
             value = env.recover(error, command[1])
             env.forgive()
+            warn_of_halt(env, error)
             return value, False
         finally:
             for construct in env.commands.pop():
@@ -70,7 +73,6 @@ class Program:
         self.module_name: str = namespace.get("__name__", "")
         self.interface = interface
         self.dialect = DIALECTS[dialect]
-        self.functions = NAMESPACES[dialect]
         self.units: list[Unit] = []
         self.labels: dict[str, str] = {}  # for messages, by the name of the linking function
         self.sources: dict[str, str] = {}
@@ -95,6 +97,12 @@ class Program:
         if self.excerpts is None:
             self.excerpts = compiler().excerpts(self.sources, self.files, self.dialect.name)
         return self.excerpts[position]
+
+    def functions(self, *families: str) -> ModuleType:
+        """The built-in functions by their identifiers, with at least those of some families."""
+        if self.interface == INTERFACE:
+            library.load(families)
+        return NAMESPACES[self.dialect.name]
 
     def add_source(self, name: str, text: str, loaded: bool = False) -> None:
         self.sources[name] = text

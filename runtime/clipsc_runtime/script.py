@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from . import tracing
 from .engine import Engine
-from .errors import Exit, Halted
+from .errors import ClipsError, Exit, Halted
+from .interrupts import interruptible
 from .library.fact_files import load_facts
 from .process import headroom
 from .strategies import STRATEGIES
@@ -80,13 +81,14 @@ class Script:
         """Give the exit status."""
         env, status = self.env, None
         try:
-            self.program.load(env)
-            if not resets:
-                env.reset()
-            for command in self.program.commands():
-                command.execute(env)
-            if not self.has_run:
-                env.runner.run()
+            with interruptible(env):
+                self.program.load(env)
+                if not resets:
+                    env.reset()
+                for command in self.program.commands():
+                    command.execute(env)
+                if not self.has_run:
+                    env.runner.run()
         except Exit as leaving:
             status = leaving.status
         except Exception as error:
@@ -94,6 +96,10 @@ class Script:
         for listing in self.options.show:
             if listing in env.builtins:
                 env.builtins[listing].call(env, ["*"])
+        try:
+            env.routers.exit(status or 0)
+        except ClipsError as error:
+            env.fail(error)
         return int(env.error_count > 0) if status is None else status
 
     def _before_run(self, limit: int) -> int:

@@ -22,7 +22,12 @@ def answers(transcript):
 def test_same_as_clips_630(name, tmp_path, clipsc):
     (tmp_path / "case.bat").write_text(CASES[name]["text"] + "(exit)\n", encoding="utf-8")
     real = subprocess.run(
-        ["clips", "-f", "case.bat"], cwd=tmp_path, input="", capture_output=True, text=True, timeout=20
+        ["clips", "-f", "case.bat"],
+        cwd=tmp_path,
+        input="",
+        capture_output=True,
+        text=True,
+        timeout=20,
     )
     ours = clipsc("shell", "--dialect", "6.3", "-f", "case.bat")
     assert len(answers(real.stdout)) > 1

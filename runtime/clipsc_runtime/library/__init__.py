@@ -1,14 +1,55 @@
-"""The built-in functions, one family to a module. Importing a module declares its functions."""
+"""The built-in functions, one family to a module. Importing a module declares its functions.
+
+A generated module imports only the families that it calls, which keeps its start short.
+"""
+
+from __future__ import annotations
 
 import importlib
-import pkgutil
+from collections.abc import Iterable
+from functools import cache
+from typing import Final
 
-from . import fact_files, facts  # noqa: F401
+FAMILIES: Final = (
+    "agenda",
+    "arithmetic",
+    "batch_files",
+    "calling",
+    "classic",
+    "compiling",
+    "construct_files",
+    "constructs",
+    "error_value",
+    "fact_files",
+    "facts",
+    "files",
+    "formatting",
+    "forms",
+    "generators",
+    "internals",
+    "matches",
+    "multifields",
+    "predicates",
+    "printing",
+    "profiling",
+    "reading",
+    "reflection",
+    "regions",
+    "rules",
+    "session",
+    "strings",
+    "system",
+    "templates",
+    "transcendental",
+    "watching",
+)
 
-for _module in pkgutil.iter_modules(__path__):
-    try:
-        importlib.import_module(f"{__name__}.{_module.name}")
-    except Exception as _error:
-        import sys
 
-        print(f"library module {_module.name} is broken just now: {_error!r}", file=sys.__stderr__)
+def load(families: Iterable[str]) -> None:
+    for family in families:
+        importlib.import_module(f"{__name__}.{family}")
+
+
+@cache
+def load_all() -> None:
+    load(FAMILIES)

@@ -6,24 +6,14 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from ..agenda import SALIENCE_MODES, describe_activation
-from ..catalog import Module
 from ..declarations import builtin
-from ..errors import ClipsError, Halted
+from ..errors import Halted
 from ..strategies import STRATEGIES
 from ..values import Multifield
 from .listings import chosen_modules, list_by_module
 
 if TYPE_CHECKING:
     from ..engine import Engine
-
-
-def existing_modules(env: Engine, name: str | None, function: str) -> list[Module]:
-    """The modules that an argument means. An unknown one is reported, and execution goes on."""
-    try:
-        return chosen_modules(env, name, function)
-    except ClipsError as error:
-        env.report(error.code, error.message)
-        return []
 
 
 def _one_of(env: Engine, choices: Collection[str], word: str, function: str) -> bool:
@@ -53,7 +43,7 @@ def agenda(env: Engine, module: str | None = None) -> None:
     """List the activations of a module, or of all for `*`."""
     list_by_module(
         env,
-        existing_modules(env, module, "agenda"),
+        chosen_modules(env, module, "agenda"),
         lambda chosen: map(describe_activation, env.agenda.activations(chosen)),
         "activation",
         headed=module == "*",
@@ -63,7 +53,7 @@ def agenda(env: Engine, module: str | None = None) -> None:
 @builtin("refresh-agenda", "symbol?")
 def refresh_agenda(env: Engine, module: str | None = None) -> None:
     """Work out the saliences again, and order the agenda by them."""
-    for chosen in existing_modules(env, module, "refresh-agenda"):
+    for chosen in chosen_modules(env, module, "refresh-agenda"):
         env.agenda.refresh_saliences(chosen)
 
 

@@ -4,25 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
 from ..constructs import Function
 from ..declarations import Builtin, builtin, wrong_count
 from ..errors import ClipsError, Halted
 from ..evaluation import apply
 from ..values import Multifield, Value, WholeFloat, flatten, text_of
-from . import forms
 
 if TYPE_CHECKING:
     from ..engine import Engine
-
-_GENERATOR_FLAG: Final = 0x20  # inspect.CO_GENERATOR, without the slow import
-
-
-def _has_own_syntax(declaration: Builtin) -> bool:
-    function = getattr(declaration.function, "__wrapped__", declaration.function)
-    encloses = bool(function.__code__.co_flags & _GENERATOR_FLAG)
-    return encloses or function.__module__ == forms.__name__
 
 
 def _find(env: Engine, name: str, caller: str, count: int) -> Function | Builtin | None:
@@ -30,7 +21,7 @@ def _find(env: Engine, name: str, caller: str, count: int) -> Function | Builtin
     function = env.catalog.find(Function, name) or env.builtins.get(name)
     if function is None:
         env.report("ARGACCES2", f"`{caller}` needs a function, but there is no `{name}`")
-    elif isinstance(function, Builtin) and _has_own_syntax(function):
+    elif isinstance(function, Builtin) and not function.callable:
         env.report("ARGACCES2", f"`{caller}` cannot call `{name}`, which has a syntax of its own")
     elif problem := wrong_count(name, function.least, function.most, count):
         env.report("ARGACCES2" if caller == "sort" else "ARGACCES1", problem)

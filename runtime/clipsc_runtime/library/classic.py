@@ -14,7 +14,15 @@ from ..errors import ClipsError
 from ..facts import Fact
 from ..scanner import CONSTANT, scan
 from ..values import Multifield, Value, real, string, text_of
-from . import facts, multifields, predicates, printing, strings  # noqa: F401  (declared first)
+from . import (  # noqa: F401  (the functions that are varied here are declared first)
+    arithmetic,
+    fact_files,
+    facts,
+    multifields,
+    predicates,
+    reading,
+    strings,
+)
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -35,11 +43,6 @@ _OLD_NAMES: Final = {
 
 def _modern(name: str) -> Callable[..., Value]:
     return BUILTINS[MODERN.name][name].function
-
-
-def printed_in_classic(value: Value) -> str:
-    """The text that `printout` writes for one argument."""
-    return value if value in CLASSIC.plain_symbols else printing.printed(value)  # type: ignore[no-any-return]
 
 
 @classic("length", "multifield|lexeme", "integer", total=True, on_error=-1)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from .. import images
-from ..atomic import replace_file
 from ..catalog import Catalog, Module
 from ..constructs import Function
 from ..declarations import builtin
@@ -14,22 +13,10 @@ from ..engine import compiler
 from ..errors import ClipsError
 from ..kinds import KINDS, forward_declaration
 from ..values import Value, string, text_of
+from ..whole_files import read_file, write_file
 
 if TYPE_CHECKING:
     from ..engine import Engine
-
-
-def _reason(error: OSError | ValueError) -> str:
-    return getattr(error, "strerror", None) or str(error)
-
-
-def _write(env: Engine, file: Value, content: bytes) -> bool:
-    try:
-        replace_file(text_of(file), content)
-    except (OSError, ValueError) as error:
-        env.report("ARGACCES3", f"cannot write `{text_of(file)}`: {_reason(error)}")
-        return False
-    return True
 
 
 def _exporters_first(catalog: Catalog) -> Iterator[Module]:
@@ -53,24 +40,21 @@ def save(env: Engine, file: Value) -> bool:
         functions = module.tables[Function.kind].values()
         texts += [forward_declaration(one) + "\n" for one in functions if one.text]
         texts += [construct.text for kind in KINDS for construct in module.tables[kind].values()]
-    return _write(env, file, string("".join(text + "\n" for text in texts if text)))
+    return write_file(env, text_of(file), string("".join(text + "\n" for text in texts if text)))
 
 
 @builtin("bsave", "lexeme", "boolean")
 def bsave(env: Engine, file: Value) -> bool:
     """Write the constructs to an image that `bload` reads."""
-    return _write(env, file, images.encode(env.catalog))
+    return write_file(env, text_of(file), images.encode(env.catalog))
 
 
 @builtin("bload", "lexeme", "boolean")
 def bload(env: Engine, file: Value) -> bool:
     """Clear the environment, and define the constructs of an image that `bsave` wrote."""
     name = text_of(file)
-    try:
-        with open(name, "rb") as image:
-            content = image.read()
-    except (OSError, ValueError) as error:
-        env.report("ARGACCES3", f"cannot read `{name}`: {_reason(error)}")
+    content = read_file(env, name)
+    if content is None:
         return False
     try:
         steps = images.decode(content, name, env.catalog.dialect)

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from .. import kinds
-from ..catalog import AnyConstruct, Module
+from ..catalog import AnyConstruct
 from ..constructs import Function, Global
 from ..declarations import builtin
-from ..errors import ClipsError
 from ..values import Multifield, Value, show, string
 from .listings import chosen_modules, list_by_module, total
 from .printing import logical_name, writable
@@ -24,14 +23,6 @@ def named(env: Engine, kind: type[AnyConstruct], name: str) -> AnyConstruct | No
     if construct is None:
         env.report("PRNTUTIL1", f"there is no {kind.kind} `{name}`")
     return construct
-
-
-def _modules(env: Engine, name: str | None, function: str) -> list[Module]:
-    try:
-        return chosen_modules(env, name, function)
-    except ClipsError as error:
-        env.report(error.code, error.message)
-        return []
 
 
 def _pretty_print(env: Engine, function: str, router: Value, text: Callable[[], str]) -> Value:
@@ -54,13 +45,13 @@ def _declare_commands(kind: kinds.Kind) -> None:
         return _pretty_print(env, f"pp{word}", router, text)
 
     def list_names(env: Engine, module: str | None = None) -> None:
-        modules = _modules(env, module, f"list-{plural}")
+        modules = chosen_modules(env, module, f"list-{plural}")
         list_by_module(env, modules, lambda one: one.tables[word], word, plural, module == "*")
 
     def get_names(env: Engine, module: str | None = None) -> Multifield:
         return tuple(
             construct.full_name if module == "*" else construct.name
-            for one in _modules(env, module, f"get-{word}-list")
+            for one in chosen_modules(env, module, f"get-{word}-list")
             for construct in one.tables[word].values()
         )
 
@@ -136,7 +127,7 @@ def get_defmodule_list(env: Engine) -> Multifield:
 def show_defglobals(env: Engine, module: str | None = None) -> None:
     """List the globals of the current module, a named one, or `*`, with their values."""
     headed = module == "*"
-    for one in _modules(env, module, "show-defglobals"):
+    for one in chosen_modules(env, module, "show-defglobals"):
         env.write(f"{one.name}:\n" * headed)
         for variable in one.tables[Global.kind].values():
             env.write(f"{'   ' * headed}?*{variable.name}* = {show(variable.value)}\n")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..atomic import replace_file
 from ..constructs import Template
 from ..declarations import builtin
 from ..errors import ClipsError, Halted, Place, format_message
@@ -13,6 +12,7 @@ from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_imag
 from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
 from ..facts import Fact
 from ..values import DUMMY_INSTANCE, INSTANCE_ADDRESS, Address, Value, quote, string, text_of
+from ..whole_files import read_file, write_file
 from .facts import visible_facts
 
 if TYPE_CHECKING:
@@ -25,20 +25,11 @@ def _place(file: str, text: str, offset: int) -> Place:
     return Place(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
 
 
-def _read(env: Engine, name: str) -> bytes | None:
-    try:
-        with open(name, "rb") as file:
-            return file.read()
-    except (OSError, ValueError) as error:
-        env.report("ARGACCES3", f"cannot read `{name}`: {getattr(error, 'strerror', error)}")
-        return None
-
-
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
 def load_facts(env: Engine, file: Value) -> int:
     """Assert the facts of a file, and give how many there were, or -1."""
     name = text_of(file)
-    content = _read(env, name)
+    content = read_file(env, name)
     if content is None:
         return -1
     text = content.decode("utf-8-sig", "surrogateescape")
@@ -91,13 +82,8 @@ def _save(
         env.report("ARGACCES2", f"facts to save are local or visible, but not `{scope}`")
         return -1
     facts = _chosen_facts(env, scope, templates)
-    try:
-        if facts is None:  # CLIPS has made the file by now; unlike it, keep what an old one holds
-            open(name, "ab").close()
-            return -1
-        replace_file(name, encode(facts))
-    except (OSError, ValueError) as error:
-        env.report("ARGACCES3", f"cannot write `{name}`: {getattr(error, 'strerror', error)}")
+    # CLIPS makes the file even where it finds no templates to save.
+    if not write_file(env, name, None if facts is None else encode(facts)) or facts is None:
         return -1
     return len(facts)
 
@@ -140,7 +126,7 @@ def _template_for(env: Engine, layout: Layout) -> Template:
 def bload_facts(env: Engine, file: Value) -> int:
     """Assert the facts that `bsave-facts` wrote, and give how many there were, or -1."""
     name = text_of(file)
-    content = _read(env, name)
+    content = read_file(env, name)
     if content is None:
         return -1
     try:

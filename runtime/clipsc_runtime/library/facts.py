@@ -13,8 +13,7 @@ from ..errors import ClipsError, Halted
 from ..fact_text import FactReader, NotData
 from ..facts import Fact
 from ..values import Multifield, Value, describe, show, string, text_of
-from .agenda import existing_modules
-from .listings import total
+from .listings import chosen_modules, total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
@@ -76,7 +75,7 @@ def facts(env: Engine, *arguments: Value) -> None:
     first, last, most = (*arguments, None, None, None)[:3]
     listed = [
         fact.listing() + "\n"
-        for fact in visible_facts(env, existing_modules(env, module, "facts"))
+        for fact in visible_facts(env, chosen_modules(env, module, "facts"))
         if fact.index >= (first or 0) and (last is None or fact.index <= last)
     ][:most]
     env.write("".join(listed) + total(len(listed), "fact"))
@@ -85,7 +84,7 @@ def facts(env: Engine, *arguments: Value) -> None:
 @builtin("get-fact-list", "symbol?", "multifield")
 def get_fact_list(env: Engine, module: str | None = None) -> Multifield:
     """The facts that a module can see, or all for `*`."""
-    return tuple(visible_facts(env, existing_modules(env, module, "get-fact-list")))
+    return tuple(visible_facts(env, chosen_modules(env, module, "get-fact-list")))
 
 
 @builtin("assert-string", "string", "fact|boolean")

@@ -70,7 +70,7 @@ def close(env: Engine, *router: Value) -> bool:
     return file is not None
 
 
-@builtin("with-open-file", "lexeme router string?", "symbol", on_error="FALSE")
+@builtin("with-open-file", "lexeme router string?", "symbol", on_error="FALSE", callable=False)
 @contextmanager
 def with_open_file(
     env: Engine, path: Value, router: Value, mode: bytes = b"r"

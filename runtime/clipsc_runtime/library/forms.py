@@ -43,7 +43,9 @@ def declare_form(name: str, description: str) -> None:
         raise ClipsError("ARGACCES2", f"`{name}` has a syntax of its own, and cannot be called so")
 
     refuse.__doc__ = description
-    builtin(name, "any*", "any")(refuse)
+    builtin(name, "any*", "multifield" if name.startswith("find-") else "any", callable=False)(
+        refuse
+    )
 
 
 for _name, _description in _FORMS.items():
@@ -61,7 +63,7 @@ class Enclosure:
         self.value: Value = "FALSE"
 
 
-@builtin("timer", "any*", "float")
+@builtin("timer", "any*", "float", callable=False)
 @contextmanager
 def timer() -> Iterator[Enclosure]:
     """The seconds that it takes to evaluate the arguments."""

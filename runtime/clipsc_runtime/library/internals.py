@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 import sys
 from typing import TYPE_CHECKING, Final
-from weakref import WeakSet
 
 from ..declarations import argument, builtin
 from ..values import ExternalAddress, Value, describe
@@ -14,7 +13,6 @@ from .system import operating_system
 if TYPE_CHECKING:
     from ..engine import Engine
 
-_NOT_RESIZING: Final[WeakSet[Engine]] = WeakSet()
 _FEATURES: Final = """\
 Defrule construct is ON
 Defmodule construct is ON
@@ -81,14 +79,14 @@ def conserve_mem(env: Engine, setting: str) -> None:
 @builtin("get-beta-memory-resizing", "", "boolean")
 def get_beta_memory_resizing(env: Engine) -> bool:
     """What `set-beta-memory-resizing` was last given."""
-    return env not in _NOT_RESIZING
+    return env.network.resizes
 
 
 @builtin("set-beta-memory-resizing", "any", "boolean")
 def set_beta_memory_resizing(env: Engine, setting: Value) -> bool:
     """Remember a setting that has no effect, and give the one that was."""
     old = get_beta_memory_resizing(env)
-    (_NOT_RESIZING.add if setting == "FALSE" else _NOT_RESIZING.discard)(env)
+    env.network.resizes = setting != "FALSE"
     return old
 
 

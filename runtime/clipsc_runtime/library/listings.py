@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from ..catalog import Module
-from ..errors import ClipsError
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -20,7 +19,8 @@ def chosen_modules(env: Engine, name: str | None, function: str) -> list[Module]
     if name == "*":
         return list(modules.values())
     if name not in modules:
-        raise ClipsError("ARGACCES2", f"`{function}` needs a module, but there is no `{name}`")
+        env.report("ARGACCES2", f"`{function}` needs a module, but there is no `{name}`")
+        return []
     return [modules[name]]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from ..declarations import builtin
+from ..dialects import CLASSIC
 from ..errors import ClipsError
 from ..routers import unknown_router
 from ..values import INSTANCE_NAME, LEXEME, NUMBER, Value, describe, show, text_of, type_of
@@ -27,6 +28,11 @@ def printed(value: Value) -> str:
     if type(value) is str:
         return _CONTROL_SYMBOLS.get(value, value)
     return text_of(value) if type(value) is bytes else show(value)
+
+
+def printed_in_classic(value: Value) -> str:
+    """The same in the 6.3 dialect, which has fewer control symbols."""
+    return str(value) if value in CLASSIC.plain_symbols else printed(value)
 
 
 def logical_name(value: Value, function: str) -> str:

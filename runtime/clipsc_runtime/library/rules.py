@@ -8,7 +8,7 @@ from ..constructs import Rule
 from ..declarations import builtin
 from ..facts import Fact
 from ..values import Value, text_of
-from .agenda import existing_modules
+from .listings import chosen_modules
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -57,7 +57,7 @@ def remove_break(env: Engine, name: str | None = None) -> None:
 def show_breaks(env: Engine, module: str | None = None) -> None:
     """List the rules with a breakpoint in a module, or in all for `*`."""
     headed = module == "*"
-    for chosen in existing_modules(env, module, "show-breaks"):
+    for chosen in chosen_modules(env, module, "show-breaks"):
         rules = chosen.tables[Rule.kind].values()
         lines = [f"{'   ' * headed}{rule.name}\n" for rule in rules if rule.breakpoint]
         env.write(f"{chosen.name}:\n" * headed + "".join(lines))
