@@ -1,0 +1,46 @@
+"""Finding the names that a misspelt name may have been meant for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+_CHARACTERS_PER_TYPO = 4
+_MOST_TYPOS = 3
+
+
+def near_misses(name: str, candidates: Iterable[str]) -> list[str]:
+    """The candidates that `name` is likely a misspelling of, the likeliest first.
+
+    Case, `_` for `-` and a `$` at either end are free. Beyond that a name is allowed a typo
+    for every four characters, so a short name matches nothing that merely is short too.
+    """
+    written = _folded(name)
+    ranked = []
+    for candidate in set(candidates) - {name}:
+        meant = _folded(candidate)
+        allowed = min(max(len(written), len(meant)) // _CHARACTERS_PER_TYPO, _MOST_TYPOS)
+        if len(written) > 2 and sorted(written) == sorted(meant):
+            allowed = max(allowed, 1)
+        if written and abs(len(written) - len(meant)) <= allowed:
+            typos = _typos(written, meant)
+            if typos <= allowed:
+                ranked.append((typos, _typos(name, candidate), candidate))
+    return [candidate for _, _, candidate in sorted(ranked)]
+
+
+def _folded(name: str) -> str:
+    return name.casefold().replace("_", "-").strip("$")
+
+
+def _typos(written: str, meant: str) -> int:
+    """How many characters must be added, dropped, changed, or swapped with their neighbour."""
+    rows = [list(range(len(meant) + 1))]
+    for i, ours in enumerate(written, 1):
+        row = [i]
+        for j, theirs in enumerate(meant, 1):
+            cost = min(row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (ours != theirs))
+            if i > 1 and j > 1 and ours == meant[j - 2] and theirs == written[i - 2]:
+                cost = min(cost, rows[-2][j - 2] + 1)
+            row.append(cost)
+        rows.append(row)
+    return rows[-1][-1]
