@@ -19,6 +19,7 @@ from .expressions import Resolver
 from .facts import check_once
 from .scopes import Scope, Unknown
 from .slots import SlotRules
+from .suggestions import did_you_mean
 from .types import declared_types
 
 TYPE_NAMES: Final = {
@@ -85,7 +86,8 @@ def _types(attribute: nodes.Attribute) -> int:
     for name, node in zip(names or (), attribute.values, strict=False):
         if name not in TYPE_NAMES or TYPE_NAMES[name] & mask:
             problem = "is named twice" if name in TYPE_NAMES else "is not a type"
-            raise syntax_error(f"`{name}` {problem}", node.span)
+            notes = [] if name in TYPE_NAMES else did_you_mean(name, TYPE_NAMES)
+            raise syntax_error(f"`{name}` {problem}", node.span, *notes)
         mask |= TYPE_NAMES[name]
     return mask or values.SINGLE
 
@@ -187,7 +189,9 @@ def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> Slot
         elif name in ("facet", "multifacet"):
             _add_facet(facets, attribute)
         elif name not in CONSTRAINT_ATTRIBUTES:
-            raise syntax_error(f"a slot has no attribute `{name}`", attribute.name.span)
+            notes = did_you_mean(name, [*CONSTRAINT_ATTRIBUTES, "default", "default-dynamic"])
+            message = f"a slot has no attribute `{name}`"
+            context.note(syntax_error(message, attribute.name.span, *notes))
     slot = constrained(
         Slot(node.name.text, multifield, facets=tuple(facets.items())), node.attributes
     )

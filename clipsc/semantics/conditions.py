@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from clipsc_runtime import scanner
 from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import Template
 from clipsc_runtime.values import MULTIFIELD, SINGLE
 
 from ..syntax import nodes
-from ..syntax.source import Span, error, syntax_error
+from ..syntax.source import CompileError, Span, error, syntax_error
 from . import tree
 from .expressions import Resolver, spliced
 from .facts import check_once, find_slot
@@ -108,6 +110,9 @@ def resolve_element(
             case "forall":
                 return Not(And((members[0], Not(And(members[1:]), logical))), logical)
         return And(members)
+    resolver.scope.excused.update(_named_in(node.span))
+    if isinstance(node, nodes.Pattern) and node.address is not None:
+        resolver.scope.excused.add(node.address.name)
     return And(())
 
 
@@ -131,7 +136,8 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
         raise syntax_error("`declare` must come before a rule's patterns", name.span)
     if node.slots:
         note = f"a pattern with slots needs a (deftemplate {name.text} ...) before it"
-        raise syntax_error(f"there is no template `{name.text}`", name.span, note)
+        notes = resolver.context.hints(Template.kind, name.text) or [note]
+        raise syntax_error(f"there is no template `{name.text}`", name.span, *notes)
     fields = tuple(_field(resolver, constraint) for constraint in node.constraints)
     whole = SlotPattern(
         node.span, None, True, fields, SlotRules(f"`{name.text}`", UNCONSTRAINED, {})
@@ -142,19 +148,36 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
 def _slots(resolver: Resolver, node: nodes.Pattern, template: Template) -> tuple[SlotPattern, ...]:
     slots: dict[str, SlotPattern] = {}
     for given in node.slots:
-        slot = find_slot(template, given.name.text, given.name.span)
-        check_once(slot.name, slots, "slot", given.name.span)
-        fields = tuple(_field(resolver, constraint) for constraint in given.constraints)
-        if not slot.multifield:
-            message = f"slot `{slot.name}` holds exactly one value"
-            if fields and fields[0].multifield:
-                raise error("TMPLTDEF2", message, fields[0].span)
-            if len(fields) != 1:
-                raise syntax_error(message, fields[1].span if fields else given.span)
-        position = template.positions[slot.name]
-        rules = SlotRules.of(slot, template.name)
-        slots[slot.name] = SlotPattern(given.span, position, slot.multifield, fields, rules)
+        try:
+            slot = _slot(resolver, given, template, slots)
+        except CompileError as problem:
+            resolver.context.note(problem)
+            resolver.scope.excused.update(_named_in(given.span))
+        else:
+            slots[given.name.text] = slot
     return tuple(slots.values())
+
+
+def _slot(
+    resolver: Resolver, given: nodes.SlotPattern, template: Template, earlier: Iterable[str]
+) -> SlotPattern:
+    slot = find_slot(template, given.name.text, given.name.span)
+    check_once(slot.name, earlier, "slot", given.name.span)
+    fields = tuple(_field(resolver, constraint) for constraint in given.constraints)
+    if not slot.multifield:
+        message = f"slot `{slot.name}` holds exactly one value"
+        if fields and fields[0].multifield:
+            raise error("TMPLTDEF2", message, fields[0].span)
+        if len(fields) != 1:
+            raise syntax_error(message, fields[1].span if fields else given.span)
+    rules = SlotRules.of(slot, template.name)
+    return SlotPattern(given.span, template.positions[slot.name], slot.multifield, fields, rules)
+
+
+def _named_in(span: Span) -> Iterator[str]:
+    """The variables in a part that has an error, any of which it may have been meant to bind."""
+    texts = (span.text[token.start : token.end] for token in scanner.scan(span.text))
+    return (text.partition("?")[2] for text in texts if text.startswith(("?", "$?")))
 
 
 def _field(resolver: Resolver, node: nodes.Constraint) -> Field:

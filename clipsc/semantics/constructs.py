@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from clipsc_runtime.catalog import Catalog
 from clipsc_runtime.constructs import Deffacts, Function, Global, Rule, Template
@@ -11,7 +11,7 @@ from clipsc_runtime.values import ANY, MULTIFIELD, VOID
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
-from ..syntax.source import error
+from ..syntax.source import CompileError, error
 from . import control, definitions, tree  # noqa: F401  (control registers its forms)
 from .attributes import check_slot
 from .context import Context
@@ -29,10 +29,25 @@ def check(catalog: Catalog, form: nodes.Form) -> Iterator[Definition]:
     if isinstance(form, nodes.Defglobal):
         if form.module is not None:
             catalog.current = Context(catalog).module(form.module.text, form.module.span)
-        for assignment in form.assignments:
-            yield _checked(Context(catalog), assignment)
+        for position, assignment in enumerate(form.assignments):
+            try:
+                definition = _checked(Context(catalog), assignment)
+            except CompileError:
+                raise _all_errors(catalog.draft(), form.assignments[position:]) from None
+            yield definition
     else:
         yield _checked(Context(catalog), form)
+
+
+def _all_errors(trial: Catalog, assignments: Iterable[nodes.GlobalAssignment]) -> CompileError:
+    """The errors of a bad assignment and of those after it, none of which gets defined."""
+    context = Context(trial)
+    for assignment in assignments:
+        with context.attempt():
+            _checked(Context(trial), assignment)
+        name = assignment.variable.name
+        trial.current.tables[Global.kind].setdefault(name, Global(trial.current, name))
+    return CompileError(*context.errors)
 
 
 def _checked(context: Context, node: nodes.Node) -> Definition:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Final
 
 from clipsc_runtime.catalog import AnyConstruct, Catalog, Construct, Module
 from clipsc_runtime.constructs import Template, imply
@@ -14,6 +15,10 @@ from ..syntax import nodes
 from ..syntax.pretty import Printer
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from .header import Header
+from .suggestions import did_you_mean
+
+# The errors that CLIPS finds only after it has read all of a construct, and made its relations.
+_FOUND_LATE: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "RULEPSR")
 
 
 class Context:
@@ -24,16 +29,24 @@ class Context:
         self.builtins = builtins_of(catalog.dialect)
         self.uses: dict[Construct, None] = {}
         self.errors: list[Diagnostic] = []
+        self.stopped = False  # whether CLIPS would have given up reading by now
         self.defining: Construct | None = None  # visible to itself before the catalog has it
         self.printer = Printer(self._has_slots)
 
     @contextmanager
-    def attempt(self) -> Iterator[None]:
+    def attempt(self, late: bool = False) -> Iterator[None]:
         """Note an error in this part of the construct, and go on with the next part."""
         try:
             yield
         except CompileError as problem:
-            self.errors += [one for one in problem.diagnostics if one not in self.errors]
+            self.note(problem, late)
+
+    def note(self, problem: CompileError, late: bool = False) -> None:
+        """Record errors, each once. `late` says that CLIPS reads the whole construct first."""
+        for one in problem.diagnostics:
+            self.stopped |= not (late or one.code.startswith(_FOUND_LATE))
+            if not any((one.code, one.span) == (old.code, old.span) for old in self.errors):
+                self.errors.append(one)
 
     def finish(self) -> None:
         """Raise the errors that have been noted."""
@@ -49,7 +62,8 @@ class Context:
 
     def module(self, name: str, span: Span) -> Module:
         if name not in self.catalog.modules:
-            raise error("PRNTUTIL1", f"there is no module `{name}`", span)
+            notes = did_you_mean(name, self.catalog.modules)
+            raise error("PRNTUTIL1", f"there is no module `{name}`", span, *notes)
         return self.catalog.modules[name]
 
     def enter(self, kind: str, name: nodes.Name) -> str:
@@ -112,9 +126,31 @@ class Context:
         template = self.find(Template, name, span)
         if template is None:
             self.check_conflict(Template.kind, name, span)
+            if self.stopped:
+                return Template(self.catalog.current, name, None, None)
             template = imply(self.catalog, self.catalog.current, name)
             self.uses[template] = None
         return template
+
+    def hints(
+        self, kind: str, name: str, others: Iterable[str] = (), form: str = "{}"
+    ) -> list[str]:
+        """Notes on a name that is not in scope: where it is defined, or what may be meant."""
+        catalog, names = self.catalog, list(others)
+        for module in catalog.modules.values():
+            for one in module.tables[kind].values():
+                if getattr(one, "implied", False):
+                    continue
+                if catalog.sees(one):
+                    names.append(one.name)
+                elif one.name == name:
+                    lack = f"`{catalog.current.name}` does not import it"
+                    if not module.offers(kind, name):
+                        lack = "is not exported"
+                    return [f"it is defined in module `{module.name}`, but {lack}"]
+        if self.defining is not None and self.defining.kind == kind:
+            names.append(self.defining.name)
+        return did_you_mean(name, names, form)
 
     def _has_slots(self, name: str) -> bool:
         return any(not one.implied for one in self.catalog.visible(Template.kind, name))

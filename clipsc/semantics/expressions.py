@@ -52,9 +52,10 @@ class Resolver:
         return _unexpanded(self.argument(node))
 
     def argument(self, node: nodes.Expression) -> tree.Node:
-        """An expression that may be an expansion."""
-        with self.scope.argument():
+        """An expression that may be an expansion. After an error, one that fits anywhere."""
+        with self.context.attempt(), self.scope.argument():
             return self._expanding(node)
+        return tree.Failure(node.span, "", "")
 
     def _expanding(self, node: nodes.Expression) -> tree.Node:
         resolved = self.action(node)
@@ -90,7 +91,14 @@ class Resolver:
         if scope.unknown is Unknown.TOP_LEVEL:
             return tree.TopLevelVariable(node.span, name)
         if name not in scope.variables and scope.unknown is Unknown.ERROR:
-            raise error(scope.code, f"variable `?{name}` is not bound in {scope.where}", node.span)
+            if name in scope.excused:
+                return tree.Local(node.span, tree.Var(name))
+            scope.excused.add(name)
+            message = f"variable `?{name}` is not bound in {scope.where}"
+            notes = scope.hints(name, scope.names())
+            if not notes and self.context.catalog.visible(Global.kind, name):
+                notes = [f"did you mean the global variable `?*{name}*`?"]
+            raise error(scope.code, message, node.span, *notes)
         return tree.Local(node.span, scope.declare(name))
 
     def _find_global(self, node: nodes.GlobalVariable) -> Global | None:
@@ -99,7 +107,8 @@ class Resolver:
     def global_variable(self, node: nodes.GlobalVariable) -> tree.GlobalVariable:
         variable = self._find_global(node)
         if variable is None:
-            raise error(self.scope.global_code, _no_global(node), node.span)
+            notes = self.context.hints(Global.kind, node.name, form="?*{}*")
+            raise error(self.scope.global_code, _no_global(node), node.span, *notes)
         return tree.GlobalVariable(node.span, variable)
 
     def is_function(self, name: str, span: Span) -> bool:
@@ -117,6 +126,7 @@ class Resolver:
             return tree.FunctionCall(node.span, function, arguments)
         if name not in self.context.builtins:
             notes = ["the 6.3 dialect has it"] * (name in BUILTINS[CLASSIC.name])
+            notes = notes or self.context.hints(Function.kind, name, self.context.builtins)
             raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span, *notes)
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)
@@ -127,7 +137,8 @@ class Resolver:
         check_count(builtin.name, builtin.least, builtin.most, arguments, node.span)
         if not any(isinstance(argument, tree.Expand) for argument in arguments):
             for position, argument in enumerate(arguments):
-                check_type(argument, builtin.accepts(position), builtin.name, position + 1)
+                with self.context.attempt():
+                    check_type(argument, builtin.accepts(position), builtin.name, position + 1)
         return tree.BuiltinCall(node.span, builtin, arguments)
 
 

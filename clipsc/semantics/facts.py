@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from clipsc_runtime.constructs import REQUIRED, Slot, Template
+from clipsc_runtime.constructs import REQUIRED, Function, Slot, Template
 from clipsc_runtime.values import FACT_ADDRESS, INTEGER, SINGLE
 
 from ..syntax import nodes
@@ -13,12 +13,18 @@ from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .expressions import Resolver, check_type, special_form
 from .slots import SlotRules
+from .stand_ins import FaultyTemplate
+from .suggestions import did_you_mean, near_misses
 from .types import declared_types
 
 
 def find_slot(template: Template, name: str, span: Span) -> Slot:
+    if isinstance(template, FaultyTemplate):
+        template.admit(name)
     if name not in template.positions:
-        raise error("TMPLTDEF1", f"template `{template.name}` has no slot `{name}`", span)
+        listed = ", ".join(f"`{slot}`" for slot in template.positions)
+        notes = did_you_mean(name, template.positions) or [f"it has {listed or 'no slots'}"]
+        raise error("TMPLTDEF1", f"template `{template.name}` has no slot `{name}`", span, *notes)
     return template.slots[template.positions[name]]
 
 
@@ -46,20 +52,24 @@ def _slots(
 ) -> tuple[tree.SlotValues, ...]:
     slots: dict[str, tree.SlotValues] = {}
     for item in items:
-        if not isinstance(item, Call) or item.head is None:
-            raise syntax_error("expected a slot here, as in `(name value)`", item.span)
-        slot = template and find_slot(template, item.head, item.items[0].span)
-        check_once(item.head, slots, "slot", item.items[0].span)
-        values = _fields(resolver, item.arguments)
-        slots[item.head] = tree.SlotValues(item.span, item.head, values)
-        if slot and not slot.multifield:
-            is_multifield = any(getattr(one, "multifield", False) for one in item.arguments)
-            if len(values) != 1 or is_multifield or not declared_types(values[0]) & SINGLE:
-                raise error("TMPLTDEF2", f"slot `{slot.name}` holds exactly one value", item.span)
-        if template and slot and resolver.context.catalog.checks_statically:
-            with resolver.context.attempt():
+        with resolver.context.attempt():
+            if not isinstance(item, Call) or item.head is None:
+                raise syntax_error("expected a slot here, as in `(name value)`", item.span)
+            slot = template and find_slot(template, item.head, item.items[0].span)
+            check_once(item.head, slots, "slot", item.items[0].span)
+            values = _fields(resolver, item.arguments)
+            slots[item.head] = tree.SlotValues(item.span, item.head, values)
+            if slot and not slot.multifield:
+                _check_single(slot, item, values)
+            if template and slot and resolver.context.catalog.checks_statically:
                 SlotRules.of(slot, template.name).check(values, slot.multifield, item.span)
     return tuple(slots.values())
+
+
+def _check_single(slot: Slot, item: Call, values: tree.Body) -> None:
+    is_multifield = any(getattr(one, "multifield", False) for one in item.arguments)
+    if len(values) != 1 or is_multifield or not declared_types(values[0]) & SINGLE:
+        raise error("TMPLTDEF2", f"slot `{slot.name}` holds exactly one value", item.span)
 
 
 def new_fact(resolver: Resolver, node: Expression) -> tree.NewFact:
@@ -72,11 +82,13 @@ def new_fact(resolver: Resolver, node: Expression) -> tree.NewFact:
         fields = tree.SlotValues(node.span, "", _fields(resolver, node.arguments))
         return tree.NewFact(node.span, template, (fields,))
     slots = _slots(resolver, node.arguments, template)
-    given = {slot.name for slot in slots}
-    for slot in template.slots:
-        if slot.default_kind == REQUIRED and slot.name not in given:
-            message = f"slot `{slot.name}` of `{template.name}` has no default and needs a value"
-            raise error("TMPLTRHS1", message, node.span)
+    given = {getattr(item, "head", None) or "" for item in node.arguments}
+    for misspelt in given - template.positions.keys():
+        given.update(near_misses(misspelt, template.positions)[:1])
+    required = (slot.name for slot in template.slots if slot.default_kind == REQUIRED)
+    if missing := [f"`{name}`" for name in required if name not in given]:
+        message = f"`{template.name}` has no default for {' or '.join(missing)}: give a value"
+        raise error("TMPLTRHS1", message, node.span)
     return tree.NewFact(node.span, template, slots)
 
 
@@ -84,16 +96,24 @@ def _check_not_slots(resolver: Resolver, node: Call) -> None:
     """CLIPS takes the slots of an unknown template for calls; say what is more likely meant."""
     match node.arguments:
         case [Call(head=str(name)) as first, *_] if not resolver.is_function(name, first.span):
+            context = resolver.context
             message = f"there is no template `{node.head}`, nor a function `{name}`"
-            note = f"a fact with slots needs a (deftemplate {node.head} ...) before it"
-            raise error("EXPRNPSR3", message, node.items[0].span, note)
+            notes = context.hints(Template.kind, node.head or "") or [
+                f"a fact with slots needs a (deftemplate {node.head} ...) before it",
+                *context.hints(Function.kind, name, context.builtins),
+            ]
+            raise error("EXPRNPSR3", message, node.items[0].span, *notes)
 
 
 @special_form("assert")
 def _assert(resolver: Resolver, node: Call) -> tree.Node:
     if not node.arguments:
         raise syntax_error("`assert` needs a fact", node.span)
-    return tree.Assert(node.span, tuple(new_fact(resolver, fact) for fact in node.arguments))
+    facts = []
+    for fact in node.arguments:
+        with resolver.context.attempt():
+            facts.append(new_fact(resolver, fact))
+    return tree.Assert(node.span, tuple(facts))
 
 
 @special_form("modify", "duplicate")
@@ -130,7 +150,11 @@ def _source(resolver: Resolver, node: Expression) -> tree.Node:
         return resolver.value(node)
     template = resolver.context.find(Template, name, node.span)
     if template is None:
-        raise error("PRNTUTIL1", f"there is no template `{name}`", node.span)
+        notes = resolver.context.hints(Template.kind, name)
+        resolver.context.note(
+            error("PRNTUTIL1", f"there is no template `{name}`", node.span, *notes)
+        )
+        return tree.Constant(node.span, name)
     return tree.KnownTemplate(node.span, template)
 
 

@@ -13,6 +13,7 @@ from ..syntax.source import error, syntax_error
 from .context import Context
 from .definitions import ModuleDefinition
 from .header import Header
+from .suggestions import did_you_mean
 
 PORTABLE: Final = ("deftemplate", "defglobal", "deffunction", "defgeneric", "defclass")
 
@@ -72,7 +73,9 @@ def _imports(
         if not kind or not name:
             continue
         if not source.offers(kind, name) or not context.catalog.visible(kind, name, source):
-            raise error("MODULPSR1", f"{problem} no {kind} `{name}`", port.span)
+            offered = (one for one in source.tables[kind] if source.offers(kind, one))
+            notes = did_you_mean(name, offered)
+            raise error("MODULPSR1", f"{problem} no {kind} `{name}`", port.span, *notes)
     return imports
 
 

@@ -16,6 +16,7 @@ from .definitions import RuleDefinition
 from .expressions import Resolver, what_it_is
 from .facts import check_once
 from .scopes import Scope, Unknown
+from .suggestions import did_you_mean
 from .variables import Analysis, Bindings, check_actions
 
 
@@ -32,28 +33,31 @@ def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
     right = Resolver(context, Scope(Unknown.ERROR, "this rule", returns=True))
     logical: tuple[int, ...] = ()
     bindings: list[Bindings] = []
-    strict = context.catalog.checks_statically
-    if len(context.errors) == errors:
-        with context.attempt():
-            alternatives = branches(element, node.name.span)
-            bindings = [Analysis(strict).branch(branch) for branch in alternatives]
-            _offer(right.scope, bindings)
+    whole = len(context.errors) == errors
+    with context.attempt(late=True):
+        alternatives = branches(element, node.name.span)
+        bindings = [Analysis(context, left.scope).branch(branch) for branch in alternatives]
+        right.scope.excused, right.scope.reasons = left.scope.excused, left.scope.reasons
+        _offer(right.scope, bindings)
+        if whole:
             logical = tuple(logical_count(branch, node.name.span) for branch in alternatives)
-    if len(context.errors) > errors:
+    if not bindings:
         right.scope.unknown = Unknown.PATTERN  # what the conditions bind is not known
     right.scope.declare_bound(node.actions)
     body = right.body(node.actions)
-    for bound in bindings if strict else ():
-        with context.attempt():
-            check_actions(body, bound)
+    for bound in bindings if context.catalog.checks_statically else ():
+        check_actions(context, body, bound)
     header = context.header(node, name)
     return RuleDefinition(header, salience, auto_focus, tuple(alternatives), logical, body)
 
 
 def _offer(scope: Scope, bindings: list[Bindings]) -> None:
     """Let the actions see the variables that every branch binds."""
-    for var in bindings[0]:
-        if all(var in bound for bound in bindings):
+    for var, last in {var: one for bound in bindings for var, one in bound.items()}.items():
+        if not all(var in bound for bound in bindings):
+            reason = f"`?{var.name}` is bound at {last.span.place}"
+            scope.reasons[var.name] = f"{reason}, but not in every branch of the `or`"
+        else:
             scope.variables[var.name] = var
             templates = set()
             for binding in (bound[var] for bound in bindings):
@@ -77,7 +81,8 @@ def _properties(
                 auto_focus = flag == "TRUE"
             case _:
                 message = "a rule declares `(salience NUMBER)` or `(auto-focus TRUE)`"
-                raise syntax_error(message, declared.span)
+                notes = did_you_mean(declared.name.text, ("salience", "auto-focus"))
+                raise syntax_error(message, declared.span, *notes)
     return salience, auto_focus
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from enum import Enum
 
 from ..syntax import nodes
+from .suggestions import did_you_mean
 from .tree import Var
 
 
@@ -31,6 +32,8 @@ class Scope:
         self.can_return = returns
         self.can_break = False
         self.variables: dict[str, Var] = {}
+        self.excused: set[str] = set()  # whose being unbound is, or follows from, a noted error
+        self.reasons: dict[str, str] = {}  # why a variable that is bound elsewhere is not here
         self._inner: list[Var] = []
 
     def declare(self, name: str) -> Var:
@@ -54,6 +57,10 @@ class Scope:
     def names(self) -> list[str]:
         return [*self.variables, *(var.name for var in self._inner)]
 
+    def hints(self, name: str, bound: Iterable[str]) -> list[str]:
+        """Notes on an unbound variable: why it is so, or which of the bound ones may be meant."""
+        return [self.reasons[name]] if name in self.reasons else did_you_mean(name, bound, "?{}")
+
     @contextmanager
     def inside(self, *variables: Var, loop: bool) -> Iterator[None]:
         """The body of a loop or a query, with the variables that it adds."""
@@ -63,6 +70,8 @@ class Scope:
             yield
         finally:
             self._inner, self.can_break = outer, could_break
+            for var in variables:
+                self.reasons[var.name] = f"`?{var.name}` is known only inside its {var.owner}"
 
     @contextmanager
     def argument(self) -> Iterator[None]:

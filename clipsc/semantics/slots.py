@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from clipsc_runtime.constraints import Constraint
 from clipsc_runtime.constructs import Slot
-from clipsc_runtime.values import MULTIFIELD, SINGLE, describe_types, quote, type_of
+from clipsc_runtime.values import (
+    LEXEME,
+    MULTIFIELD,
+    SINGLE,
+    Value,
+    describe_types,
+    quote,
+    text_of,
+    type_of,
+)
 
 from ..syntax.source import CompileError, Span, error
 from . import tree
+from .suggestions import near_misses
 from .types import declared_types
 
 
@@ -37,14 +48,27 @@ class SlotRules:
         value, constraint = node.value, self.constraint
         message = f"{self.subject} takes {constraint.objection(value)}, but this is {quote(value)}"
         if not type_of(value) & constraint.types:
-            return error("CSTRNCHK1", message, node.span, *self.origin("type"))
-        listed = type_of(value) & constraint.restricted
-        return error(
-            "CSTRNCHK1", message, node.span, *self.origin("allowed" if listed else "range")
-        )
+            broken = "type"
+        else:
+            broken = "allowed" if type_of(value) & constraint.restricted else "range"
+        return error("CSTRNCHK1", message, node.span, *self._meant(value), *self.origin(broken))
+
+    def _meant(self, value: Value) -> list[str]:
+        """A note on the allowed value that differs by its quotes, or by a typo."""
+        words = {text_of(one): one for one in self.constraint.allowed if type_of(one) & LEXEME}
+        if not type_of(value) & LEXEME:
+            return []
+        text = text_of(value)
+        found = [text] if text in words else near_misses(text, words)
+        return [f"did you mean `{quote(words[word])}`?" for word in found[:1]]
 
     def check(self, values: tree.Body, multifield: bool, span: Span) -> None:
         """Refuse values that cannot satisfy the slot, whatever their calls give."""
+        problems = self._problems(values, multifield, span)
+        if found := [one for problem in problems for one in problem.diagnostics]:
+            raise CompileError(*found)
+
+    def _problems(self, values: tree.Body, multifield: bool, span: Span) -> Iterator[CompileError]:
         constraint = self.constraint
         if multifield:
             fewest = sum(not declared_types(value) & MULTIFIELD for value in values)
@@ -52,12 +76,12 @@ class SlotRules:
                 fewest, fewest if fewest == len(values) else None
             ):
                 message = f"{self.subject} takes {wanted}, but is given {fewest}"
-                raise error("CSTRNCHK1", message, span, *self.origin("cardinality"))
+                yield error("CSTRNCHK1", message, span, *self.origin("cardinality"))
         for value in values:
             types = declared_types(value)
             if isinstance(value, tree.Constant) and constraint.objection(value.value):
-                raise self.refusal(value)
-            if constraint.types != SINGLE and not types & (constraint.types | MULTIFIELD):
+                yield self.refusal(value)
+            elif constraint.types != SINGLE and not types & (constraint.types | MULTIFIELD):
                 wanted = f"{self.subject} takes {describe_types(constraint.types)}"
                 message = f"{wanted}, but this gives {describe_types(types)}"
-                raise error("CSTRNCHK1", message, value.span, *self.origin("type"))
+                yield error("CSTRNCHK1", message, value.span, *self.origin("type"))

@@ -28,6 +28,11 @@ def near_misses(name: str, candidates: Iterable[str]) -> list[str]:
     return [candidate for _, _, candidate in sorted(ranked)]
 
 
+def did_you_mean(name: str, candidates: Iterable[str], form: str = "{}") -> list[str]:
+    """A note that names the likeliest near miss, written in a form such as `?{}`, or no note."""
+    return [f"did you mean `{form.format(meant)}`?" for meant in near_misses(name, candidates)[:1]]
+
+
 def _folded(name: str) -> str:
     return name.casefold().replace("_", "-").strip("$")
 

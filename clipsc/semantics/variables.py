@@ -19,11 +19,13 @@ from clipsc_runtime.values import (
     quote,
 )
 
-from ..syntax.source import Span, error
+from ..syntax.source import CompileError, Diagnostic, Span, error
 from . import tree
 from .branches import Branch
 from .conditions import Field, Pattern, SlotPattern, Term
+from .context import Context
 from .domains import EVERYTHING, Domain
+from .scopes import Scope
 from .types import declared_types
 
 
@@ -70,20 +72,28 @@ def uses(*expressions: tree.Node) -> Iterator[Use]:
 
 
 class Analysis:
-    """Goes through a branch's conditions in order. `strict` turns on the checks of constraints."""
+    """Goes through a branch's conditions in order, and notes their errors in the context."""
 
-    def __init__(self, strict: bool, outer: Bindings | None = None) -> None:
-        self.strict = strict
+    def __init__(self, context: Context, scope: Scope, outer: Bindings | None = None) -> None:
+        self.context = context
+        self.scope = scope
+        self.strict = context.catalog.checks_statically
         self.bound: Bindings = dict(outer or {})
 
     def branch(self, branch: Branch) -> Bindings:
         """The variables that a branch binds for the rule's actions."""
         for condition in branch:
-            inner = self if condition.kind == POSITIVE else Analysis(self.strict, self.bound)
+            positive = condition.kind == POSITIVE
+            inner = self if positive else Analysis(self.context, self.scope, self.bound)
             if condition.pattern is not None:
                 inner._pattern(condition.pattern)
             inner.branch(condition.group)
             (inner if condition.pattern else self)._tests(condition.tests)
+            for var in () if positive else inner.bound.keys() - self.bound.keys():
+                self.scope.reasons[var.name] = (
+                    f"`?{var.name}` is bound at {inner.bound[var].span.place}, but only inside "
+                    "that `not`, `exists` or `forall`"
+                )
             self._tests(condition.after + condition.ignored)
         return self.bound
 
@@ -92,9 +102,13 @@ class Analysis:
             if earlier := self.bound.get(address.var):
                 code, what = ("ANALYSIS1", "fact") if earlier.pattern else ("ANALYSIS2", "field")
                 message = f"`?{address.var.name}` is already bound to another {what}"
-                raise error(code, message, address.span, f"it is bound at {earlier.span.place}")
-            domain = Domain.of_types(FACT_ADDRESS | INSTANCE_ADDRESS)
-            self.bound[address.var] = Binding(FACT_ADDRESS, domain, address.span, pattern, domain)
+                note = f"it is bound at {earlier.span.place}"
+                self.context.note(error(code, message, address.span, note))
+                self._forget(address)
+            else:
+                domain = Domain.of_types(FACT_ADDRESS | INSTANCE_ADDRESS)
+                binding = Binding(FACT_ADDRESS, domain, address.span, pattern, domain)
+                self.bound[address.var] = binding
         for slot in pattern.slots:
             self._slot(slot)
 
@@ -109,11 +123,24 @@ class Analysis:
             many = one.run(0)
         if slot.multifield and slot.position is not None:
             one = replace(one, sizes=SINGLE | MULTIFIELD)  # CLIPS is this lenient in a multislot
-        domains = [
-            self._field(field, many if field.multifield else one, slot) for field in slot.fields
-        ]
+        domains = []
+        for field in slot.fields:
+            domains.append(many if field.multifield else one)
+            try:
+                domains[-1] = self._field(field, domains[-1], slot)
+            except CompileError as problem:
+                self.context.note(problem, late=True)
+                if field.binds:
+                    self._forget(field.binds)
         if slot.multifield and slot.fields and self.strict:
-            self._check_count(slot, constraint, singles, domains)
+            with self.context.attempt(late=True):
+                self._check_count(slot, constraint, singles, domains)
+
+    def _forget(self, variable: tree.Local) -> None:
+        """After an error about a variable, let it be anything, so that no more errors follow."""
+        self.bound[variable.var] = replace(
+            self.bound[variable.var], domain=EVERYTHING, matched=EVERYTHING, pattern=None
+        )
 
     def _check_count(
         self, slot: SlotPattern, constraint: Constraint, singles: int, domains: Iterable[Domain]
@@ -141,8 +168,14 @@ class Analysis:
             self.bound[binds.var] = replace(
                 earlier or Binding(size, domain, field.span), domain=domain
             )
+        problems: list[Diagnostic] = []
         for term in terms:
-            self._check_term(term, size, domain, declared, slot, notes)
+            try:
+                self._check_term(term, size, domain, declared, slot, notes)
+            except CompileError as problem:
+                problems += problem.diagnostics
+        if problems:
+            raise CompileError(*problems)
         if field.alternatives:
             domain = reduce(or_, (self._narrowed(domain, terms) for terms in field.alternatives))
         if domain.is_empty and self.strict:
@@ -174,7 +207,7 @@ class Analysis:
     ) -> None:
         value = term.value
         self._check_expression(value)
-        if isinstance(value, tree.Local):
+        if isinstance(value, tree.Local) and value.var in self.bound:
             self._check_size(value, size)
         elif isinstance(value, tree.Constant) and self.strict and not domain.admits(value.value):
             if not declared.admits(value.value):
@@ -191,7 +224,7 @@ class Analysis:
                     excluded.append(value)
                 case tree.Constant(value=value), False:
                     domain &= Domain.of_constant(value)
-                case tree.Local(var=var), False:
+                case tree.Local(var=var), False if var in self.bound:
                     domain &= self.bound[var].domain
                 case call, False if term.operator == "=":
                     domain &= Domain.of_types(declared_types(call))
@@ -209,12 +242,22 @@ class Analysis:
             if isinstance(part, tree.Local) and not (
                 part.var in self.bound or part.var in own or part.var.owner
             ):
-                raise unbound(part, self.bound)
+                self._note_unbound(part)
         for use in uses(expression) if self.strict else ():
             var = use.variable.var
             if var in self.bound and (self.bound[var].domain & Domain.of_types(use.types)).is_empty:
                 message = f"{use.demand}, which `?{var.name}` cannot be"
-                raise error("RULECSTR2", message, use.variable.span, self.bound[var].note(var))
+                note = self.bound[var].note(var)
+                self.context.note(error("RULECSTR2", message, use.variable.span, note))
+                self._forget(use.variable)
+
+    def _note_unbound(self, variable: tree.Local) -> None:
+        name = variable.var.name
+        if name not in self.scope.excused:
+            self.scope.excused.add(name)
+            message = f"variable `?{name}` is used before a pattern binds it"
+            notes = self.scope.hints(name, (var.name for var in self.bound))
+            self.context.note(error("ANALYSIS4", message, variable.span, *notes))
 
     def _learn(self, alternatives: Iterable[Iterable[tree.Node]]) -> None:
         """A variable that every alternative passes to a function has a type that it takes."""
@@ -235,12 +278,7 @@ class Analysis:
                     self.bound[var] = replace(old, domain=domain, span=span)
 
 
-def unbound(variable: tree.Local, bound: Bindings) -> Exception:
-    message = f"variable `?{variable.var.name}` is used before a pattern binds it"
-    return error("ANALYSIS4", message, variable.span)
-
-
-def check_actions(body: tree.Body, bound: Bindings) -> None:
+def check_actions(context: Context, body: tree.Body, bound: Bindings) -> None:
     """Refuse an argument that a variable cannot be, whatever the conditions or a `bind` give it."""
     possible: dict[tree.Var, Domain] = {var: binding.matched for var, binding in bound.items()}
     for part in tree.walk(*body):
@@ -254,4 +292,5 @@ def check_actions(body: tree.Body, bound: Bindings) -> None:
         if not domain.is_empty and (domain & Domain.of_types(use.types)).is_empty:
             message = f"{use.demand}, but `?{var.name}` is {domain}"
             notes = [f"that follows from {bound[var].span.place}"] if var in bound else []
-            raise error("RULECSTR3", message, use.variable.span, *notes)
+            context.note(error("RULECSTR3", message, use.variable.span, *notes))
+            possible[var] = EVERYTHING
