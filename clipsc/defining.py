@@ -26,6 +26,7 @@ from .semantics.definitions import Definition
 from .syntax import nodes
 from .syntax.forms import CONSTRUCT_KEYWORDS, RawForm
 from .syntax.parser import parse
+from .syntax.pasted import notes_on_line
 from .syntax.source import CompileError, Source, error
 
 _MODULE: Final = "defmodule"
@@ -58,7 +59,9 @@ def compile_unit(env: Engine, definition: Definition) -> Unit:
 
 def report(env: Engine, problem: CompileError) -> None:
     for diagnostic in problem.diagnostics:
-        env.emit(ClipsError(diagnostic.code, diagnostic.message), str(diagnostic))
+        pasted = notes_on_line(diagnostic.span) if diagnostic.span else ()
+        text = str(replace(diagnostic, notes=diagnostic.notes + pasted))
+        env.emit(ClipsError(diagnostic.code, diagnostic.message), text)
 
 
 def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> CompileError | None:

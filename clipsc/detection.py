@@ -11,19 +11,23 @@ from clipsc_runtime.dialects import CLASSIC, DIALECTS, MODERN
 from .driver import Compilation
 from .semantics import definitions, tree
 from .semantics.branches import patterns_of
+from .syntax.files import known_encoding
 from .syntax.source import Diagnostic, Span
 
 _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 
 
-def compile_program(files: Sequence[str], dialect: str = "auto") -> Compilation:
-    """Check a program in the dialect of this name."""
-    compilation = Compilation(files, DIALECTS.get(dialect, MODERN))
+def compile_program(
+    files: Sequence[str], dialect: str = "auto", encoding: str | None = None
+) -> Compilation:
+    """Check a program in the dialect of this name. `encoding` is for files not in Unicode."""
+    encoding = None if encoding is None else known_encoding(encoding)
+    compilation = Compilation(files, DIALECTS.get(dialect, MODERN), encoding=encoding)
     evidence = next(_evidence(compilation), None) if dialect == "auto" else None
     if evidence is None:
         return compilation
     what, span = evidence
-    compilation = Compilation(files, CLASSIC)
+    compilation = Compilation(files, CLASSIC, encoding=encoding)
     note = Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
     compilation.diagnostics.insert(0, note)
     return compilation

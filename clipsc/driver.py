@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from types import CodeType
 from typing import Any
 
 from clipsc_runtime.constructs import Function
+from clipsc_runtime.declarations import builtins_of
 from clipsc_runtime.dialects import Dialect
 from clipsc_runtime.engine import new_catalog
 from clipsc_runtime.program import Program
@@ -20,8 +22,10 @@ from .codegen.module import module_parts
 from .semantics import definitions, tree
 from .semantics.constructs import check, declare
 from .syntax import nodes
-from .syntax.files import read_source
-from .syntax.forms import split
+from .syntax.files import SourceFile, read_source
+from .syntax.forms import RawForm
+from .syntax.layout import read_forms
+from .syntax.mending import Mended
 from .syntax.parser import parse
 from .syntax.source import CompileError, Diagnostic, Source, error
 
@@ -30,13 +34,18 @@ class Compilation:
     """A checked program. `read` gives the text of a file, or raises CompileError."""
 
     def __init__(
-        self, files: Sequence[str], dialect: Dialect, read: Callable[[str], Source] = read_source
+        self,
+        files: Sequence[str],
+        dialect: Dialect,
+        read: Callable[[str], Source] | None = None,
+        encoding: str | None = None,
     ) -> None:
         self.dialect = dialect
         self.catalog = new_catalog(dialect)
         self.definitions: list[definitions.Definition] = []
         self.diagnostics: list[Diagnostic] = []
-        self._read = read
+        self.code_page = encoding  # the one that was named, or else the first that was guessed
+        self._read = read or partial(read_source, encoding=encoding)
         self._named: list[Source] = []
         self._loaded: list[Source] = []
         self._open: list[str] = []
@@ -45,7 +54,7 @@ class Compilation:
         self.resets = False
         for file in files:
             try:
-                self._named.append(read(file))
+                self._named.append(self._read(file))
             except CompileError as problem:
                 self.diagnostics += problem.diagnostics
             else:
@@ -62,18 +71,37 @@ class Compilation:
 
     def _add_source(self, source: Source) -> None:
         self._open.append(os.path.abspath(source.name))
-        for raw in split(source):
-            try:
-                if raw.tokens[0].kind != "(":
-                    raise error("CSTRCPSR1", "expected a construct or a command here", raw.span)
-                form = parse(raw, self.dialect)
-                if raw.is_construct:
-                    self._add(form)
-                else:
-                    self._note_command(form, source)
-            except CompileError as problem:
-                self.diagnostics += problem.diagnostics
+        if isinstance(source, SourceFile):
+            self.diagnostics += source.notes
+            self.code_page = self.code_page or source.guessed
+        for part in read_forms(source, self._is_function):
+            match part:
+                case Diagnostic():
+                    self.diagnostics.append(part)
+                case Mended():
+                    self.diagnostics.append(part.mistake)
+                    if part.form.is_construct:
+                        with suppress(CompileError):  # the mending may be to blame
+                            self._add_form(part.form)
+                case RawForm():
+                    try:
+                        self._add_form(part)
+                    except CompileError as problem:
+                        self.diagnostics += problem.diagnostics
         self._open.pop()
+
+    def _is_function(self, name: str) -> bool:
+        return name in builtins_of(self.dialect) or any(
+            name.rpartition("::")[2] in module.tables[Function.kind]
+            for module in self.catalog.modules.values()
+        )
+
+    def _add_form(self, raw: RawForm) -> None:
+        form = parse(raw, self.dialect)
+        if raw.is_construct:
+            self._add(form)
+        else:
+            self._note_command(form, raw.source)
 
     def _note_command(self, form: nodes.Form, source: Source) -> None:
         match form:
@@ -102,6 +130,8 @@ class Compilation:
                 source = self._read(path)
             except CompileError as problem:
                 reason = problem.diagnostics[0]
+                if reason.code != "ARGACCES3":
+                    break
             else:
                 self._loaded.append(source)
                 self._add_source(source)
@@ -150,7 +180,9 @@ class Compilation:
         """The module, in pieces that can be formatted one by one."""
         names = Names()
         units = [definition_text(one, self.dialect, names) for one in self.definitions]
-        return module_parts(units, self.sources, len(self._named), self.dialect, self.resets)
+        return module_parts(
+            units, self.sources, len(self._named), self.dialect, self.resets, self.code_page
+        )
 
 
 def module_text(parts: Iterable[str]) -> str:

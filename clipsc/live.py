@@ -102,10 +102,12 @@ def build(env: Engine, text: str, only_first: bool = False) -> bool:
 def load(env: Engine, path: str, announce: bool = False) -> bool:
     """Define the constructs of a file. To `announce` them is to print a sign for each."""
     try:
-        source = read_source(path)
+        source = read_source(path, env.code_page, env.routers.host)
     except CompileError as problem:
         report(env, problem)
         return False
+    for note in source.notes:
+        env.routers.write("stderr", str(note))
     return Definer(env, announce).define_all(source)
 
 

@@ -33,16 +33,22 @@ def _needs(units: Sequence[str], dialect: Dialect) -> dict[str, Any]:
 
 def fragment_text(unit: str, dialect: Dialect) -> str:
     """A module for one definition that is linked at once."""
-    return render("opening.py.j2", **_needs([unit], dialect)) + "\n\n" + unit
+    return render("opening.py.j2", code_page=None, **_needs([unit], dialect)) + "\n\n" + unit
 
 
 def module_parts(
-    units: Sequence[str], sources: Sequence[Source], files: int, dialect: Dialect, resets: bool
+    units: Sequence[str],
+    sources: Sequence[Source],
+    files: int,
+    dialect: Dialect,
+    resets: bool,
+    code_page: str | None,
 ) -> list[str]:
     """A whole program's module, in pieces. The first `files` sources are those that were named."""
     opening = render(
         "header.py.j2",
         mark=GENERATED_MARK,
+        code_page=code_page,
         files=[source.name for source in sources[:files]],
         **_needs(units, dialect),
     )

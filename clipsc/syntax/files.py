@@ -1,17 +1,66 @@
-"""Reads source files."""
+"""Reads source files, in whatever encoding they were saved."""
 
 from __future__ import annotations
 
-from pathlib import Path
+import codecs
+import os
 
-from .source import Source, error
+from clipsc_runtime.decoding import UnknownEncoding, decode
+from clipsc_runtime.errors import ClipsError
+from clipsc_runtime.host import Host
+
+from .code_pages import guess
+from .source import Diagnostic, Source, error
 
 
-def read_source(path: str) -> Source:
-    """The text of a file, with its line ends made plain."""
+class SourceFile(Source):
+    """The text of a file. `guessed` is its code page, if that had to be guessed."""
+
+    guessed: str | None = None
+
+    @property
+    def notes(self) -> list[Diagnostic]:
+        if self.guessed is None:
+            return []
+        page = f"Windows-{self.guessed.removeprefix('cp')} ({self.guessed})"
+        message = f"`{self.name}` is not in UTF-8; reading it as {page}"
+        advice = "if that is wrong, name the encoding with `--encoding`, or save the file as UTF-8"
+        return [Diagnostic("note", "ENCODING2", message, None, (advice,))]
+
+
+def known_encoding(name: str) -> str:
+    """Python's name for a text encoding."""
     try:
-        return Source(path, Path(path).read_text(encoding="utf-8-sig"))
+        "(".encode(name)
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        message = f"there is no encoding `{name}`; try one such as cp1250, cp1251 or cp1252"
+        raise error("ENCODING3", message, None) from None
+
+
+def read_source(path: str, encoding: str | None = None, host: Host | None = None) -> SourceFile:
+    """The text of a file. One that is not in Unicode is in `encoding`, or else that is guessed."""
+    try:
+        content = (host or Host()).read(_system_path(path))
     except OSError as problem:
         raise error("ARGACCES3", f"cannot read `{path}`: {problem.strerror}", None) from None
-    except UnicodeDecodeError:
-        raise error("ENCODING1", f"`{path}` is not in UTF-8", None) from None
+    try:
+        try:
+            return SourceFile(path, decode(content, path, encoding))
+        except UnknownEncoding:
+            if encoding or b"\0" in content or (page := guess(content)) is None:
+                raise
+        source = SourceFile(path, decode(content, path, page))
+    except ClipsError as problem:
+        raise error(problem.code, problem.message, None) from None
+    source.guessed = page
+    return source
+
+
+def _system_path(path: str) -> str:
+    """A name that the locale cannot spell is looked for in UTF-8."""
+    try:
+        os.fsencode(path)
+    except UnicodeEncodeError:
+        return os.fsdecode(path.encode("utf-8", "surrogateescape"))
+    return path

@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
+from .decoding import UnknownEncoding, decode, plain
 from .engine import Engine, compiler
-from .errors import ClipsError
+from .errors import ClipsError, format_message
+from .values import text_of
 
 if TYPE_CHECKING:
     from .streams import Input
@@ -85,9 +87,14 @@ class BatchFile:
 
     def __init__(self, env: Engine, path: str) -> None:
         try:
-            self.text = env.routers.host.read(path).decode("utf-8-sig", "surrogateescape")
+            content = env.routers.host.read(path)
         except OSError as problem:
             raise ClipsError("ARGACCES3", f"cannot read `{path}`: {problem.strerror}") from None
+        try:
+            self.text = decode(content, path, env.code_page)
+        except UnknownEncoding as problem:  # The commands still run, on the bytes, as in CLIPS.
+            env.routers.write("stderr", format_message("warning", problem.code, problem.message))
+            self.text = plain(text_of(content))
         self.name = path
         self.position = 0
         self.line = 1

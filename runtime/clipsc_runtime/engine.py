@@ -59,6 +59,7 @@ class Engine:
         self.resetting = False
         self.commands: list[list[Construct]] = []  # what each command that is running uses
         self.float_dividend = True
+        self.code_page: str | None = None  # for the files that are not in Unicode
         self.gensym_counter = 1
         self.error_value: Value = "FALSE"
         self.error_count = 0

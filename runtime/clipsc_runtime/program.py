@@ -68,11 +68,14 @@ class Unit(NamedTuple):
 class Program:
     """The methods that a generated module calls must go on taking what older modules pass."""
 
-    def __init__(self, namespace: dict[str, Any], interface: int, dialect: str) -> None:
+    def __init__(
+        self, namespace: dict[str, Any], interface: int, dialect: str, code_page: str | None = None
+    ) -> None:
         namespace["__clips_program__"] = self
         self.module_name: str = namespace.get("__name__", "")
         self.interface = interface
         self.dialect = DIALECTS[dialect]
+        self.code_page = code_page  # that of its source, which its data files may share
         self.units: list[Unit] = []
         self.labels: dict[str, str] = {}  # for messages, by the name of the linking function
         self.sources: dict[str, str] = {}
@@ -127,6 +130,7 @@ class Program:
 
     def load(self, env: Engine) -> None:
         """Link the constructs."""
+        env.code_page = self.code_page
         for unit in self.current().units:
             if unit.kind != "command":
                 unit.link_into(env)

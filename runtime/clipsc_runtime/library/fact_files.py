@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..constructs import Template
 from ..declarations import builtin
+from ..decoding import decode
 from ..errors import ClipsError, Halted, Place, format_message
 from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_image, write_image
 from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
@@ -32,17 +33,23 @@ def load_facts(env: Engine, file: Value) -> int:
     content = read_file(env, name)
     if content is None:
         return -1
-    text = content.decode("utf-8-sig", "surrogateescape")
+    if content.startswith((MAGIC, C_ENGINE_MAGIC)):  # CLIPS finds no facts in it
+        message = f"`{name}` is a binary fact file, which is for `bload-facts`"
+        env.routers.write("stderr", format_message("warning", "PRNTUTIL2", message))
+        return 0
+    try:
+        text = decode(content, name, env.code_page)
+    except ClipsError as error:
+        env.report(error.code, error.message)
+        return -1
     count, assert_fact = 0, env.memory.assert_fact
     try:
         for template, values in FactReader(env, text):
             assert_fact(template, values)
             count += 1
     except NoMoreFacts as stop:  # CLIPS stops here without a word
-        place: Place | None = _place(name, text, stop.offset)
+        place = _place(name, text, stop.offset)
         message = f"{stop.message}; the rest of the file is ignored"
-        if content.startswith((MAGIC, C_ENGINE_MAGIC)):
-            place, message = None, f"`{name}` is a binary fact file, which is for `bload-facts`"
         env.routers.write("stderr", format_message("warning", stop.code, message, place))
     except NotData as error:
         place = _place(name, text, error.offset)
