@@ -17,6 +17,7 @@ from .codegen.module import formatted
 from .detection import compile_program
 from .driver import Compilation, instantiate, module_text
 from .output import default_output, write_module
+from .reporting import in_source_order, write_json, write_text
 from .syntax.source import CompileError
 
 _PATIENCE: Final = 1.0  # seconds of formatting before its progress shows
@@ -36,12 +37,17 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(action=action)
         added.add_argument("files", nargs="+", metavar="FILE", help="loaded in this order")
         added.add_argument("--dialect", choices=["auto", *DIALECTS], default="auto")
+        added.add_argument(
+            "--encoding", type=_encoding, metavar="NAME", help="of the files; the default guesses"
+        )
         return added
 
     build = command("build", _build, "write a program as a Python module")
     build.add_argument("-o", "--output", type=Path, metavar="OUT.py", help="the module's file")
     build.add_argument("--no-format", action="store_true", help="skip black, which is slow")
     script.add_options(command("run", _run, "compile a program and run it"))
+    check = command("check", _check, "report errors and likely mistakes, and run nothing")
+    check.add_argument("--format", choices=["text", "json"], default="text")
 
     purpose = "enter commands at the CLIPS prompt"
     shell = commands.add_parser("shell", help=purpose, description="Enter commands at the prompt.")
@@ -59,15 +65,25 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)  # unlike a look-up, this refuses codecs that are not for text
+    except (LookupError, ValueError):
+        message = f"`{name}` is not a known encoding, such as utf-8 or cp1250"
+        raise argparse.ArgumentTypeError(message) from None
+    return name
+
+
 def _flagged(flag: str, path: str) -> tuple[str, str]:
     return flag, path
 
 
 def _compile(options: argparse.Namespace) -> Compilation:
-    compilation = compile_program(options.files, options.dialect)
+    compilation = compile_program(options.files, options.dialect, options.encoding)
+    diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
     if compilation.failed:
-        raise CompileError(*compilation.diagnostics)
-    sys.stderr.writelines(map(str, compilation.diagnostics))
+        raise CompileError(*diagnostics)
+    write_text(diagnostics)
     return compilation
 
 
@@ -97,6 +113,16 @@ def _run(options: argparse.Namespace) -> int:
     return script.Script(program, options).run(compilation.resets)
 
 
+def _check(options: argparse.Namespace) -> int:
+    from .lints import warnings
+
+    compilation = compile_program(options.files, options.dialect, options.encoding)
+    found = [*compilation.diagnostics, *warnings(compilation)]
+    write = write_json if options.format == "json" else write_text
+    write(in_source_order(found, compilation.sources))
+    return int(compilation.failed)
+
+
 def _shell(options: argparse.Namespace) -> int:
     from .shell.loop import Shell
 
@@ -111,7 +137,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             return int(options.action(options))
         except CompileError as problem:
-            sys.stderr.write(str(problem))
+            write_text(problem.diagnostics)
             return 1
 
     return script.guarded(act)

@@ -67,9 +67,12 @@ class Diagnostic:
     span: Span | None
     notes: tuple[str, ...] = ()
 
-    def __str__(self) -> str:
+    def text(self, colour: bool = False) -> str:
         place = self.span and self.span.place
-        return format_message(self.severity, self.code, self.message, place, self.notes)
+        return format_message(self.severity, self.code, self.message, place, self.notes, colour)
+
+    def __str__(self) -> str:
+        return self.text()
 
 
 class CompileError(Exception):

@@ -8,6 +8,9 @@ from typing import Final, NamedTuple
 from .values import Value
 
 UNSET: Final = object()
+_STYLES: Final = {"error": "1;31", "warning": "1;33", "note": "1;36"}
+_MARGIN: Final = "1;34"
+_CONTROLS: Final = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0)], "\ufffd")
 
 
 class ClipsError(Exception):
@@ -56,19 +59,45 @@ class Place(NamedTuple):
 
 
 def format_message(
-    severity: str, code: str, message: str, place: Place | None = None, notes: Iterable[str] = ()
+    severity: str,
+    code: str,
+    message: str,
+    place: Place | None = None,
+    notes: Iterable[str] = (),
+    colour: bool = False,
 ) -> str:
     """A message in the one form that the compiler and the runtime share."""
-    lines = [f"{place}: " * bool(place) + f"{severity}[{code}]: {message}"]
+
+    def paint(text: str, style: str) -> str:
+        return f"\x1b[{style}m{text}\x1b[0m" if colour else text
+
+    accent = _STYLES.get(severity, "1")
+    label = paint(f"{severity}[{code}]", accent)
+    lines = [f"{place}: " * bool(place) + label + paint(f": {message}", "1")]
     margin = " " * max(5, len(str(place.line)) if place else 0)
     if place and place.text:
         text, column = place.text.rstrip(), place.column - 1
         if column > 100:
             text, column = "..." + text[column - 60 :], 63
         text = text if len(text) <= 160 else text[:157] + "..."
-        width = max(1, min(place.width, len(text) - column))
-        indent = len(text[:column].expandtabs(4))
-        lines.append(f"{place.line:>{len(margin)}} | {text.expandtabs(4)}")
-        lines.append(f"{margin} | {' ' * indent}{'^' * width}")
-    lines += [f"{margin} = {note}" for note in notes]
+        indent = _cells(_shown(text[:column]))
+        width = max(1, _cells(_shown(text[: column + place.width])) - indent)
+        lines.append(f"{paint(f'{place.line:>{len(margin)}} |', _MARGIN)} {_shown(text)}")
+        lines.append(f"{paint(f'{margin} |', _MARGIN)} {' ' * indent}{paint('^' * width, accent)}")
+    lines += [f"{paint(f'{margin} =', _MARGIN)} {note}" for note in notes]
     return "\n".join(lines) + "\n"
+
+
+def _shown(text: str) -> str:
+    """A line of source without the control characters, which would move a terminal's cursor."""
+    return text.expandtabs(4).translate(_CONTROLS)
+
+
+def _cells(text: str) -> int:
+    """How many columns of a terminal a text takes."""
+    if text.isascii():
+        return len(text)
+    from unicodedata import category, east_asian_width
+
+    spacing = (one for one in text if category(one) not in ("Mn", "Me", "Cf") or one == "\xad")
+    return sum(2 if east_asian_width(one) in ("W", "F") else 1 for one in spacing)

@@ -1,0 +1,122 @@
+"""Rules whose `modify` activates them again, for ever. In doubt there is no warning."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Final
+
+from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.network.joins import POSITIVE
+
+from ..driver import Compilation
+from ..semantics import tree
+from ..semantics.branches import Branch, patterns_of
+from ..semantics.conditions import Field, Pattern
+from ..semantics.definitions import RuleDefinition
+from ..syntax.source import Diagnostic
+from .survey import calls, condition_variables, patterns, rules, warning
+
+_STOPPING: Final = (
+    "retract", "halt", "exit", "reset", "clear", "focus", "pop-focus", "clear-focus-stack",
+    "undefrule", "eval", "build", "funcall", "assert-string", "load-facts",
+)  # fmt: skip
+_GROWING: Final = ("+", "-", "*", "str-cat", "sym-cat", "create$", "insert$")
+
+
+def endless_modifies(program: Compilation) -> Iterator[Diagnostic]:
+    every = rules(program)
+    for rule in every:
+        changes = [part for part in tree.walk(*rule.body) if _modifies(part)]
+        match changes:
+            case [tree.Change(fact=tree.Local(var=fact)) as change] if (
+                any(change is action for action in rule.body)
+                and not fact.assigned
+                and not _may_stop(rule)
+            ):
+                pass
+            case _:
+                continue
+        for branch in rule.branches:
+            pattern = next(
+                (one for one in patterns_of(branch) if one.address and one.address.var is fact),
+                None,
+            )
+            if (
+                pattern
+                and _matches_again(rule, branch, pattern, change)
+                and (program.dialect is not MODERN or _always_differs(pattern, change))
+                and not any(_intervenes(one, pattern, change) for one in every if one is not rule)
+            ):
+                name = rule.header.name
+                message = f"rule `{name}` matches `?{fact.name}` again after this, without end"
+                note = f"test a slot that it changes, in the pattern at {pattern.span.place}"
+                yield warning("LINT4", message, change.span, note)
+
+
+def _modifies(node: tree.Node) -> bool:
+    return isinstance(node, tree.Change) and node.name == "modify"
+
+
+def _may_stop(rule: RuleDefinition) -> bool:
+    return any(
+        isinstance(part, tree.Return | tree.FunctionCall) or calls(part, *_STOPPING)
+        for part in tree.walk(*rule.body)
+    )
+
+
+def _fields(pattern: Pattern, change: tree.Change) -> list[tuple[Field, ...]]:
+    """What a pattern says of each slot that changes."""
+    changed = {pattern.template.positions.get(slot.name) for slot in change.slots}
+    return [slot.fields for slot in pattern.slots if slot.position in changed]
+
+
+def _matches_again(
+    rule: RuleDefinition, branch: Branch, pattern: Pattern, change: tree.Change
+) -> bool:
+    """Whether the conditions hold whatever the changed slots become."""
+    if pattern.template.implied:
+        return False
+    uses = Counter(one.var for one in condition_variables(branch))
+    if pattern.address and uses[pattern.address.var] > 1:
+        return False
+    multislots = [slot.fields for slot in pattern.slots if slot.multifield]
+    for fields in _fields(pattern, change):
+        if len(fields) != 1 or (fields in multislots and not fields[0].multifield):
+            return False
+        if fields[0].alternatives or (fields[0].binds and uses[fields[0].binds.var] > 1):
+            return False
+    body = list(tree.walk(*rule.body))
+    touched = {pattern.template} | {one.template for one in body if isinstance(one, tree.NewFact)}
+    blockers = patterns_of(tuple(one for one in branch if one.kind != POSITIVE))
+    sets_global = any(
+        isinstance(one, tree.Bind) and isinstance(one.target, tree.GlobalVariable) for one in body
+    )
+    return not sets_global and not any(one.template in touched for one in blockers)
+
+
+def _always_differs(pattern: Pattern, change: tree.Change) -> bool:
+    """In 6.4 a `modify` that changes nothing has no effect, so a slot must build on itself."""
+    for slot in pattern.slots:
+        for given in change.slots:
+            if pattern.template.positions.get(given.name) != slot.position:
+                continue
+            old = slot.fields[0].binds
+            match given.values:
+                case [tree.BuiltinCall(arguments=parts) as call] if calls(call, *_GROWING):
+                    pass
+                case parts:
+                    pass
+            if old and len(parts) > 1 and old.var in (getattr(one, "var", None) for one in parts):
+                return True
+    return False
+
+
+def _intervenes(other: RuleDefinition, pattern: Pattern, change: tree.Change) -> bool:
+    """Whether another rule watches the changed slots, and may end the loop."""
+    return any(
+        one.template is pattern.template and _fields(one, change) for one in patterns(other)
+    ) and (
+        _may_stop(other)
+        or any(isinstance(part, tree.Change | tree.Assert) for part in tree.walk(*other.body))
+    )

@@ -1,0 +1,44 @@
+"""The comment that silences a warning: `; clipsc: ignore LINT2, LINT3`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Final
+
+from clipsc_runtime.scanner import scan
+
+from ..syntax.source import Diagnostic, Source
+
+_COMMENT: Final = re.compile(r";.*?clipsc:[ \t]*ignore\b(.*)")
+
+
+def advice(code: str) -> str:
+    return f"if this is meant, write `; clipsc: ignore {code}` on this line or above it"
+
+
+class Silencers:
+    """The silencing comments of a program's sources."""
+
+    def __init__(self) -> None:
+        self._found: dict[Source, set[tuple[int, str]]] = {}
+
+    def cover(self, warning: Diagnostic) -> bool:
+        if warning.span is None:
+            return False
+        source = warning.span.source
+        if source not in self._found:
+            self._found[source] = set(_silenced(source))
+        return (warning.span.place.line, warning.code) in self._found[source]
+
+
+def _silenced(source: Source) -> Iterator[tuple[int, str]]:
+    """Lines and codes. A comment is for the code on its own line, or else for the next code."""
+    end = 0
+    for start, following in [*((one.start, one.end) for one in scan(source.text)), (None, 0)]:
+        stop = len(source.text) if start is None else start
+        for comment in _COMMENT.finditer(source.text, end, stop):
+            trails = end > 0 and "\n" not in source.text[end : comment.start()]
+            line, _ = source.position(comment.start() if trails else stop)
+            yield from ((line, code) for code in re.findall(r"[A-Z]+\d+", comment[1]))
+        end = following

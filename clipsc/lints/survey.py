@@ -1,0 +1,59 @@
+"""The parts of a checked program that the warnings look at."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from clipsc_runtime.values import text_of
+
+from ..driver import Compilation
+from ..semantics import tree
+from ..semantics.branches import Branch, patterns_of
+from ..semantics.conditions import Pattern
+from ..semantics.definitions import RuleDefinition
+from ..syntax.source import Diagnostic, Span
+
+
+def warning(code: str, message: str, span: Span, *notes: str) -> Diagnostic:
+    return Diagnostic("warning", code, message, span, notes)
+
+
+def rules(program: Compilation) -> list[RuleDefinition]:
+    """The rules that no later one replaces."""
+    found = (one for one in program.definitions if isinstance(one, RuleDefinition))
+    return list({(rule.header.module, rule.header.name): rule for rule in found}.values())
+
+
+def patterns(rule: RuleDefinition) -> list[Pattern]:
+    """Each once, however many branches have it."""
+    return list({one.span: one for branch in rule.branches for one in patterns_of(branch)}.values())
+
+
+def actions(program: Compilation) -> Iterator[tree.Node]:
+    """Every part of every action, command and deffacts."""
+    return tree.walk(*(node for one in program.definitions for node in one.actions))
+
+
+def calls(node: tree.Node, *names: str) -> bool:
+    return isinstance(node, tree.BuiltinCall) and node.builtin.name in names
+
+
+def strings(program: Compilation) -> Iterator[str]:
+    """The texts that the program may run as code, if it does that at all."""
+    if any(calls(one, "eval", "build", "assert-string", "str-assert") for one in actions(program)):
+        for part in actions(program):
+            if isinstance(part, tree.Constant) and type(part.value) is bytes:
+                yield text_of(part.value)
+
+
+def condition_variables(branch: Branch) -> Iterator[tree.Local]:
+    """Each place in the conditions where a variable is written."""
+    for condition in branch:
+        parts = [*condition.tests, *condition.after, *condition.ignored]
+        if pattern := condition.pattern:
+            parts += [pattern.address] if pattern.address else []
+            for field in (field for slot in pattern.slots for field in slot.fields):
+                parts += [field.binds] if field.binds else []
+                parts += [term.value for terms in field.alternatives for term in terms]
+        yield from (part for part in tree.walk(*parts) if isinstance(part, tree.Local))
+        yield from condition_variables(condition.group)

@@ -1,0 +1,88 @@
+"""Rules and tests that will never run."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from clipsc_runtime.dialects import MODERN
+
+from ..detection import waits_for_initial_fact
+from ..driver import Compilation
+from ..network.plan import Join, Same, Step
+from ..network.planner import plan_rule
+from ..semantics import tree
+from ..semantics.definitions import RuleDefinition
+from ..syntax.forms import split
+from ..syntax.source import Diagnostic, Source, Span
+from .survey import actions, calls, rules, strings, warning
+
+
+def name_span(rule: RuleDefinition) -> Span:
+    whole = rule.header.span
+    name = next(split(Source("", whole.text))).tokens[2]
+    return Span(whole.source, whole.start + name.start, whole.start + name.end)
+
+
+def replaced_rules(program: Compilation) -> Iterator[Diagnostic]:
+    seen: dict[tuple[str, str], RuleDefinition] = {}
+    for rule in program.definitions:
+        if isinstance(rule, RuleDefinition):
+            key = rule.header.module, rule.header.name
+            if (earlier := seen.get(key)) and earlier.header.text != rule.header.text:
+                message = f"rule `{rule.header.name}` replaces an earlier rule of that name"
+                note = f"the one at {name_span(earlier).place} will never fire"
+                yield warning("LINT1", message, name_span(rule), note)
+            seen[key] = rule
+
+
+def unfocused_modules(program: Compilation) -> Iterator[Diagnostic]:
+    reached = {"MAIN"} | {rule.header.module for rule in rules(program) if rule.auto_focus}
+    reached |= {word for text in strings(program) for word in re.findall(r"[^\s()]+", text)}
+    for call in actions(program):
+        if isinstance(call, tree.BuiltinCall) and calls(call, "focus"):
+            for argument in call.arguments:
+                if not isinstance(argument, tree.Constant):
+                    return  # it may be any module
+                reached.add(str(argument.value))
+    for rule in rules(program):
+        if (module := rule.header.module) not in reached:
+            reached.add(module)
+            message = f"nothing focuses module `{module}`, so its rules will never fire"
+            note = f"call (focus {module}), or give a rule (declare (auto-focus TRUE))"
+            yield warning("LINT5", message, name_span(rule), note)
+
+
+def missing_initial_fact(program: Compilation) -> Iterator[Diagnostic]:
+    if program.dialect is MODERN:
+        for span in waits_for_initial_fact(program):
+            message = "CLIPS 6.4 does not assert `(initial-fact)`, so no fact will match this"
+            yield warning("LINT6", message, span, "remove the pattern, or use --dialect 6.3")
+
+
+def _steps(joins: Iterable[Join]) -> Iterator[Step]:
+    for join in joins:
+        yield from join.steps
+        yield from _steps(join.group)
+
+
+def _is_settled(test: tree.Node, step: Step) -> bool:
+    """Whether a test holds for the field's constant in any case, as in `red&~green`."""
+    match test:
+        case Same(right=tree.Constant(value=value)) if step.constant is not None:
+            return bool(value == step.constant) != test.negated
+    return False
+
+
+def ignored_tests(program: Compilation) -> Iterator[Diagnostic]:
+    for branch in (branch for rule in rules(program) for branch in plan_rule(rule)):
+        for step in _steps(branch.joins):
+            if step.selector is None or all(_is_settled(one, step) for one in step.written):
+                continue
+            if step.constant is None:
+                message = "this field has two constants, so CLIPS never matches it"
+                note = "`|` gives a choice of values"
+            else:
+                message = "CLIPS matches this field by its constant, and ignores its other tests"
+                note = "move them to a (test ...) after the pattern"
+            yield warning("LINT7", message, step.span, note)
