@@ -12,7 +12,7 @@ from clipsc_runtime.scanner import read_word
 from clipsc_runtime.values import MULTIFIELD, describe, describe_types
 
 from ..syntax import nodes
-from ..syntax.source import Span, error
+from ..syntax.source import CompileError, Span, error
 from . import tree
 from .context import Context
 from .scopes import Scope, Unknown
@@ -130,7 +130,15 @@ class Resolver:
             raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span, *notes)
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)
-        return self.builtin_call(self.context.builtins[name], node)
+        builtin = self.context.builtins[name]
+        if self.context.catalog.checks_statically:
+            return self.builtin_call(builtin, node)
+        arguments = tuple(map(self.argument, node.arguments))
+        try:
+            check_count(name, builtin.least, builtin.most, arguments, node.span)
+        except CompileError as problem:
+            return tree.Failure(node.span, "ARGACCES1", problem.diagnostics[0].message)
+        return tree.BuiltinCall(node.span, builtin, arguments)
 
     def builtin_call(self, builtin: Builtin, node: nodes.Call) -> tree.BuiltinCall:
         arguments = tuple(map(self.argument, node.arguments))

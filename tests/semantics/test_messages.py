@@ -1,5 +1,8 @@
 """Every mistake of a program gets one message, with a note that helps."""
 
+import subprocess
+import sys
+
 import pytest
 
 from clipsc.semantics.constructs import check, declare
@@ -79,3 +82,15 @@ def test_one_mistake_gets_one_message_with_a_note(text, note):
 )  # fmt: skip
 def test_each_mistake_is_found_once(text, places):
     assert [one.span.text for one in errors(text)] == places
+
+
+def test_without_static_checking_bad_arguments_fail_only_when_they_are_run(tmp_path):
+    (tmp_path / "lax.clp").write_text(
+        "(set-static-constraint-checking FALSE) (deftemplate t (slot a (type INTEGER)))"
+        "(defrule unused (never) => (+ 1) (assert (t (a x))))"
+        "(defrule used => (printout t before crlf) (+ a 1) (printout t after crlf))"
+    )
+    command = [sys.executable, "-m", "clipsc", "run", "lax.clp", "--dialect", "6.3"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (done.stdout, done.returncode) == ("before\n", 1)
+    assert "ARGACCES2" in done.stderr
