@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from clipsc_runtime.constructs import REQUIRED, Function, Slot, Template
 from clipsc_runtime.values import FACT_ADDRESS, INTEGER, SINGLE
@@ -174,7 +175,13 @@ def _query(resolver: Resolver, node: Call) -> tree.Node:
         if found.setdefault(member.var.name, member) is not member:
             raise error("FACTQPSR1", f"`?{member.var.name}` is in this query twice", item.span)
     with resolver.scope.inside(*(member.var for member in found.values()), loop=True):
+        errors = resolver.context.errors
+        known = len(errors)
         condition = resolver.value(test)
+        errors[known:] = [  # in a test, binding a member is the same error as any other `bind`
+            replace(one, code="FACTQPSR2") if one.code == "FACTQPSR3" else one
+            for one in errors[known:]
+        ]
         if bind := next((one for one in tree.walk(condition) if isinstance(one, tree.Bind)), None):
             raise error("FACTQPSR2", "the test of a query cannot bind a variable", bind.span)
         return tree.Query(node.span, name, tuple(found.values()), condition, resolver.body(actions))
