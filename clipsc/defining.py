@@ -100,7 +100,7 @@ class Definer:
             old = self._make_room(raw)
             if problem is not None:
                 raise problem
-            self._link(parse(raw, env.catalog.dialect))
+            self._link(self._parse(raw))
         except CompileError as found:
             report(env, found)
             problem = found
@@ -114,6 +114,27 @@ class Definer:
         elif old is not None and env.catalog.find(type(old), old.full_name) == old:
             env.catalog.remove(old)
         return False
+
+    def _parse(self, raw: RawForm) -> nodes.Form:
+        """CLIPS keeps the assignments that a defglobal makes before a syntax error."""
+        catalog, tokens = self.env.catalog, raw.tokens
+        try:
+            return parse(raw, catalog.dialect)
+        except CompileError:
+            if raw.word(1) != Global.kind:
+                raise
+            for end in range(len(tokens) - 1, 1, -1):
+                closing = Token(")", ")", tokens[end].start, tokens[end].start)
+                try:
+                    sound = parse(RawForm(raw.source, (*tokens[:end], closing)), catalog.dialect)
+                except CompileError:
+                    continue
+                self._link(sound)
+                if tokens[end].kind == scanner.GLOBAL:
+                    name = tokens[end].value
+                    self._announce(Global.kind, name, name in catalog.current.tables[Global.kind])
+                break
+            raise
 
     def _link(self, form: nodes.Form) -> None:
         env = self.env

@@ -21,6 +21,7 @@ from .codegen.literals import Names
 from .codegen.module import module_parts
 from .semantics import definitions, tree
 from .semantics.constructs import check, declare
+from .semantics.stand_ins import declare_stand_ins
 from .syntax import nodes
 from .syntax.files import SourceFile, read_source
 from .syntax.forms import RawForm
@@ -97,11 +98,14 @@ class Compilation:
         )
 
     def _add_form(self, raw: RawForm) -> None:
-        form = parse(raw, self.dialect)
-        if raw.is_construct:
-            self._add(form)
-        else:
-            self._note_command(form, raw.source)
+        if not raw.is_construct:
+            self._note_command(parse(raw, self.dialect), raw.source)
+            return
+        try:
+            self._add(parse(raw, self.dialect))
+        except CompileError:
+            declare_stand_ins(self.catalog, raw)
+            raise
 
     def _note_command(self, form: nodes.Form, source: Source) -> None:
         match form:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import os
 
 from clipsc_runtime.decoding import UnknownEncoding, decode
 from clipsc_runtime.errors import ClipsError
@@ -41,7 +40,7 @@ def known_encoding(name: str) -> str:
 def read_source(path: str, encoding: str | None = None, host: Host | None = None) -> SourceFile:
     """The text of a file. One that is not in Unicode is in `encoding`, or else that is guessed."""
     try:
-        content = (host or Host()).read(_system_path(path))
+        content = (host or Host()).read(path)
     except OSError as problem:
         raise error("ARGACCES3", f"cannot read `{path}`: {problem.strerror}", None) from None
     try:
@@ -55,12 +54,3 @@ def read_source(path: str, encoding: str | None = None, host: Host | None = None
         raise error(problem.code, problem.message, None) from None
     source.guessed = page
     return source
-
-
-def _system_path(path: str) -> str:
-    """A name that the locale cannot spell is looked for in UTF-8."""
-    try:
-        os.fsencode(path)
-    except UnicodeEncodeError:
-        return os.fsdecode(path.encode("utf-8", "surrogateescape"))
-    return path

@@ -10,9 +10,13 @@ from . import atomic
 
 
 def _checked(text: str) -> str:
-    """Python raises ValueError for a NUL, which callers should not have to expect."""
-    if "\0" in text:
+    """A name for the system. One that the locale cannot spell is passed in UTF-8."""
+    if "\0" in text:  # Python would raise ValueError, which callers should not have to expect.
         raise OSError(errno.EINVAL, "the name holds a NUL character")
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode("utf-8", "surrogateescape"))
     return text
 
 
@@ -36,8 +40,9 @@ class Host:
 
     def remove(self, path: str) -> None:
         """Delete a file or an empty directory, as C's `remove` does."""
+        path = _checked(path)
         is_folder = os.path.isdir(path) and not os.path.islink(path)
-        (os.rmdir if is_folder else os.remove)(_checked(path))
+        (os.rmdir if is_folder else os.remove)(path)
 
     def rename(self, old: str, new: str) -> None:
         os.rename(_checked(old), _checked(new))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..constructs import Template
 from ..declarations import builtin
 from ..decoding import decode
-from ..errors import ClipsError, Halted, Place, format_message
+from ..errors import Aftermath, ClipsError, Halted, Place, format_message
 from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_image, write_image
 from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
 from ..facts import Fact
@@ -42,10 +42,13 @@ def load_facts(env: Engine, file: Value) -> int:
     except ClipsError as error:
         env.report(error.code, error.message)
         return -1
-    count, assert_fact = 0, env.memory.assert_fact
+    count, halts, assert_fact = 0, False, env.memory.assert_fact
     try:
         for template, values in FactReader(env, text):
-            assert_fact(template, values)
+            try:
+                assert_fact(template, values)
+            except Aftermath:  # CLIPS loads the rest before it halts
+                halts = True
             count += 1
     except NoMoreFacts as stop:  # CLIPS stops here without a word
         place = _place(name, text, stop.offset)
@@ -55,6 +58,8 @@ def load_facts(env: Engine, file: Value) -> int:
         place = _place(name, text, error.offset)
         env.emit(error, format_message("error", error.code, error.message, place))
         raise Halted(-1) from None
+    if halts:
+        raise Halted(count)
     return count
 
 
