@@ -20,7 +20,7 @@ from .codegen.definitions import definition_text
 from .codegen.literals import Names
 from .codegen.module import module_parts
 from .semantics import definitions, tree
-from .semantics.constructs import check, declare
+from .semantics.constructs import check
 from .semantics.stand_ins import declare_stand_ins
 from .syntax import nodes
 from .syntax.files import SourceFile, read_source
@@ -144,7 +144,7 @@ class Compilation:
 
     def _add(self, form: nodes.Form) -> None:
         for definition in check(self.catalog, form):
-            declare(self.catalog, definition)
+            definition.declare(self.catalog)
             self.definitions.append(definition)
             if isinstance(definition, definitions.FunctionDefinition) and self._resets(
                 definition.body

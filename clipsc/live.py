@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 
 from clipsc_runtime.catalog import Catalog
@@ -20,7 +19,7 @@ from .codegen.module import formatted
 from .defining import Definer, compile_unit, excerpt, objection, report
 from .driver import Compilation, instantiate, module_text
 from .output import write_module
-from .semantics.constructs import check, check_command, declare
+from .semantics.constructs import check, check_command
 from .semantics.context import Context
 from .semantics.definitions import Definition
 from .semantics.scopes import Scope, Unknown
@@ -150,7 +149,7 @@ def restore(env: Engine, steps: Sequence[Step], name: str) -> bool:
     trial = new_catalog(env.catalog.dialect)
     trial.checks_statically = False
     try:
-        _replay(trial, steps, name, partial(declare, trial))
+        _replay(trial, steps, name, lambda one: one.declare(trial))
         env.clear()
         checks, env.catalog.checks_statically = env.catalog.checks_statically, False
         try:

@@ -43,7 +43,9 @@ class Unit:
         if construct not in self._constructs:
             name = self._constructs[construct] = self.names.new(construct.name)
             where = f"{text_literal(construct.module.name)}, {text_literal(construct.name)}"
-            self.prologue[name] = f"link.{_FINDERS[construct.kind]}({where})"
+            if construct.kind not in _FINDERS:
+                where = f"{text_literal(construct.kind)}, {where}"
+            self.prologue[name] = f"link.{_FINDERS.get(construct.kind, 'find')}({where})"
         return self._constructs[construct]
 
     def shortcut(self, name: str) -> str:

@@ -5,23 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.constructs import Deffacts, Function, Global, Rule, Template
+from clipsc_runtime.constructs import Deffacts, Function, Global, Template
 from clipsc_runtime.fact_text import RESERVED_RELATIONS
-from clipsc_runtime.values import ANY, MULTIFIELD, VOID
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 from ..syntax.source import CompileError, error
-from . import control, definitions, tree  # noqa: F401  (control registers its forms)
+from . import control, definitions, instance_queries, tree  # noqa: F401  (two register forms)
 from .attributes import check_slot
+from .classes import check_class
 from .context import Context
 from .definitions import Definition
 from .expressions import Resolver
 from .facts import check_once, new_fact
+from .generics import check_generic, check_method
+from .handlers import check_handler
 from .header import Header
+from .instances import check_definstances
 from .modules import check_module
 from .rules import check_rule
-from .scopes import Scope, Unknown
+from .scopes import Scope, Unknown, declare_parameters
 
 
 def check(catalog: Catalog, form: nodes.Form) -> Iterator[Definition]:
@@ -71,9 +74,16 @@ def _definition(context: Context, node: nodes.Node) -> Definition:
             return check_module(context, node)
         case nodes.GlobalAssignment():
             return _global(context, node)
-        case nodes.Construct():
-            message = "classes and generic functions cannot be compiled yet"
-            raise error("UNSUPPORTED1", message, node.name.span)
+        case nodes.Defclass():
+            return check_class(context, node)
+        case nodes.DefmessageHandler():
+            return check_handler(context, node)
+        case nodes.Definstances():
+            return check_definstances(context, node)
+        case nodes.Defgeneric():
+            return check_generic(context, node)
+        case nodes.Defmethod():
+            return check_method(context, node)
     assert isinstance(node, nodes.Expression)
     return check_command(context, node, Scope(Unknown.TOP_LEVEL, "a command"))
 
@@ -136,27 +146,11 @@ def _global(context: Context, node: nodes.GlobalAssignment) -> Definition:
     return definitions.GlobalDefinition(header, value)
 
 
-def declare_parameters(
-    scope: Scope, parameters: tuple[nodes.Variable, ...]
-) -> tuple[tuple[tree.Var, ...], tree.Var | None]:
-    """The regular parameters of a function, and its wildcard parameter."""
-    regular, wildcard = [], None
-    for parameter in parameters:
-        if parameter.name in scope.variables:
-            raise error("PRCCODE7", f"there are two parameters `?{parameter.name}`", parameter.span)
-        if wildcard is not None:
-            raise error("PRCCODE8", f"no parameter can follow `$?{wildcard.name}`", parameter.span)
-        var = scope.declare(parameter.name)
-        var.given = MULTIFIELD if parameter.multifield else ANY & ~VOID
-        if parameter.multifield:
-            wildcard = var
-        else:
-            regular.append(var)
-    return tuple(regular), wildcard
-
-
 def _function(context: Context, node: nodes.Deffunction) -> Definition:
     name = context.enter(Function.kind, node.name)
+    if generics := context.catalog.visible("defgeneric", name):
+        code = "DFFNXPSR3" if generics[0].module is context.catalog.current else "DFFNXPSR5"
+        raise error(code, f"`{name}` is a generic function", node.name.span)
     if name in CONSTRUCT_KEYWORDS:
         raise error("DFFNXPSR1", f"`{name}` begins a construct", node.name.span)
     builtin = context.builtins.get(name)
@@ -169,26 +163,3 @@ def _function(context: Context, node: nodes.Deffunction) -> Definition:
     own.least, own.most = len(regular), None if wildcard else len(regular)
     body = Resolver(context, scope).body(node.actions)
     return definitions.FunctionDefinition(context.header(node, name), regular, wildcard, body)
-
-
-def declare(catalog: Catalog, definition: Definition) -> None:
-    """Make a definition known to later ones without linking it, as a whole-program build must."""
-    header, module = definition.header, catalog.current
-    name, tables = header.name, module.tables
-    match definition:
-        case definitions.ModuleDefinition():
-            catalog.define_module(name, header.text, definition.imports, definition.exports)
-        case definitions.TemplateDefinition():
-            slots = [slot.slot for slot in definition.slots]
-            catalog.add(Template(module, name, header.text, slots), header.uses)
-        case definitions.FactsDefinition():
-            catalog.add(Deffacts(module, name), header.uses)
-        case definitions.GlobalDefinition():
-            catalog.add(tables[Global.kind].get(name) or Global(module, name), header.uses)
-        case definitions.FunctionDefinition():
-            function = tables[Function.kind].get(name) or Function(module, name)
-            function.least = len(definition.parameters)
-            function.most = None if definition.wildcard else function.least
-            catalog.add(function, header.uses)
-        case definitions.RuleDefinition():
-            catalog.add(Rule(module, name), header.uses)

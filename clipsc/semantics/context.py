@@ -56,7 +56,7 @@ class Context:
     def header(self, node: nodes.Construct, name: str) -> Header:
         """What every definition has, once its construct has been checked without an error."""
         self.finish()
-        kind, module = type(node).__name__.lower(), self.catalog.current.name
+        kind, module = node.keyword, self.catalog.current.name
         text = self.printer.construct(node, f"{module}::{name}")
         return Header(node.span, kind, module, name, text, tuple(self.uses))
 

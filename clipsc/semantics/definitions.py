@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from clipsc_runtime.catalog import Port
-from clipsc_runtime.constructs import Slot
+from clipsc_runtime.catalog import Catalog, Port
+from clipsc_runtime.constructs import Deffacts, Function, Global, Rule, Slot, Template
 
 from . import tree
 from .branches import Branch
@@ -21,11 +21,17 @@ class Definition:
         """What it runs, if it is a kind that runs anything."""
         return getattr(self, "body", ())
 
+    def declare(self, catalog: Catalog) -> None:
+        """Become known to later definitions without being linked, as in a whole-program build."""
+
 
 @dataclass(frozen=True, slots=True)
 class ModuleDefinition(Definition):
     imports: tuple[Port, ...]
     exports: tuple[Port, ...]
+
+    def declare(self, catalog: Catalog) -> None:
+        catalog.define_module(self.header.name, self.header.text, self.imports, self.exports)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,15 +46,26 @@ class SlotDefinition:
 class TemplateDefinition(Definition):
     slots: tuple[SlotDefinition, ...]
 
+    def declare(self, catalog: Catalog) -> None:
+        header, slots = self.header, [slot.slot for slot in self.slots]
+        catalog.add(Template(catalog.current, header.name, header.text, slots), header.uses)
+
 
 @dataclass(frozen=True, slots=True)
 class FactsDefinition(Definition):
     body: tree.Body
 
+    def declare(self, catalog: Catalog) -> None:
+        catalog.add(Deffacts(catalog.current, self.header.name), self.header.uses)
+
 
 @dataclass(frozen=True, slots=True)
 class GlobalDefinition(Definition):
     value: tree.Node
+
+    def declare(self, catalog: Catalog) -> None:
+        module, name = catalog.current, self.header.name
+        catalog.add(module.tables[Global.kind].get(name) or Global(module, name), self.header.uses)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +73,13 @@ class FunctionDefinition(Definition):
     parameters: tuple[tree.Var, ...]
     wildcard: tree.Var | None
     body: tree.Body
+
+    def declare(self, catalog: Catalog) -> None:
+        module, name = catalog.current, self.header.name
+        function = module.tables[Function.kind].get(name) or Function(module, name)
+        function.least = len(self.parameters)
+        function.most = None if self.wildcard else function.least
+        catalog.add(function, self.header.uses)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +91,9 @@ class RuleDefinition(Definition):
     branches: tuple[Branch, ...]
     logical: tuple[int, ...]
     body: tree.Body
+
+    def declare(self, catalog: Catalog) -> None:
+        catalog.add(Rule(catalog.current, self.header.name), self.header.uses)
 
 
 @dataclass(frozen=True, slots=True)

@@ -88,6 +88,8 @@ class Resolver:
             if type(read_word(slot)) is not str:
                 raise error("PRNTUTIL14", f"`{slot}` cannot be the name of a slot", node.span)
             return tree.MemberSlot(node.span, var, slot)
+        if reference := scope.slot_reference(node):
+            return reference
         if scope.unknown is Unknown.TOP_LEVEL:
             return tree.TopLevelVariable(node.span, name)
         if name not in scope.variables and scope.unknown is Unknown.ERROR:

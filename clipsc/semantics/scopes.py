@@ -6,9 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 
+from clipsc_runtime.values import ANY, MULTIFIELD, VOID
+
 from ..syntax import nodes
+from ..syntax.source import error
 from .suggestions import did_you_mean
-from .tree import Var
+from .tree import Node, Var
 
 
 class Unknown(Enum):
@@ -54,6 +57,10 @@ class Scope:
         """The variable of an enclosing loop or query, if one has this name."""
         return next((var for var in reversed(self._inner) if var.name == name), None)
 
+    def slot_reference(self, node: nodes.Variable) -> Node | None:
+        """What a variable stands for, if it is one such as `?self:slot` in a handler's scope."""
+        return None
+
     def names(self) -> list[str]:
         return [*self.variables, *(var.name for var in self._inner)]
 
@@ -82,3 +89,22 @@ class Scope:
             yield
         finally:
             self.can_return, self.can_break = saved
+
+
+def declare_parameters(
+    scope: Scope, parameters: tuple[nodes.Variable, ...]
+) -> tuple[tuple[Var, ...], Var | None]:
+    """The regular parameters of a function, and its wildcard parameter."""
+    regular, wildcard = [], None
+    for parameter in parameters:
+        if parameter.name in scope.variables:
+            raise error("PRCCODE7", f"there are two parameters `?{parameter.name}`", parameter.span)
+        if wildcard is not None:
+            raise error("PRCCODE8", f"no parameter can follow `$?{wildcard.name}`", parameter.span)
+        var = scope.declare(parameter.name)
+        var.given = MULTIFIELD if parameter.multifield else ANY & ~VOID
+        if parameter.multifield:
+            wildcard = var
+        else:
+            regular.append(var)
+    return tuple(regular), wildcard

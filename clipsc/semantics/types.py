@@ -36,7 +36,8 @@ def declared_types(node: tree.Node) -> int:
             return SYMBOL
         case tree.Query(name="find-fact" | "find-all-facts"):
             return MULTIFIELD
-    return ANY
+    types: int = getattr(node, "result_types", ANY)
+    return types
 
 
 def result_types(builtin: Builtin, arguments: Sequence[int]) -> int:

@@ -143,6 +143,10 @@ class Construct(Node):
     name: Name
     comment: Constant | None
 
+    @property
+    def keyword(self) -> str:
+        return type(self).__name__.lower().replace("handler", "-handler")
+
 
 @dataclass(frozen=True, slots=True)
 class Deffacts(Construct):

@@ -39,7 +39,7 @@ class Printer:
 
     def construct(self, node: nodes.Construct, name: str) -> str:
         """A construct, under its full name."""
-        keyword = type(node).__name__.lower()
+        keyword = node.keyword
         parts: list[str] = []
         match node:
             case nodes.Deffacts():

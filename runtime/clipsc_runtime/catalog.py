@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -27,15 +26,33 @@ class Origin(NamedTuple):
     sequence_operator: bool
 
 
+class Tables(dict[str, dict[str, Any]]):
+    """A module's constructs by kind and name. The system classes come at the first look."""
+
+    def __init__(self, module: Module, dialect: Dialect | None) -> None:
+        self.module = module
+        self.dialect = dialect  # for MAIN alone
+
+    def __missing__(self, kind: str) -> dict[str, Any]:
+        table = self[kind] = {}
+        if kind == "defclass" and self.dialect is not None:
+            from .objects.classes import system_classes
+            from .objects.handlers import add_system_handlers
+
+            table.update(system_classes(self.module, self.dialect.initial_fact))
+            add_system_handlers(table)
+        return table
+
+
 class Module:
     """A defmodule. `tables` holds its constructs by kind and name, in order of definition."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, dialect: Dialect | None = None) -> None:
         self.name = name
         self.text: str | None = None
         self.imports: tuple[Port, ...] = ()
         self.exports: tuple[Port, ...] = ()
-        self.tables: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        self.tables = Tables(self, dialect)
         self.awaited: dict[str, Any] = {}  # the removed globals that some construct still names
         self.origin: Origin | None = None
         self.serial = 0
@@ -92,7 +109,7 @@ class Catalog:
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
-        self.current = Module("MAIN")
+        self.current = Module("MAIN", dialect)
         self.modules = {"MAIN": self.current}
         self.main_is_redefinable = True
         self.sequence_operator = False
@@ -108,7 +125,8 @@ class Catalog:
         draft.modules = {name: copy(module) for name, module in self.modules.items()}
         for module in draft.modules.values():
             tables = {kind: dict(table) for kind, table in module.tables.items()}
-            module.tables = defaultdict(dict, tables)
+            module.tables = Tables(module, module.tables.dialect)
+            module.tables.update(tables)
         draft.current = draft.modules[self.current.name]
         return draft
 
@@ -129,9 +147,13 @@ class Catalog:
         if old is not None and old is not construct:
             old.dispose()
         table[construct.name] = construct
+        self.stamp(construct, uses)
+        return construct
+
+    def stamp(self, construct: Construct, uses: Iterable[Construct] = ()) -> None:
+        """Note a definition. A handler or a method, which is in no table, needs only this."""
         construct.serial = self._serial = self._serial + 1
         construct.use(uses)
-        return construct
 
     def remove(self, construct: Construct) -> None:
         del construct.module.tables[construct.kind][construct.name]
@@ -144,6 +166,10 @@ class Catalog:
 
     def visible(self, kind: str, name: str, module: Module | None = None) -> list[Any]:
         """The constructs that a plain name could mean in a module: its own first, then imports."""
+        if kind == "defclass":
+            system = self.modules["MAIN"].tables[kind].get(name)
+            if system is not None and system.system:
+                return [system]
         found = []
         waiting = [module or self.current]
         seen = set(waiting)

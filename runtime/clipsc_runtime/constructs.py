@@ -108,6 +108,18 @@ class Global(Construct):
     value: Value
 
 
+class RemovedGlobal(Global):
+    """A global that is gone, but that a deffacts, a default or another global still names."""
+
+    @property
+    def value(self) -> Value:
+        raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{self.name}*` any more")
+
+    @value.setter
+    def value(self, value: Value) -> None:
+        raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{self.name}*` any more")
+
+
 class Function(Construct):
     """A deffunction. Callers go through `call`, which is `body` unless it is being traced."""
 

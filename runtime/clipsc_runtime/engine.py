@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import importlib
 from types import ModuleType
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from . import faults
 from .agenda import Agenda
 from .catalog import Catalog, Construct
-from .constructs import Deffacts, Function, Global, Rule, Template
+from .constructs import Deffacts, Function, Global, RemovedGlobal, Rule, Template
 from .declarations import Builtin, builtins_of
 from .dialects import MODERN, Dialect
 from .errors import UNSET, Aftermath, ClipsError, Halted, format_message
 from .facts import WorkingMemory
 from .focus import FocusStack
-from .kinds import RemovedGlobal
 from .network.linking import Network
 from .routers import Routers
 from .runner import Runner
 from .values import Value, WholeFloat, show
+
+if TYPE_CHECKING:
+    from .objects.system import ObjectSystem
 
 _SHOWN_CALLS: Final = 6
 
@@ -64,11 +66,20 @@ class Engine:
         self.error_value: Value = "FALSE"
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
+        self.cool: ObjectSystem | None = None  # `objects`, if anything has asked for it
         self.reset()
 
     @property
     def builtins(self) -> dict[str, Builtin]:
         return builtins_of(self.catalog.dialect)
+
+    @property
+    def objects(self) -> ObjectSystem:
+        if self.cool is None:
+            from .objects.system import ObjectSystem
+
+            self.cool = ObjectSystem(self)
+        return self.cool
 
     def write(self, text: str) -> None:
         """Print to standard output, as listings and traces do."""
@@ -142,7 +153,7 @@ class Engine:
         return value
 
     def count_instances(self) -> int:
-        return 0
+        return self.cool.store.count() if self.cool else 0
 
     def symbol_in_use(self, name: str) -> bool:
         """Whether a fact, a global or a construct holds this symbol."""
@@ -168,6 +179,8 @@ class Engine:
         self.focus.clear()
         self.focus.push(main)
         self.network.shut()
+        if self.cool:
+            self.cool.store.delete_all()
         self.memory.clear()
         try:
             if self.resets_globals:
@@ -175,6 +188,8 @@ class Engine:
                     catalog.current = variable.module
                     self.assign(variable, variable.initial())
             self.network.open()
+            if self.cool:
+                self.cool.store.make_initial()
             for deffacts in catalog.every(Deffacts):
                 catalog.current = deffacts.module
                 if deffacts.assert_facts is None:
@@ -195,6 +210,8 @@ class Engine:
         for rule in self.catalog.every(Rule):
             rule.activations_watched = False
             self.catalog.remove(rule)
+        if self.cool:
+            self.cool.store.clear()
         self.memory.clear()
         for kind in (Deffacts, Global, Function, Template):
             for construct in self.catalog.every(kind):

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from . import faults
 from .catalog import Construct, Origin
-from .constructs import Deffacts, Function, Global, Rule, Template
-from .errors import ClipsError
+from .constructs import Deffacts, Function, Global, RemovedGlobal, Rule, Template
 from .tracing import trace_function
-from .values import Value
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -36,18 +34,6 @@ KINDS: Final = {
         Kind(Rule, "defrules", "*"),
     )
 }
-
-
-class RemovedGlobal(Global):
-    """A global that is gone, but that a deffacts, a default or another global still names."""
-
-    @property
-    def value(self) -> Value:
-        raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{self.name}*` any more")
-
-    @value.setter
-    def value(self, value: Value) -> None:
-        raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{self.name}*` any more")
 
 
 def is_executing(env: Engine, construct: Construct) -> bool:

@@ -70,11 +70,18 @@ class Linker:
             self.env.catalog.add(Function(owner, name))
         return self.find(Function.kind, module, name)
 
-    def _install(self, construct: Construct, watch_item: str) -> None:
-        old = construct.module.tables[construct.kind].get(construct.name)
+    def install(self, construct: Construct, watch_item: str) -> None:
+        """Put a construct in its module's table, as what this unit defines."""
+        self.adopt(
+            construct, watch_item, construct.module.tables[construct.kind].get(construct.name)
+        )
+        self.env.catalog.add(construct, self.uses)
+
+    def adopt(self, construct: Construct, watch_item: str, old: Construct | None) -> None:
+        """Give a construct this unit's text and uses, and the watch of the one that it replaces."""
         construct.watched = watch_item in self.env.watching or (old is not None and old.watched)
         construct.text, construct.origin = self.text, self.origin
-        self.env.catalog.add(construct, self.uses)
+        self.env.catalog.stamp(construct, self.uses)
 
     def define_command(self, command: Callable[[], Value], outermost: str | None) -> None:
         """`outermost` names the built-in whose result the command has after an error."""
@@ -93,12 +100,12 @@ class Linker:
         for slot in settled if self.env.catalog.checks_statically else ():
             if slot.compute and slot.default_kind == STATIC:
                 slot.check(slot.default, self.name, "its default")
-        self._install(Template(module, self.name, self.text, settled), "facts")
+        self.install(Template(module, self.name, self.text, settled), "facts")
 
     def define_facts(self, assert_facts: Callable[[], object]) -> None:
         deffacts = Deffacts(self.module, self.name)
         deffacts.assert_facts = assert_facts
-        self._install(deffacts, "")
+        self.install(deffacts, "")
 
     def define_global(self, initial: Callable[[], Value]) -> None:
         module = self.module
@@ -108,7 +115,7 @@ class Linker:
             variable = module.awaited.pop(self.name)
             variable.__class__ = Global
         variable.initial, variable.value = initial, value
-        self._install(variable, "globals")
+        self.install(variable, "globals")
 
     def define_function(self, body: Callable[..., Value], least: int, most: int | None) -> None:
         function = self.function(self.module.name, self.name)
@@ -116,7 +123,7 @@ class Linker:
         if function.users and (changed or hasattr(function.body, "__wrapped__")):
             body = _counting(self.name, body, least, most)
         function.body, function.least, function.most = body, least, most
-        self._install(function, "deffunctions")
+        self.install(function, "deffunctions")
         trace_function(self.env, function)
 
     def define_rule(
@@ -138,7 +145,7 @@ class Linker:
         rule.activations_watched = "activations" in env.watching or (
             old is not None and old.activations_watched
         )
-        self._install(rule, "rules")
+        self.install(rule, "rules")
 
         addition = Addition(env.network)
         for branch in branches:

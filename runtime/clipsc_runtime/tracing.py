@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
-from types import FrameType
-from typing import TYPE_CHECKING, Final
+from types import CodeType, FrameType
+from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from .catalog import Construct
 from .constructs import Function, Global, Rule, Template
@@ -34,6 +34,23 @@ WATCH_ITEMS: Final[dict[str, type[Construct] | None]] = {
     "globals": Global,
     "focus": None,
 }
+
+
+_NESTING: Final[set[CodeType]] = set()
+_Dispatch = TypeVar("_Dispatch", bound=Callable[..., Any])
+
+
+def nests(function: _Dispatch) -> _Dispatch:
+    """Mark a function whose every running call adds one to the depth that traces show."""
+    _NESTING.add(function.__code__)
+    return function
+
+
+def evaluation_depth(env: Engine) -> int:
+    """The `ED` of a trace. It is read off the stack, so that calls need not count it."""
+    frames = list(running_frames())
+    dispatches = sum(frame.f_code in _NESTING for frame, _ in frames)
+    return len(_functions(env, frames)) + dispatches + (env.runner.firing is not None)
 
 
 def watch(env: Engine, item: str, on: bool, only: Iterable[Construct] | None = None) -> None:
@@ -72,9 +89,8 @@ def trace_function(env: Engine, function: Function) -> None:
         body = partial(profiler.measure, function, body)
 
     def traced(*arguments: Value) -> Value:
-        # The depth is read off the stack, so that calls need not count it.
         callers = _functions(env, running_frames())
-        depth = 1 + len(callers) + (env.runner.firing is not None)
+        depth = 1 + evaluation_depth(env)
         module = callers[0].module if callers else env.catalog.current
         name = function.name if function.module is module else function.full_name
         call = f"{name} ED:{depth} ({' '.join(map(show, arguments))})\n"

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from clipsc.semantics.constructs import check, declare
+from clipsc.semantics.constructs import check
 from clipsc.semantics.stand_ins import declare_stand_ins
 from clipsc.syntax.forms import split
 from clipsc.syntax.parser import parse
@@ -24,7 +24,7 @@ def errors(text):
     for raw in split(Source("port.clp", text if "defmodule" in text else PRELUDE + text)):
         try:
             for definition in check(catalog, parse(raw, catalog.dialect)):
-                declare(catalog, definition)
+                definition.declare(catalog)
         except CompileError as problem:
             found += problem.diagnostics
             declare_stand_ins(catalog, raw)

@@ -1,0 +1,1 @@
+"""COOL, the object system. A program without classes never imports this package."""
