@@ -12,7 +12,10 @@ from clipsc_runtime.catalog import Catalog, Construct
 from clipsc_runtime.constructs import Function, Global, Rule
 from clipsc_runtime.engine import Engine
 from clipsc_runtime.errors import ClipsError
+from clipsc_runtime.generics import Generic, Method
 from clipsc_runtime.kinds import KINDS, is_executing
+from clipsc_runtime.objects.classes import Class
+from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.program import Unit
 from clipsc_runtime.scanner import Token
 
@@ -20,6 +23,7 @@ from .codegen.definitions import definition_text
 from .codegen.literals import Names
 from .codegen.module import fragment_text
 from .driver import instantiate
+from .semantics import generics
 from .semantics.constructs import check
 from .semantics.context import Context
 from .semantics.definitions import Definition
@@ -30,6 +34,12 @@ from .syntax.pasted import notes_on_line
 from .syntax.source import CompileError, Source, error
 
 _MODULE: Final = "defmodule"
+_SIGNS: Final = {
+    _MODULE: "+",
+    Handler.kind: "~",
+    Method.kind: "&",
+    **{word: kind.sign for word, kind in KINDS.items()},
+}
 # The errors that CLIPS finds only once it has read a whole construct.
 _LATE_CODES: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "CSTRNCHK")
 # The errors in the name or the parameters of a deffunction, which leave the old one as it is.
@@ -149,6 +159,8 @@ class Definer:
                     table = (home or env.catalog.current).tables[Global.kind]
                     self._announce(Global.kind, name, name in table)
             for definition in check(env.catalog, part):
+                if self.traces and isinstance(part, nodes.Defmethod):
+                    self._announce_method(part)
                 compile_unit(env, definition).link_into(env, traces_joins=self.traces)
 
     def _make_room(self, raw: RawForm) -> Construct | None:
@@ -163,10 +175,17 @@ class Definer:
             if not known or (written == "MAIN" and catalog.main_is_redefinable):
                 self._announce(keyword, written, known)
             return None
-        if keyword not in KINDS:
+        if keyword == Handler.kind:
+            self._announce_handler(raw, written)
+            return None
+        if keyword == Method.kind:
+            self._announce(keyword, written.rpartition("::")[2], again=False)
             return None
         name = Context(catalog).enter(keyword, nodes.Name(span, written))
         old: Construct | None = catalog.current.tables[keyword].get(name)
+        if keyword in (Class.kind, Generic.kind):  # these stay until the new one is sound
+            self._announce(keyword, name, old is not None)
+            return None
         running = old is not None and is_executing(env, old)
         if old is not None and not isinstance(old, Function):
             if running:
@@ -183,12 +202,28 @@ class Definer:
         env = self.env
         end = " " if keyword == Rule.kind else "\n"  # a rule's joins follow on its line
         if self.signs:
-            env.write("+" if keyword == _MODULE else KINDS[keyword].sign)
+            env.write(_SIGNS[keyword])
         elif self.traces and again:
             warning = f"\nwarning[CSTRCPSR1]: redefining {keyword} `{name}`{end}"
             env.routers.write("stdwrn", warning)
         elif self.traces:
-            env.write(f"Defining {keyword}: {name}{end}")
+            env.write(
+                f"Defining {Generic.kind if keyword == Method.kind else keyword}: {name}{end}"
+            )
+
+    def _announce_handler(self, raw: RawForm, written: str) -> None:
+        self._announce(Handler.kind, written.rpartition("::")[2], again=False)
+        owner, message, role = self.env.catalog.find(Class, written), raw.word(3), raw.word(4)
+        if self.traces and owner and message and (role or "primary") in ROLES:
+            again = "re" * ((message, role or "primary") in owner.handlers)
+            self.env.write(f"   Handler {message} {role or 'primary'} {again}defined.\n")
+
+    def _announce_method(self, node: nodes.Defmethod) -> None:
+        index, again = generics.method_index(self.env.catalog, node)
+        if again:
+            self.env.routers.write("stdwrn", f"\nwarning[CSTRCPSR1]: redefining method #{index}\n")
+        else:
+            self.env.write(f"   Method #{index} defined.\n")
 
     def _give_up(self, function: Function, raw: RawForm, problem: CompileError | None) -> None:
         """After an error in its actions, CLIPS removes a deffunction, or empties it if in use."""

@@ -93,8 +93,9 @@ class Compilation:
 
     def _is_function(self, name: str) -> bool:
         return name in builtins_of(self.dialect) or any(
-            name.rpartition("::")[2] in module.tables[Function.kind]
+            name.rpartition("::")[2] in module.tables[kind]
             for module in self.catalog.modules.values()
+            for kind in (Function.kind, "defgeneric")
         )
 
     def _add_form(self, raw: RawForm) -> None:

@@ -163,8 +163,34 @@ def _check_tokens(form: RawForm, dialect: Dialect) -> None:
 
 
 def _unexpected(form: RawForm, found: Span, accepted: Collection[str]) -> CompileError:
-    inside = f" in this {form.word(1)}" if form.is_construct else ""
+    if not form.is_construct:
+        return syntax_error(f"did not expect `{found.text}` here", found)
+    message = f"did not expect `{found.text}` in this {form.word(1)}"
     for tokens, words in _EXPECTATIONS:
-        if form.is_construct and tokens.issubset(accepted):
-            return syntax_error(f"expected {words}{inside}, but found `{found.text}`", found)
-    return syntax_error(f"did not expect `{found.text}`{inside or ' here'}", found)
+        if tokens.issubset(accepted):
+            message = f"expected {words} in this {form.word(1)}, but found `{found.text}`"
+            break
+    code = _code(form, found, accepted)
+    return error(code, message, found) if code else syntax_error(message, found)
+
+
+def _code(form: RawForm, found: Span, accepted: Collection[str]) -> str | None:
+    """CLIPS's code for a mistake in a construct's syntax, where it has one of its own."""
+    before = [token for token in form.tokens if token.start < found.start]
+    depth = sum((token.kind == "(") - (token.kind == ")") for token in before)
+    match form.word(1):
+        case "defglobal":
+            return "EXPRNPSR2" if form.word(len(before) - 1) == "=" and depth == 1 else None
+        case _ if len(before) == 2:
+            return "CSTRCPSR2"
+        case "defgeneric":
+            return "GENRCPSR1"
+        case "defclass" if form.word(len(before) - 1) == "is-a" and found.text == ")":
+            return "INHERPSR4"
+        case "defmethod" if depth == 3 and before[-1].kind == "(":
+            return "GENRCPSR8"
+        case "defmethod" if depth == 3:
+            return "GENRCPSR13" if "SYMBOL" in accepted else "GENRCPSR10"
+        case "defmethod":
+            return "GENRCPSR7" if depth == 1 else "GENRCPSR9"
+    return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
@@ -16,11 +17,16 @@ _KEPT_ON_FIRST_LINE: Final = {
     "if": 1, "switch": 1, "progn": 0, "try": 0, "foreach": 2, "progn$": 1, "with-open-file": 1,
     "while": 1, "loop-for-count": 1, "any-factp": 1, "find-fact": 1, "find-all-facts": 1,
     "do-for-fact": 1, "do-for-all-facts": 1, "delayed-do-for-all-facts": 1,
+    "any-instancep": 1, "find-instance": 1, "find-all-instances": 1, "do-for-instance": 1,
+    "do-for-all-instances": 1, "delayed-do-for-all-instances": 1, "object-pattern-match-delay": 0,
 }  # fmt: skip
 # Those of them that do not yet indent within their first line.
 _INDENTING_LATE: Final = (
     "if", "foreach", "progn$", "with-open-file", "while", "loop-for-count",
 )  # fmt: skip
+_INSTANCE_FORM: Final = re.compile(
+    r"(?:active-)?(?:message-)?(make|initialize|modify|duplicate)-instance"
+)
 
 
 def _lines(parts: Iterable[str], indent: int) -> str:
@@ -41,6 +47,7 @@ class Printer:
         """A construct, under its full name."""
         keyword = node.keyword
         parts: list[str] = []
+        comment = f" {quote(node.comment.value)}" if node.comment else ""
         match node:
             case nodes.Deffacts():
                 parts += (self._fact(fact, _STEP) for fact in node.facts)
@@ -58,8 +65,51 @@ class Printer:
                     parts.append(_list("declare", *map(self.attribute, node.properties)))
                 parts += (self._condition(condition, _STEP) for condition in node.conditions)
                 parts += ["=>", *self._each(node.actions, _STEP)]
-        comment = f" {quote(node.comment.value)}" if node.comment else ""
+            case nodes.Defclass():
+                parts.append(_list("is-a", *(above.text for above in node.superclasses)))
+                parts += map(self._class_member, node.members)
+            case nodes.DefmessageHandler():
+                name = " ".join([name, *(one.text for one in (node.message, node.role) if one)])
+                comment += " " * bool(comment and not node.role)
+                parts.append(_list(*self._each(node.parameters, _STEP)))
+                parts += self._each(node.actions, _STEP)
+            case nodes.Definstances():
+                name += f" {node.option.text}" if node.option else ""
+                parts += (self._instance("make", one.items, _STEP) for one in node.instances)
+            case nodes.Defmethod():
+                name += f" {quote(node.index.value)}" if node.index else ""
+                restrictions = map(self._restriction, node.restrictions)
+                parts.append(_list(("\n" + " " * (_STEP + 1)).join(restrictions)))
+                parts += self._each(node.actions, _STEP)
         return f"({keyword} {name}{comment}{_lines(parts, _STEP)})\n"
+
+    def _class_member(self, node: nodes.SlotDefinition | nodes.Attribute) -> str:
+        if isinstance(node, nodes.Attribute):
+            return self.attribute(node)
+        facets = (self.attribute(one, 2 * _STEP) for one in node.attributes)
+        return f"({node.keyword} {node.name.text}{_lines(facets, 2 * _STEP)})"
+
+    def _restriction(self, node: nodes.Restriction) -> str:
+        parameter = node.parameter.span.text
+        query = [self.expression(node.query, _STEP + 1)] if node.query else []
+        classes = (one.text for one in node.classes)
+        return parameter if node.bare else _list(parameter, *classes, *query)
+
+    def _instance(self, verb: str, items: Sequence[Expression], indent: int, *head: str) -> str:
+        """A form that makes or changes an instance: each slot has a line of its own."""
+        words = [symbol_of(item) for item in items[:2]]
+        if verb == "make":
+            kept = 3 if words[1:] == ["of"] else 2
+        else:
+            kept = 3 if verb == "duplicate" and words[1:] == ["to"] else 1
+        first = " ".join([*head, *self._each(items[:kept], indent)]) + " " * (kept == 1)
+        slots = (
+            _list(*self._each(slot.items, indent + _STEP))
+            if isinstance(slot, Call)
+            else slot.span.text
+            for slot in items[kept:]
+        )
+        return f"({first}{_lines(slots, indent + _STEP)})"
 
     def assignment(self, node: nodes.GlobalAssignment, module: str) -> str:
         """One variable of a defglobal, which CLIPS keeps as a construct of its own."""
@@ -84,6 +134,8 @@ class Printer:
                 return _list(*self._each(node.items[:2], indent), *slots)
             case Call(head=str(head)) if head in _KEPT_ON_FIRST_LINE:
                 return self._block(head, node.arguments, indent + _STEP)
+            case Call(head=str(head)) if form := _INSTANCE_FORM.fullmatch(head):
+                return self._instance(form[1], node.arguments, indent, head)
             case Call():
                 return _list(*self._each(node.items, indent))
         return node.span.text
@@ -125,10 +177,14 @@ class Printer:
             case nodes.Test():
                 return _list("test", self.expression(node.call, indent))
             case nodes.Pattern():
-                slots = (
+                is_object = node.relation.text == "object"
+                indent += len("(object ") * is_object
+                slots = [
                     _list(slot.name.text, *self._constraints(slot.constraints, indent))
                     for slot in node.slots
-                )
+                ]
+                if is_object and slots:
+                    slots = [slots[0] + _lines(slots[1:], indent)]
                 fields = self._constraints(node.constraints, indent)
                 address = f"{node.address.span.text} <- " if node.address else ""
                 return address + _list(node.relation.text, *fields, *slots)

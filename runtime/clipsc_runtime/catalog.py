@@ -29,30 +29,35 @@ class Origin(NamedTuple):
 class Tables(dict[str, dict[str, Any]]):
     """A module's constructs by kind and name. The system classes come at the first look."""
 
-    def __init__(self, module: Module, dialect: Dialect | None) -> None:
+    def __init__(self, module: Module, catalog: Catalog | None) -> None:
         self.module = module
-        self.dialect = dialect  # for MAIN alone
+        self.catalog = catalog  # for MAIN alone
 
     def __missing__(self, kind: str) -> dict[str, Any]:
         table = self[kind] = {}
-        if kind == "defclass" and self.dialect is not None:
+        if kind == "defclass" and self.catalog is not None:
             from .objects.classes import system_classes
             from .objects.handlers import add_system_handlers
 
-            table.update(system_classes(self.module, self.dialect.initial_fact))
+            table.update(system_classes(self.module, self.catalog.dialect.initial_fact))
             add_system_handlers(table)
+            watching = self.catalog.watching
+            for one in table.values():
+                one.watched, one.slots_watched = "instances" in watching, "slots" in watching
+                for handler in one.handlers.values():
+                    handler.watched = "message-handlers" in watching
         return table
 
 
 class Module:
     """A defmodule. `tables` holds its constructs by kind and name, in order of definition."""
 
-    def __init__(self, name: str, dialect: Dialect | None = None) -> None:
+    def __init__(self, name: str, catalog: Catalog | None = None) -> None:
         self.name = name
         self.text: str | None = None
         self.imports: tuple[Port, ...] = ()
         self.exports: tuple[Port, ...] = ()
-        self.tables = Tables(self, dialect)
+        self.tables = Tables(self, catalog)
         self.awaited: dict[str, Any] = {}  # the removed globals that some construct still names
         self.origin: Origin | None = None
         self.serial = 0
@@ -109,7 +114,7 @@ class Catalog:
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
-        self.current = Module("MAIN", dialect)
+        self.current = Module("MAIN", self)
         self.modules = {"MAIN": self.current}
         self.main_is_redefinable = True
         self.sequence_operator = False
@@ -125,7 +130,7 @@ class Catalog:
         draft.modules = {name: copy(module) for name, module in self.modules.items()}
         for module in draft.modules.values():
             tables = {kind: dict(table) for kind, table in module.tables.items()}
-            module.tables = Tables(module, module.tables.dialect)
+            module.tables = Tables(module, module.tables.catalog)
             module.tables.update(tables)
         draft.current = draft.modules[self.current.name]
         return draft
@@ -163,6 +168,10 @@ class Catalog:
         """The constructs of a kind, module by module."""
         for module in list(self.modules.values()):
             yield from list(module.tables[kind.kind].values())
+
+    def existing(self, kind: str) -> list[Any]:
+        """The same by the kind's name, without bringing the system classes into being."""
+        return [one for home in self.modules.values() for one in home.tables.get(kind, {}).values()]
 
     def visible(self, kind: str, name: str, module: Module | None = None) -> list[Any]:
         """The constructs that a plain name could mean in a module: its own first, then imports."""

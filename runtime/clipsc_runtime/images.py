@@ -8,7 +8,9 @@ from .catalog import Catalog, Construct, Module
 from .constructs import Function, Global, Template
 from .dialects import Dialect
 from .errors import ClipsError
-from .kinds import KINDS, forward_declaration
+from .generics import Generic
+from .kinds import KINDS, forward_declaration, procedures
+from .objects.classes import Class
 
 FORMAT: Final = "clipsc constructs"
 VERSION: Final = 1
@@ -34,7 +36,9 @@ def steps(catalog: Catalog) -> list[Step]:
 
     def needs(item: Construct | Module) -> list[Construct]:
         if isinstance(item, Construct):
-            return [used for used in item.uses if used.name in used.module.tables[used.kind]]
+            owner = getattr(item, "cls", None) or getattr(item, "generic", None)
+            needed = (*filter(None, [owner]), *getattr(item, "superclasses", ()), *item.uses)
+            return [used for used in needed if used.name in used.module.tables[used.kind]]
         named = ((port, catalog.modules[port.module or ""]) for port in item.imports)
         return [
             construct
@@ -58,11 +62,14 @@ def steps(catalog: Catalog) -> list[Step]:
             found.append(Step(item.origin.source(), "", item.origin.sequence_operator))
         elif isinstance(item, Template) and item.implied:
             found.append(Step(relation=item.full_name))
+        elif isinstance(item, Generic):  # one that its first method brought with it
+            found.append(Step(f"(defgeneric {item.full_name})"))
 
     items: list[Construct | Module] = list(catalog.modules.values())
     items += [one for kind in KINDS.values() for one in catalog.every(kind.construct)]
+    items += procedures(catalog)
     for item in sorted(items, key=lambda item: item.serial):
-        if item not in begun or not isinstance(item, Template):
+        if item not in begun or not isinstance(item, Template | Class):
             add(item)
     return found
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from . import faults
-from .catalog import Construct, Origin
+from .catalog import Catalog, Construct, Origin
 from .constructs import Deffacts, Function, Global, RemovedGlobal, Rule, Template
+from .generics import Generic
+from .objects.classes import Class
+from .objects.instances import Definstances
 from .tracing import trace_function
 
 if TYPE_CHECKING:
@@ -27,13 +30,29 @@ class Kind(NamedTuple):
 KINDS: Final = {
     kind.construct.kind: kind
     for kind in (
+        Kind(Generic, "defgenerics", "^"),
         Kind(Global, "defglobals", ":"),
+        Kind(Class, "defclasses", "#"),
         Kind(Template, "deftemplates", "%"),
         Kind(Deffacts, "deffacts", "$"),
+        Kind(Definstances, "definstances", "@"),
         Kind(Function, "deffunctions", "!"),
         Kind(Rule, "defrules", "*"),
     )
 }
+
+
+def members(construct: Construct) -> list[Construct]:
+    """The handlers of a class or the methods of a generic function, system ones included."""
+    if isinstance(construct, Class):
+        return list(construct.handlers.values())
+    return list(construct.methods) if isinstance(construct, Generic) else []
+
+
+def procedures(catalog: Catalog) -> Iterator[Construct]:
+    """Every handler and method."""
+    for owner in (*catalog.every(Class), *catalog.every(Generic)):
+        yield from members(owner)
 
 
 def is_executing(env: Engine, construct: Construct) -> bool:
@@ -44,12 +63,14 @@ def is_executing(env: Engine, construct: Construct) -> bool:
     if isinstance(construct, Function):
         code = getattr(construct.body, "__wrapped__", construct.body).__code__
         return any(frame.f_code is code for frame, _ in faults.running_frames())
-    return isinstance(construct, Deffacts) and env.resetting
+    if isinstance(construct, Generic):
+        return construct.is_executing()
+    return isinstance(construct, Deffacts | Definstances) and env.resetting
 
 
 def _is_needed(env: Engine, construct: Construct) -> bool:
     if isinstance(construct, Global):  # CLIPS looks a global up by name everywhere else
-        holders = [*env.catalog.every(Rule), *env.catalog.every(Function)]
+        holders = [*env.catalog.every(Rule), *env.catalog.every(Function), *procedures(env.catalog)]
         return any(construct in holder.uses for holder in holders)
     return construct.in_use() or is_executing(env, construct)
 
@@ -57,6 +78,8 @@ def _is_needed(env: Engine, construct: Construct) -> bool:
 def remove(env: Engine, constructs: Iterable[Construct]) -> list[Construct]:
     """Remove those constructs that nothing else needs, and give the others."""
     chosen = list(constructs)
+    if chosen and isinstance(chosen[0], Class):
+        return _remove_classes(env, chosen)
     uses = {construct: construct.uses for construct in chosen}
     for construct in chosen:  # so that deffunctions that call each other can go together
         construct.use(())
@@ -74,6 +97,16 @@ def remove(env: Engine, constructs: Iterable[Construct]) -> list[Construct]:
     env.runner.attention = True
     env.memory.review()
     return [construct for construct in chosen if construct in kept]
+
+
+def _remove_classes(env: Engine, classes: list[Any]) -> list[Construct]:
+    """A class takes its subclasses with it."""
+    kept = []
+    for one in classes:
+        present = one.module.tables[Class.kind].get(one.name) is one
+        if present and (one.system or not env.objects.schema.remove(one)):
+            kept.append(one)
+    return kept
 
 
 def empty(env: Engine, function: Function) -> None:

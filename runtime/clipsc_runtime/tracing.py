@@ -18,23 +18,23 @@ if TYPE_CHECKING:
     from .engine import Engine
 
 # Each item, with the kind of construct that it can be turned on for one by one.
-WATCH_ITEMS: Final[dict[str, type[Construct] | None]] = {
-    "facts": Template,
-    "instances": None,
-    "slots": None,
-    "rules": Rule,
-    "activations": Rule,
+WATCH_ITEMS: Final = {
+    "facts": Template.kind,
+    "instances": "defclass",
+    "slots": "defclass",
+    "rules": Rule.kind,
+    "activations": Rule.kind,
     "messages": None,
-    "message-handlers": None,
-    "generic-functions": None,
-    "methods": None,
-    "deffunctions": Function,
+    "message-handlers": "defclass",
+    "generic-functions": "defgeneric",
+    "methods": "defgeneric",
+    "deffunctions": Function.kind,
     "compilations": None,
     "statistics": None,
-    "globals": Global,
+    "globals": Global.kind,
     "focus": None,
 }
-
+_FLAGS: Final = {"activations": "activations_watched", "slots": "slots_watched"}
 
 _NESTING: Final[set[CodeType]] = set()
 _Dispatch = TypeVar("_Dispatch", bound=Callable[..., Any])
@@ -53,7 +53,18 @@ def evaluation_depth(env: Engine) -> int:
     return len(_functions(env, frames)) + dispatches + (env.runner.firing is not None)
 
 
-def watch(env: Engine, item: str, on: bool, only: Iterable[Construct] | None = None) -> None:
+def traceable(item: str, construct: Any) -> list[Any]:
+    """What an item traces of a construct: its handlers, its methods, or else itself."""
+    if item == "message-handlers":
+        return list(construct.handlers.values())
+    return list(construct.methods) if item == "methods" else [construct]
+
+
+def is_watched(item: str, construct: Construct) -> bool:
+    return bool(getattr(construct, _FLAGS.get(item, "watched")))
+
+
+def watch(env: Engine, item: str, on: bool, only: Iterable[Any] | None = None) -> None:
     """Turn an item, or `all`, on or off: in general, or only for some constructs."""
     if item == "all":
         for each in WATCH_ITEMS:
@@ -61,18 +72,20 @@ def watch(env: Engine, item: str, on: bool, only: Iterable[Construct] | None = N
         return
     if only is None:
         (env.watching.add if on else env.watching.discard)(item)
-        kind = WATCH_ITEMS[item]
-        only = env.catalog.every(kind) if kind else ()
+        owners = env.catalog.existing(WATCH_ITEMS[item] or "")
+        only = [one for owner in owners for one in traceable(item, owner)]
     for construct in only:
-        if isinstance(construct, Rule) and item == "activations":
-            construct.activations_watched = on
-        else:
-            construct.watched = on
+        if item in ("generic-functions", "methods"):
+            construct.set_watch(on)
+            continue
+        setattr(construct, _FLAGS.get(item, "watched"), on)
         if isinstance(construct, Rule):
             env.agenda.connect(construct)
         elif isinstance(construct, Function):
             trace_function(env, construct)
     env.memory.review()
+    if env.cool:
+        env.cool.messages.review()
 
 
 def _functions(env: Engine, frames: Iterable[tuple[FrameType, int]]) -> list[Function]:

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from .. import images
-from ..catalog import Catalog, Module
+from ..catalog import Catalog, Construct, Module
 from ..constructs import Function
 from ..declarations import builtin
 from ..engine import compiler
 from ..errors import ClipsError
-from ..kinds import KINDS, forward_declaration
+from ..generics import Generic
+from ..kinds import KINDS, forward_declaration, members
 from ..values import Value, string, text_of
 from ..whole_files import read_file, write_file
 
@@ -39,7 +40,14 @@ def save(env: Engine, file: Value) -> bool:
         texts.append(module.text)
         functions = module.tables[Function.kind].values()
         texts += [forward_declaration(one) + "\n" for one in functions if one.text]
-        texts += [construct.text for kind in KINDS for construct in module.tables[kind].values()]
+        methods: list[Construct] = []
+        for construct in (one for kind in KINDS for one in module.tables[kind].values()):
+            texts.append(construct.text)
+            if isinstance(construct, Generic):
+                methods += construct.methods
+            elif construct.text:  # so the handlers of a system class are not saved, as in CLIPS
+                texts += [handler.text for handler in members(construct)]
+        texts += [method.text for method in methods]
     return write_file(env, text_of(file), string("".join(text + "\n" for text in texts if text)))
 
 

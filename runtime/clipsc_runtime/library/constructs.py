@@ -58,7 +58,8 @@ def _declare_commands(kind: kinds.Kind) -> None:
     def undefine(env: Engine, name: str) -> None:
         everything = name == "*" and env.catalog.find(kind.construct, name) is None
         if everything:
-            chosen = list(env.catalog.current.tables[word].values())
+            listed = env.catalog.current.tables[word].values()
+            chosen = [one for one in listed if not getattr(one, "system", False)]
         else:
             chosen = list(filter(None, [named(env, kind.construct, name)]))
         for kept in kinds.remove(env, chosen):

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .. import tracing
 from ..catalog import Construct
-from ..constructs import Rule
 from ..declarations import builtin
 from ..errors import ClipsError
+from ..generics import Method
+from ..kinds import KINDS
+from ..objects.handlers import ROLES, Handler
 from ..values import Value, describe
 
 if TYPE_CHECKING:
@@ -27,17 +29,36 @@ def _kind(function: str, item: str) -> type[Construct]:
     kind = tracing.WATCH_ITEMS.get(item)
     if kind is None:
         raise ClipsError("ARGACCES1", f"`({function} {item})` takes no names")
-    return kind
+    return KINDS[kind].construct
 
 
-def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> Iterator[Construct]:
-    for name in names:
-        kind = _kind(function, item)
+def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> Iterator[Any]:
+    """A class may be followed by a message and a role, and a generic function by an index."""
+    waiting = list(names)
+
+    def refuse(wanted: str, name: Value) -> ClipsError:
+        message = f"`({function} {item})` needs {wanted}, but is given {describe(name)}"
+        return ClipsError("ARGACCES2", message)
+
+    while waiting:
+        kind, name = _kind(function, item), waiting.pop(0)
         construct = env.catalog.find(kind, name) if type(name) is str else None
         if construct is None:
-            message = f"`({function} {item})` needs a {kind.kind}, but is given {describe(name)}"
-            raise ClipsError("ARGACCES2", message)
-        yield construct
+            raise refuse(f"a {kind.kind}", name)
+        chosen = tracing.traceable(item, construct)
+        if item == "methods" and waiting:
+            index = waiting.pop(0)
+            chosen = [method for method in chosen if type(index) is int and method.index == index]
+            if not chosen:
+                raise refuse(f"the index of a method of `{name}`", index)
+        elif item == "message-handlers" and waiting:
+            message, role = waiting.pop(0), waiting.pop(0) if waiting else None
+            if type(message) is not str or type(role) not in (str, type(None)):
+                raise refuse("a symbol", role if type(message) is str else message)
+            if role not in (None, *ROLES):
+                raise ClipsError("MSGFUN7", f"a handler is one of {', '.join(ROLES)}, not `{role}`")
+            chosen = [one for one in chosen if one.name == message and role in (None, one.role)]
+        yield from chosen
 
 
 def _switch(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> None:
@@ -71,9 +92,14 @@ def _state(name: str, on: bool) -> str:
     return f"{name} = {'on' if on else 'off'}\n"
 
 
-def _listed_as_on(construct: Construct) -> bool:
-    """CLIPS shows a rule's setting for `activations` even when asked about `rules`."""
-    return construct.activations_watched if isinstance(construct, Rule) else construct.watched
+def _line(item: str, construct: Construct) -> str:
+    name = construct.name
+    if isinstance(construct, Handler):
+        name = f"{construct.cls.name} {name} {construct.role}"
+    elif isinstance(construct, Method):
+        name = f"{name} {construct.heading}"
+    # CLIPS shows a rule's setting for `activations` even when asked about `rules`.
+    return _state(name, tracing.is_watched("activations" if item == "rules" else item, construct))
 
 
 @builtin("list-watch-items", "symbol? any*")
@@ -83,12 +109,14 @@ def list_watch_items(env: Engine, item: str | None = None, *names: Value) -> Non
         env.write("".join(_state(each, each in env.watching) for each in tracing.WATCH_ITEMS))
         return
     _check_item("list-watch-items", item)
-    kind = _kind("list-watch-items", item) if names else tracing.WATCH_ITEMS[item]
+    kind = _kind("list-watch-items", item).kind if names else tracing.WATCH_ITEMS[item]
     env.write(_state(item, item in env.watching))
     for construct in _named(env, "list-watch-items", item, names):
-        env.write(_state(construct.name, _listed_as_on(construct)))
+        env.write(_line(item, construct))
     if kind is not None and not names:
         for module in env.catalog.modules.values():
             env.write(f"{module.name}:\n")
-            for construct in module.tables[kind.kind].values():
-                env.write("   " + _state(construct.name, _listed_as_on(construct)))
+            for owner in module.tables[kind].values():
+                env.write(
+                    "".join("   " + _line(item, one) for one in tracing.traceable(item, owner))
+                )
