@@ -41,13 +41,13 @@ ALLOWED: Final = {
 CONSTRAINT_ATTRIBUTES: Final = (*ALLOWED, "type", "range", "cardinality", "allowed-classes")
 
 
-def _is_word(node: nodes.Expression, word: str) -> bool:
+def is_word(node: nodes.Expression, word: str) -> bool:
     return isinstance(node, nodes.Variable) and node.name == word and not node.multifield
 
 
 def _constants(attribute: nodes.Attribute, types: int) -> tuple[Value, ...] | None:
     """An attribute's values, or None for ?VARIABLE."""
-    if len(attribute.values) == 1 and _is_word(attribute.values[0], "VARIABLE"):
+    if len(attribute.values) == 1 and is_word(attribute.values[0], "VARIABLE"):
         return None
     name = attribute.name.text
     if not attribute.values:
@@ -69,7 +69,7 @@ def _bounds(attribute: nodes.Attribute, types: int) -> list[Value]:
     for node in attribute.values:
         if isinstance(node, nodes.Constant) and type_of(node.value) & types:
             bounds.append(node.value)
-        elif _is_word(node, "VARIABLE"):
+        elif is_word(node, "VARIABLE"):
             bounds.append(None)
         else:
             raise syntax_error(f"a bound must be {describe_types(types)} or ?VARIABLE", node.span)
@@ -205,7 +205,7 @@ def with_default(
     kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
     if len(attribute.values) == 1 and kind == STATIC:
         for word, special in (("DERIVE", DERIVED), ("NONE", REQUIRED)):
-            if _is_word(attribute.values[0], word):
+            if is_word(attribute.values[0], word):
                 return SlotDefinition(slot._replace(default_kind=special), None)
     resolver = Resolver(context, Scope(Unknown.ERROR, "a default", "PRNTUTIL2"))
     given = tuple(map(resolver.value, attribute.values))

@@ -12,6 +12,7 @@ from .network.alpha import AlphaNode
 from .values import Multifield, Value, quote
 
 if TYPE_CHECKING:
+    from .engine import Engine
     from .facts import Fact
     from .network.joins import Node
 
@@ -43,11 +44,17 @@ class Slot(NamedTuple):
             return self.compute()
         return self.default
 
-    def check(self, value: Value, owner: str, what: str) -> None:
-        """Raise CSTRNCHK1 if the slot's constraints do not allow the value."""
+    def check(self, value: Value, owner: str, what: str, env: Engine | None = None) -> None:
+        """Raise CSTRNCHK1 if the slot's constraints do not allow the value.
+
+        `allowed-classes` is checked only in an environment, where instances can be looked up.
+        """
         constraint, fields = self.constraint, value if self.multifield else (value,)
         miscount = self.multifield and constraint.count_objection(len(fields), len(fields))
-        if wanted := miscount or next(filter(None, map(constraint.objection, fields)), None):
+        wanted = miscount or next(filter(None, map(constraint.objection, fields)), None)
+        if not wanted and env and constraint.classes:
+            wanted = env.objects.schema.objection(constraint.classes, fields)
+        if wanted:
             problem = f"slot `{self.name}` of `{owner}` takes {wanted}"
             raise ClipsError("CSTRNCHK1", f"{problem}, but {what} is {quote(value)}")
 

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, Final
 
 from ..catalog import Catalog, Construct, Module
 from ..constructs import Slot
-from ..values import Value
+from ..values import INSTANCE_ADDRESS, TYPE_NAMES, Value, type_of
+from .precedence import precedence_above
 
 if TYPE_CHECKING:
+    from ..engine import Engine
     from .handlers import Handler
     from .instances import Instance
 
@@ -32,6 +34,12 @@ SYSTEM_CLASSES: Final = {
     "INSTANCE": ("PRIMITIVE",),
     "USER": ("OBJECT",),
 }
+# The order in which they become subclasses, which is not that of the listing.
+_FAMILY_ORDER: Final = (
+    "OBJECT", "PRIMITIVE", "NUMBER", "INTEGER", "FLOAT", "LEXEME", "SYMBOL", "STRING", "MULTIFIELD",
+    "ADDRESS", "EXTERNAL-ADDRESS", "FACT-ADDRESS", "INSTANCE", "INSTANCE-ADDRESS", "INSTANCE-NAME",
+    "USER",
+)  # fmt: skip
 
 
 class ClassSlot:
@@ -39,19 +47,38 @@ class ClassSlot:
 
     owner: Class
 
-    def __init__(self, slot: Slot) -> None:
+    def __init__(
+        self,
+        slot: Slot,
+        *,
+        access: str = "read-write",
+        shared: bool = False,
+        no_inherit: bool = False,
+        composite: bool = False,
+        reactive: bool = True,
+        public: bool = False,
+        reads: bool = True,
+        writes: bool = True,
+        override_message: str | None = None,
+    ) -> None:
         self.name = slot.name
         self.slot = slot  # its cardinality, constraints and default
-        self.access = "read-write"  # or "read-only", or "initialize-only"
-        self.shared = False
-        self.no_inherit = False
-        self.composite = False
-        self.reactive = True
-        self.public = False
-        self.reads = True  # whether the owner has an implicit handler `get-NAME`
-        self.writes = True  # and `put-NAME`
-        self.override_message = f"put-{slot.name}"
+        self.access = access  # "read-write", "read-only" or "initialize-only"
+        self.shared = shared
+        self.no_inherit = no_inherit
+        self.composite = composite
+        self.reactive = reactive
+        self.public = public
+        self.reads = reads  # whether the owner has an implicit handler `get-NAME`
+        self.writes = writes  # and `put-NAME`
+        self.declared_override = override_message
+        self.override_message = override_message or f"put-{slot.name}"
         self.value: Value = None  # of a shared slot, once an instance has given it one
+
+    def check(self, env: Engine, value: Value, instance: Instance | None, what: str) -> None:
+        """Raise CSTRNCHK1 if constraints are checked dynamically, and do not allow the value."""
+        if env.memory.checks_constraints:
+            self.slot.check(value, instance.label if instance else self.owner.name, what, env)
 
 
 class Class(Construct):
@@ -69,17 +96,29 @@ class Class(Construct):
         super().__init__(module, name)
         self.superclasses = tuple(superclasses)
         self.subclasses: list[Class] = []  # the direct ones, oldest first
-        self.precedence: tuple[Class, ...] = (self, *(superclasses and superclasses[0].precedence))
+        self.precedence: tuple[Class, ...] = (self, *precedence_above(superclasses))
+        self.lineage = frozenset(self.precedence)
         self.abstract = False
         self.reactive = True
         self.system = False
         self.own_slots = tuple(own_slots)
+        for slot in own_slots:
+            slot.owner = self
         self.slots: dict[str, ClassSlot] = {}  # inherited ones too, in the order of an instance's
+        for above in reversed(self.precedence):
+            for slot in above.own_slots:
+                if above is self or not slot.no_inherit:
+                    self.slots.pop(slot.name, None)
+                    self.slots[slot.name] = slot
         self.slots_watched = False
         self.handlers: dict[tuple[str, str], Handler] = {}  # by message and role, oldest first
         self.chains: dict[str, Any] = {}  # what each message runs, once it has been worked out
         self.instances: dict[Instance, None] = {}  # the direct ones, oldest first
         self.alpha: Any = None  # what object patterns keep for the class
+
+    def is_a(self, other: Class) -> bool:
+        """Whether this is the other class, or inherits from it."""
+        return other in self.lineage
 
     def descendants(self) -> Iterator[Class]:
         """This class and its subclasses, depth first, each once."""
@@ -92,23 +131,53 @@ class Class(Construct):
                 yield one
                 waiting += reversed(one.subclasses)
 
+    def in_use(self) -> bool:
+        return any(one.users > 0 or one.instances for one in self.descendants())
+
+    def attach(self) -> None:
+        """Become a subclass of the superclasses."""
+        for above in self.superclasses:
+            above.subclasses.append(self)
+
+    def dispose(self) -> None:
+        super().dispose()
+        for above in self.superclasses:
+            if self in above.subclasses:
+                above.subclasses.remove(self)
+        for handler in list(self.handlers.values()):
+            handler.dispose()
+        self.handlers.clear()
+        self.chains.clear()
+
 
 def system_classes(main: Module, initial_object: bool) -> dict[str, Class]:
     """The first contents of MAIN's table of classes."""
     made: dict[str, Class] = {}
-
-    def make(name: str) -> Class:
-        if name not in made:
-            one = made[name] = Class(main, name, [make(above) for above in SYSTEM_CLASSES[name]])
-            one.system = one.abstract = True
-            one.reactive = False
-            for above in one.superclasses:
-                above.subclasses.append(one)
-        return made[name]
-
-    return {name: make(name) for name in SYSTEM_CLASSES}
+    for name in _FAMILY_ORDER:
+        one = made[name] = Class(main, name, [made[above] for above in SYSTEM_CLASSES[name]])
+        one.abstract, one.reactive = True, False
+    listed = {name: made[name] for name in SYSTEM_CLASSES}
+    if initial_object:
+        one = Class(main, "INITIAL-OBJECT", [made["USER"]])
+        made[one.name] = listed[one.name] = one
+    for one in made.values():
+        one.system = True
+        one.attach()
+    return listed
 
 
 def system_class(catalog: Catalog, name: str) -> Class:
     found: Class = catalog.modules["MAIN"].tables[Class.kind][name]
     return found
+
+
+def class_of(catalog: Catalog, value: Value) -> Class:
+    """The class of an instance, or the primitive class of any other value."""
+    kind = type_of(value)
+    own: Class | None = getattr(value, "cls", None) if kind == INSTANCE_ADDRESS else None
+    return own or system_class(catalog, TYPE_NAMES[kind])
+
+
+def find_class(catalog: Catalog, name: str) -> Class | None:
+    """The class that a command's argument names: `MODULE::name`, or a name in scope."""
+    return catalog.find(Class, name)
