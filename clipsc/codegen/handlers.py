@@ -1,1 +1,105 @@
-"""Code for handlers."""
+"""Code for handlers, for the slots of `?self`, and for `send`."""
+
+from __future__ import annotations
+
+from clipsc_runtime.objects.classes import Class
+from clipsc_runtime.values import MULTIFIELD, SINGLE, SYMBOL, VOID
+
+from ..semantics import tree
+from ..semantics.handlers import HandlerDefinition, SelfSlot, SelfSlotBind
+from .calls import checked, intrinsic
+from .emitter import Binding, Code, Emitter, expression
+from .literals import text_literal
+from .parts import Parts, parts_of, procedure
+from .unit import Unit
+
+_MESSAGES = "env.objects.messages"
+
+
+def _linked(unit: Unit, wanted: str, text: str) -> str:
+    """The name of something that is evaluated once, when the unit is linked."""
+    name = next((name for name, known in unit.prologue.items() if known == text), None)
+    name = name or unit.names.new(wanted)
+    unit.prologue[name] = text
+    return name
+
+
+def _outer(emitter: Emitter, wanted: str, text: str) -> str:
+    """The same, under a name that none of the function's variables has taken."""
+    while wanted in emitter.names and wanted not in emitter.unit.names:
+        wanted = f"the_{wanted}"
+    return _linked(emitter.unit, wanted, text)
+
+
+def _owner(unit: Unit, cls: Class) -> str:
+    where = f"{text_literal(cls.module.name)}, {text_literal(cls.name)}"
+    return _linked(unit, "owner", f"{_MESSAGES}.owner({where})")
+
+
+def _reference(unit: Unit, node: SelfSlot) -> str:
+    text = f"{_MESSAGES}.reference({_owner(unit, node.cls)}, {text_literal(node.slot.name)})"
+    return _linked(unit, f"slot_{node.slot.name}", text)
+
+
+@parts_of(HandlerDefinition)
+def _handler(unit: Unit, definition: HandlerDefinition) -> Parts:
+    owner = _owner(unit, definition.cls)
+    for node in tree.walk(*definition.body):  # named first, so that no variable hides them
+        if isinstance(node, SelfSlot):
+            _reference(unit, node)
+    function = procedure(unit, definition.parameters, definition.wildcard, definition.body)
+    for name, text in unit.prologue.items():
+        if text == "link.module":  # A handler runs in its class's module, wherever it is written.
+            unit.prologue[name] = f"{owner}.module"
+    least = len(definition.parameters) - 1
+    return {
+        "function": function,
+        "owner": owner,
+        "message": definition.message,
+        "role": definition.role,
+        "least": least,
+        "most": None if definition.wildcard else least,
+    }
+
+
+@expression(SelfSlot)
+def _read(emitter: Emitter, node: SelfSlot) -> Code:
+    receiver, reference = emitter.name(node.receiver, "self"), _reference(emitter.unit, node)
+    emitter.risks += 1
+    known = f"{receiver}.alive and {receiver}.cls in {reference}.classes"
+    value = f"{receiver}.slots[{text_literal(node.slot.name)}]"
+    types = MULTIFIELD if node.slot.slot.multifield else SINGLE
+    return Code(f"{value} if {known} else {reference}.read({receiver})", types, Binding.CHOICE)
+
+
+@expression(SelfSlotBind)
+def _write(emitter: Emitter, node: SelfSlotBind) -> Code:
+    receiver = emitter.name(node.target.receiver, "self")
+    reference = _reference(emitter.unit, node.target)
+    emitter.risks += 1
+    if not node.values:
+        return Code(f"{reference}.restore({receiver})")
+    if len(node.values) > 1 or node.target.slot.slot.multifield:
+        value = emitter.multifield(node.values)
+    else:
+        value = emitter.value(node.values[0])
+    return Code(f"{reference}.write({receiver}, {value.text})")
+
+
+@intrinsic("send")
+def _send(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    receiver, message, *rest = node.arguments
+    name, target, *arguments = emitter.values((message, receiver, *rest))
+    name = checked(emitter, name, SYMBOL, "symbol", "send", 2)
+    if not isinstance(message, tree.Constant):  # CLIPS evaluates the message first.
+        name = emitter.hold(name, "message")
+    texts = [target.text, name.text]
+    for code in arguments:
+        void = code.types & VOID
+        texts.append(
+            f"{_outer(emitter, 'not_void', f'{_MESSAGES}.given')}({code.text})"
+            if void
+            else code.text
+        )
+    emitter.risks += 1
+    return Code(f"{_outer(emitter, 'send', f'{_MESSAGES}.send')}({', '.join(texts)})")

@@ -56,6 +56,9 @@ def _loop_body(node: Call) -> Sequence[Expression]:
 
 @special_form("bind")
 def _bind(resolver: Resolver, node: Call) -> tree.Node:
+    def values() -> tree.Body:
+        return tuple(spliced(resolver.argument(value)) for value in node.items[2:])
+
     target: tree.Node
     match node.arguments:
         case [nodes.GlobalVariable() as variable, *_]:
@@ -64,14 +67,15 @@ def _bind(resolver: Resolver, node: Call) -> tree.Node:
             if var := resolver.scope.inner(local.name):
                 message = f"`?{var.name}` belongs to the {var.owner}, and cannot be bound again"
                 raise error(_REBINDING.get(var.owner, "MULTIFUN2"), message, local.span)
+            if write := resolver.scope.slot_binding(node, values):
+                return write
             resolver.scope.declare(local.name).assigned = True
             target = resolver.variable(local)
         case _:
             raise _malformed(node, "needs a variable", next(iter(node.arguments), None))
     if not isinstance(target, tree.Local | tree.TopLevelVariable | tree.GlobalVariable):
         raise _malformed(node, "cannot change a slot", node.items[1])
-    values = tuple(spliced(resolver.argument(value)) for value in node.items[2:])
-    return tree.Bind(node.span, target, values)
+    return tree.Bind(node.span, target, values())
 
 
 @special_form("and", "or", "not")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 
@@ -11,7 +11,7 @@ from clipsc_runtime.values import ANY, MULTIFIELD, VOID
 from ..syntax import nodes
 from ..syntax.source import error
 from .suggestions import did_you_mean
-from .tree import Node, Var
+from .tree import Body, Node, Var
 
 
 class Unknown(Enum):
@@ -59,6 +59,10 @@ class Scope:
 
     def slot_reference(self, node: nodes.Variable) -> Node | None:
         """What a variable stands for, if it is one such as `?self:slot` in a handler's scope."""
+        return None
+
+    def slot_binding(self, node: nodes.Call, values: Callable[[], Body]) -> Node | None:
+        """What a `bind` stands for, if it is one of `?self:slot` in a handler's scope."""
         return None
 
     def names(self) -> list[str]:

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
-from types import FrameType
+from collections.abc import Container, Iterable, Iterator
+from types import CodeType, FrameType
 from typing import Final, NamedTuple
 
 from .errors import ClipsError, Place
@@ -79,6 +79,22 @@ def _is_generated(frame: FrameType) -> bool:
     return "__clips_program__" in frame.f_globals
 
 
+def _label(frame: FrameType) -> str:
+    """The construct that a generated frame belongs to. A command is none."""
+    unit = frame.f_code.co_qualname.partition(".")[0]
+    label: str = frame.f_globals["__clips_program__"].labels.get(unit, "")
+    return label
+
+
+def constructs_since(callers: Container[CodeType]) -> Iterator[str]:
+    """The constructs that are running inside the latest call of one of these functions."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and frame.f_code not in callers:
+        if _is_generated(frame):
+            yield _label(frame)
+        frame = frame.f_back
+
+
 def calls(error: BaseException | None = None) -> list[Call]:
     """The CLIPS code that raised an error, or that is running now, innermost first."""
     left = list(traceback_frames(error))[::-1] if error else []
@@ -93,8 +109,7 @@ def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:
         if _is_generated(frame) and (frame.f_code, line) not in seen:
             seen.add((frame.f_code, line))
             program = frame.f_globals["__clips_program__"]
-            construct = program.labels.get(frame.f_code.co_qualname.partition(".")[0], "")
             above = program.python_lines(frame.f_code.co_filename)[:line]
             marker = next(filter(None, map(_MARKER.match, reversed(above))), None)
             place = marker and program.place(marker[1], int(marker[2]), int(marker[3]))
-            yield Call(construct, place)
+            yield Call(_label(frame), place)

@@ -1,13 +1,171 @@
-"""Sends messages."""
+"""Sends messages, and knows which handlers are running."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, Final
+
+from ..errors import ClipsError
+from ..faults import constructs_since
+from ..tracing import nests
+from ..values import InstanceName, Multifield, Value
+from .chains import Step, chain
+from .classes import Class, ClassSlot, class_of
+from .handlers import Handler
+from .instances import Instance
+from .slot_access import SlotReference
 
 if TYPE_CHECKING:
     from ..engine import Engine
+    from ..linker import Linker
+
+# A step that is running, its receiver, its arguments, and the activity that it was started in.
+Activity = tuple[Step, Value, Multifield, Any]
+_PROCEDURES: Final = ("function", "deffunction", "method", "defmethod", "rule")
 
 
 class Messages:
     def __init__(self, env: Engine) -> None:
         self.env = env
+        self.active: Activity | None = None
+
+    @nests
+    def send(self, receiver: Value, message: str, *arguments: Value) -> Value:
+        if type(receiver) is Instance and receiver.alive:
+            cls = receiver.cls
+        else:
+            receiver, cls = self._addressee(receiver)
+        try:
+            step = cls.chains[message]
+        except KeyError:
+            step = None
+        if step is None:
+            step = cls.chains[message] = chain(self, cls, message)
+        if step.reads and not arguments:
+            return receiver.slots[step.reads]
+        # This repeats `run`, to save a call; and CPython is slower at a call with a star.
+        outer = self.active
+        self.active = step, receiver, arguments, outer
+        try:
+            count = len(arguments)
+            body = step.body if count == step.count else step.call
+            if count == 0:
+                return body(receiver)
+            if count == 1:
+                return body(receiver, arguments[0])
+            return body(receiver, *arguments)
+        finally:
+            self.active = outer
+
+    def run(self, step: Step, receiver: Value, arguments: Multifield) -> Value:
+        outer = self.active
+        self.active = step, receiver, arguments, outer
+        try:
+            return (step.body if len(arguments) == step.count else step.call)(receiver, *arguments)
+        finally:
+            self.active = outer
+
+    def _addressee(self, receiver: Value) -> tuple[Value, Class]:
+        if type(receiver) is InstanceName:
+            instance = self.env.objects.store.find(receiver)
+            if instance is None:
+                raise ClipsError("MSGPASS2", f"there is no instance [{receiver}] to send to")
+            return instance, instance.cls
+        if type(receiver) is Instance:
+            problem = f"{receiver.label} has been deleted, and cannot be sent a message"
+            raise ClipsError("INSFUN4", problem)
+        return receiver, class_of(self.env.catalog, self.given(receiver))
+
+    @staticmethod
+    def given(value: Value) -> Value:
+        """An argument for a message, which must not be void."""
+        if value is None:
+            raise ClipsError("PRCCODE2", "an argument of a message has no value")
+        return value
+
+    def has_next(self) -> bool:
+        return self.active is not None and self.active[0].shadowed is not None
+
+    def call_next(self, arguments: Multifield | None = None) -> Value:
+        """Run what the present handler shadows, with its own arguments or with others."""
+        active = self.active
+        if active is None or active[0].shadowed is None:
+            raise ClipsError("MSGPASS1", "there is no shadowed handler to call here")
+        return self.run(
+            active[0].shadowed, active[1], active[2] if arguments is None else arguments
+        )
+
+    def current_handler(self) -> Handler | None:
+        """The handler whose own actions are running: not those of a function that it calls."""
+        if self.active is None:
+            return None
+        inside = constructs_since((Messages.send.__code__, Messages.run.__code__))
+        called = any(label.startswith(_PROCEDURES) for label in inside)
+        return None if called else self.active[0].handler
+
+    def current_instance(self) -> Instance | None:
+        """The `?self` of the current handler, if there is one and that is an instance."""
+        receiver = self.active[1] if self.active and self.current_handler() else None
+        return receiver if type(receiver) is Instance else None
+
+    def own_instance(self, function: str) -> Instance:
+        """The same, for a function that cannot do without a live one."""
+        if self.active is None or self.current_handler() is None:
+            raise ClipsError("MSGFUN4", f"`{function}` can be called only by a message-handler")
+        receiver = self.active[1]
+        if type(receiver) is not Instance:
+            raise ClipsError("MSGFUN5", f"`{function}` needs `?self` to be an instance")
+        if not receiver.alive:
+            raise ClipsError("INSFUN4", f"`{function}` needs {receiver.label}, which is deleted")
+        return receiver
+
+    def asks_for_default(self, slot: ClassSlot) -> bool:
+        """Whether an empty multifield for a slot stands for a wildcard that got no arguments."""
+        if slot.slot.multifield or self.active is None:
+            return False
+        handler = self.active[0].handler
+        return bool(handler and handler.most is None and len(self.active[2]) == handler.least)
+
+    def _steps(self) -> Iterator[Step]:
+        activity = self.active
+        while activity is not None:
+            yield activity[0]
+            activity = activity[3]
+
+    def is_executing(self, cls: Class) -> bool:
+        """Whether a message is under way to which one of the class's own handlers applies."""
+        return any(cls in step.classes for step in self._steps())
+
+    def review(self) -> None:
+        """Have every chain worked out again, after a change to watches or to profiling."""
+        for cls in self.env.catalog.every(Class):
+            cls.chains.clear()
+
+    def owner(self, module: str, name: str) -> Class:
+        """The class of a handler that is being linked. Having a handler is not a use of it."""
+        cls: Class = self.env.catalog.modules[module].tables[Class.kind][name]
+        return cls
+
+    def reference(self, cls: Class, slot: str) -> SlotReference:
+        return SlotReference(self, cls.slots[slot])
+
+    def define(
+        self,
+        link: Linker,
+        cls: Class,
+        message: str,
+        role: str,
+        body: Callable[..., Value],
+        least: int,
+        most: int | None,
+    ) -> None:
+        if self.is_executing(cls):
+            problem = f"class `{cls.name}` cannot get a handler while one of its own is running"
+            raise ClipsError("MSGPSR2", problem)
+        handler = Handler(cls, message, role)
+        handler.body, handler.least, handler.most = body, least, most
+        old = cls.handlers.get((message, role))
+        link.adopt(handler, "message-handlers", old)
+        if old is not None:
+            handler.watched = old.watched
+        handler.attach()

@@ -1,0 +1,197 @@
+"""Works out what a message runs for a class: its handlers in order, with their traces."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..declarations import wrong_count
+from ..errors import ClipsError
+from ..profiling import CONSTRUCTS
+from ..tracing import evaluation_depth
+from ..values import Value, flatten, show
+from .handlers import ROLES, Handler, applicable
+from .slot_access import SlotReference
+
+if TYPE_CHECKING:
+    from .classes import Class
+    from .instances import Instance
+    from .messages import Messages
+
+
+class Step:
+    """One link of a chain: a handler, or, without one, something that runs other steps.
+
+    `body` can be called at once with `count` arguments after the receiver; `call` takes any number.
+    `shadowed` is what `call-next-handler` runs. The first step of a chain knows the `classes` that
+    give it handlers, and the slot that it `reads` if that is all that the chain does.
+    """
+
+    __slots__ = ("body", "call", "classes", "count", "handler", "reads", "shadowed")
+
+    def __init__(self, body: Callable[..., Value], handler: Handler | None = None) -> None:
+        self.body = self.call = body
+        self.handler = handler
+        self.count = -1
+        self.shadowed: Step | None = None
+        self.classes: frozenset[Class] = frozenset()
+        self.reads: str | None = None
+
+
+def roles_of(cls: Class, message: str) -> list[list[Handler]]:
+    """The applicable handlers of each role. Without a primary one there is no message."""
+    around, before, primary, after = (applicable(cls, message, role) for role in ROLES)
+    if not primary:
+        problem = f"class `{cls.name}` has no primary handler for the message `{message}`"
+        raise ClipsError("MSGFUN1", problem)
+    return [around, before, primary, after]
+
+
+def chain(messages: Messages, cls: Class, message: str) -> Step:
+    """The first step of a message to an instance of a class."""
+    around, before, primary, after = roles = roles_of(cls, message)
+    first = _nested(messages, primary, None)
+    if before or after:
+        first = _core(messages, before, first, after)
+    first = _nested(messages, around, first)
+    if "messages" in messages.env.watching:
+        first = _traced_message(messages, message, first)
+    first.classes = frozenset(handler.cls for handlers in roles for handler in handlers)
+    only = first.handler
+    if only and only.slot and only.most == 0 and cls.slots.get(only.slot.name) is only.slot:
+        observed = only.watched or messages.env.runner.profiler.mode == CONSTRUCTS
+        first.reads = None if observed else only.slot.name
+    return first
+
+
+def _nested(messages: Messages, handlers: Sequence[Handler], inner: Step | None) -> Step:
+    """Handlers of which each shadows the next, and the last one `inner`."""
+    for handler in reversed(handlers):
+        step = _step(messages, handler)
+        step.shadowed, inner = inner, step
+    assert inner is not None
+    return inner
+
+
+def _core(
+    messages: Messages, before: Sequence[Handler], primary: Step, after: Sequence[Handler]
+) -> Step:
+    run = messages.run
+    opening, closing = ([_step(messages, one) for one in group] for group in (before, after))
+
+    def core(receiver: Value, *arguments: Value) -> Value:
+        for step in opening:
+            run(step, receiver, arguments)
+        value = run(primary, receiver, arguments)
+        for step in closing:
+            run(step, receiver, arguments)
+        return value
+
+    return Step(core)
+
+
+def _step(messages: Messages, handler: Handler) -> Step:
+    body, least, most = _body(messages, handler), handler.least, handler.most
+    profiler = messages.env.runner.profiler
+    if profiler.mode == CONSTRUCTS:
+        body = partial(profiler.measure, handler, body)
+
+    def counted(receiver: Value, *arguments: Value) -> Value:
+        if problem := wrong_count(handler.heading, least, most, len(arguments)):
+            raise ClipsError("MSGFUN2", f"handler {problem}")
+        return body(receiver, *arguments)
+
+    if handler.watched:
+        return Step(_traced_handler(messages, handler, counted), handler)
+    step = Step(body, handler)
+    step.count = least
+    if least or most is not None:
+        step.call = counted
+    return step
+
+
+def _body(messages: Messages, handler: Handler) -> Callable[..., Value]:
+    if not handler.system:
+        return handler.body
+    env, home = messages.env, handler.module
+    if handler.slot is None:
+        action = _system_action(messages, handler.name)
+    elif handler.most == 0:
+        return SlotReference(messages, handler.slot).read
+    else:
+        action = _putter(SlotReference(messages, handler.slot))
+    if len(env.catalog.modules) == 1 and handler.slot is not None:
+        return action
+
+    def at_home(*arguments: Value) -> Value:
+        caller, env.catalog.current = env.catalog.current, home
+        try:
+            return action(*arguments)
+        finally:
+            env.catalog.current = caller
+
+    return at_home
+
+
+def _putter(reference: SlotReference) -> Callable[..., Value]:
+    write = reference.write
+
+    def put(instance: Instance, *values: Value) -> Value:
+        return write(instance, values[0] if len(values) == 1 else flatten(values))
+
+    return put
+
+
+def _system_action(messages: Messages, message: str) -> Callable[..., Value]:
+    store = messages.env.objects.store
+    method = {"init": "init_slots"}.get(message, message.replace("-", "_"))
+    act: Callable[..., Value] = (lambda _: True) if message == "create" else getattr(store, method)
+
+    def action(instance: Instance, *arguments: Value) -> Value:
+        if not instance.alive:
+            problem = f"{instance.label} was deleted before the message `{message}` reached it"
+            raise ClipsError("INSFUN4", problem)
+        value = act(instance, *arguments)
+        if message == "init":
+            return instance
+        return "TRUE" if value is True else "FALSE" if value is False else value
+
+    return action
+
+
+def _depth_and_arguments(messages: Messages, arguments: Sequence[Value]) -> str:
+    return f"ED:{evaluation_depth(messages.env)} ({' '.join(map(show, arguments))})\n"
+
+
+def _traced_handler(
+    messages: Messages, handler: Handler, body: Callable[..., Value]
+) -> Callable[..., Value]:
+    env = messages.env
+
+    def trace(arrow: str, arguments: Sequence[Value]) -> None:
+        heading = handler.heading_in(env.catalog.current)
+        env.write(f"HND {arrow} {heading}\n       {_depth_and_arguments(messages, arguments)}")
+
+    def traced(*arguments: Value) -> Value:
+        trace(">>", arguments)
+        try:
+            return body(*arguments)
+        finally:
+            trace("<<", arguments)
+
+    return traced
+
+
+def _traced_message(messages: Messages, message: str, first: Step) -> Step:
+    def trace(arrow: str, *arguments: Value) -> None:
+        messages.env.write(f"MSG {arrow} {message} {_depth_and_arguments(messages, arguments)}")
+
+    def traced(receiver: Value, *arguments: Value) -> Value:
+        trace(">>", receiver, *arguments)
+        try:
+            return messages.run(first, receiver, arguments)
+        finally:
+            trace("<<", receiver, *arguments)
+
+    return Step(traced)
