@@ -12,7 +12,12 @@ from ..semantics.header import Header
 from ..syntax.source import Span
 from .literals import Names, comment_text, literal, text_literal
 
-_FINDERS: Final = {"deftemplate": "template", "defglobal": "variable", "deffunction": "function"}
+_FINDERS: Final = {
+    "deftemplate": "link.template({})",
+    "defglobal": "link.variable({})",
+    "deffunction": "link.function({})",
+    "defgeneric": "find_generic(link, {})",
+}
 _SHORTCUTS: Final = {
     "assert_fact": "env.memory.assert_fact",
     "modify": "env.memory.modify",
@@ -43,9 +48,10 @@ class Unit:
         if construct not in self._constructs:
             name = self._constructs[construct] = self.names.new(construct.name)
             where = f"{text_literal(construct.module.name)}, {text_literal(construct.name)}"
-            if construct.kind not in _FINDERS:
-                where = f"{text_literal(construct.kind)}, {where}"
-            self.prologue[name] = f"link.{_FINDERS.get(construct.kind, 'find')}({where})"
+            finder = _FINDERS.get(
+                construct.kind, f"link.find({text_literal(construct.kind)}, {{}})"
+            )
+            self.prologue[name] = finder.format(where)
         return self._constructs[construct]
 
     def shortcut(self, name: str) -> str:

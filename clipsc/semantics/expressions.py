@@ -8,6 +8,7 @@ from typing import Final, TypeAlias
 from clipsc_runtime.constructs import Function, Global
 from clipsc_runtime.declarations import BUILTINS, Builtin, wrong_count
 from clipsc_runtime.dialects import CLASSIC
+from clipsc_runtime.generics import Generic
 from clipsc_runtime.scanner import read_word
 from clipsc_runtime.values import MULTIFIELD, describe, describe_types
 
@@ -114,14 +115,17 @@ class Resolver:
         return tree.GlobalVariable(node.span, variable)
 
     def is_function(self, name: str, span: Span) -> bool:
-        return name in self.context.builtins or bool(self.context.find(Function, name, span))
+        return name in self.context.builtins or bool(self._find_function(name, span))
+
+    def _find_function(self, name: str, span: Span) -> Function | Generic | None:
+        return self.context.find(Generic, name, span) or self.context.find(Function, name, span)
 
     def _call(self, node: nodes.Call) -> tree.Node:
         name = node.head
         if name is None:
             span = node.items[0].span if node.items else node.span
             raise error("EXPRNPSR1", "a call must begin with the name of a function", span)
-        function = self.context.find(Function, name, node.items[0].span)
+        function = self._find_function(name, node.items[0].span)
         if function is not None:
             arguments = tuple(map(self.argument, node.arguments))
             check_count(name, function.least, function.most, arguments, node.span)
@@ -129,6 +133,7 @@ class Resolver:
         if name not in self.context.builtins:
             notes = ["the 6.3 dialect has it"] * (name in BUILTINS[CLASSIC.name])
             notes = notes or self.context.hints(Function.kind, name, self.context.builtins)
+            notes = notes or self.context.hints(Generic.kind, name)
             raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span, *notes)
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)

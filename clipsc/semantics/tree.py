@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from clipsc_runtime.constructs import Function, Global, Template
 from clipsc_runtime.declarations import Builtin
+from clipsc_runtime.generics import Generic
 from clipsc_runtime.values import Value
 
 from ..syntax.source import Span
@@ -70,7 +71,7 @@ class BuiltinCall(Node):
 
 @dataclass(frozen=True, slots=True)
 class FunctionCall(Node):
-    function: Function
+    function: Function | Generic
     arguments: Body
 
 

@@ -11,6 +11,8 @@ from .values import Multifield, Value
 
 if TYPE_CHECKING:
     from .engine import Engine
+    from .generics import Generic
+    from .linker import Linker
 
 
 def fail(code: str, message: str) -> NoReturn:
@@ -24,18 +26,28 @@ def bound(env: Engine, name: str) -> Value:
     return env.bindings[name]
 
 
-def given(value: Value, function: Function) -> Value:
-    """An argument for a deffunction, which must not be void."""
+def given(value: Value, function: Function | Generic) -> Value:
+    """An argument for a deffunction or a generic function, which must not be void."""
     if value is None:
         raise ClipsError("PRCCODE2", f"an argument of `{function.name}` has no value")
     return value
 
 
-def apply(function: Function, arguments: Multifield) -> Value:
-    """Call a deffunction with arguments whose number is known only now."""
+def apply(function: Function | Generic, arguments: Multifield) -> Value:
+    """Call a function with arguments whose number is known only now."""
     if problem := wrong_count(function.name, function.least, function.most, len(arguments)):
         raise ClipsError("ARGACCES1", problem)
     return function.call(*[given(value, function) for value in arguments])
+
+
+def find_generic(link: Linker, module: str, name: str) -> Value:
+    """A generic function. One that is being defined is made here."""
+    owner = link.env.catalog.modules[module]
+    if name not in owner.tables["defgeneric"]:
+        from .generics import link_generic
+
+        link_generic(link.env, owner, name)
+    return link.find("defgeneric", module, name)
 
 
 def no_fields(env: Engine, error: BaseException) -> Multifield:

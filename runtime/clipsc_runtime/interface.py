@@ -9,7 +9,7 @@ from .changes import duplicate_fact, modify_fact
 from .constraints import Constraint
 from .constructs import Slot
 from .declarations import argument
-from .evaluation import apply, bound, caught, fail, given, no_fields, single_default
+from .evaluation import apply, bound, caught, fail, find_generic, given, no_fields, single_default
 from .library.printing import output, printed, printed_in_classic
 from .network.linking import Branch, Join
 from .network.matches import block, cut
@@ -35,6 +35,7 @@ __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
     "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Port", "Program",
     "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught", "cut", "duplicate_fact",
-    "fact_sets", "fail", "flatten", "given", "member_slot", "modify_fact", "no_fields", "number",
-    "output", "printed", "printed_in_classic", "single_default", "still_there",
+    "fact_sets", "fail", "find_generic", "flatten", "given", "member_slot", "modify_fact",
+    "no_fields", "number", "output", "printed", "printed_in_classic", "single_default",
+    "still_there",
 ]  # fmt: skip

@@ -14,11 +14,21 @@ from ..values import Multifield, Value, WholeFloat, flatten, text_of
 
 if TYPE_CHECKING:
     from ..engine import Engine
+    from ..generics import Generic
 
 
-def _find(env: Engine, name: str, caller: str, count: int) -> Function | Builtin | None:
+def _defined(env: Engine, name: str) -> Function | Generic | None:
+    function = env.catalog.find(Function, name)
+    if function or not any(module.tables["defgeneric"] for module in env.catalog.modules.values()):
+        return function
+    from ..generics import Generic
+
+    return env.catalog.find(Generic, name)
+
+
+def _find(env: Engine, name: str, caller: str, count: int) -> Function | Generic | Builtin | None:
     """The function of this name, if it takes so many arguments. If not, that is reported."""
-    function = env.catalog.find(Function, name) or env.builtins.get(name)
+    function = _defined(env, name) or env.builtins.get(name)
     if function is None:
         env.report("ARGACCES2", f"`{caller}` needs a function, but there is no `{name}`")
     elif isinstance(function, Builtin) and not function.callable:
@@ -30,7 +40,7 @@ def _find(env: Engine, name: str, caller: str, count: int) -> Function | Builtin
     return None
 
 
-def _caller(env: Engine, function: Function | Builtin) -> Callable[[Multifield], Value]:
+def _caller(env: Engine, function: Function | Generic | Builtin) -> Callable[[Multifield], Value]:
     if isinstance(function, Builtin):
         return partial(function.call, env)
     return partial(apply, function)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from ..declarations import builtin
 from ..errors import ClipsError
@@ -16,10 +17,12 @@ from ..values import (
     TYPE_NAMES,
     VOID,
     Value,
-    show,
     type_of,
 )
 from .arithmetic import holds
+
+if TYPE_CHECKING:
+    from ..engine import Engine
 
 
 def _never(relation: Callable[[float, float], bool], numbers: tuple[float, ...]) -> bool:
@@ -162,15 +165,13 @@ def oddp(value: int) -> bool:
 
 
 @builtin("type", "any", "any")
-def type_name(value: Value) -> str:
+def type_name(env: Engine, value: Value) -> str:
     """The name of the value's type, or of its class if it is an instance."""
     kind = type_of(value)
     if kind == VOID:
         raise ClipsError("INSCOM1", "`type` is given no value, which has no type")
-    if kind == INSTANCE_NAME:
-        raise ClipsError("INSFUN2", f"`type` finds no instance named `{show(value)}`")
-    if kind == INSTANCE_ADDRESS:
-        raise ClipsError("INSFUN4", f"`type` finds no instance at the address `{show(value)}`")
+    if kind in (INSTANCE_NAME, INSTANCE_ADDRESS):
+        return env.objects.store.resolve(value, "type").cls.name
     return TYPE_NAMES[kind]
 
 

@@ -72,13 +72,17 @@ def _restrictions(function: Builtin) -> str:
     return ";".join([str(function.least), most, usual, *types])
 
 
+def restrictions_of(function: Builtin) -> str:
+    spelled = (text for text, names in _SPELLINGS.items() if function.name in names.split())
+    return next(spelled, None) or _restrictions(function)
+
+
 @builtin("get-function-restrictions", "symbol", "string")
 def get_function_restrictions(env: Engine, name: str) -> bytes:
     """The numbers and types of the arguments of a built-in function, in CLIPS's notation."""
     if name not in env.builtins:
         raise ClipsError("PRNTUTIL1", f"there is no built-in function `{name}`")
-    spelled = (text for text, names in _SPELLINGS.items() if name in names.split())
-    return string(next(spelled, None) or _restrictions(env.builtins[name]))
+    return string(restrictions_of(env.builtins[name]))
 
 
 @builtin("get-function-list", "", "multifield")
