@@ -7,14 +7,15 @@ from functools import partial
 
 from clipsc_runtime.constructs import DERIVED, Slot, Template
 from clipsc_runtime.declarations import Builtin
-from clipsc_runtime.values import ANY, FACT_ADDRESS, MULTIFIELD, SINGLE, SYMBOL, VOID
+from clipsc_runtime.values import ANY, FACT_ADDRESS, SINGLE, SYMBOL, VOID
 
 from ..semantics import tree
 from ..semantics.facts import known_template
 from .calls import intrinsic
-from .control import VOID_CODE, last_value
-from .emitter import FALSE, Binding, Code, Emitter, Sink, expression, statement
+from .control import VOID_CODE
+from .emitter import Binding, Code, Emitter, Sink, expression, statement
 from .literals import has_literal, text_literal, tuple_text
+from .queries import write_query
 
 
 def outermost(node: tree.Node) -> str:
@@ -166,41 +167,4 @@ def _member_slot(emitter: Emitter, node: tree.MemberSlot) -> Code:
 
 @statement(tree.Query)
 def _query(emitter: Emitter, node: tree.Query, sink: Sink) -> None:
-    emitter.risks += 1
-    sources = emitter.in_order(
-        [
-            lambda member=member: Code(
-                tuple_text(one.text for one in emitter.values(member.sources))
-            )  # type: ignore[misc]
-            for member in node.members
-        ]
-    )
-    members = tuple_text(emitter.name(member.var, member.var.name) for member in node.members)
-    loop = f"for {members} in fact_sets(env, {', '.join(code.text for code in sources)})"
-    with emitter.aside() as test:
-        condition = emitter.condition(node.test)
-
-    def search(*found: str) -> None:
-        with emitter.suite(loop):
-            emitter.lines += test
-            emitter.add_suite(f"if {condition.text}", found)
-
-    name = emitter.names.new("found")
-    if node.name == "any-factp":
-        emitter.line(f"{name} = {FALSE.text}")
-        search(f'{name} = "TRUE"', "break")
-        emitter.give(Code(name, SYMBOL, stable=True), sink)
-    elif node.name.startswith("find"):
-        emitter.line(f"{name} = []")
-        search(f"{name} += {members}", *["break"] * (node.name == "find-fact"))
-        emitter.give(Code(f"tuple({name})", MULTIFIELD, stable=True), sink)
-    else:
-        with last_value(emitter, sink) as (keep, opening):
-            with emitter.aside() as body:
-                emitter.body(node.body, keep)
-            if node.name.startswith("delayed"):
-                emitter.line(f"{name} = []")
-                search(f"{name}.append({members})")
-                emitter.add_suite(f"for {members} in still_there({name})", opening + body)
-            else:
-                search(*opening, *body, *["break"] * (node.name == "do-for-fact"))
+    write_query(emitter, node, sink, "fact_sets", "{}")

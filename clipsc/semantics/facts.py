@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from typing import Final
 
 from clipsc_runtime.constructs import REQUIRED, Function, Slot, Template
 from clipsc_runtime.values import FACT_ADDRESS, INTEGER, SINGLE
@@ -13,6 +13,7 @@ from ..syntax.nodes import Call, Expression, symbol_of
 from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .expressions import Resolver, check_type, special_form
+from .queries import Subject, resolve_query
 from .slots import SlotRules
 from .stand_ins import FaultyTemplate
 from .suggestions import did_you_mean, near_misses
@@ -135,53 +136,21 @@ def known_template(fact: tree.Node) -> Template | None:
     return fact.var.template if isinstance(fact, tree.Local) and not fact.var.assigned else None
 
 
-def _member(resolver: Resolver, node: Expression) -> tree.Member:
-    match node:
-        case Call(items=[nodes.Variable(multifield=False) as variable, first, *more]):
-            sources = tuple(_source(resolver, source) for source in (first, *more))
-            return tree.Member(
-                node.span, tree.Var(variable.name, FACT_ADDRESS, owner="query"), sources
-            )
-    raise syntax_error("expected a variable and its templates, as in `(?f person)`", node.span)
+def _known_template(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
+    template = resolver.context.find(Template, name, span)
+    return tree.KnownTemplate(span, template) if template else None
 
 
-def _source(resolver: Resolver, node: Expression) -> tree.Node:
-    name = symbol_of(node)
-    if name is None:
-        return resolver.value(node)
-    template = resolver.context.find(Template, name, node.span)
-    if template is None:
-        notes = resolver.context.hints(Template.kind, name)
-        resolver.context.note(
-            error("PRNTUTIL1", f"there is no template `{name}`", node.span, *notes)
-        )
-        return tree.Constant(node.span, name)
-    return tree.KnownTemplate(node.span, template)
+_FACTS: Final = Subject(
+    "template",
+    FACT_ADDRESS,
+    ("FACTQPSR1", "FACTQPSR2", "FACTQPSR3"),
+    _known_template,
+    "deftemplate",
+)
 
 
 @special_form("any-factp", "find-fact", "find-all-facts")
 @special_form("do-for-fact", "do-for-all-facts", "delayed-do-for-all-facts")
 def _query(resolver: Resolver, node: Call) -> tree.Node:
-    name = node.head or ""
-    match node.arguments:
-        case [Call(items=[_, *_]) as members, test, *actions] if "do-" in name or not actions:
-            pass
-        case _:
-            shape = f"({name} ((?variable template...)...) test{' action...' * ('do-' in name)})"
-            raise syntax_error(f"this `{name}` is not complete", node.span, f"write {shape}")
-    found: dict[str, tree.Member] = {}
-    for item in members.items:
-        member = _member(resolver, item)
-        if found.setdefault(member.var.name, member) is not member:
-            raise error("FACTQPSR1", f"`?{member.var.name}` is in this query twice", item.span)
-    with resolver.scope.inside(*(member.var for member in found.values()), loop=True):
-        errors = resolver.context.errors
-        known = len(errors)
-        condition = resolver.value(test)
-        errors[known:] = [  # in a test, binding a member is the same error as any other `bind`
-            replace(one, code="FACTQPSR2") if one.code == "FACTQPSR3" else one
-            for one in errors[known:]
-        ]
-        if bind := next((one for one in tree.walk(condition) if isinstance(one, tree.Bind)), None):
-            raise error("FACTQPSR2", "the test of a query cannot bind a variable", bind.span)
-        return tree.Query(node.span, name, tuple(found.values()), condition, resolver.body(actions))
+    return resolve_query(resolver, node, _FACTS)

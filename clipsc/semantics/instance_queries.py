@@ -1,1 +1,80 @@
 """Checks the instance-set queries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Final
+
+from clipsc_runtime.catalog import Construct
+from clipsc_runtime.library.instance_queries import QUERIES
+from clipsc_runtime.values import ANY, INSTANCE_NAME, MULTIFIELD, SYMBOL, VOID
+
+from ..syntax.nodes import Call
+from ..syntax.source import Span
+from . import tree
+from .expressions import Resolver, special_form
+from .queries import Subject, resolve_query
+
+
+@dataclass(frozen=True, slots=True)
+class InstanceQuery(tree.Query):
+    @property
+    def result_types(self) -> int:
+        if self.name.startswith("find"):
+            return MULTIFIELD
+        return SYMBOL if self.name.startswith("any") else ANY
+
+
+@dataclass(frozen=True, slots=True)
+class KnownClass(tree.Node):
+    cls: Construct
+
+
+@dataclass(frozen=True, slots=True)
+class MemberName(tree.Node):
+    """`?member`. The query holds the instance, but the program sees only its name."""
+
+    var: tree.Var
+    result_types = INSTANCE_NAME
+
+
+@dataclass(frozen=True, slots=True)
+class InstanceSlot(tree.Node):
+    """`?member:slot`."""
+
+    var: tree.Var
+    slot: str
+    result_types = ANY & ~VOID
+
+
+def _known_class(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
+    from clipsc_runtime.objects.classes import Class
+
+    context = resolver.context
+    if "::" not in name:
+        cls = context.find(Class, name, span)
+    elif cls := context.catalog.find(Class, name):  # With its module, it need not be in scope.
+        context.uses[cls] = None
+    return KnownClass(span, cls) if cls else None
+
+
+_INSTANCES: Final = Subject(
+    "class", INSTANCE_NAME, ("INSQYPSR1", "INSQYPSR2", "INSQYPSR3"), _known_class, "defclass"
+)
+
+
+@special_form(*QUERIES)
+def _query(resolver: Resolver, node: Call) -> tree.Node:
+    query = resolve_query(resolver, node, _INSTANCES)
+    members = {member.var for member in query.members}
+
+    def of_instance(part: tree.Node) -> tree.Node | None:
+        match part:
+            case tree.Local(var=var) if var in members:
+                return MemberName(part.span, var)
+            case tree.MemberSlot(var=var) if var in members:
+                return InstanceSlot(part.span, var, part.slot)
+        return None
+
+    test, body = tree.rewrite((query.test, query.body), of_instance)
+    return InstanceQuery(query.span, query.name, query.members, test, body)

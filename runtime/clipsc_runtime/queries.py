@@ -1,11 +1,13 @@
-"""What the generated code of fact-set queries runs on."""
+"""What the generated code of fact-set queries runs on. Instance-set queries share some."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice, takewhile
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, Protocol, TypeVar
 
+from .catalog import AnyConstruct
 from .constructs import Template
 from .errors import ClipsError
 from .facts import Fact
@@ -14,59 +16,69 @@ from .values import Value, describe
 if TYPE_CHECKING:
     from .engine import Engine
 
-_FIRST_BATCH: Final = 16
+FIRST_BATCH: Final = 16  # small, so that a query which ends early does not copy every candidate
 
 
-def _templates(env: Engine, sources: Iterable[Value]) -> Iterator[Template]:
+class _Member(Protocol):
+    alive: bool
+
+
+Member = TypeVar("Member", bound=_Member)
+
+
+def sources_of(
+    env: Engine, kind: type[AnyConstruct], sources: Iterable[Value], noun: str, code: str
+) -> Iterator[AnyConstruct]:
+    """The templates or classes that a member ranges over. `code` is for an unknown name."""
     for source in sources:
         if type(source) is tuple and source:
-            yield from _templates(env, source)
-        elif isinstance(source, Template):
+            yield from sources_of(env, kind, source, noun, code)
+        elif isinstance(source, kind):
             yield source
         elif type(source) is not str:
-            raise ClipsError("PRNTUTIL2", f"a query needs templates, but has {describe(source)}")
-        elif template := env.catalog.find(Template, source):
-            yield template
+            raise ClipsError("PRNTUTIL2", f"a query needs a {noun}, but has {describe(source)}")
+        elif found := env.catalog.find(kind, source):
+            yield found
         else:
-            raise ClipsError("PRNTUTIL1", f"there is no template `{source}`")
+            raise ClipsError(code, f"there is no {noun} `{source}`")
 
 
-def _facts(template: Template) -> Iterator[Fact]:
-    """The template's facts, with those that are asserted along the way.
-
-    The first batch is small, so that a query which ends early does not copy them all.
-    """
-    facts = template.facts
-    batch = list(islice(facts.values(), _FIRST_BATCH))
-    while batch:
-        for fact in batch:
-            if fact.alive:
-                yield fact
-        last = batch[-1].index
-        batch = [facts[index] for index in takewhile(last.__lt__, reversed(facts))][::-1]
+def _facts(templates: Sequence[Template]) -> Iterator[Fact]:
+    """The facts of each template, with those that are asserted along the way."""
+    for template in templates:
+        facts = template.facts
+        batch = list(islice(facts.values(), FIRST_BATCH))
+        while batch:
+            for fact in batch:
+                if fact.alive:
+                    yield fact
+            last = batch[-1].index
+            batch = [facts[index] for index in takewhile(last.__lt__, reversed(facts))][::-1]
 
 
-def _combinations(
-    members: Sequence[Sequence[Template]], chosen: tuple[Fact, ...]
-) -> Iterator[tuple[Fact, ...]]:
-    for template in members[0]:
-        for fact in _facts(template):
-            if len(members) == 1:
-                yield *chosen, fact
-            else:
-                yield from _combinations(members[1:], (*chosen, fact))
-            if not all(earlier.alive for earlier in chosen):
+def combinations(
+    members: Sequence[Callable[[], Iterable[Member]]], chosen: tuple[Member, ...] = ()
+) -> Iterator[tuple[Member, ...]]:
+    """Each choice of one candidate for each member. The last member varies fastest."""
+    for candidate in members[0]():
+        if len(members) == 1:
+            yield *chosen, candidate
+        else:
+            yield from combinations(members[1:], (*chosen, candidate))
+        for earlier in chosen:
+            if not earlier.alive:
                 return
 
 
 def fact_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Fact, ...]]:
-    """Each choice of one fact for each member. The last member varies fastest."""
-    return _combinations([list(_templates(env, sources)) for sources in members], ())
+    """Each choice of one fact for each member."""
+    templates = [list(sources_of(env, Template, one, "template", "PRNTUTIL1")) for one in members]
+    return combinations([partial(_facts, some) for some in templates])
 
 
-def still_there(sets: Iterable[tuple[Fact, ...]]) -> Iterator[tuple[Fact, ...]]:
-    """The sets that have lost no fact by the time that they are asked for."""
-    return (facts for facts in sets if all(fact.alive for fact in facts))
+def still_there(sets: Iterable[tuple[Member, ...]]) -> Iterator[tuple[Member, ...]]:
+    """The sets that have lost no member by the time that they are asked for."""
+    return (members for members in sets if all(member.alive for member in members))
 
 
 def member_slot(fact: Fact, slot: str) -> Value:

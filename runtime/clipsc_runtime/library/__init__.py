@@ -15,6 +15,8 @@ FAMILIES: Final = (
     "arithmetic",
     "batch_files",
     "calling",
+    "class_description",
+    "class_inspection",
     "classes",
     "classic",
     "compiling",

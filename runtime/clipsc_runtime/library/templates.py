@@ -67,36 +67,36 @@ def _default_kind(slot: Slot) -> str:
 
 
 @_about_slot("default-value", "any")
-def _default_value(slot: Slot) -> Value:
+def slot_default_value(slot: Slot) -> Value:
     """The default of a template's slot, or the symbol ?NONE."""
     return "?NONE" if slot.default_kind == REQUIRED else slot.default_value()
 
 
 @_about_slot("types", "multifield", ())
-def _types(slot: Slot) -> Multifield:
+def slot_types(slot: Slot) -> Multifield:
     """The types that a template's slot takes."""
     taken = {name for bit, name in TYPE_NAMES.items() if bit & slot.constraint.types}
     return tuple(name for name in _TYPE_ORDER if name in taken)
 
 
 @_about_slot("range", "multifield|boolean", ())
-def _range(slot: Slot) -> Value:
+def slot_range(slot: Slot) -> Value:
     """The least and the greatest number that a template's slot takes, or FALSE if it takes none."""
-    if not {"INTEGER", "FLOAT"}.intersection(_types(slot)):
+    if not {"INTEGER", "FLOAT"}.intersection(slot_types(slot)):
         return "FALSE"
     low, high = slot.constraint.low, slot.constraint.high
     return "-oo" if low is None else low, "+oo" if high is None else high
 
 
 @_about_slot("cardinality", "multifield", ())
-def _cardinality(slot: Slot) -> Multifield:
+def slot_cardinality(slot: Slot) -> Multifield:
     """The fewest and the most values that a template's multislot takes."""
     most = slot.constraint.most
     return (slot.constraint.fewest, "+oo" if most is None else most) if slot.multifield else ()
 
 
 @_about_slot("allowed-values", "multifield|boolean", ())
-def _allowed_values(slot: Slot) -> Value:
+def slot_allowed_values(slot: Slot) -> Value:
     """The values that a template's slot lists as allowed, or FALSE."""
     return slot.constraint.allowed or "FALSE"
 
