@@ -1,1 +1,162 @@
-"""Instance files."""
+"""Files of instances: as text, which CLIPS reads and writes too, and in clipsc's exact format."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from ..declarations import builtin
+from ..decoding import decode
+from ..errors import ClipsError, Halted, format_message
+from ..fact_text import NotData
+from ..values import Value, string, text_of
+from ..whole_files import read_file, write_file
+from .fact_files import _place, _written
+from .instances import class_in
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+    from ..objects.classes import Class
+    from ..objects.instances import Instance
+
+
+def _load(env: Engine, file: Value, make_all: Callable[[str, bytes], Iterator[object]]) -> int:
+    """Count the instances that are made of a file's content, until one fails."""
+    name, count = text_of(file), -1
+    content = read_file(env, name)
+    if content is not None:
+        try:
+            made = make_all(name, content)
+            count = 0
+            for _ in made:
+                count += 1
+            return count
+        except Exception as error:
+            env.fail(error)
+    raise ClipsError("INSFILE1", f"`{name}` could not be loaded to its end", count)
+
+
+def _from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[object]:
+    from ..objects.classes import Class
+    from ..objects.instance_text import read_instances
+    from ..objects.making import Initialization
+
+    store = env.objects.store
+    try:
+        for written in read_instances(text):
+            cls = env.catalog.find(Class, written.cls)
+            if cls is None:
+                raise NotData("PRNTUTIL1", f"there is no class `{written.cls}`", written.offset)
+            making = Initialization(store, written.name or store.new_name(), cls, sends=sends)
+            yield making.give(written.overrides)
+    except NotData as error:
+        place = _place(name, text, error.offset)
+        env.emit(error, format_message("error", error.code, error.message, place))
+        raise Halted() from None
+
+
+def _text_loader(env: Engine, sends: bool) -> Callable[[str, bytes], Iterator[object]]:
+    return lambda name, content: _from_text(env, name, decode(content, name, env.code_page), sends)
+
+
+@builtin("load-instances", "lexeme", "integer")
+def load_instances(env: Engine, file: Value) -> int:
+    """Make the instances of a file as `make-instance` does, and give how many, or -1."""
+    return _load(env, file, _text_loader(env, sends=True))
+
+
+@builtin("restore-instances", "lexeme", "integer")
+def restore_instances(env: Engine, file: Value) -> int:
+    """As `load-instances`, but without any message."""
+    return _load(env, file, _text_loader(env, sends=False))
+
+
+def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) -> None:
+    from ..objects.making import build
+
+    store = env.objects.store
+    with store.delaying():
+        instance = build(store, name, class_name)
+        if instance is None:
+            return
+        try:
+            if list(values) != list(instance.slots):
+                message = f"the slots of class `{class_name}` have changed since [{name}] was saved"
+                raise ClipsError("INSFILE4", message)
+            for slot in instance.cls.slots.values():
+                store.put(instance, slot, values[slot.name])
+        except ClipsError:
+            store.delete(instance)
+            raise
+
+
+@builtin("bload-instances", "lexeme", "integer")
+def bload_instances(env: Engine, file: Value) -> int:
+    """Make the instances that `bsave-instances` wrote, and give how many there were, or -1."""
+    from ..objects.instance_image import read_image
+
+    def make_all(name: str, content: bytes) -> Iterator[object]:
+        return map(lambda saved: _restore(env, *saved), read_image(content, name))  # noqa: C417
+
+    return _load(env, file, make_all)
+
+
+def _chosen_classes(env: Engine, local: bool, names: tuple[str, ...]) -> list[Class]:
+    from ..objects.classes import Class
+
+    inherit = len(names) > 1 and names[0] == "inherit"
+    chosen: list[Class] = []
+    for name in names[inherit:]:
+        cls = class_in(env, None, name) if local else env.catalog.find(Class, name)
+        if cls is None or (cls.abstract and not inherit):
+            wanted = f"{'local' if local else 'visible'}{' concrete' * (not inherit)} class"
+            raise ClipsError("ARGACCES2", f"there is no {wanted} `{name}`", -1)
+        for other in chosen:
+            if cls is other or (inherit and (cls in other.precedence or other in cls.precedence)):
+                message = f"class `{name}` would repeat instances of `{other.name}`"
+                raise ClipsError("ARGACCES2", message, -1)
+        chosen.append(cls)
+    if inherit:
+        return list(dict.fromkeys(below for cls in chosen for below in cls.descendants()))
+    return chosen
+
+
+def _save(
+    env: Engine,
+    file: Value,
+    scope: str,
+    names: tuple[str, ...],
+    encode: Callable[[list[Instance]], bytes],
+) -> int:
+    if scope not in ("local", "visible"):
+        message = f"instances to save are local or visible, but not `{scope}`"
+        raise ClipsError("ARGACCES2", message, 0)
+    catalog, local = env.catalog, scope == "local"
+    instances = env.objects.store.in_scope()
+    if names:
+        classes = filter(catalog.sees, _chosen_classes(env, local, names))
+        instances = [instance for cls in classes for instance in cls.instances]
+    if local:
+        instances = [instance for instance in instances if instance.cls.module is catalog.current]
+    if not write_file(env, text_of(file), encode(instances)):
+        raise Halted(-1)
+    return len(instances)
+
+
+def _as_text(instances: list[Instance]) -> bytes:
+    each = ([f"{one.label} of {one.cls.name}", *one.slot_texts(_written)] for one in instances)
+    return string("".join("(" + "\n   ".join(lines) + ")\n\n" for lines in each))
+
+
+@builtin("save-instances", "lexeme symbol*", "integer")
+def save_instances(env: Engine, file: Value, scope: str = "local", *classes: str) -> int:
+    """Write the `local` or `visible` instances, of all classes or some, and give how many."""
+    return _save(env, file, scope, classes, _as_text)
+
+
+@builtin("bsave-instances", "lexeme symbol*", "integer")
+def bsave_instances(env: Engine, file: Value, scope: str = "local", *classes: str) -> int:
+    """As `save-instances`, but in a format that keeps every digit of a float."""
+    from ..objects.instance_image import write_image
+
+    return _save(env, file, scope, classes, write_image)

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Final
 
 from ..catalog import Construct
-from ..values import INSTANCE_ADDRESS, Address, InstanceName, Value
+from ..values import INSTANCE_ADDRESS, Address, InstanceName, Value, show
 from .classes import Class
+
+if TYPE_CHECKING:
+    from .store import Store
+
+INITIAL_OBJECT: Final = "initial-object"
 
 
 class Instance(Address):
     """`slots` has the value of every slot of the class, shared ones too, in the class's order."""
 
     __slots__ = (
-        "alive", "cls", "entries", "initializing", "matching", "name", "slots", "support", "time",
+        "alive", "cls", "defaulted", "entries", "initializing", "matching", "name", "overridden",
+        "ready", "slots", "store", "support", "time",
     )  # fmt: skip
     type = INSTANCE_ADDRESS
     name: InstanceName  # without its module, which is that of its class
@@ -22,11 +28,24 @@ class Instance(Address):
     slots: dict[str, Value]
     alive: bool
     initializing: bool  # whether its initialize-only slots can be written
+    ready: bool  # false during its overrides and `init`, when it cannot be deleted
+    defaulted: bool  # whether `init` has got as far as `init-slots`
+    overridden: tuple[str, ...]  # the slots that the next `init-slots` leaves alone
     support: Any
     # These three belong to the object patterns. A new instance has None, 0 and None.
     entries: Any
     time: int
     matching: Any
+
+    def __init__(self, store: Store, name: InstanceName, cls: Class) -> None:
+        self.store = store
+        self.name = name
+        self.cls = cls
+        self.alive = self.ready = True
+        self.initializing = self.defaulted = False
+        self.overridden = ()
+        self.support = self.entries = self.matching = None
+        self.time = 0
 
     def __str__(self) -> str:
         return f"<{'' if self.alive else 'Stale '}Instance-{self.name}>"
@@ -35,9 +54,19 @@ class Instance(Address):
     def label(self) -> str:
         return f"[{self.name}]"
 
+    def slot_texts(self, form: Callable[[Value], str] = show) -> list[str]:
+        """Each slot as `(name value...)`."""
+        return [
+            f"({' '.join([name, *map(form, value if type(value) is tuple else (value,))])})"
+            for name, value in self.slots.items()
+        ]
+
+    def lose_support(self) -> None:
+        self.store.unmake(self)
+
 
 class Definstances(Construct):
-    """Instances to make at each reset."""
+    """Instances to make at each reset. `make_instances` makes them one by one, as it is read."""
 
     kind = "definstances"
-    make_instances: Callable[[], object]
+    make_instances: Callable[[], Iterable[Value]] | None = None  # None for `initial-object`

@@ -1,25 +1,320 @@
-"""The instances of an environment."""
+"""The instances of an environment: their names, their slots, and their ends."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
 from typing import TYPE_CHECKING
+
+from ..catalog import Catalog, Module
+from ..constructs import DYNAMIC, REQUIRED
+from ..errors import UNSET, ClipsError
+from ..values import DUMMY_INSTANCE, InstanceName, Multifield, Value, describe, quote, show
+from . import changing
+from .classes import Class, ClassSlot, system_class
+from .instances import INITIAL_OBJECT, Definstances, Instance
+from .making import Initialization, generated_name
 
 if TYPE_CHECKING:
     from ..engine import Engine
+    from ..linker import Linker
+    from .patterns import Patterns
 
 
 class Store:
+    """A name belongs to one instance, whatever the modules of their classes."""
+
     def __init__(self, env: Engine) -> None:
         self.env = env
+        self.named: dict[InstanceName, Instance] = {}  # oldest first
+        self.requested: Sequence[Multifield] | None = None  # by a modify or a duplicate
+        self._sharers: dict[ClassSlot, int] = {}  # how many instances have each shared slot
+        self._defaults: dict[ClassSlot, Value] = {}  # those that never change
+        self._catalog: Catalog | None = None
+        if env.catalog.dialect.initial_fact:  # as if the store had been there for the last reset
+            self._predefine()
+            if not env.resetting:
+                self.add(Instance(self, InstanceName(INITIAL_OBJECT), self._initial_class()), False)
+
+    @cached_property
+    def patterns(self) -> Patterns:
+        return self.env.objects.patterns
+
+    @cached_property
+    def send(self) -> Callable[..., Value]:
+        return self.env.objects.messages.send
 
     def count(self) -> int:
-        return 0
+        return len(self.named)
 
-    def delete_all(self) -> None:
-        """The first half of a reset."""
+    def all(self) -> list[Instance]:
+        return list(self.named.values())
+
+    def in_scope(self) -> list[Instance]:
+        """The instances whose classes the current module sees."""
+        seen = set(filter(self.env.catalog.sees, {one.cls for one in self.named.values()}))
+        return [one for one in self.named.values() if one.cls in seen]
+
+    def find(self, name: str) -> Instance | None:
+        """The instance of a name, which may begin with a module, or with `::` for any in scope."""
+        if "::" not in name:
+            return self.named.get(name if type(name) is InstanceName else InstanceName(name))
+        module, _, bare = name.rpartition("::")
+        if module and module not in self.env.catalog.modules:
+            return None
+        return self.find_in(self.env.catalog.modules.get(module), bare)
+
+    def find_in(self, module: Module | None, name: str) -> Instance | None:
+        """The instance of a name, if its class is of this module or, for None, is in scope."""
+        found = self.named.get(InstanceName(name))
+        if found is None:
+            return None
+        fits = self.env.catalog.sees(found.cls) if module is None else found.cls.module is module
+        return found if fits else None
+
+    def resolve(self, value: Value, function: str) -> Instance:
+        """The instance that an argument of a function stands for."""
+        if type(value) is Instance and value.alive:
+            return value
+        if isinstance(value, str):
+            if (found := self.find(value)) is None:
+                raise ClipsError("INSFUN2", f"`{function}` finds no instance [{value}]", "FALSE")
+            return found
+        if type(value) is Instance or value is DUMMY_INSTANCE:
+            message = f"`{function}` is given {value}, the address of no present instance"
+            raise ClipsError("INSFUN4", message, "FALSE")
+        message = f"`{function}` needs an instance, but is given {describe(value)}"
+        raise ClipsError("INSFUN1", message, "FALSE")
+
+    def slot_of(self, instance: Instance, name: str) -> ClassSlot:
+        slot = instance.cls.slots.get(name)
+        if slot is None:
+            raise ClipsError("INSFUN3", f"instance {instance.label} has no slot `{name}`", "FALSE")
+        return slot
+
+    def heading(self, instance: Instance) -> str:
+        """`[name] of CLASS`, with the module of a class that is out of scope."""
+        cls = instance.cls
+        return f"{instance.label} of {cls.name if self.env.catalog.sees(cls) else cls.full_name}"
+
+    def print(self, instance: Instance) -> None:
+        if instance.alive:
+            lines = [f"{instance.label} of {instance.cls.name}", *instance.slot_texts()]
+            self.env.write("\n".join(lines) + "\n")
+
+    def add(self, instance: Instance, traced: bool = True) -> None:
+        """Take in a new instance, and give it blank slots."""
+        cls = instance.cls
+        slots = instance.slots = {}
+        for name, slot in cls.slots.items():
+            slots[name] = () if slot.slot.multifield else "nil"
+            if slot.shared:
+                sharers = self._sharers[slot] = self._sharers.get(slot, 0) + 1
+                if sharers == 1:
+                    slot.value = slots[name]
+                slots[name] = slot.value
+        self.named[instance.name] = instance
+        cls.instances[instance] = None
+        if cls.watched and traced:
+            self.env.write(f"==> instance {self.heading(instance)}\n")
+
+    def put(self, instance: Instance, slot: ClassSlot, value: Value) -> Value:
+        """Write a slot, and give what it holds then. UNSET stands for its default."""
+        if value is UNSET:
+            value = self._default(instance, slot)
+        if type(value) is tuple:
+            if not slot.slot.multifield:
+                if len(value) != 1:
+                    where = f"slot `{slot.name}` of {instance.label}"
+                    message = f"{where} holds one value, but is given {quote(value)}"
+                    raise ClipsError("INSFUN7", message, "FALSE")
+                value = value[0]
+        elif value is None:
+            message = f"slot `{slot.name}` of {instance.label} is given no value"
+            raise ClipsError("INSFUN8", message, "FALSE")
+        elif slot.slot.multifield:
+            value = (value,)
+        if self.env.memory.checks_constraints:
+            slot.check(self.env, value, instance, "its new value")
+        self._write(instance, slot, value)
+        return value
+
+    def _write(self, instance: Instance, slot: ClassSlot, value: Value) -> None:
+        cls, name = instance.cls, slot.name
+        if self.env.memory.matching and slot.reactive and (cls.reactive or slot.shared):
+            message = "a reactive slot cannot be changed while patterns are matched"
+            raise ClipsError("INSFUN5", message, "FALSE")
+        instance.slots[name] = value
+        if instance.initializing:
+            if name not in instance.overridden:
+                instance.overridden += (name,)
+        elif instance.overridden:
+            instance.overridden = tuple(other for other in instance.overridden if other != name)
+        if cls.slots_watched:
+            where = f"{'shared' if slot.shared else 'local'} slot {name}"
+            self.env.write(f"::= {where} in instance {instance.name} <- {show(value)}\n")
+        if slot.shared:
+            self._share(slot, value, cls.reactive and slot.reactive)
+        elif cls.reactive and slot.reactive:
+            self.patterns.changed(instance, slot)
+
+    def _share(self, slot: ClassSlot, value: Value, reacts: bool) -> None:
+        slot.value = value
+        classes = (cls for cls in slot.owner.descendants() if cls.slots.get(slot.name) is slot)
+        sharers = [instance for cls in classes for instance in cls.instances]
+        for instance in sharers:
+            instance.slots[slot.name] = value
+        for instance in sharers if reacts else ():
+            if instance.alive and instance.cls.reactive:
+                self.patterns.changed(instance, slot)
+
+    def _default(self, instance: Instance, slot: ClassSlot) -> Value:
+        if slot.slot.default_kind == REQUIRED:
+            message = f"slot `{slot.name}` of {instance.label} has no default and needs a value"
+            raise ClipsError("INSMNGR14", message, "FALSE")
+        value = slot.slot.default_value()
+        if slot.slot.default_kind != DYNAMIC:
+            self._defaults[slot] = value
+        return value
+
+    def init_slots(self, instance: Instance) -> Instance:
+        """Give their defaults to the slots that the initialization has not written."""
+        if not instance.initializing:
+            message = "`init-slots` can be called only while an instance is initialized"
+            raise ClipsError("INSMNGR15", message, "FALSE")
+        for name, slot in instance.cls.slots.items():
+            if name in instance.overridden:
+                continue
+            if slot.slot.default_kind == DYNAMIC:
+                self.put(instance, slot, UNSET)
+            elif not slot.shared or self._sharers.get(slot) == 1:
+                value = self._defaults.get(slot)
+                self._write(
+                    instance, slot, self._default(instance, slot) if value is None else value
+                )
+        instance.overridden, instance.defaulted = (), True
+        return instance
+
+    def delete(self, instance: Instance) -> bool:
+        """Remove an instance without a message. False if it is gone already."""
+        cls, env = instance.cls, self.env
+        if cls.reactive and env.memory.matching:
+            message = "an instance of a reactive class cannot be deleted while patterns are matched"
+            raise ClipsError("INSMNGR12", message, "FALSE")
+        if not instance.alive:
+            return False
+        if not instance.ready:
+            message = f"{instance.label} cannot be deleted while it is initialized"
+            raise ClipsError("INSMNGR6", message, "FALSE")
+        if cls.watched:
+            env.write(f"<== instance {self.heading(instance)}\n")
+        if instance.support is not None:
+            env.memory.support.release(instance)
+        try:
+            if cls.reactive:
+                self.patterns.deleted(instance)
+        finally:
+            self._drop(instance)
+        return True
+
+    def _drop(self, instance: Instance) -> None:
+        if not instance.alive:
+            return
+        instance.alive = False
+        del self.named[instance.name], instance.cls.instances[instance]
+        for slot in instance.cls.slots.values() if self._sharers else ():
+            if slot.shared:
+                self._sharers[slot] -= 1
+                if not self._sharers[slot]:
+                    del self._sharers[slot]
+                    slot.value = None
+
+    def unmake(self, instance: Instance) -> bool:
+        """Send `delete`, and say whether that removed the instance."""
+        if not instance.alive:
+            return False
+        self.send(instance, "delete")
+        return not instance.alive
+
+    # What generated code calls. `cls` is a class or its name, and `active` matches at each step.
+
+    def new_name(self) -> InstanceName:
+        return generated_name(self.env)
+
+    def making(self, name: Value, cls: Value = UNSET, active: bool = False) -> Initialization:
+        return Initialization(self, name, cls, active)
+
+    def change(
+        self, message: str, overrides: Sequence[Multifield], *instances: Value, active: bool = False
+    ) -> Value:
+        return changing.request(self, message, active, overrides, *instances)
+
+    @contextmanager
+    def delaying(self) -> Iterator[None]:
+        delayed = self.patterns.delay(True)
+        try:
+            yield
+        finally:
+            self.patterns.delay(delayed)
+
+    def define(self, link: Linker, make_instances: Callable[[], Iterable[Value]]) -> None:
+        definstances = Definstances(link.module, link.name)
+        definstances.make_instances = make_instances
+        link.install(definstances, "")
+
+    # The system handlers. The overrides that they are passed are also in `requested`.
+
+    def direct_modify(self, instance: Instance, *arguments: Value) -> Value:
+        return changing.modify(self, instance, sends=False)
+
+    def message_modify(self, instance: Instance, *arguments: Value) -> Value:
+        return changing.modify(self, instance, sends=True)
+
+    def direct_duplicate(self, instance: Instance, name: Value, *arguments: Value) -> Value:
+        return changing.duplicate(self, instance, name, sends=False)
+
+    def message_duplicate(self, instance: Instance, name: Value, *arguments: Value) -> Value:
+        return changing.duplicate(self, instance, name, sends=True)
+
+    def delete_all(self) -> bool:
+        """Send `delete` to every instance, as a reset does first, and say whether all went."""
+        spared: set[Instance] = set()
+        while waiting := [one for one in self.named.values() if one not in spared]:
+            spared.update(one for one in waiting if one.alive and not self.unmake(one))
+        return not spared
 
     def make_initial(self) -> None:
-        """The second half of a reset."""
+        """The second half of a reset. A definstances ends at an instance that is not made."""
+        catalog = self.env.catalog
+        if catalog.dialect.initial_fact and catalog is not self._catalog:
+            self._predefine()
+        for definstances in catalog.every(Definstances):
+            catalog.current = definstances.module
+            if definstances.make_instances is None:
+                self.making(INITIAL_OBJECT, self._initial_class()).give(())
+            else:
+                for name in definstances.make_instances():
+                    if name == "FALSE":
+                        break
+
+    def _initial_class(self) -> Class:
+        return system_class(self.env.catalog, INITIAL_OBJECT.upper())
+
+    def _predefine(self) -> None:
+        catalog = self._catalog = self.env.catalog
+        main = catalog.modules["MAIN"]
+        if INITIAL_OBJECT not in main.tables[Definstances.kind]:
+            catalog.add(Definstances(main, INITIAL_OBJECT))
 
     def clear(self) -> None:
-        """Drop every instance, for a clear."""
+        """Drop every instance. They are sent `delete`, as in CLIPS, but nothing is traced."""
+        for cls in self.env.catalog.every(Class):
+            cls.watched = cls.slots_watched = False
+        try:
+            self.delete_all()
+        except Exception as error:
+            self.env.fail(error)
+        for instance in self.all():
+            self._drop(instance)
+        self._defaults.clear()
