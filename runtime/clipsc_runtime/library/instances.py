@@ -52,7 +52,7 @@ classic: Final = partial(builtin, dialects=[CLASSIC.name])
 
 def _self(env: Engine, function: str) -> Instance:
     """The instance whose message-handler calls a function."""
-    return env.objects.messages.active_instance(function)
+    return env.objects.messages.own_instance(function)
 
 
 @builtin("init-slots", "", "any")
@@ -115,7 +115,8 @@ def instances(
     seen: set[Class] = set()
     lines, count = [], 0
     try:
-        for catalog.current in list(catalog.modules.values()) if everywhere else [chosen]:
+        for listed in catalog.modules.values() if everywhere else [chosen]:
+            catalog.current = listed
             if name == "*" and not everywhere:
                 found = store.in_scope()
             else:
