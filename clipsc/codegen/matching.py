@@ -12,6 +12,7 @@ from ..network.keys import join_key, step_key
 from ..network.patterns import reads
 from ..network.plan import END, START, Location, Position, Read
 from ..semantics import tree
+from ..semantics.patterns import CLASS, NAME
 from .emitter import Code, Emitter, boolean, expression
 from .literals import literal, text_literal, tuple_text
 from .operators import compare, short_circuit
@@ -24,22 +25,28 @@ def _position(position: Position, view: str) -> str:
     return f"{view}[{position.anchor}]" + (f" + {position.offset}" if position.offset else "")
 
 
-def access(location: Location, view: str, cut: bool) -> str:
-    """Python text for a location, in a view: a fact's values, or those and then its cuts."""
-    text = view + "[0]" * cut + (f"[{location.slot}]" if location.slot is not None else "")
+def access(location: Location, item: str, view: str, cut: bool) -> str:
+    """Python text for a location, in a view: an item's values, or those and then its cuts."""
+    if location.address:
+        return item
+    if location.slot in (CLASS, NAME):
+        return f"{item}.name" if location.slot == NAME else f"{item}.cls.name"
+    text = view + "[0]" * cut + ("" if location.slot is None else f"[{literal(location.slot)}]")
     if location.start is None:
         return text
-    start = _position(location.start, view)
-    if location.end is None:
-        return f"{text}[{start}]"
-    end = "" if location.end == Position(END) else _position(location.end, view)
-    return text if (start, end) == ("0", "") else f"{text}[{'' if start == '0' else start}:{end}]"
+    part = _position(location.start, view)
+    if location.end is not None:
+        end = "" if location.end == Position(END) else _position(location.end, view)
+        part = f"{'' if part == '0' else part}:{end}"
+    if part == ":":
+        return text
+    # Where the slot holds one value, CLIPS gives that for any part of it.
+    whole = f"({text}[{part}] if type({text}) is tuple else {text})"
+    return whole if location.mixed else f"{text}[{part}]"
 
 
 def from_entry(location: Location, entry: str) -> str:
-    return (
-        f"{entry}.item" if location.address else access(location, f"{entry}.values", location.cut)
-    )
+    return access(location, f"{entry}.item", f"{entry}.values", location.cut)
 
 
 def from_match(location: Location, depth: int, match: str = "match") -> str:
@@ -64,10 +71,17 @@ class TestEmitter(Emitter):
 
     view: str | None = None
     cut = False
+    halts = True  # after an error; the tests on an instance alone do not
 
     def read(self, location: Location) -> str:
         assert self.view is not None
-        return "item" if location.address else access(location, self.view, self.cut)
+        return access(location, "item", self.view, self.cut)
+
+    def length(self, location: Location) -> str:
+        text = self.read(location)
+        return (
+            f"(len({text}) if type({text}) is tuple else 1)" if location.mixed else f"len({text})"
+        )
 
     def test(self, tests: tree.Body, on_error: bool = False) -> Test:
         """Tests that must all hold. An error in them is reported, and counts as `on_error`."""
@@ -81,9 +95,8 @@ class TestEmitter(Emitter):
         with self.aside() as guarded:
             self.line(marker(tests[0].span))
             self.add_suite("try", [*lines, f"passed = {condition}"])
-            self.add_suite(
-                "except Exception as error", ["env.recover(error)", f"passed = {on_error}"]
-            )
+            report = "env.recover(error)" if self.halts else "env.fail(error)"
+            self.add_suite("except Exception as error", [report, f"passed = {on_error}"])
         return Test(guarded, "passed")
 
 
@@ -110,9 +123,7 @@ def _same(emitter: Emitter, node: plan.Same) -> Code:
 @expression(plan.Reaches)
 def _reaches(emitter: TestEmitter, node: plan.Reaches) -> Code:
     position = _position(node.position, emitter.view or "")
-    return boolean(
-        f"len({emitter.read(node.multifield)}) {'==' if node.exactly else '>='} {position}"
-    )
+    return boolean(f"{emitter.length(node.multifield)} {'==' if node.exactly else '>='} {position}")
 
 
 @dataclass(slots=True)
@@ -134,12 +145,20 @@ class StepCode:
 def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     emitter = TestEmitter(unit, step.tests)
     emitter.view, emitter.cut = "values", step.cuts > 0
-    code, tests = StepCode(text_literal(step_key(step)), marker=marker(step.span)), step.tests
+    emitter.halts = step.field is None
+    key = step_key(step)
+    code = StepCode(literal((*step.field, key)) if step.field else text_literal(key))
+    code.marker, tests = marker(step.span), step.tests
     if split := step.split:
         if tests and isinstance(tests[0], plan.Reaches):
             code.guard, tests = emitter.condition(tests[0]).text, tests[1:]
-        last = f"len({emitter.read(split.multifield)})" + (f" - {split.leave}" * bool(split.leave))
-        code.cuts = f"range({last}, {_position(split.start, 'values')} - 1, -1)"
+        first = _position(split.start, "values")
+        last = emitter.length(split.multifield) + f" - {split.leave}" * bool(split.leave)
+        code.cuts = (
+            f"range({last}, {first} - 1, -1)"
+            if split.longest_first
+            else f"range({first}, {last} + 1)"
+        )
         code.new_view = "values + (cut_at,)" if step.cuts else "values, cut_at"
         code.view = emitter.view = "view"
         emitter.cut = True
@@ -166,6 +185,7 @@ class JoinCode:
     first: bool
     name: str = ""
     template: str = ""
+    objects: str = ""  # what finds the memory of an object pattern
     steps: list[StepCode] = field(default_factory=list)
     group: list[JoinCode] = field(default_factory=list)
     left_key: str = "None"
@@ -183,8 +203,11 @@ def join_code(unit: Unit, join: plan.Join) -> JoinCode:
     stem = "group" if join.group else "test"
     if join.template is not None:
         stem, code.template = join.template.name, unit.construct(join.template)
-        for step in join.steps:
-            code.steps += _step_codes(unit, step, f"test_{stem}")
+    elif join.classes:
+        stem, classes = join.classes[0].name, ", ".join(map(unit.construct, join.classes))
+        code.objects = f"env.objects.patterns.pattern([{classes}], {literal(join.attributes)})"
+    for step in join.steps:
+        code.steps += _step_codes(unit, step, f"test_{stem}")
     code.group = [join_code(unit, member) for member in join.group]
     code.left_key = _key(_from_parts(read.location, depth) for read in join.key)
     code.result_key = _key(_from_parts(read.location, depth + len(join.group)) for read in join.key)

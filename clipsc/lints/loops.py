@@ -11,15 +11,15 @@ from clipsc_runtime.network.joins import POSITIVE
 
 from ..driver import Compilation
 from ..semantics import tree
-from ..semantics.branches import Branch, patterns_of
-from ..semantics.conditions import Field, Pattern
+from ..semantics.branches import Branch, object_patterns_of, patterns_of
 from ..semantics.definitions import RuleDefinition
+from ..semantics.patterns import Field, Pattern
 from ..syntax.source import Diagnostic
 from .survey import calls, condition_variables, patterns, rules, warning
 
 _STOPPING: Final = (
     "retract", "halt", "exit", "reset", "clear", "focus", "pop-focus", "clear-focus-stack",
-    "undefrule", "eval", "build", "funcall", "assert-string", "load-facts",
+    "undefrule", "eval", "build", "funcall", "assert-string", "load-facts", "send",
 )  # fmt: skip
 _GROWING: Final = ("+", "-", "*", "str-cat", "sym-cat", "create$", "insert$")
 
@@ -75,7 +75,7 @@ def _matches_again(
     rule: RuleDefinition, branch: Branch, pattern: Pattern, change: tree.Change
 ) -> bool:
     """Whether the conditions hold whatever the changed slots become."""
-    if pattern.template.implied:
+    if pattern.template.implied or any(object_patterns_of(branch)):
         return False
     uses = Counter(one.var for one in condition_variables(branch))
     if pattern.address and uses[pattern.address.var] > 1:

@@ -9,8 +9,8 @@ from clipsc_runtime.values import text_of
 from ..driver import Compilation
 from ..semantics import tree
 from ..semantics.branches import Branch, patterns_of
-from ..semantics.conditions import Pattern
 from ..semantics.definitions import RuleDefinition
+from ..semantics.patterns import Pattern
 from ..syntax.source import Diagnostic, Span
 
 
@@ -25,7 +25,7 @@ def rules(program: Compilation) -> list[RuleDefinition]:
 
 
 def patterns(rule: RuleDefinition) -> list[Pattern]:
-    """Each once, however many branches have it."""
+    """The fact patterns, each once, however many branches have it."""
     return list({one.span: one for branch in rule.branches for one in patterns_of(branch)}.values())
 
 

@@ -10,6 +10,7 @@ from clipsc_runtime.declarations import Builtin
 from clipsc_runtime.values import quote
 
 from ..semantics import tree
+from ..semantics.patterns import CLASS, NAME
 from .plan import END, START, Branch, Join, Location, Position, Reaches, Read, Same, Step
 
 
@@ -38,12 +39,15 @@ def _is_primitive(test: Same, in_pattern: bool) -> bool:
         return location.end is None and (location.start is None or location.start.anchor <= START)
 
     left = test.left.location
+    of_instance = isinstance(left.slot, str)
     if isinstance(test.right, tree.Constant):
-        return in_pattern and is_fixed(left)
+        return in_pattern and (of_instance or is_fixed(left))
     if not isinstance(test.right, Read):
         return False
     right = test.right.location
-    if in_pattern:
+    if of_instance != isinstance(right.slot, str) or {left.slot, right.slot} & {CLASS, NAME}:
+        return False
+    if in_pattern and not of_instance:
         return left.start is None and right.start is None
     return is_fixed(left) and is_fixed(right)
 
@@ -107,6 +111,8 @@ def describe(branch: Branch) -> str:
 def _lines(joins: Iterable[Join], indent: str) -> Iterator[str]:
     for join in joins:
         source = join.template.name if join.template else "group" if join.group else ""
+        if join.classes:
+            source = "object " + "|".join(cls.name for cls in join.classes)
         yield indent + " ".join(filter(None, [join.kind, source, join_key(join)]))
         for step in join.steps:
             if key := step_key(step):

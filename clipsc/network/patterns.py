@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from clipsc_runtime.values import FACT_ADDRESS, MULTIFIELD, SINGLE
+from clipsc_runtime.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
 
 from ..semantics import tree
-from ..semantics.conditions import Field, Pattern, SlotPattern, Term
+from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern, Term
+from ..syntax.source import Span
 from .plan import END, START, Location, Position, Reaches, Read, Same, Split, Step
 
 Variables = dict[tree.Var, Read]
@@ -36,7 +37,7 @@ def _multifields(slot: SlotPattern) -> int:
 class PatternPlanner:
     """Works through a pattern's fields in order, and adds the variables that they bind."""
 
-    def __init__(self, pattern: Pattern, depth: int, variables: Variables) -> None:
+    def __init__(self, pattern: Pattern | ObjectPattern, depth: int, variables: Variables) -> None:
         self.depth = depth
         self.variables = variables
         self.steps: list[Step] = []
@@ -48,10 +49,14 @@ class PatternPlanner:
         if pattern.address is not None:
             whole = Location(depth, address=True)
             var = pattern.address.var
-            variables[var] = Read(pattern.address.span, whole, var.name, FACT_ADDRESS)
+            types = FACT_ADDRESS if isinstance(pattern, Pattern) else INSTANCE_ADDRESS
+            variables[var] = Read(pattern.address.span, whole, var.name, types)
         for slot in pattern.slots:
             self._slot(slot)
-        last = self.steps.pop() if self.steps else Step(pattern.span, "")
+        self._finish(pattern.span)
+
+    def _finish(self, span: Span) -> None:
+        last = self.steps.pop() if self.steps else Step(span, "")
         self.steps.append(replace(last, index=tuple(self._index)))
 
     def _slot(self, slot: SlotPattern) -> None:
@@ -136,7 +141,8 @@ class PatternPlanner:
     def _field(self, field: Field, location: Location) -> list[tree.Node]:
         """The field's tests on the fact alone. The others go to the join."""
         name = field.binds.var.name if field.binds else "field"
-        here = Read(field.span, location, name, MULTIFIELD if field.multifield else SINGLE)
+        types = SINGLE if location.end is None else MULTIFIELD | SINGLE * location.mixed
+        here = Read(field.span, location, name, types)
         own: list[tree.Node] = []
         if field.binds is not None:
             earlier = self.variables.get(field.binds.var)

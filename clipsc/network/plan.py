@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from clipsc_runtime.constructs import Template
 from clipsc_runtime.values import Value
 
 from ..semantics import tree
 from ..syntax.source import Span
+
+if TYPE_CHECKING:
+    from clipsc_runtime.objects.classes import Class
 
 START: Final = 0
 END: Final = -1
@@ -35,14 +38,16 @@ class Location:
 
     `slot` is None for the fields of an ordered fact. With `start` alone the value is one field of
     it, and with `end` too a run of them. `cut` says that the entry carries cuts beside its values.
+    An instance's slots go by name, and one that is `mixed` is a multislot in only some classes.
     """
 
     join: int
-    slot: int | None = None
+    slot: int | str | None = None
     start: Position | None = None
     end: Position | None = None
     cut: bool = False
     address: bool = False
+    mixed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,11 +77,12 @@ class Reaches(tree.Node):
 
 @dataclass(frozen=True, slots=True)
 class Split:
-    """Try each end for a `$?` that begins at `start`, longest first, leaving some fields."""
+    """Try each end for a `$?` that begins at `start`, leaving some fields."""
 
     multifield: Location
     start: Position
     leave: int
+    longest_first: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +91,7 @@ class Step:
 
     `shape` is what CLIPS compares beside the tests to share a node. With a `selector`, the node
     looks that value up, and has a child for `constant`. `index` is the key of the memory.
+    In an object pattern, `field` is the slot and the place in it, by which nodes are grouped.
     """
 
     span: Span
@@ -96,6 +103,7 @@ class Step:
     selector: Read | None = None
     constant: Value = None
     index: tuple[Read, ...] = ()
+    field: tuple[str, int] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +124,8 @@ class Join:
     tests: tree.Body = ()
     after: tree.Body = ()
     ignored: tree.Body = ()  # a test that CLIPS counts, and never makes
+    classes: tuple[Class, ...] = ()  # of an object pattern
+    attributes: tuple[str, ...] = ()  # the slots that it names, `is-a` and `name` among them
 
 
 @dataclass(frozen=True, slots=True)

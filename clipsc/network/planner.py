@@ -11,7 +11,9 @@ from ..semantics import tree
 from ..semantics.branches import Branch as Conditions
 from ..semantics.branches import Condition
 from ..semantics.definitions import RuleDefinition
+from ..semantics.patterns import ObjectPattern, Pattern
 from ..syntax.source import Span
+from .object_patterns import ObjectPatternPlanner
 from .patterns import PatternPlanner, Variables, reads, substitute
 from .plan import Branch, Join, Read
 
@@ -41,17 +43,26 @@ def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Joi
     if condition.pattern is None:
         tests = tuple(substitute(test, bound) for test in condition.tests)
         return Join(tests[0].span if tests else span, TEST, depth, after=tests)
-    pattern = PatternPlanner(condition.pattern, depth, inner)
-    return Join(
-        condition.pattern.span,
+    written, pattern = condition.pattern, _planned(condition.pattern, depth, inner)
+    join = Join(
+        written.span,
         condition.kind,
         depth,
-        condition.pattern.template,
-        tuple(pattern.steps),
+        steps=tuple(pattern.steps),
         key=tuple(pattern.key),
         tests=(*pattern.tests, *(substitute(test, inner) for test in condition.tests)),
         after=after,
     )
+    if isinstance(written, Pattern):
+        return replace(join, template=written.template)
+    attributes = tuple(str(slot.position) for slot in written.slots)
+    return replace(join, classes=written.classes, attributes=attributes)
+
+
+def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> PatternPlanner:
+    if isinstance(pattern, Pattern):
+        return PatternPlanner(pattern, depth, bound)
+    return ObjectPatternPlanner(pattern, depth, bound)
 
 
 def _with_key(join: Join, key: tuple[Read, ...]) -> Join:

@@ -16,7 +16,8 @@ from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE, TEST
 
 from ..syntax.source import Span, error
 from . import conditions, tree
-from .conditions import Element, Pattern
+from .conditions import Element
+from .patterns import ObjectPattern, Pattern
 
 MAX_BRANCHES: Final = 4096
 
@@ -30,7 +31,7 @@ class Condition:
 
     kind: str
     logical: bool
-    pattern: Pattern | None = None
+    pattern: Pattern | ObjectPattern | None = None
     group: tuple[Condition, ...] = ()
     tests: tree.Body = ()
     after: tree.Body = ()
@@ -50,11 +51,30 @@ def branches(element: Element, span: Span) -> list[Branch]:
 
 
 def patterns_of(branch: Branch) -> Iterator[Pattern]:
-    """The patterns of a branch, with those in its groups."""
+    """The fact patterns of a branch, with those in its groups."""
     for condition in branch:
-        if condition.pattern is not None:
+        if isinstance(condition.pattern, Pattern):
             yield condition.pattern
         yield from patterns_of(condition.group)
+
+
+def object_patterns_of(branch: Branch) -> Iterator[ObjectPattern]:
+    for condition in branch:
+        if isinstance(condition.pattern, ObjectPattern):
+            yield condition.pattern
+        yield from object_patterns_of(condition.group)
+
+
+def with_patterns(branch: Branch, replacements: dict[Span, ObjectPattern]) -> Branch:
+    """A branch with other patterns at some places in the source."""
+    return tuple(
+        replace(
+            one,
+            pattern=replacements.get(one.pattern.span, one.pattern) if one.pattern else None,
+            group=with_patterns(one.group, replacements),
+        )
+        for one in branch
+    )
 
 
 def _size(element: Element) -> tuple[int, int]:
@@ -72,7 +92,7 @@ def _size(element: Element) -> tuple[int, int]:
 def _expand(element: Element) -> list[Branch]:
     """Here every `not` is still a group, even of one pattern."""
     match element:
-        case conditions.Pattern():
+        case Pattern() | ObjectPattern():
             return [(Condition(POSITIVE, element.logical, element),)]
         case conditions.Test():
             return [(Condition(TEST, element.logical, tests=(element.expression,)),)]

@@ -9,55 +9,15 @@ from typing import TypeAlias
 from clipsc_runtime import scanner
 from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import Template
-from clipsc_runtime.values import MULTIFIELD, SINGLE
 
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error, syntax_error
 from . import tree
-from .expressions import Resolver, spliced
+from .expressions import Resolver
 from .facts import check_once, find_slot
+from .object_patterns import object_pattern
+from .patterns import ObjectPattern, Pattern, SlotPattern, resolve_field
 from .slots import SlotRules
-from .types import declared_types
-
-
-@dataclass(frozen=True, slots=True)
-class Term:
-    """`operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty."""
-
-    span: Span
-    negated: bool
-    operator: str
-    value: tree.Node
-
-
-@dataclass(frozen=True, slots=True)
-class Field:
-    """One field of a pattern: the variable that it binds, and an `|` of `&`s of terms."""
-
-    span: Span
-    multifield: bool
-    binds: tree.Local | None = None
-    alternatives: tuple[tuple[Term, ...], ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class SlotPattern:
-    """`position` is None for the fields of an ordered fact."""
-
-    span: Span
-    position: int | None
-    multifield: bool
-    fields: tuple[Field, ...]
-    rules: SlotRules
-
-
-@dataclass(frozen=True, slots=True)
-class Pattern:
-    span: Span
-    template: Template
-    slots: tuple[SlotPattern, ...]
-    address: tree.Local | None
-    logical: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +42,7 @@ class Or:
     members: tuple[Element, ...]
 
 
-Element: TypeAlias = Pattern | Test | Not | And | Or
+Element: TypeAlias = Pattern | ObjectPattern | Test | Not | And | Or
 
 
 def resolve_element(
@@ -116,16 +76,16 @@ def resolve_element(
     return And(())
 
 
-def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bool) -> Pattern:
+def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bool) -> Element:
     address = None
     if node.address is not None:
         if negated:
-            message = "a pattern inside not, exists or forall matches no fact to bind"
+            message = "a pattern inside not, exists or forall matches nothing to bind"
             raise error("RULELHS2", message, node.address.span)
         address = tree.Local(node.address.span, resolver.scope.declare(node.address.name))
     name = node.relation
     if name.text == "object":
-        raise error("UNSUPPORTED1", "object patterns cannot be compiled yet", name.span)
+        return object_pattern(resolver, node, address, logical)
     template = resolver.context.relation(name.text, name.span)
     if not template.implied:
         if node.constraints:
@@ -138,7 +98,7 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
         note = f"a pattern with slots needs a (deftemplate {name.text} ...) before it"
         notes = resolver.context.hints(Template.kind, name.text) or [note]
         raise syntax_error(f"there is no template `{name.text}`", name.span, *notes)
-    fields = tuple(_field(resolver, constraint) for constraint in node.constraints)
+    fields = tuple(resolve_field(resolver, constraint) for constraint in node.constraints)
     whole = SlotPattern(
         node.span, None, True, fields, SlotRules(f"`{name.text}`", UNCONSTRAINED, {})
     )
@@ -163,7 +123,7 @@ def _slot(
 ) -> SlotPattern:
     slot = find_slot(template, given.name.text, given.name.span)
     check_once(slot.name, earlier, "slot", given.name.span)
-    fields = tuple(_field(resolver, constraint) for constraint in given.constraints)
+    fields = tuple(resolve_field(resolver, constraint) for constraint in given.constraints)
     if not slot.multifield:
         message = f"slot `{slot.name}` holds exactly one value"
         if fields and fields[0].multifield:
@@ -178,37 +138,3 @@ def _named_in(span: Span) -> Iterator[str]:
     """The variables in a part that has an error, any of which it may have been meant to bind."""
     texts = (span.text[token.start : token.end] for token in scanner.scan(span.text))
     return (text.partition("?")[2] for text in texts if text.startswith(("?", "$?")))
-
-
-def _field(resolver: Resolver, node: nodes.Constraint) -> Field:
-    if isinstance(node, nodes.Mark):
-        return Field(node.span, node.text == "$?")
-    terms = [
-        Term(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
-        for term in node.terms
-    ]
-    sizes = set(map(_size, node.terms, terms)) - {None}
-    if len(sizes) > 1:
-        raise error("PATTERN2", "a field cannot be both one value and a multifield", node.span)
-    binds, connectives = None, ["|", *node.connectives]
-    # A leading `?x&` binds the field, and stands outside the precedence of the rest.
-    if (
-        isinstance(terms[0].value, tree.Local)
-        and not terms[0].negated
-        and connectives[1:2] != ["|"]
-    ):
-        binds, terms, connectives = terms[0].value, terms[1:], ["|", *connectives[2:]]
-    alternatives: list[tuple[Term, ...]] = []
-    for connective, term in zip(connectives, terms, strict=False):
-        alternatives.append((*(alternatives.pop() if connective == "&" else ()), term))
-    return Field(node.span, sizes == {MULTIFIELD}, binds, tuple(alternatives))
-
-
-def _size(written: nodes.Term, term: Term) -> int | None:
-    """Whether a term makes its field SINGLE or MULTIFIELD, if it decides that."""
-    if isinstance(written.value, nodes.Variable):
-        return MULTIFIELD if written.value.multifield else SINGLE
-    types = declared_types(term.value)
-    if term.operator == ":" or bool(types & MULTIFIELD) == bool(types & SINGLE):
-        return None
-    return MULTIFIELD if types & MULTIFIELD else SINGLE

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from clipsc_runtime.agenda import MAX_SALIENCE
+from clipsc_runtime.values import SINGLE
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error
 from . import tree
-from .branches import Branch, branches, logical_count
+from .branches import Branch, branches, logical_count, object_patterns_of, with_patterns
 from .conditions import And, resolve_element
 from .context import Context
 from .definitions import RuleDefinition
 from .expressions import Resolver, what_it_is
 from .facts import check_once
+from .patterns import Pattern
 from .scopes import Scope, Unknown
 from .suggestions import did_you_mean
 from .variables import Analysis, Bindings, check_actions
@@ -36,7 +38,13 @@ def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
     whole = len(context.errors) == errors
     with context.attempt(late=True):
         alternatives = branches(element, node.name.span)
-        bindings = [Analysis(context, left.scope).branch(branch) for branch in alternatives]
+        for at, branch in enumerate(alternatives):
+            analysis = Analysis(context, left.scope)
+            bindings.append(analysis.branch(branch))
+            if analysis.narrowed:
+                alternatives[at] = with_patterns(branch, analysis.narrowed)
+            for pattern in object_patterns_of(alternatives[at]):
+                context.uses.update(dict.fromkeys(pattern.classes))
         right.scope.excused, right.scope.reasons = left.scope.excused, left.scope.reasons
         _offer(right.scope, bindings)
         if whole:
@@ -61,8 +69,9 @@ def _offer(scope: Scope, bindings: list[Bindings]) -> None:
             scope.variables[var.name] = var
             templates = set()
             for binding in (bound[var] for bound in bindings):
-                var.given |= binding.types
-                templates.add(binding.pattern.template if binding.pattern else None)
+                var.given |= binding.types | SINGLE * binding.maybe_single
+                pattern = binding.pattern
+                templates.add(pattern.template if isinstance(pattern, Pattern) else None)
             var.template = templates.pop() if len(templates) == 1 else None
 
 

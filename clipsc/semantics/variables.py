@@ -22,9 +22,9 @@ from clipsc_runtime.values import (
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from . import tree
 from .branches import Branch
-from .conditions import Field, Pattern, SlotPattern, Term
 from .context import Context
 from .domains import EVERYTHING, Domain
+from .patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
 from .scopes import Scope
 from .types import declared_types
 
@@ -33,14 +33,15 @@ from .types import declared_types
 class Binding:
     """`types` is certain at run time; `domain` holds if the facts keep their constraints.
 
-    `pattern` is there for a fact's address. `span` is where the domain was last narrowed.
+    `pattern` is there for an address. `span` is where the domain was last narrowed.
     """
 
     types: int
     domain: Domain
     span: Span
-    pattern: Pattern | None = None
+    pattern: Pattern | ObjectPattern | None = None
     matched: Domain = EVERYTHING  # at its last field, which is all that CLIPS knows in the actions
+    maybe_single: bool = False  # though it is written with `$?`
 
     def note(self, var: tree.Var) -> str:
         return f"`?{var.name}` is {self.domain}, from {self.span.place}"
@@ -79,6 +80,7 @@ class Analysis:
         self.scope = scope
         self.strict = context.catalog.checks_statically
         self.bound: Bindings = dict(outer or {})
+        self.narrowed: dict[Span, ObjectPattern] = {}  # the patterns that lost some classes
 
     def branch(self, branch: Branch) -> Bindings:
         """The variables that a branch binds for the rule's actions."""
@@ -88,6 +90,7 @@ class Analysis:
             if condition.pattern is not None:
                 inner._pattern(condition.pattern)
             inner.branch(condition.group)
+            self.narrowed |= inner.narrowed
             (inner if condition.pattern else self)._tests(condition.tests)
             for var in () if positive else inner.bound.keys() - self.bound.keys():
                 self.scope.reasons[var.name] = (
@@ -97,25 +100,56 @@ class Analysis:
             self._tests(condition.after + condition.ignored)
         return self.bound
 
-    def _pattern(self, pattern: Pattern) -> None:
+    def _pattern(self, pattern: Pattern | ObjectPattern) -> None:
         if address := pattern.address:
             if earlier := self.bound.get(address.var):
-                code, what = ("ANALYSIS1", "fact") if earlier.pattern else ("ANALYSIS2", "field")
+                code, what = ("ANALYSIS1", "pattern") if earlier.pattern else ("ANALYSIS2", "field")
                 message = f"`?{address.var.name}` is already bound to another {what}"
                 note = f"it is bound at {earlier.span.place}"
                 self.context.note(error(code, message, address.span, note))
                 self._forget(address)
             else:
                 domain = Domain.of_types(FACT_ADDRESS | INSTANCE_ADDRESS)
-                binding = Binding(FACT_ADDRESS, domain, address.span, pattern, domain)
+                types = FACT_ADDRESS if isinstance(pattern, Pattern) else INSTANCE_ADDRESS
+                binding = Binding(types, domain, address.span, pattern, domain)
                 self.bound[address.var] = binding
-        for slot in pattern.slots:
-            self._slot(slot)
+        errors = len(self.context.errors)
+        domains = [self._slot(slot) for slot in pattern.slots]
+        if (
+            isinstance(pattern, ObjectPattern)
+            and self.strict
+            and errors == len(self.context.errors)
+        ):
+            self._narrow(pattern, domains)
 
-    def _slot(self, slot: SlotPattern) -> None:
+    def _narrow(self, pattern: ObjectPattern, domains: list[list[Domain]]) -> None:
+        """Leave out the classes whose own constraints rule out what the fields must be."""
+        classes = list(pattern.classes)
+        for slot, fields in zip(pattern.slots, domains, strict=True):
+            if slot.position == CLASS and fields[0].allowed:
+                classes = [cls for cls in classes if cls.name in fields[0].allowed]
+            elif slot.position not in (CLASS, NAME) and len(slot.variants) > 1:
+                name, each = str(slot.position), [replace(one, sizes=SINGLE) for one in fields]
+                classes = [
+                    cls
+                    for cls in classes
+                    if not any(
+                        (one & Domain.of_slot(cls.slots[name].slot.constraint)).is_empty
+                        for one in each
+                    )
+                ]
+        if not classes:
+            message = "no class has slots that can hold all that this pattern asks for"
+            self.context.note(error("OBJRTBLD3", message, pattern.span), late=True)
+        elif len(classes) < len(pattern.classes):
+            self.narrowed[pattern.span] = replace(pattern, classes=tuple(classes))
+
+    def _slot(self, slot: SlotPattern) -> list[Domain]:
+        """What each field may be."""
         constraint = slot.rules.constraint if self.strict else UNCONSTRAINED
         singles = sum(not field.multifield for field in slot.fields)
-        one = Domain.of_slot(constraint)
+        variants = slot.variants if self.strict else ()
+        one = reduce(or_, map(Domain.of_slot, variants or [constraint]))
         if len(slot.fields) - singles == 1:
             most = None if constraint.most is None else constraint.most - singles
             many = one.run(constraint.fewest - singles, most)
@@ -135,6 +169,7 @@ class Analysis:
         if slot.multifield and slot.fields and self.strict:
             with self.context.attempt(late=True):
                 self._check_count(slot, constraint, singles, domains)
+        return domains
 
     def _forget(self, variable: tree.Local) -> None:
         """After an error about a variable, let it be anything, so that no more errors follow."""
@@ -166,7 +201,9 @@ class Analysis:
                 domain &= earlier.domain
                 notes.append(earlier.note(binds.var))
             self.bound[binds.var] = replace(
-                earlier or Binding(size, domain, field.span), domain=domain
+                earlier or Binding(size, domain, field.span),
+                domain=domain,
+                maybe_single=slot.maybe_single,
             )
         problems: list[Diagnostic] = []
         for term in terms:
@@ -210,7 +247,7 @@ class Analysis:
         if isinstance(value, tree.Local) and value.var in self.bound:
             self._check_size(value, size)
         elif isinstance(value, tree.Constant) and self.strict and not domain.admits(value.value):
-            if not declared.admits(value.value):
+            if not declared.admits(value.value) and slot.rules.constraint.objection(value.value):
                 raise slot.rules.refusal(value)
             message = f"this field must be {domain}, but this is {quote(value.value)}"
             raise error("CSTRNCHK1", message, value.span, *notes)

@@ -6,7 +6,7 @@ import heapq
 import itertools
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Final
 
 from .catalog import Module
@@ -32,6 +32,7 @@ class Level:
 
     `pending` has them oldest first, each with its random number once that is drawn. It is all
     that the depth strategy needs. The others keep `heap` too, where dead ones wait to surface.
+    Where the agenda is `in_line`, that is a plain list in firing order.
     """
 
     __slots__ = ("heap", "pending", "salience")
@@ -53,6 +54,19 @@ class Agenda:
         self._serials = itertools.count()
         self._random = GlibcRandom()
         self._drawn = 0  # the activations with a lower serial have had their number
+        self._times_change = False
+
+    @property
+    def in_line(self) -> bool:
+        """Whether an activation's rank can change while it waits, though it keeps its place."""
+        return self._times_change and self.strategy in ("lex", "mea")
+
+    def expect_changing_times(self) -> None:
+        """Prepare for object patterns: an instance gets a new time tag with every change."""
+        if not self._times_change:
+            self._times_change = True
+            for level in self._all_levels():
+                self._sort(level)
 
     def level(self, module: Module, salience: int) -> Level:
         levels = self.levels[module]
@@ -137,7 +151,9 @@ class Agenda:
             self._random.skip(match.key - self._drawn)
             self._drawn = match.key + 1
             level.pending[match] = self._random.draw()
-        if len(level.heap) > 2 * len(level.pending) + 64:
+        if self._times_change and self.in_line:
+            _join_line(level, match, STRATEGIES[self.strategy])
+        elif len(level.heap) > 2 * len(level.pending) + 64:
             self._sort(level)
         else:
             heapq.heappush(level.heap, (STRATEGIES[self.strategy](match), match))
@@ -164,7 +180,7 @@ class Agenda:
                 level.pending[match] = number
                 return match
             while level.heap[0][1] not in level.pending:
-                heapq.heappop(level.heap)
+                self._pop(level)
             return level.heap[0][1]
         return None
 
@@ -174,14 +190,25 @@ class Agenda:
         del level.pending[match]
         match.level = None
         if level.heap and level.heap[0][1] is match:
-            heapq.heappop(level.heap)
+            self._pop(level)
+        elif self.in_line:
+            _close_gaps(level)
         elif level.heap:
             self._sort(level)
+
+    def _pop(self, level: Level) -> None:
+        if self._times_change and self.in_line:
+            del level.heap[0]
+        else:
+            heapq.heappop(level.heap)
 
     def activations(self, module: Module) -> Iterator[Match]:
         """The module's agenda, from the next to fire to the last."""
         for level in list(self.levels[module]):
-            yield from sorted(level.pending, key=STRATEGIES[self.strategy])
+            if self.in_line:
+                yield from [match for _, match in level.heap if match in level.pending]
+            else:
+                yield from sorted(level.pending, key=STRATEGIES[self.strategy])
 
     def count(self) -> int:
         return sum(len(level.pending) for level in self._all_levels())
@@ -259,6 +286,25 @@ class Agenda:
                 self._drawn = match.key + 1
             self._random.skip(now - self._drawn)
         self._drawn = now + 1
+
+
+def _close_gaps(level: Level) -> None:
+    level.heap = [pair for pair in level.heap if pair[1] in level.pending]
+
+
+def _join_line(level: Level, match: Match, order: Callable[[Match], Any]) -> None:
+    """Go last if that is in order, and otherwise before the first that now ranks lower."""
+    if len(level.heap) > 2 * len(level.pending) + 64:
+        _close_gaps(level)
+    line, pending, rank = level.heap, level.pending, order(match)
+    while line and line[-1][1] not in pending:
+        line.pop()
+    position = len(line)
+    if line and rank < order(line[-1][1]):
+        position = next(
+            at for at, (_, other) in enumerate(line) if other in pending and rank < order(other)
+        )
+    line.insert(position, (rank, match))
 
 
 def _first_serial(match: Match) -> int:

@@ -1,4 +1,4 @@
-"""Debugging rules: breakpoints, firing again, and the logical support of facts."""
+"""Debugging rules: breakpoints, firing again, and logical support."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from .listings import chosen_modules
 
 if TYPE_CHECKING:
     from ..engine import Engine
+    from ..objects.instances import Instance
 
 _ITEM: Final = "instance|name|fact|integer|symbol"
 
@@ -63,42 +64,43 @@ def show_breaks(env: Engine, module: str | None = None) -> None:
         env.write(f"{chosen.name}:\n" * headed + "".join(lines))
 
 
-def _item(env: Engine, value: Value) -> Fact | None:
+def _item(env: Engine, value: Value) -> Fact | Instance | None:
     """What a pattern can match, given by address, index or name."""
-    if isinstance(value, Fact):
-        if not value.alive:
-            env.memory.refuse_retracted(value)
-        return value if value.alive else None
-    if type(value) is not int:
-        env.report("PRNTUTIL1", f"there is no instance `{text_of(value)}`")
-        return None
-    fact = env.memory.find(value)
-    if fact is None:
-        env.report("PRNTUTIL1", f"there is no fact f-{value}")
-    return fact
+    item: Fact | Instance | None = value
+    if type(value) is int:
+        item, what = env.memory.find(value), f"fact f-{value}"
+    elif isinstance(value, str):
+        item, what = env.objects.store.find(value), f"instance `{text_of(value)}`"
+    else:
+        what = f"fact {value.label}" if isinstance(value, Fact) else f"instance `{value.name}`"
+    if item is not None and item.alive:
+        return item
+    env.report("PRNTUTIL1", f"there is no {what}")
+    return None
 
 
 @builtin("dependencies", _ITEM)
 def dependencies(env: Engine, address: Value) -> None:
-    """List the partial matches that give a fact logical support."""
+    """List the partial matches that give a fact or an instance logical support."""
     if item := _item(env, address):
         env.write("".join(f"{match}\n" for match in reversed(item.support or {})) or "None\n")
 
 
 @builtin("dependents", _ITEM)
 def dependents(env: Engine, address: Value) -> None:
-    """List the facts that get logical support from a fact."""
+    """List the instances and facts that get logical support from a fact or an instance."""
     if item := _item(env, address):
+        every: list[Fact | Instance] = [*(env.cool.store.all() if env.cool else ())]
         labels = [
-            fact.label
-            for fact in env.memory.facts()
-            if any(item in match.items() for match in fact.support or ())
+            other.label
+            for other in every + [*env.memory.facts()]
+            if any(item in match.items() for match in other.support or ())
         ]
         env.write((",".join(labels) or "None") + "\n")
 
 
 @builtin("timetag", _ITEM, "integer", on_error=-1)
 def timetag(env: Engine, address: Value) -> int:
-    """The recency of a fact, as the lex and mea strategies compare it."""
+    """The recency of a fact or an instance, as the lex and mea strategies compare it."""
     item = _item(env, address)
     return item.time if item else -1

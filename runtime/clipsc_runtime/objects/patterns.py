@@ -1,33 +1,142 @@
-"""Feeds changes to instances into the rules' network."""
+"""Feeds changes to instances into the rules' network, at once or after a delay."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Final
+
+from ..network.alpha import AlphaMemory, Step
+from ..network.matches import withdraw
+from .alpha import Fork, way_to
 
 if TYPE_CHECKING:
     from ..engine import Engine
     from .classes import Class, ClassSlot
     from .instances import Instance
 
+# While an instance is in the queue, its `matching` is one of these, or the set of changed slots.
+_CREATED: Final = "created"
+_DELETED: Final = "deleted"
+
 
 class Patterns:
+    """Every call uses up a time tag, and all that is matched in one call gets the same.
+
+    An entry has a copy of the slots, so that it stays whole while a change waits in the queue.
+    """
+
     def __init__(self, env: Engine) -> None:
         self.env = env
+        self.memory = env.memory
         self.delayed = False
+        self._queue: list[Instance] = []
+        self._root = Fork(None, None)
+        env.network.match_instances = self._catch_up
+
+    def pattern(
+        self, classes: Sequence[Class], attributes: Sequence[str]
+    ) -> Callable[[Sequence[Step]], AlphaMemory]:
+        """For generated code: the function that finds or makes the memory of a pattern."""
+        self.env.agenda.expect_changing_times()
+        return partial(self._root.memory, classes, attributes)
+
+    def class_added(self, cls: Class) -> None:
+        """A pattern is for the classes that there were when its rule was defined."""
+        cls.alpha = None
 
     def delay(self, on: bool) -> bool:
         """Hold matching back, or match what is queued. Gives the old setting."""
         old, self.delayed = self.delayed, on
+        if not on and not self.memory.matching:
+            self._advance()
         return old
 
     def created(self, instance: Instance) -> None:
         """Match a new instance."""
+        if self.memory.matching:
+            return
+        if instance.matching is None:
+            instance.matching = _CREATED
+            self._queue.append(instance)
+        self._advance()
 
     def changed(self, instance: Instance, slot: ClassSlot) -> None:
         """Match an instance again, in the patterns that name the slot."""
+        memory = self.memory
+        if memory.matching:
+            return
+        waiting = instance.matching
+        if waiting is None:
+            if instance.cls.alpha is None and not self.delayed and not self._queue:
+                instance.time = memory.clock
+                memory.clock += 1
+                return
+            instance.matching = {slot.name}
+            self._queue.append(instance)
+        elif type(waiting) is set:
+            waiting.add(slot.name)
+        if self.delayed:
+            memory.clock += 1
+        else:
+            self._advance()
 
     def deleted(self, instance: Instance) -> None:
-        """Take an instance out of the network."""
+        """Take an instance out of the network. In the queue, this joins the other deletions."""
+        if self.memory.matching:
+            return
+        queue, waiting = self._queue, instance.matching
+        instance.matching = _DELETED
+        if waiting is _CREATED:
+            queue.remove(instance)
+        elif waiting is None:
+            position = len(queue)
+            while position and queue[position - 1].matching is not _DELETED:
+                position -= 1
+            queue.insert(position, instance)
+        self._advance()
 
-    def class_added(self, cls: Class) -> None:
-        """Note a new class."""
+    def _advance(self) -> None:
+        memory = self.memory
+        time = memory.clock
+        memory.clock = time + 1
+        if self.delayed or not self._queue:
+            return
+        queue, self._queue = self._queue, []
+        unsettled = len(memory.unsettled)
+        memory.matching = True
+        try:
+            for instance in queue:
+                self._match(instance, time)
+        finally:
+            memory.matching = False
+        if len(memory.unsettled) > unsettled:
+            memory.settle("FALSE")
+
+    def _match(self, instance: Instance, time: int) -> None:
+        change, routes = instance.matching, instance.cls.alpha
+        if change is _DELETED:
+            entries, instance.entries = instance.entries, None
+            withdraw(entries)
+            return
+        instance.time = time
+        route = None
+        if routes is not None:
+            route = routes[None if change is _CREATED else frozenset(change)]
+        if route is not None and instance.entries is not None:
+            withdraw(route.take_entries(instance))
+        instance.matching = None
+        if route is not None:
+            route.enter(instance, instance.slots.copy())
+
+    def _catch_up(self, memories: Collection[AlphaMemory]) -> None:
+        """Fill a new rule's memories. In CLIPS any new rule gives every instance a new time tag."""
+        ways = {}
+        for instance in self.env.objects.store.all():
+            instance.time = self.memory.clock
+            self.memory.clock += 1
+            cls = instance.cls
+            if cls.alpha is not None and instance.matching is not _CREATED:
+                if cls not in ways:
+                    ways[cls] = way_to([one for one in cls.alpha.memories if one in memories])
+                ways[cls](instance, instance.slots.copy())

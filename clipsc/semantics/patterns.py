@@ -1,0 +1,113 @@
+"""Patterns and their fields, with their names resolved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Final
+
+from clipsc_runtime.constraints import Constraint
+from clipsc_runtime.constructs import Template
+from clipsc_runtime.values import MULTIFIELD, SINGLE
+
+from ..syntax import nodes
+from ..syntax.source import Span, error
+from . import tree
+from .expressions import Resolver, spliced
+from .slots import SlotRules
+from .types import declared_types
+
+if TYPE_CHECKING:
+    from clipsc_runtime.objects.classes import Class
+
+# What an object pattern can ask of an instance beside its slots.
+CLASS: Final = "is-a"
+NAME: Final = "name"
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """`operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty."""
+
+    span: Span
+    negated: bool
+    operator: str
+    value: tree.Node
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """One field of a pattern: the variable that it binds, and an `|` of `&`s of terms."""
+
+    span: Span
+    multifield: bool
+    binds: tree.Local | None = None
+    alternatives: tuple[tuple[Term, ...], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class SlotPattern:
+    """`position` is None for the fields of an ordered fact, and a name in an object pattern.
+
+    There, `variants` has the slot's constraints in each class, and `maybe_single` says that it
+    holds one value in some class, which even a `$?` variable then stands for.
+    """
+
+    span: Span
+    position: int | str | None
+    multifield: bool
+    fields: tuple[Field, ...]
+    rules: SlotRules
+    variants: tuple[Constraint, ...] = ()
+    maybe_single: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    span: Span
+    template: Template
+    slots: tuple[SlotPattern, ...]
+    address: tree.Local | None
+    logical: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ObjectPattern:
+    span: Span
+    classes: tuple[Class, ...]
+    slots: tuple[SlotPattern, ...]
+    address: tree.Local | None
+    logical: bool
+
+
+def resolve_field(resolver: Resolver, node: nodes.Constraint) -> Field:
+    if isinstance(node, nodes.Mark):
+        return Field(node.span, node.text == "$?")
+    terms = [
+        Term(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
+        for term in node.terms
+    ]
+    sizes = set(map(_size, node.terms, terms)) - {None}
+    if len(sizes) > 1:
+        raise error("PATTERN2", "a field cannot be both one value and a multifield", node.span)
+    binds, connectives = None, ["|", *node.connectives]
+    # A leading `?x&` binds the field, and stands outside the precedence of the rest.
+    if (
+        isinstance(terms[0].value, tree.Local)
+        and not terms[0].negated
+        and connectives[1:2] != ["|"]
+    ):
+        binds, terms, connectives = terms[0].value, terms[1:], ["|", *connectives[2:]]
+    alternatives: list[tuple[Term, ...]] = []
+    for connective, term in zip(connectives, terms, strict=False):
+        alternatives.append((*(alternatives.pop() if connective == "&" else ()), term))
+    return Field(node.span, sizes == {MULTIFIELD}, binds, tuple(alternatives))
+
+
+def _size(written: nodes.Term, term: Term) -> int | None:
+    """Whether a term makes its field SINGLE or MULTIFIELD, if it decides that."""
+    if isinstance(written.value, nodes.Variable):
+        return MULTIFIELD if written.value.multifield else SINGLE
+    types = declared_types(term.value)
+    if term.operator == ":" or bool(types & MULTIFIELD) == bool(types & SINGLE):
+        return None
+    return MULTIFIELD if types & MULTIFIELD else SINGLE

@@ -1,0 +1,182 @@
+"""The tree of tests that all object patterns share, and the routes that instances take in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
+
+from ..network.alpha import AlphaMemory, AlphaNode, Receiver, Step, fan_out
+from ..network.matches import Entry, Match
+
+if TYPE_CHECKING:
+    from ..network.joins import Node
+    from .classes import Class
+
+_UNCHANGING: Final = frozenset(("is-a", "name"))
+
+
+class Fork:
+    """A place in the tree. Its key is a slot, a field and a test; below a selector, a constant."""
+
+    def __init__(self, parent: Fork | None, key: Any) -> None:
+        self.parent = parent
+        self.key = key
+        self.children: list[Fork] = []  # in the order in which they are tried
+        self.memories: list[PatternMemory] = []  # newest first
+
+    def child(self, key: Any) -> Fork:
+        """A new child goes after those that test the same field, or else before all others."""
+        position = 0
+        for at, child in enumerate(self.children, 1):
+            if child.key == key:
+                return child
+            if type(key) is tuple and child.key[:2] == key[:2]:
+                position = at
+        self.children.insert(position, Fork(self, key))
+        return self.children[position]
+
+    def memory(
+        self, classes: Iterable[Class], attributes: Iterable[str], steps: Sequence[Step]
+    ) -> PatternMemory:
+        """The memory of a pattern. Its last step has no test, and gives the memory its index."""
+        fork = self
+        for key, _ in steps[:-1]:
+            fork = fork.child(key)
+        named = frozenset(attributes)
+        new = PatternMemory(
+            fork, frozenset(classes), frozenset() if named <= _UNCHANGING else named, steps
+        )
+        for old in fork.memories:
+            if (old.classes, old.slots, old.steps[-1][0]) == (new.classes, new.slots, steps[-1][0]):
+                return old
+        fork.memories.insert(0, new)
+        for cls in new.classes:
+            cls.alpha = Routes(new, *(cls.alpha.memories if cls.alpha is not None else ()))
+        return new
+
+
+class PatternMemory(AlphaMemory):
+    """The instances that satisfy a pattern, which is for some classes and names some slots."""
+
+    __slots__ = ("classes", "fork", "slots", "steps")
+
+    def __init__(
+        self, fork: Fork, classes: frozenset[Class], slots: frozenset[str], steps: Sequence[Step]
+    ) -> None:
+        super().__init__(None)
+        self.fork, self.classes, self.slots, self.steps = fork, classes, slots, steps
+
+    def add_join(self, join: Node) -> None:
+        """In search of a new blocker, CLIPS passes over the instances that wait to be matched."""
+        super().add_join(join)
+        conflict = join.conflict
+
+        def settled_conflict(match: Match, entry: Any) -> Any:
+            while entry is not None:
+                if conflict is not None:
+                    entry = conflict(match, entry)
+                if entry is None or entry.item.matching is None:
+                    break
+                entry = entry.next
+            return entry
+
+        join.conflict = settled_conflict
+
+    def remove_join(self, join: Node) -> None:
+        super().remove_join(join)
+        if self.joins:
+            return
+        self.disown_entries()
+        for cls in self.classes:
+            others = [memory for memory in cls.alpha.memories if memory is not self]
+            cls.alpha = Routes(*others) if others else None
+        fork = self.fork
+        fork.memories.remove(self)
+        while fork.parent is not None and not fork.memories and not fork.children:
+            fork.parent.children.remove(fork)
+            fork = fork.parent
+
+
+class _Ending(AlphaNode):
+    """What generated code is given for the last step of a pattern, whose memory exists already."""
+
+    __slots__ = ()
+
+    def storer(self) -> Callable[[Any, Any, Any], None]:
+        assert self.memory is not None
+        return self.memory.store
+
+
+def _ending(memory: PatternMemory) -> Receiver:
+    node = _Ending(None, None)
+    node.memory = memory
+    make_test = memory.steps[-1][1]
+    return make_test(node) if make_test else memory.store
+
+
+def way_to(memories: Collection[PatternMemory]) -> Receiver:
+    """A function that takes an instance through the part of the tree that leads to these."""
+    steps: dict[Fork, Step] = {}
+    root = Fork(None, None)
+    for memory in memories:
+        root = memory.fork
+        for step in reversed(memory.steps[:-1]):
+            steps[root] = step
+            assert root.parent is not None
+            root = root.parent
+    wanted = set(memories)
+
+    def wired(fork: Fork) -> Receiver:
+        node = AlphaNode(None, fork.key)
+        make_test = steps[fork][1] if fork in steps else None
+        test = make_test(node) if make_test else None
+        below = {child.key: wired(child) for child in fork.children if child in steps}
+        if node.cases is not None:
+            node.cases.update(below)
+        else:
+            endings = [_ending(memory) for memory in fork.memories if memory in wanted]
+            node.out = fan_out([*endings, *below.values()])
+        return test or node.out
+
+    return wired(root)
+
+
+class Route(NamedTuple):
+    """How an instance is matched after some change. `indexes` has the `id` of each memory's."""
+
+    enter: Receiver
+    indexes: frozenset[int]
+
+    def take_entries(self, instance: Any) -> Entry | None:
+        """Part an instance from its entries in these memories, and give the newest of them."""
+        indexes = self.indexes
+        taken = last_taken = last_kept = None
+        entry, instance.entries = instance.entries, None
+        while entry is not None:
+            if id(entry.index) in indexes:
+                if last_taken is None:
+                    taken = entry
+                else:
+                    last_taken.earlier = entry
+                last_taken = entry
+            else:
+                if last_kept is None:
+                    instance.entries = entry
+                else:
+                    last_kept.earlier = entry
+                last_kept = entry
+            entry.earlier, entry = None, entry.earlier
+        return taken
+
+
+class Routes(dict[frozenset[str] | None, Route | None]):
+    """A class's route for each set of changed slots, and under None that for a new instance."""
+
+    def __init__(self, *memories: PatternMemory) -> None:
+        self.memories = memories
+
+    def __missing__(self, slots: frozenset[str] | None) -> Route | None:
+        chosen = [memory for memory in self.memories if slots is None or slots & memory.slots]
+        indexes = frozenset(id(memory.index) for memory in chosen)
+        route = self[slots] = Route(way_to(chosen), indexes) if chosen else None
+        return route
