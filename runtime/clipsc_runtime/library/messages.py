@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ..declarations import builtin
-from ..errors import ClipsError
+from ..errors import UNSET, ClipsError
 from ..values import Multifield, Value, flatten, string
 from .listings import total
 from .printing import logical_name, writable
@@ -50,9 +50,7 @@ def _own_slot(env: Engine, name: str, writing: bool) -> tuple[Instance, ClassSlo
 
     messages = env.objects.messages
     instance = messages.own_instance("dynamic-put" if writing else "dynamic-get")
-    slot = instance.cls.slots.get(name)
-    if slot is None:
-        raise ClipsError("INSFUN3", f"{instance.label} has no slot `{name}`")
+    slot = env.objects.store.slot_of(instance, name)
     if writing:
         check_writable(instance, slot)
     handler = messages.active and messages.active[0].handler
@@ -70,12 +68,10 @@ def dynamic_get(env: Engine, name: str) -> Value:
 @builtin("dynamic-put", "symbol any*", "any")
 def dynamic_put(env: Engine, name: str, *values: Value) -> Value:
     """Write a slot of `?self`, whichever class it comes from. With no value it gets its default."""
-    from ..objects.slot_access import default_of
-
     instance, slot = _own_slot(env, name, writing=True)
     value = values[0] if len(values) == 1 and not slot.slot.multifield else flatten(values)
     if not values or (value == () and env.objects.messages.asks_for_default(slot)):
-        value = default_of(instance, slot)
+        value = UNSET
     return env.objects.store.put(instance, slot, value)
 
 

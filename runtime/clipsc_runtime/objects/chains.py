@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..declarations import wrong_count
 from ..errors import ClipsError
+from ..pending_calls import pending_calls
 from ..profiling import CONSTRUCTS
 from ..tracing import evaluation_depth
 from ..values import Value, flatten, show
@@ -15,6 +16,7 @@ from .handlers import ROLES, Handler, applicable
 from .slot_access import SlotReference
 
 if TYPE_CHECKING:
+    from ..engine import Engine
     from .classes import Class
     from .instances import Instance
     from .messages import Messages
@@ -114,31 +116,32 @@ def _step(messages: Messages, handler: Handler) -> Step:
 def _body(messages: Messages, handler: Handler) -> Callable[..., Value]:
     if not handler.system:
         return handler.body
-    env, home = messages.env, handler.module
     if handler.slot is None:
-        action = _system_action(messages, handler.name)
-    elif handler.most == 0:
-        return SlotReference(messages, handler.slot).read
-    else:
-        action = _putter(SlotReference(messages, handler.slot))
-    if len(env.catalog.modules) == 1 and handler.slot is not None:
-        return action
-
-    def at_home(*arguments: Value) -> Value:
-        caller, env.catalog.current = env.catalog.current, home
-        try:
-            return action(*arguments)
-        finally:
-            env.catalog.current = caller
-
-    return at_home
+        return partial(_at_home, messages.env, handler, _system_action(messages, handler.name))
+    reference = SlotReference(messages, handler.slot)
+    return reference.read if handler.most == 0 else _putter(messages.env, handler, reference)
 
 
-def _putter(reference: SlotReference) -> Callable[..., Value]:
-    write = reference.write
+def _at_home(
+    env: Engine, handler: Handler, action: Callable[..., Value], *arguments: Value
+) -> Value:
+    """Like any other, a system handler runs in the module of its class."""
+    catalog = env.catalog
+    caller, catalog.current = catalog.current, handler.module
+    try:
+        return action(*arguments)
+    finally:
+        catalog.current = caller
+
+
+def _putter(env: Engine, handler: Handler, reference: SlotReference) -> Callable[..., Value]:
+    write, catalog, home = reference.write, env.catalog, handler.module
 
     def put(instance: Instance, *values: Value) -> Value:
-        return write(instance, values[0] if len(values) == 1 else flatten(values))
+        value = values[0] if len(values) == 1 else flatten(values)
+        if catalog.current is home:
+            return write(instance, value)
+        return _at_home(env, handler, write, instance, value)
 
     return put
 
@@ -153,15 +156,14 @@ def _system_action(messages: Messages, message: str) -> Callable[..., Value]:
             problem = f"{instance.label} was deleted before the message `{message}` reached it"
             raise ClipsError("INSFUN4", problem)
         value = act(instance, *arguments)
-        if message == "init":
-            return instance
         return "TRUE" if value is True else "FALSE" if value is False else value
 
     return action
 
 
 def _depth_and_arguments(messages: Messages, arguments: Sequence[Value]) -> str:
-    return f"ED:{evaluation_depth(messages.env)} ({' '.join(map(show, arguments))})\n"
+    depth = evaluation_depth(messages.env) + pending_calls()
+    return f"ED:{depth} ({' '.join(map(show, arguments))})\n"
 
 
 def _traced_handler(

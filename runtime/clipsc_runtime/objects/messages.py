@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # A step that is running, its receiver, its arguments, and the activity that it was started in.
 Activity = tuple[Step, Value, Multifield, Any]
-_PROCEDURES: Final = ("function", "deffunction", "method", "defmethod", "rule")
+_PROCEDURES: Final = ("deffunction", "defmethod", "rule")
 
 
 class Messages:

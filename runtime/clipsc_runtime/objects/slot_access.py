@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..constructs import REQUIRED
-from ..errors import ClipsError
+from ..errors import UNSET, ClipsError
 from ..values import Value
 
 if TYPE_CHECKING:
@@ -28,14 +27,6 @@ def check_writable(instance: Instance, slot: ClassSlot) -> None:
     if slot.access == "read-only" or (slot.access != "read-write" and not instance.initializing):
         message = f"slot `{slot.name}` of {instance.label} is {slot.access}, and cannot be written"
         raise ClipsError("MSGFUN3", message)
-
-
-def default_of(instance: Instance, slot: ClassSlot) -> Value:
-    """What a slot gets from a write without a value."""
-    if slot.slot.default_kind == REQUIRED:
-        message = f"slot `{slot.name}` of {instance.label} has no default and needs a value"
-        raise ClipsError("INSMNGR14", message)
-    return slot.slot.default_value()
 
 
 class SlotReference:
@@ -77,11 +68,11 @@ class SlotReference:
         if slot.access != "read-write":
             check_writable(instance, slot)
         if type(value) is tuple and not value and self.messages.asks_for_default(slot):
-            value = default_of(instance, slot)
+            value = UNSET
         return self.put(instance, slot, value)
 
     def restore(self, instance: Instance) -> Value:
         """`(bind ?self:slot)`."""
         self._admit(instance)
         check_writable(instance, self.slot)
-        return self.put(instance, self.slot, default_of(instance, self.slot))
+        return self.put(instance, self.slot, UNSET)
