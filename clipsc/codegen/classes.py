@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
+from clipsc_runtime.constructs import Slot
 from clipsc_runtime.objects.classes import ClassSlot
 
+from ..semantics import tree
 from ..semantics.classes import ClassDefinition
+from ..semantics.definitions import SlotDefinition
 from ..semantics.facets import ClassSlotDefinition
+from .emitter import Emitter
 from .literals import literal
 from .parts import Function, Parts, parts_of, slot_text
-from .unit import Unit
+from .unit import Unit, marker
+
+
+def _default(unit: Unit, slot: Slot, default: tree.SlotValues) -> Function:
+    emitter = Emitter(unit, default.values)
+    emitter.line(marker(default.span))
+    if slot.multifield or len(default.values) > 1:
+        emitter.returner(emitter.multifield(default.values))
+    else:
+        emitter.returner(emitter.value(default.values[0]))
+    return Function(unit.names.new(f"default_{slot.name}"), (), emitter.lines)
 
 
 def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]) -> str:
@@ -19,7 +33,10 @@ def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]
         for name, value in definition.facets.items()
         if value != usual[name]
     ]
-    return ", ".join([slot_text(unit, definition, functions), *facets])
+    if definition.default:
+        functions.append(_default(unit, definition.slot, definition.default))
+        facets.append(f"compute={functions[-1].name}")
+    return ", ".join([slot_text(unit, SlotDefinition(definition.slot, None), functions), *facets])
 
 
 @parts_of(ClassDefinition)

@@ -148,14 +148,14 @@ def constrained(slot: Slot, attributes: Iterable[nodes.Attribute]) -> Slot:
             raise error("CSTRNPSR3", message, attribute.span, f"that is at {other.span.place}")
         seen[name] = attribute
         constraint = _add(constraint, attribute, slot.multifield)
+    places = dict(slot.places) | {name: str(one.span.place) for name, one in seen.items()}
     for name, attribute in seen.items():
         for needed in _needed_types(attribute):
             if not needed & constraint.types:
                 message = f"`{name}` is about {describe_types(needed)}, which `type` does not allow"
-                notes = [f"the type is declared at {seen['type'].span.place}"] * ("type" in seen)
+                notes = [f"the type is declared at {places['type']}"] if "type" in places else []
                 raise error("CSTRNPSR1", message, attribute.span, *notes)
-    places = tuple((name, str(attribute.span.place)) for name, attribute in seen.items())
-    return slot._replace(constraint=constraint, places=places)
+    return slot._replace(constraint=constraint, places=tuple(places.items()))
 
 
 def _add_facet(facets: dict[str, Value], attribute: nodes.Attribute) -> None:
@@ -195,29 +195,35 @@ def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> Slot
     slot = constrained(
         Slot(node.name.text, multifield, facets=tuple(facets.items())), node.attributes
     )
-    return with_default(context, slot, default, owner) if default else SlotDefinition(slot, None)
+    if default is None:
+        return SlotDefinition(slot, None)
+    kind, given = default_values(context, default)
+    slot = slot._replace(default_kind=kind)
+    if kind in (DERIVED, REQUIRED):
+        return SlotDefinition(slot, None)
+    if not slot.multifield and (len(given) != 1 or not declared_types(given[0]) & values.SINGLE):
+        message = f"slot `{slot.name}` holds one value, so its default must be one value"
+        raise error("DEFAULT1", message, default.span)
+    if context.catalog.checks_statically:
+        SlotRules.of(slot, owner, context.catalog).check(given, slot.multifield, default.span)
+    return with_default(slot, given, default)
 
 
-def with_default(
-    context: Context, slot: Slot, attribute: nodes.Attribute, owner: str
-) -> SlotDefinition:
-    """The slot, with the default that a `default` or `default-dynamic` gives it."""
+def default_values(context: Context, attribute: nodes.Attribute) -> tuple[str, tree.Body]:
+    """The kind of default that a `default` or `default-dynamic` gives, and its expressions."""
     kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
     if len(attribute.values) == 1 and kind == STATIC:
         for word, special in (("DERIVE", DERIVED), ("NONE", REQUIRED)):
             if is_word(attribute.values[0], word):
-                return SlotDefinition(slot._replace(default_kind=special), None)
+                return special, ()
     resolver = Resolver(context, Scope(Unknown.ERROR, "a default", "PRNTUTIL2"))
-    given = tuple(map(resolver.value, attribute.values))
-    if not slot.multifield and (len(given) != 1 or not declared_types(given[0]) & values.SINGLE):
-        message = f"slot `{slot.name}` holds one value, so its default must be one value"
-        raise error("DEFAULT1", message, attribute.span)
-    if context.catalog.checks_statically:
-        SlotRules.of(slot, owner).check(given, slot.multifield, attribute.span)
-    slot = slot._replace(default_kind=kind)
+    return kind, tuple(map(resolver.value, attribute.values))
+
+
+def with_default(slot: Slot, given: tree.Body, attribute: nodes.Attribute) -> SlotDefinition:
+    """The slot with its default, which is a value already if it is made of constants."""
     constants = tuple(node.value for node in given if isinstance(node, tree.Constant))
     if len(constants) < len(given):
         return SlotDefinition(slot, tree.SlotValues(attribute.span, slot.name, given))
-    return SlotDefinition(
-        slot._replace(default=constants if slot.multifield else constants[0]), None
-    )
+    single = not slot.multifield and len(constants) == 1
+    return SlotDefinition(slot._replace(default=constants[0] if single else constants), None)

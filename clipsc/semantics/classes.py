@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.objects.classes import Class, ClassSlot
+from clipsc_runtime.objects.classes import Class, ClassSlot, settled_role
 from clipsc_runtime.objects.precedence import PrecedenceLoop, precedence_above
 from clipsc_runtime.objects.schema import enter_class
 
@@ -23,15 +23,20 @@ _FINAL_CLASSES: Final = ("INSTANCE", "INSTANCE-NAME", "INSTANCE-ADDRESS")
 
 @dataclass(frozen=True, slots=True)
 class ClassDefinition(Definition):
+    """`abstract` and `reactive` are None where the class does not say."""
+
     superclasses: tuple[Class, ...]
     slots: tuple[ClassSlotDefinition, ...]
-    abstract: bool
-    reactive: bool
+    abstract: bool | None
+    reactive: bool | None
 
     def declare(self, catalog: Catalog) -> None:
         slots = [ClassSlot(one.slot, **one.facets) for one in self.slots]
         cls = Class(catalog.current, self.header.name, self.superclasses, slots)
-        cls.text, cls.abstract, cls.reactive = self.header.text, self.abstract, self.reactive
+        cls.text = self.header.text
+        cls.abstract, cls.reactive = settled_role(
+            self.superclasses[0], self.abstract, self.reactive
+        )
         enter_class(catalog, cls, self.header.uses)
 
 
@@ -43,7 +48,7 @@ def _superclasses(context: Context, node: nodes.Defclass, own: str) -> tuple[Cla
             raise error("INHERPSR1", f"class `{own}` cannot be its own superclass", span)
         if any(one.name == name for one in found):
             raise error("INHERPSR2", f"superclass `{name}` is given twice", span)
-        above = context.find(Class, name, span)
+        above = None if "::" in name else context.find(Class, name, span)
         if above is None:
             message = f"there is no class `{name}`: a superclass must be defined first"
             raise error("INHERPSR3", message, span, *context.hints(Class.kind, name))
@@ -82,17 +87,16 @@ def _add_option(options: dict[str, str], attribute: nodes.Attribute) -> None:
         raise syntax_error(f"a class has no `{name}`", attribute.name.span, *notes)
 
 
-def _role(node: nodes.Defclass, options: dict[str, str], parent: Class) -> tuple[bool, bool]:
-    """Whether the class is abstract, and whether it is reactive."""
-    fresh = parent.system
-    abstract = options["role"] == "abstract" if "role" in options else parent.abstract and not fresh
-    reactive = (fresh and not abstract) or parent.reactive
-    if "pattern-match" in options:
-        reactive = options["pattern-match"] == "reactive"
-    if abstract and reactive:
+def _role(
+    node: nodes.Defclass, options: dict[str, str], parent: Class
+) -> tuple[bool | None, bool | None]:
+    """Whether the class says that it is abstract, and that it is reactive."""
+    abstract = options["role"] == "abstract" if "role" in options else None
+    reactive = options["pattern-match"] == "reactive" if "pattern-match" in options else None
+    if all(settled_role(parent, abstract, reactive)):
         notes = [f"it inherits that from `{parent.name}`: add (pattern-match non-reactive)"]
         message = f"class `{node.name.text}` is abstract, so it cannot be reactive"
-        raise error("CLASSPSR1", message, node.name.span, *notes * ("pattern-match" not in options))
+        raise error("CLASSPSR1", message, node.name.span, *notes * (reactive is None))
     return abstract, reactive
 
 
@@ -117,5 +121,8 @@ def check_class(context: Context, node: nodes.Defclass) -> Definition:
                 raise error("CLSLTPSR1", message, member.name.span)
             else:
                 slots[member.name.text] = check_class_slot(context, member, name, ancestors)
+    if old is not None and not context.uses.keys().isdisjoint(old.descendants()):
+        message = f"a default needs class `{name}` or a subclass, which this definition removes"
+        raise error("INSMNGR17", message, node.name.span)
     role = _role(node, options, ancestors[0])
     return ClassDefinition(context.header(node, name), superclasses, tuple(slots.values()), *role)

@@ -6,16 +6,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Final
 
-from clipsc_runtime.constructs import DYNAMIC, REQUIRED, Slot
+from clipsc_runtime.constraints import Constraint
+from clipsc_runtime.constructs import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.errors import UNSET
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import composite_source
+from clipsc_runtime.values import MULTIFIELD, SINGLE, TYPE_NAMES, describe_types, flatten, type_of
 
 from ..syntax import nodes
-from ..syntax.source import error, syntax_error
-from .attributes import CONSTRAINT_ATTRIBUTES, constrained, is_word, with_default
+from ..syntax.source import Span, error, syntax_error
+from . import attributes, tree
+from .attributes import ALLOWED, CONSTRAINT_ATTRIBUTES, is_word
 from .context import Context
 from .definitions import SlotDefinition
+from .slots import SlotRules
 from .suggestions import did_you_mean
+from .types import declared_types
 
 # What each value of a facet sets in a ClassSlot.
 _CHOICES: Final[dict[str, dict[str, dict[str, Any]]]] = {
@@ -26,13 +32,10 @@ _CHOICES: Final[dict[str, dict[str, dict[str, Any]]]] = {
     "pattern-match": {"reactive": {"reactive": True}, "non-reactive": {"reactive": False}},
     "visibility": {"private": {"public": False}, "public": {"public": True}},
     "create-accessor": {
-        "read": {"reads": True, "writes": False},
-        "write": {"reads": False, "writes": True},
-        "read-write": {"reads": True, "writes": True},
-        "?NONE": {"reads": False, "writes": False},
+        word: {"accessors": word} for word in ("read", "write", "read-write", "?NONE")
     },
 }
-_INHERITED: Final = ("access", "shared", "reactive", "public", "reads", "writes")
+_INHERITED: Final = ("access", "shared", "reactive", "public")
 _FACETS: Final = (*_CHOICES, "override-message", "default", "default-dynamic")
 
 
@@ -61,6 +64,10 @@ def _override_message(attribute: nodes.Attribute, slot: str) -> str:
     raise syntax_error("`override-message` takes a message's name or ?DEFAULT", attribute.span)
 
 
+def _derives(default: nodes.Attribute) -> bool:
+    return len(default.values) == 1 and is_word(default.values[0], "DERIVE")
+
+
 def _written(node: nodes.SlotDefinition) -> tuple[dict[str, Any], nodes.Attribute | None]:
     """The facets that a slot gives itself, and its default."""
     facets: dict[str, Any] = {}
@@ -75,6 +82,8 @@ def _written(node: nodes.SlotDefinition) -> tuple[dict[str, Any], nodes.Attribut
         name = name.removesuffix("-dynamic")
         if seen.setdefault(name, attribute) is not attribute:
             raise error("CLSLTPSR2", f"facet `{name}` is given twice", attribute.name.span)
+        if name == "default" and attribute.name.text == name and _derives(attribute):
+            del seen[name]  # CLIPS takes it for no default at all
         if name in _CHOICES:
             facets |= _CHOICES[name][choice(attribute, list(_CHOICES[name]))]
         elif name == "override-message":
@@ -92,25 +101,104 @@ def _check_conflicts(node: nodes.SlotDefinition, slot: ClassSlot) -> None:
         raise error("CLSLTPSR6", f"{subject} is not inherited, so it cannot be public", span)
 
 
+def _inherited_facets(source: ClassSlot) -> dict[str, Any]:
+    accessors = "-".join(["read"] * source.reads + ["write"] * source.writes) or "?NONE"
+    facets = {facet: getattr(source, facet) for facet in _INHERITED}
+    return {**facets, "accessors": accessors, "override_message": source.declared_override}
+
+
+def _with_inherited_values(own: Constraint, source: Constraint, written: set[str]) -> Constraint:
+    """Add the source's lists of allowed values, for each attribute that is not written."""
+    if written.isdisjoint(ALLOWED):
+        return own._replace(restricted=source.restricted, allowed=source.allowed)
+    if "allowed-values" in written or source.restricted == SINGLE:
+        return own
+    restricted, allowed = own.restricted, own.allowed
+    for name, types in ALLOWED.items():
+        if name not in written and name != "allowed-values" and not types & ~source.restricted:
+            restricted |= types
+            for kind in (bit for bit in TYPE_NAMES if bit & types):
+                allowed = (*(one for one in source.allowed[::-1] if type_of(one) == kind), *allowed)
+    return own._replace(restricted=restricted, allowed=allowed)
+
+
+def _fits_its_types(constraint: Constraint) -> bool:
+    types = constraint.types
+    bounds = [type_of(one) for one in (constraint.low, constraint.high) if one is not None]
+    needed = bounds + [attributes.TYPE_NAMES["INSTANCE"]] * bool(constraint.classes)
+    if constraint.restricted == SINGLE:
+        listed = not any(map(constraint.objection, constraint.allowed))
+    else:
+        listed = not constraint.restricted & ~types
+    return types == SINGLE or (listed and all(kind & types for kind in needed))
+
+
+def _composite(node: nodes.SlotDefinition, multifield: bool, source: Slot) -> Slot:
+    """The slot with its own constraints, and the source's where it has none."""
+    base = source.constraint._replace(restricted=0, allowed=())
+    if multifield != source.multifield:
+        base = base._replace(fewest=int(multifield), most=1 if multifield else None)
+    slot = Slot(source.name, multifield, base, places=source.places)
+    slot = attributes.constrained(slot, node.attributes)
+    written = {attribute.name.text for attribute in node.attributes}
+    constraint = _with_inherited_values(slot.constraint, source.constraint, written)
+    if not _fits_its_types(constraint):
+        message = (
+            f"slot `{slot.name}` takes {describe_types(constraint.types)},"
+            " which conflicts with its other constraints, inherited ones included"
+        )
+        raise error("CSTRNPSR1", message, node.name.span)
+    return slot._replace(constraint=constraint)
+
+
+def _constrained(node: nodes.SlotDefinition, source: ClassSlot | None) -> Slot:
+    multifield = node.keyword == "multislot"
+    if source and node.keyword == "slot":
+        multifield = source.slot.multifield
+    for attribute in node.attributes:
+        if attribute.name.text == "cardinality" and not multifield:
+            attributes.constrained(Slot(node.name.text, True), node.attributes)  # its own errors
+            raise error("CLSLTPSR3", "only a multislot has a cardinality", attribute.span)
+    if source:
+        return _composite(node, multifield, source.slot)
+    return attributes.constrained(Slot(node.name.text, multifield), node.attributes)
+
+
+def _check_default(context: Context, slot: Slot, owner: str, given: tree.Body, span: Span) -> None:
+    """What can be told without computing it. Unlike a template's, it may be a multifield of one."""
+    certain = sum(not declared_types(value) & MULTIFIELD for value in given)
+    if not slot.multifield and (certain > 1 or not given):
+        code = "INSFUN7" if slot.default_kind == STATIC else "CSTRNCHK1"
+        message = f"slot `{slot.name}` holds one value, so its default must be one value"
+        raise error(code, message, span)
+    if context.catalog.checks_statically:
+        SlotRules.of(slot, owner, context.catalog).check(given, slot.multifield, span)
+
+
 def check_class_slot(
     context: Context, node: nodes.SlotDefinition, owner: str, ancestors: Sequence[Class]
 ) -> ClassSlotDefinition:
     name = node.name.text
+    keywords = ["slot", "multislot", *["single-slot"] * context.catalog.dialect.initial_fact]
+    if node.keyword not in keywords:
+        raise syntax_error("a class has a `slot` or a `multislot` here", node.span)
     if name in ("is-a", "name"):
         raise syntax_error(f"`{name}` is kept for patterns, and cannot name a slot", node.name.span)
     facets, default = _written(node)
+    kind, given = attributes.default_values(context, default) if default else (DERIVED, ())
     source = composite_source(ancestors, name) if facets.get("composite") else None
-    slot = Slot(name, node.keyword.startswith("multi"))
     if source:
-        inherited = {facet: getattr(source, facet) for facet in _INHERITED}
-        facets = {**inherited, "override_message": source.declared_override, **facets}
-        if node.keyword == "slot":
-            slot = slot._replace(multifield=source.slot.multifield)
-    elif "reads" not in facets and facets.get("access") == "read-only":
-        facets["writes"] = False
-    slot = constrained(slot, node.attributes)
-    checked = with_default(context, slot, default, owner) if default else SlotDefinition(slot, None)
-    _check_conflicts(node, ClassSlot(checked.slot, **facets))
-    if facets.get("access") == "read-only" and checked.slot.default_kind != DYNAMIC:
+        facets = _inherited_facets(source) | facets
+        kind = kind if default else source.slot.default_kind
+    slot = _constrained(node, source)._replace(default_kind=kind)
+    _check_conflicts(node, ClassSlot(slot, **facets))
+    if facets.get("access") == "read-only" and kind != DYNAMIC:
         facets["shared"] = True
-    return ClassSlotDefinition(checked.slot, checked.default, facets)
+    if default and kind != REQUIRED:
+        _check_default(context, slot, owner, given, default.span)
+        checked = attributes.with_default(slot, given, default)
+        return ClassSlotDefinition(checked.slot, checked.default, facets)
+    if source and kind == DYNAMIC and source.slot.default is not UNSET:
+        given = tuple(tree.Constant(node.name.span, one) for one in flatten([source.slot.default]))
+        _check_default(context, slot, owner, given, node.name.span)
+    return ClassSlotDefinition(slot, None, facets)

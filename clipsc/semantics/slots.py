@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from clipsc_runtime.constraints import Constraint
+from clipsc_runtime.catalog import Catalog
+from clipsc_runtime.constraints import Constraint, instance_of
 from clipsc_runtime.constructs import Slot
+from clipsc_runtime.objects.classes import find_class
 from clipsc_runtime.values import (
+    INSTANCE_NAME,
     LEXEME,
     MULTIFIELD,
     SINGLE,
@@ -26,15 +29,31 @@ from .types import declared_types
 
 @dataclass(frozen=True, slots=True)
 class SlotRules:
-    """A slot as messages speak of it. `places` has where each of its attributes is written."""
+    """A slot as messages speak of it. `places` has where each of its attributes is written.
+
+    `allowed-classes` is checked against the instances that the classes of `catalog` have now.
+    """
 
     subject: str
     constraint: Constraint
     places: dict[str, str]
+    catalog: Catalog | None = None
 
     @staticmethod
-    def of(slot: Slot, owner: str) -> SlotRules:
-        return SlotRules(f"slot `{slot.name}` of `{owner}`", slot.constraint, dict(slot.places))
+    def of(slot: Slot, owner: str, catalog: Catalog | None = None) -> SlotRules:
+        subject = f"slot `{slot.name}` of `{owner}`"
+        return SlotRules(subject, slot.constraint, dict(slot.places), catalog)
+
+    def objection(self, value: Value) -> str | None:
+        """What the slot takes, in words, if it does not take this constant."""
+        wanted, names = self.constraint.objection(value), self.constraint.classes
+        if wanted or not (names and self.catalog and type_of(value) == INSTANCE_NAME):
+            return wanted
+        allowed = filter(None, (find_class(self.catalog, name) for name in names))
+        family = (one for cls in allowed for one in cls.descendants())
+        bare = value.rpartition("::")[2]
+        found = any(text_of(instance.name) == bare for one in family for instance in one.instances)
+        return None if found else instance_of(names)
 
     def origin(self, *kinds: str) -> list[str]:
         """Notes on where the attributes of these kinds are, or all the constraints."""
@@ -46,11 +65,13 @@ class SlotRules:
 
     def refusal(self, node: tree.Constant) -> CompileError:
         value, constraint = node.value, self.constraint
-        message = f"{self.subject} takes {constraint.objection(value)}, but this is {quote(value)}"
+        message = f"{self.subject} takes {self.objection(value)}, but this is {quote(value)}"
         if not type_of(value) & constraint.types:
             broken = "type"
         else:
-            broken = "allowed" if type_of(value) & constraint.restricted else "range"
+            broken = (
+                "allowed" if type_of(value) & (constraint.restricted | INSTANCE_NAME) else "range"
+            )
         return error("CSTRNCHK1", message, node.span, *self._meant(value), *self.origin(broken))
 
     def _meant(self, value: Value) -> list[str]:
@@ -79,7 +100,7 @@ class SlotRules:
                 yield error("CSTRNCHK1", message, span, *self.origin("cardinality"))
         for value in values:
             types = declared_types(value)
-            if isinstance(value, tree.Constant) and constraint.objection(value.value):
+            if isinstance(value, tree.Constant) and self.objection(value.value):
                 yield self.refusal(value)
             elif constraint.types != SINGLE and not types & (constraint.types | MULTIFIELD):
                 wanted = f"{self.subject} takes {describe_types(constraint.types)}"

@@ -68,6 +68,11 @@ class Constraint(NamedTuple):
 UNCONSTRAINED: Final = Constraint()
 
 
+def instance_of(classes: tuple[str, ...]) -> str:
+    """What `allowed-classes` asks for, in the words of a message."""
+    return "an existing instance of " + " or ".join(f"`{name}`" for name in classes)
+
+
 def _within(value: float, low: float | None, high: float | None) -> bool:
     return (low is None or value >= low) and (high is None or value <= high)
 

@@ -1,1 +1,29 @@
-"""Classes."""
+"""The settings that apply to new classes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..declarations import builtin
+from ..errors import ClipsError
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+@builtin("get-class-defaults-mode", "", "symbol")
+def get_class_defaults_mode(env: Engine) -> str:
+    """The mode that gives new classes their role and accessors."""
+    return env.objects.schema.defaults_mode
+
+
+@builtin("set-class-defaults-mode", "symbol", "symbol")
+def set_class_defaults_mode(env: Engine, mode: str) -> str:
+    """Choose `convenience` or `conservation` for new classes, and give the old mode."""
+    schema = env.objects.schema
+    old = schema.defaults_mode
+    if mode not in ("convenience", "conservation"):
+        wanted = "`set-class-defaults-mode` takes convenience or conservation"
+        raise ClipsError("ARGACCES2", f"{wanted}, but is given `{mode}`", old)
+    schema.defaults_mode = mode
+    return old

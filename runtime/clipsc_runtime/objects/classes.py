@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Final
 
 from ..catalog import Catalog, Construct, Module
@@ -57,20 +57,23 @@ class ClassSlot:
         composite: bool = False,
         reactive: bool = True,
         public: bool = False,
-        reads: bool = True,
-        writes: bool = True,
+        accessors: str | None = None,
         override_message: str | None = None,
+        compute: Callable[[], Value] | None = None,
     ) -> None:
         self.name = slot.name
-        self.slot = slot  # its cardinality, constraints and default
+        # Its cardinality, constraints and default. A computed default may have any shape.
+        self.slot = slot._replace(compute=compute) if compute else slot
         self.access = access  # "read-write", "read-only" or "initialize-only"
         self.shared = shared
         self.no_inherit = no_inherit
         self.composite = composite
         self.reactive = reactive
         self.public = public
-        self.reads = reads  # whether the owner has an implicit handler `get-NAME`
-        self.writes = writes  # and `put-NAME`
+        self.accessors = accessors  # as `create-accessor` gives them, if it does
+        given = accessors or ("read" if access == "read-only" else "read-write")
+        self.reads = "read" in given  # whether the owner has an implicit handler `get-NAME`
+        self.writes = "write" in given  # and `put-NAME`
         self.declared_override = override_message
         self.override_message = override_message or f"put-{slot.name}"
         self.value: Value = None  # of a shared slot, once an instance has given it one
@@ -176,6 +179,18 @@ def class_of(catalog: Catalog, value: Value) -> Class:
     kind = type_of(value)
     own: Class | None = getattr(value, "cls", None) if kind == INSTANCE_ADDRESS else None
     return own or system_class(catalog, TYPE_NAMES[kind])
+
+
+def settled_role(
+    parent: Class, abstract: bool | None, reactive: bool | None, convenient: bool = True
+) -> tuple[bool, bool]:
+    """Whether a class is abstract, and whether reactive. None is what it leaves to its parent."""
+    fresh = convenient and parent.system
+    if abstract is None:
+        abstract = parent.abstract and not fresh
+    if reactive is None:
+        reactive = parent.reactive or (fresh and not abstract)
+    return abstract, reactive
 
 
 def find_class(catalog: Catalog, name: str) -> Class | None:

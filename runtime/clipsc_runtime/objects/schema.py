@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from ..catalog import Catalog, Construct
-from ..constructs import DERIVED, STATIC
-from ..values import INSTANCE_ADDRESS, INSTANCE_NAME, Value, type_of
-from .classes import Class, ClassSlot, find_class
+from ..constraints import instance_of
+from ..constructs import DERIVED, STATIC, Slot
+from ..errors import UNSET, ClipsError
+from ..values import INSTANCE_ADDRESS, INSTANCE_NAME, Value, describe, type_of
+from .classes import Class, ClassSlot, find_class, settled_role
 from .handlers import add_accessors
 
 if TYPE_CHECKING:
@@ -32,45 +34,76 @@ def enter_class(catalog: Catalog, cls: Class, uses: Iterable[Construct]) -> None
     add_accessors(cls)
 
 
+def _inheriting_default(slot: Slot, source: Slot) -> Slot:
+    default = source.default
+    if slot.multifield and default is not UNSET and not source.multifield:
+        default = (default,)
+    return slot._replace(default=default, compute=source.compute)
+
+
+def _single(value: Value, slot: str) -> Value:
+    """The static default of a single-field slot."""
+    if value is None:
+        raise ClipsError("INSFUN8", f"the default of slot `{slot}` gives no value")
+    if type(value) is tuple and len(value) != 1:
+        message = f"slot `{slot}` holds one value, but its default is {describe(value)}"
+        raise ClipsError("INSFUN7", message)
+    return value[0] if type(value) is tuple else value
+
+
 class Schema:
     slot = ClassSlot  # for generated code
 
     def __init__(self, env: Engine) -> None:
         self.env = env
+        self.defaults_mode = "convenience"
 
     def define(
         self,
         link: Linker,
         superclasses: Sequence[tuple[str, str]],
         *slots: ClassSlot,
-        abstract: bool = False,
-        reactive: bool = True,
+        abstract: bool | None = None,
+        reactive: bool | None = None,
     ) -> None:
         """Link a defclass. Each superclass is a module and a name: to inherit is not to use."""
         env, module = self.env, link.module
         above = [env.catalog.modules[home].tables[Class.kind][name] for home, name in superclasses]
         cls = Class(module, link.name, above, slots)
-        cls.abstract, cls.reactive = abstract, reactive
+        convenient = self.defaults_mode == "convenience"
+        cls.abstract, cls.reactive = settled_role(above[0], abstract, reactive, convenient)
+        if cls.abstract and cls.reactive:
+            message = f"class `{cls.name}` is abstract, so it cannot be reactive"
+            raise ClipsError("CLASSPSR1", message)
         for slot in slots:
-            self._settle_default(slot)
+            slot.slot = self._with_default(slot)
+            if slot.accessors is None and not convenient:
+                slot.reads = slot.writes = False
         old = module.tables[Class.kind].get(cls.name)
         link.adopt(cls, "instances", old)
         cls.slots_watched = "slots" in env.watching or (old is not None and old.slots_watched)
-        if abstract:
+        if cls.abstract:
             cls.watched = cls.slots_watched = False
         enter_class(env.catalog, cls, link.uses)
         for handler in cls.handlers.values():
             handler.watched = "message-handlers" in env.watching
         env.objects.patterns.class_added(cls)
 
-    def _settle_default(self, own: ClassSlot) -> None:
+    def _with_default(self, own: ClassSlot) -> Slot:
+        """The slot, with its static default computed and checked, or with an inherited one."""
         slot, cls = own.slot, own.owner
-        if slot.default_kind == STATIC and slot.compute:
-            own.slot = slot._replace(default=slot.default_value())
-        if slot.default_kind == STATIC:
-            own.slot.check(own.slot.default, cls.name, "its default", self.env)
+        if slot.default_kind != DERIVED and slot.default is UNSET and slot.compute is None:
+            source = composite_source(cls.precedence[1:], slot.name)
+            return _inheriting_default(slot, source.slot) if source else slot
+        if slot.default_kind != STATIC:
+            return slot
+        value = slot.default_value()
+        slot = slot._replace(default=value if slot.multifield else _single(value, slot.name))
+        if self.env.catalog.checks_statically:
+            slot.check(slot.default, cls.name, "its default", self.env)
+        return slot
 
-    def objection(self, classes: Sequence[str], values: Iterable[Value]) -> str | None:
+    def objection(self, classes: tuple[str, ...], values: Iterable[Value]) -> str | None:
         """What `allowed-classes` asks for, in words, if some instance here is of another class."""
         for value in values:
             kind = type_of(value)
@@ -79,13 +112,14 @@ class Schema:
                 cls = getattr(found, "cls", None)
                 allowed = (find_class(self.env.catalog, name) for name in classes)
                 if cls is None or cls.lineage.isdisjoint(allowed):
-                    return "an instance of " + " or ".join(f"`{name}`" for name in classes)
+                    return instance_of(classes)
         return None
 
     def remove(self, cls: Class) -> bool:
         """Remove a class and its subclasses, unless one of them is in use."""
-        if cls.system or cls.in_use():
+        family = list(cls.descendants())
+        if cls.system or cls.in_use() or any(map(self.env.objects.messages.is_executing, family)):
             return False
-        for one in list(cls.descendants()):
+        for one in family:
             self.env.catalog.remove(one)
         return True
