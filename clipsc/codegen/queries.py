@@ -45,9 +45,11 @@ def write_query(emitter: Emitter, node: tree.Query, sink: Sink, sets: str, shown
         with last_value(emitter, sink) as (keep, opening):
             with emitter.aside() as body:
                 emitter.body(node.body, keep)
-            if node.name.startswith("delayed"):
+            # CLIPS limits the searches for instances that are under way, so this one ends first.
+            if node.name.startswith("delayed") or node.name == "do-for-instance":
                 emitter.line(f"{name} = []")
-                search(f"{name}.append({members})")
-                emitter.add_suite(f"for {members} in still_there({name})", opening + body)
+                search(f"{name}.append({members})", *stop)
+                found = name if stop else f"still_there({name})"
+                emitter.add_suite(f"for {members} in {found}", opening + body)
             else:
                 search(*opening, *body, *stop)

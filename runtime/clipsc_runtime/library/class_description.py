@@ -94,7 +94,7 @@ def _description(catalog: Catalog, cls: Class) -> Iterator[str]:
     if cls.slots:
         yield "-" * _WIDTH
         yield from _slot_tables(catalog, cls)
-    if handlers := listing(cls, True):
+    if handlers := listing(cls, True, catalog.current):
         yield "-" * _WIDTH
         yield "Recognized message-handlers:"
         yield from handlers

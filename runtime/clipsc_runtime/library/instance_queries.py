@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice, takewhile
 from typing import TYPE_CHECKING, Final
+from weakref import WeakKeyDictionary
 
 from ..catalog import Catalog, Module
 from ..declarations import builtin
@@ -28,6 +29,10 @@ QUERIES: Final = {
     "delayed-do-for-all-instances": "Find all the sets first, then run actions for each.",
 }
 
+_MOST_SEARCHES: Final = 256
+# For each environment, an entry for every member whose candidates are being gone through.
+_SEARCHES: Final[WeakKeyDictionary[Engine, list[None]]] = WeakKeyDictionary()
+
 for _name, _description in QUERIES.items():
     declare_form(_name, _description)
 
@@ -48,17 +53,24 @@ def _searched(catalog: Catalog, root: Class) -> Iterator[Class]:
             waiting += reversed(cls.subclasses)
 
 
-def _instances(classes: Sequence[Class]) -> Iterator[Instance]:
+def _instances(classes: Sequence[Class], searches: list[None]) -> Iterator[Instance]:
     """The direct instances of each class, with those that are made along the way."""
-    for cls in classes:
-        seen: set[Instance] = set()
-        batch = list(islice(cls.instances, FIRST_BATCH))
-        while batch:
-            for instance in batch:
-                if instance.alive:
-                    yield instance
-            seen.update(batch)
-            batch = list(takewhile(partial(_is_new, seen), reversed(cls.instances)))[::-1]
+    if len(searches) >= _MOST_SEARCHES:
+        message = f"queries cannot search for more than {_MOST_SEARCHES} instances at once"
+        raise ClipsError("CLASSFUN2", message)
+    searches.append(None)
+    try:
+        for cls in classes:
+            seen: set[Instance] = set()
+            batch = list(islice(cls.instances, FIRST_BATCH))
+            while batch:
+                for instance in batch:
+                    if instance.alive:
+                        yield instance
+                seen.update(batch)
+                batch = list(takewhile(partial(_is_new, seen), reversed(cls.instances)))[::-1]
+    finally:
+        searches.pop()
 
 
 def _is_new(seen: set[Instance], instance: Instance) -> bool:
@@ -72,11 +84,12 @@ def instance_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Inst
 
     roots = [list(sources_of(env, Class, sources, "class", "CLASSFUN1")) for sources in members]
     searched = [[cls for root in some for cls in _searched(env.catalog, root)] for some in roots]
+    searches = _SEARCHES.setdefault(env, [])
     held = [root for some in roots for root in some]
     for root in held:
         root.users += 1
     try:
-        yield from combinations([partial(_instances, classes) for classes in searched])
+        yield from combinations([partial(_instances, classes, searches) for classes in searched])
     finally:
         for root in held:
             root.users -= 1
