@@ -12,7 +12,6 @@ from ..fact_text import NotData
 from ..values import Value, string, text_of
 from ..whole_files import read_file, write_file
 from .fact_files import _place, _written
-from .instances import class_in
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -20,19 +19,17 @@ if TYPE_CHECKING:
     from ..objects.instances import Instance
 
 
-def _load(env: Engine, file: Value, make_all: Callable[[str, bytes], Iterator[object]]) -> int:
+def _load(env: Engine, file: Value, make_all: Callable[[str], Iterator[object]]) -> int:
     """Count the instances that are made of a file's content, until one fails."""
     name, count = text_of(file), -1
-    content = read_file(env, name)
-    if content is not None:
-        try:
-            made = make_all(name, content)
-            count = 0
-            for _ in made:
-                count += 1
-            return count
-        except Exception as error:
-            env.fail(error)
+    try:
+        made = make_all(name)
+        count = 0
+        for _ in made:
+            count += 1
+        return count
+    except Exception as error:
+        env.fail(error)
     raise ClipsError("INSFILE1", f"`{name}` could not be loaded to its end", count)
 
 
@@ -55,39 +52,48 @@ def _from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[objec
         raise Halted() from None
 
 
-def _text_loader(env: Engine, sends: bool) -> Callable[[str, bytes], Iterator[object]]:
-    return lambda name, content: _from_text(env, name, decode(content, name, env.code_page), sends)
+def _load_text(env: Engine, file: Value, sends: bool) -> int:
+    try:
+        content = env.routers.host.read(text_of(file))
+    except OSError as error:
+        message = f"cannot read `{text_of(file)}`: {error.strerror}"
+        raise ClipsError("INSFILE1", message, -1) from None
+    return _load(
+        env, file, lambda name: _from_text(env, name, decode(content, name, env.code_page), sends)
+    )
 
 
 @builtin("load-instances", "lexeme", "integer")
 def load_instances(env: Engine, file: Value) -> int:
     """Make the instances of a file as `make-instance` does, and give how many, or -1."""
-    return _load(env, file, _text_loader(env, sends=True))
+    return _load_text(env, file, sends=True)
 
 
 @builtin("restore-instances", "lexeme", "integer")
 def restore_instances(env: Engine, file: Value) -> int:
     """As `load-instances`, but without any message."""
-    return _load(env, file, _text_loader(env, sends=False))
+    return _load_text(env, file, sends=False)
 
 
-def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) -> None:
+def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) -> Instance | None:
+    from ..objects.classes import Class
     from ..objects.making import build
 
-    store = env.objects.store
+    store, cls = env.objects.store, env.catalog.find(Class, class_name)
+    if cls is not None and list(values) != list(cls.slots):
+        message = f"the slots of class `{class_name}` have changed since [{name}] was saved"
+        raise ClipsError("INSFILE4", message)
     with store.delaying():
-        instance = build(store, name, class_name)
+        instance = build(store, name, cls or class_name)
         if instance is None:
-            return
+            return None
         try:
-            if list(values) != list(instance.slots):
-                message = f"the slots of class `{class_name}` have changed since [{name}] was saved"
-                raise ClipsError("INSFILE4", message)
             for slot in instance.cls.slots.values():
                 store.put(instance, slot, values[slot.name])
         except ClipsError:
             store.delete(instance)
             raise
+    return instance
 
 
 @builtin("bload-instances", "lexeme", "integer")
@@ -95,8 +101,11 @@ def bload_instances(env: Engine, file: Value) -> int:
     """Make the instances that `bsave-instances` wrote, and give how many there were, or -1."""
     from ..objects.instance_image import read_image
 
-    def make_all(name: str, content: bytes) -> Iterator[object]:
-        return map(lambda saved: _restore(env, *saved), read_image(content, name))  # noqa: C417
+    def make_all(name: str) -> Iterator[object]:
+        content = read_file(env, name)
+        if content is None:
+            raise Halted()
+        return (_restore(env, *saved) for saved in read_image(content, name))
 
     return _load(env, file, make_all)
 
@@ -105,9 +114,10 @@ def _chosen_classes(env: Engine, local: bool, names: tuple[str, ...]) -> list[Cl
     from ..objects.classes import Class
 
     inherit = len(names) > 1 and names[0] == "inherit"
+    own = env.catalog.current.tables[Class.kind]
     chosen: list[Class] = []
     for name in names[inherit:]:
-        cls = class_in(env, None, name) if local else env.catalog.find(Class, name)
+        cls = own.get(name) if local else env.catalog.find(Class, name)
         if cls is None or (cls.abstract and not inherit):
             wanted = f"{'local' if local else 'visible'}{' concrete' * (not inherit)} class"
             raise ClipsError("ARGACCES2", f"there is no {wanted} `{name}`", -1)

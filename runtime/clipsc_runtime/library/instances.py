@@ -84,18 +84,12 @@ def unmake_instance(env: Engine, *instances: Value) -> bool:
     return gone
 
 
-def class_in(env: Engine, module: Module | None, name: str) -> Class | None:
-    """The class that a module itself defines, unless the name has another module."""
-    home, separator, bare = name.rpartition("::")
-    chosen = env.catalog.modules.get(home) if separator else module or env.catalog.current
-    return None if chosen is None else chosen.tables["defclass"].get(bare)
-
-
-def _listed(env: Engine, name: str, inherit: bool) -> Iterable[Class]:
-    if name == "*":
-        return list(env.catalog.current.tables["defclass"].values())
-    cls = class_in(env, None, name)
-    return [] if cls is None else cls.descendants() if inherit else [cls]
+def _listed(module: Module, name: str, inherit: bool) -> Iterable[Class]:
+    """Only the module's own classes can be named, and without their module."""
+    table: dict[str, Class] = module.tables["defclass"]
+    if name not in table:
+        return table.values() if name == "*" else []
+    return table[name].descendants() if inherit else [table[name]]
 
 
 @builtin("instances", "symbol? symbol? symbol?")
@@ -107,20 +101,22 @@ def instances(
     current, everywhere = catalog.current, module == "*"
     if module is not None and not everywhere and module not in catalog.modules:
         raise ClipsError("ARGACCES2", f"`instances` needs a module, but there is no `{module}`")
-    chosen = catalog.modules.get(module or "", current)
-    if name != "*" and class_in(env, chosen, name) is None:
-        raise ClipsError("CLASSFUN1", f"there is no class `{name}` in module `{chosen.name}`")
+    chosen = (
+        list(catalog.modules.values()) if everywhere else [catalog.modules[module or current.name]]
+    )
+    if name != "*" and not any(name in one.tables["defclass"] for one in chosen):
+        raise ClipsError("CLASSFUN1", f"there is no class `{name}` in module `{module}`")
     if inherit not in (None, "inherit"):
         raise ClipsError("ARGACCES2", f"only `inherit` can follow the class, but not `{inherit}`")
     seen: set[Class] = set()
     lines, count = [], 0
     try:
-        for listed in catalog.modules.values() if everywhere else [chosen]:
+        for listed in chosen:
             catalog.current = listed
             if name == "*" and not everywhere:
                 found = store.in_scope()
             else:
-                classes = [cls for cls in _listed(env, name, bool(inherit)) if cls not in seen]
+                classes = [cls for cls in _listed(listed, name, bool(inherit)) if cls not in seen]
                 seen.update(classes)
                 found = [instance for cls in classes for instance in cls.instances]
             lines += [f"{catalog.current.name}:\n"] * everywhere
@@ -222,7 +218,7 @@ def _by_message(
     try:
         edited = edit(fields, *how)
     except ClipsError as error:
-        error.value = "FALSE" if edit is _inserted else ()
+        error.value = () if edit is multifields.delete else "FALSE"
         raise
     return env.objects.store.send(instance, slot.override_message, edited)
 

@@ -34,7 +34,7 @@ def request(
     arguments: Multifield = (ExternalAddress(overrides),)
     if "duplicate" in message:
         if name is UNSET:
-            name = generated_name(store.env)
+            name = generated_name(store)
         arguments = (InstanceName(argument(name, "symbol|name", function, 2)), *arguments)
     delayed = active or store.patterns.delay(True)
     outer, store.requested = store.requested, overrides
@@ -57,7 +57,7 @@ def _accept(store: Store, instance: Instance, function: str, code: str) -> Seque
 
 def _write(store: Store, instance: Instance, slot: ClassSlot, value: Value, sends: bool) -> None:
     if sends:
-        store.send(instance, slot.override_message, *(() if value is UNSET else (value,)))
+        store.send(instance, slot.override_message, () if value is UNSET else value)
     else:
         store.put(instance, slot, value)
 
@@ -91,5 +91,5 @@ def duplicate(store: Store, source: Instance, name: Value, sends: bool) -> Value
         copy.overridden, copy.initializing = tuple(copy.slots), True
         store.send(copy, "init")
     if not copy.alive:
-        raise Halted("FALSE")
+        raise Halted()
     return copy.name

@@ -22,8 +22,10 @@ def override_value(values: Multifield) -> Value:
     return UNSET if not values else values[0] if len(values) == 1 else flatten(values)
 
 
-def generated_name(env: Engine) -> InstanceName:
-    return InstanceName(unused_gensym(env))
+def generated_name(store: Store) -> InstanceName:
+    while (name := InstanceName(unused_gensym(store.env))) in store.named:
+        pass
+    return name
 
 
 def _named_class(env: Engine, name: Value) -> Class:

@@ -79,28 +79,29 @@ class Store:
             return value
         if isinstance(value, str):
             if (found := self.find(value)) is None:
-                raise ClipsError("INSFUN2", f"`{function}` finds no instance [{value}]", "FALSE")
+                raise ClipsError("INSFUN2", f"`{function}` finds no instance [{value}]")
             return found
         if type(value) is Instance or value is DUMMY_INSTANCE:
             message = f"`{function}` is given {value}, the address of no present instance"
-            raise ClipsError("INSFUN4", message, "FALSE")
+            raise ClipsError("INSFUN4", message)
         message = f"`{function}` needs an instance, but is given {describe(value)}"
-        raise ClipsError("INSFUN1", message, "FALSE")
+        raise ClipsError("INSFUN1", message)
 
     def slot_of(self, instance: Instance, name: str) -> ClassSlot:
         slot = instance.cls.slots.get(name)
         if slot is None:
-            raise ClipsError("INSFUN3", f"instance {instance.label} has no slot `{name}`", "FALSE")
+            raise ClipsError("INSFUN3", f"instance {instance.label} has no slot `{name}`")
         return slot
 
     def heading(self, instance: Instance) -> str:
-        """`[name] of CLASS`, with the module of a class that is out of scope."""
+        """`[name] of CLASS`, with the module of a class that is not of the current one."""
         cls = instance.cls
-        return f"{instance.label} of {cls.name if self.env.catalog.sees(cls) else cls.full_name}"
+        at_home = cls.system or cls.module is self.env.catalog.current
+        return f"{instance.label} of {cls.name if at_home else cls.full_name}"
 
     def print(self, instance: Instance) -> None:
         if instance.alive:
-            lines = [f"{instance.label} of {instance.cls.name}", *instance.slot_texts()]
+            lines = [self.heading(instance), *instance.slot_texts()]
             self.env.write("\n".join(lines) + "\n")
 
     def add(self, instance: Instance, traced: bool = True) -> None:
@@ -128,11 +129,11 @@ class Store:
                 if len(value) != 1:
                     where = f"slot `{slot.name}` of {instance.label}"
                     message = f"{where} holds one value, but is given {quote(value)}"
-                    raise ClipsError("INSFUN7", message, "FALSE")
+                    raise ClipsError("INSFUN7", message)
                 value = value[0]
         elif value is None:
             message = f"slot `{slot.name}` of {instance.label} is given no value"
-            raise ClipsError("INSFUN8", message, "FALSE")
+            raise ClipsError("INSFUN8", message)
         elif slot.slot.multifield:
             value = (value,)
         if self.env.memory.checks_constraints:
@@ -144,7 +145,7 @@ class Store:
         cls, name = instance.cls, slot.name
         if self.env.memory.matching and slot.reactive and (cls.reactive or slot.shared):
             message = "a reactive slot cannot be changed while patterns are matched"
-            raise ClipsError("INSFUN5", message, "FALSE")
+            raise ClipsError("INSFUN5", message)
         instance.slots[name] = value
         if instance.initializing:
             if name not in instance.overridden:
@@ -172,7 +173,7 @@ class Store:
     def _default(self, instance: Instance, slot: ClassSlot) -> Value:
         if slot.slot.default_kind == REQUIRED:
             message = f"slot `{slot.name}` of {instance.label} has no default and needs a value"
-            raise ClipsError("INSMNGR14", message, "FALSE")
+            raise ClipsError("INSMNGR14", message)
         value = slot.slot.default_value()
         if slot.slot.default_kind != DYNAMIC:
             self._defaults[slot] = value
@@ -182,7 +183,7 @@ class Store:
         """Give their defaults to the slots that the initialization has not written."""
         if not instance.initializing:
             message = "`init-slots` can be called only while an instance is initialized"
-            raise ClipsError("INSMNGR15", message, "FALSE")
+            raise ClipsError("INSMNGR15", message)
         for name, slot in instance.cls.slots.items():
             if name in instance.overridden:
                 continue
@@ -201,12 +202,12 @@ class Store:
         cls, env = instance.cls, self.env
         if cls.reactive and env.memory.matching:
             message = "an instance of a reactive class cannot be deleted while patterns are matched"
-            raise ClipsError("INSMNGR12", message, "FALSE")
+            raise ClipsError("INSMNGR12", message)
         if not instance.alive:
             return False
         if not instance.ready:
             message = f"{instance.label} cannot be deleted while it is initialized"
-            raise ClipsError("INSMNGR6", message, "FALSE")
+            raise ClipsError("INSMNGR6", message)
         if cls.watched:
             env.write(f"<== instance {self.heading(instance)}\n")
         if instance.support is not None:
@@ -240,7 +241,7 @@ class Store:
     # What generated code calls. `cls` is a class or its name, and `active` matches at each step.
 
     def new_name(self) -> InstanceName:
-        return generated_name(self.env)
+        return generated_name(self)
 
     def making(self, name: Value, cls: Value = UNSET, active: bool = False) -> Initialization:
         return Initialization(self, name, cls, active)
