@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Final
 
 from clipsc_runtime.catalog import Catalog
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.objects.slot_access import invisibility
@@ -100,15 +101,16 @@ class HandlerScope(Scope):
             message = f"slot `{slot.name}` of `{self.cls.name}` is read-only"
             raise error("MSGFUN3", message, variable.span)
         if self.catalog.checks_statically:
-            _check_values(slot, written, node.span)
+            _check_values(slot, written, node.span, self.catalog.dialect is CLASSIC)
         return SelfSlotBind(node.span, target, written)
 
 
-def _check_values(slot: ClassSlot, values: tree.Body, span: Span) -> None:
+def _check_values(slot: ClassSlot, values: tree.Body, span: Span, classic: bool) -> None:
     rules = SlotRules.of(slot.slot, slot.owner.name)
     if not slot.slot.multifield:
         types = [declared_types(value) for value in values]
-        if not values or MULTIFIELD in types or sum(not one & MULTIFIELD for one in types) > 1:
+        several = MULTIFIELD in types and not classic  # 6.30 waits to see how long it is
+        if not values or several or sum(not one & MULTIFIELD for one in types) > 1:
             raise error("CSTRNCHK1", f"{rules.subject} takes exactly one value", span)
     rules.check(values, slot.slot.multifield, span)
 
@@ -136,7 +138,7 @@ def _check_replaceable(context: Context, old: Handler | None, span: Span) -> Non
         return
     if old.slot is None:
         note = "add a before, after or around handler, or a primary one in a subclass"
-    elif context.catalog.dialect.initial_fact:
+    elif context.catalog.dialect is CLASSIC:
         return  # Programs from before 6.3 define their own accessors.
     else:
         note = f"to write your own, give slot `{old.slot.name}` `(create-accessor ?NONE)`"

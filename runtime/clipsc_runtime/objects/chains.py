@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..declarations import wrong_count
 from ..errors import ClipsError
+from ..faults import running_frames
 from ..pending_calls import pending_calls
 from ..profiling import CONSTRUCTS
 from ..tracing import evaluation_depth
@@ -17,7 +18,7 @@ from .slot_access import SlotReference
 
 if TYPE_CHECKING:
     from ..engine import Engine
-    from .classes import Class
+    from .classes import Class, ClassSlot
     from .instances import Instance
     from .messages import Messages
 
@@ -27,10 +28,10 @@ class Step:
 
     `body` can be called at once with `count` arguments after the receiver; `call` takes any number.
     `shadowed` is what `call-next-handler` runs. The first step of a chain knows the `classes` that
-    give it handlers, and the slot that it `reads` if that is all that the chain does.
+    give it handlers, and the slot that it `reads` or `writes` if that is all that the chain does.
     """
 
-    __slots__ = ("body", "call", "classes", "count", "handler", "reads", "shadowed")
+    __slots__ = ("body", "call", "classes", "count", "handler", "reads", "shadowed", "writes")
 
     def __init__(self, body: Callable[..., Value], handler: Handler | None = None) -> None:
         self.body = self.call = body
@@ -39,6 +40,7 @@ class Step:
         self.shadowed: Step | None = None
         self.classes: frozenset[Class] = frozenset()
         self.reads: str | None = None
+        self.writes: ClassSlot | None = None
 
 
 def roles_of(cls: Class, message: str) -> list[list[Handler]]:
@@ -60,11 +62,22 @@ def chain(messages: Messages, cls: Class, message: str) -> Step:
     if "messages" in messages.env.watching:
         first = _traced_message(messages, message, first)
     first.classes = frozenset(handler.cls for handlers in roles for handler in handlers)
-    only = first.handler
-    if only and only.slot and only.most == 0 and cls.slots.get(only.slot.name) is only.slot:
-        observed = only.watched or messages.env.runner.profiler.mode == CONSTRUCTS
-        first.reads = None if observed else only.slot.name
+    if first.handler is not None:
+        _shorten(messages.env, cls, first, first.handler)
     return first
+
+
+def _shorten(env: Engine, cls: Class, step: Step, handler: Handler) -> None:
+    """Let `send` do the work of an implicit accessor itself, where nothing could tell."""
+    slot = handler.slot
+    if slot is None or cls.slots.get(slot.name) is not slot:
+        return
+    if handler.watched or env.runner.profiler.mode == CONSTRUCTS:
+        return
+    if handler.most == 0:
+        step.reads = slot.name
+    elif slot.access == "read-write" and not slot.slot.constraint.classes:
+        step.writes = slot
 
 
 def _nested(messages: Messages, handlers: Sequence[Handler], inner: Step | None) -> Step:
@@ -119,7 +132,9 @@ def _body(messages: Messages, handler: Handler) -> Callable[..., Value]:
     if handler.slot is None:
         return partial(_at_home, messages.env, handler, _system_action(messages, handler.name))
     reference = SlotReference(messages, handler.slot)
-    return reference.read if handler.most == 0 else _putter(messages.env, handler, reference)
+    if handler.most == 0:
+        return reference.read
+    return partial(_at_home, messages.env, handler, _putter(reference))
 
 
 def _at_home(
@@ -134,14 +149,9 @@ def _at_home(
         catalog.current = caller
 
 
-def _putter(env: Engine, handler: Handler, reference: SlotReference) -> Callable[..., Value]:
-    write, catalog, home = reference.write, env.catalog, handler.module
-
+def _putter(reference: SlotReference) -> Callable[..., Value]:
     def put(instance: Instance, *values: Value) -> Value:
-        value = values[0] if len(values) == 1 else flatten(values)
-        if catalog.current is home:
-            return write(instance, value)
-        return _at_home(env, handler, write, instance, value)
+        return reference.write(instance, flatten(values))
 
     return put
 
@@ -161,9 +171,11 @@ def _system_action(messages: Messages, message: str) -> Callable[..., Value]:
     return action
 
 
-def _depth_and_arguments(messages: Messages, arguments: Sequence[Value]) -> str:
-    depth = evaluation_depth(messages.env) + pending_calls()
-    return f"ED:{depth} ({' '.join(map(show, arguments))})\n"
+def _trace(env: Engine, opening: str, arguments: Sequence[Value]) -> None:
+    """Print a trace, unless it is for one of the messages that a clear sends."""
+    if not any(frame.f_code is type(env).clear.__code__ for frame, _ in running_frames()):
+        depth = evaluation_depth(env) + pending_calls()
+        env.write(f"{opening} ED:{depth} ({' '.join(map(show, arguments))})\n")
 
 
 def _traced_handler(
@@ -173,7 +185,7 @@ def _traced_handler(
 
     def trace(arrow: str, arguments: Sequence[Value]) -> None:
         heading = handler.heading_in(env.catalog.current)
-        env.write(f"HND {arrow} {heading}\n       {_depth_and_arguments(messages, arguments)}")
+        _trace(env, f"HND {arrow} {heading}\n      ", arguments)
 
     def traced(*arguments: Value) -> Value:
         trace(">>", arguments)
@@ -187,7 +199,7 @@ def _traced_handler(
 
 def _traced_message(messages: Messages, message: str, first: Step) -> Step:
     def trace(arrow: str, *arguments: Value) -> None:
-        messages.env.write(f"MSG {arrow} {message} {_depth_and_arguments(messages, arguments)}")
+        _trace(messages.env, f"MSG {arrow} {message}", arguments)
 
     def traced(receiver: Value, *arguments: Value) -> Value:
         trace(">>", receiver, *arguments)

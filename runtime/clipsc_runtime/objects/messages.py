@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final
 
 from ..errors import ClipsError
@@ -18,6 +19,7 @@ from .slot_access import SlotReference
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..linker import Linker
+    from .store import Store
 
 # A step that is running, its receiver, its arguments, and the activity that it was started in.
 Activity = tuple[Step, Value, Multifield, Any]
@@ -28,6 +30,10 @@ class Messages:
     def __init__(self, env: Engine) -> None:
         self.env = env
         self.active: Activity | None = None
+
+    @cached_property
+    def _store(self) -> Store:
+        return self.env.objects.store
 
     @nests
     def send(self, receiver: Value, message: str, *arguments: Value) -> Value:
@@ -43,6 +49,8 @@ class Messages:
             step = cls.chains[message] = chain(self, cls, message)
         if step.reads and not arguments:
             return receiver.slots[step.reads]
+        if step.writes and len(arguments) == 1:
+            return self._store.put(receiver, step.writes, arguments[0])
         # This repeats `run`, to save a call; and CPython is slower at a call with a star.
         outer = self.active
         self.active = step, receiver, arguments, outer
@@ -67,7 +75,7 @@ class Messages:
 
     def _addressee(self, receiver: Value) -> tuple[Value, Class]:
         if type(receiver) is InstanceName:
-            instance = self.env.objects.store.find(receiver)
+            instance = self._store.find(receiver)
             if instance is None:
                 raise ClipsError("MSGPASS2", f"there is no instance [{receiver}] to send to")
             return instance, instance.cls
