@@ -1,4 +1,4 @@
-"""Code for a defclass."""
+"""Code for a defclass, and for the defaults of slots."""
 
 from __future__ import annotations
 
@@ -7,12 +7,19 @@ from clipsc_runtime.objects.classes import ClassSlot
 
 from ..semantics import tree
 from ..semantics.classes import ClassDefinition
+from ..semantics.defaults import LateGlobal
 from ..semantics.definitions import SlotDefinition
 from ..semantics.facets import ClassSlotDefinition
-from .emitter import Emitter
-from .literals import literal
+from .emitter import Code, Emitter, expression
+from .literals import literal, text_literal
 from .parts import Function, Parts, parts_of, slot_text
 from .unit import Unit, marker
+
+
+@expression(LateGlobal)
+def _late_global(emitter: Emitter, node: LateGlobal) -> Code:
+    emitter.risks += 1
+    return Code(f"Slot.late_global(env, {text_literal(node.name)})")
 
 
 def _default(unit: Unit, slot: Slot, default: tree.SlotValues) -> Function:

@@ -7,17 +7,15 @@ from typing import Final
 
 from clipsc_runtime import values
 from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.constructs import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.constructs import DERIVED, REQUIRED, Slot
 from clipsc_runtime.values import Value, describe_types, type_of
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error
-from . import tree
 from .context import Context
+from .defaults import default_values, is_word, with_default
 from .definitions import SlotDefinition
-from .expressions import Resolver
 from .facts import check_once
-from .scopes import Scope, Unknown
 from .slots import SlotRules
 from .suggestions import did_you_mean
 from .types import declared_types
@@ -39,10 +37,6 @@ ALLOWED: Final = {
     "allowed-values": values.LEXEME | values.NUMBER | values.INSTANCE_NAME,
 }
 CONSTRAINT_ATTRIBUTES: Final = (*ALLOWED, "type", "range", "cardinality", "allowed-classes")
-
-
-def is_word(node: nodes.Expression, word: str) -> bool:
-    return isinstance(node, nodes.Variable) and node.name == word and not node.multifield
 
 
 def _constants(attribute: nodes.Attribute, types: int) -> tuple[Value, ...] | None:
@@ -207,23 +201,3 @@ def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> Slot
     if context.catalog.checks_statically:
         SlotRules.of(slot, owner, context.catalog).check(given, slot.multifield, default.span)
     return with_default(slot, given, default)
-
-
-def default_values(context: Context, attribute: nodes.Attribute) -> tuple[str, tree.Body]:
-    """The kind of default that a `default` or `default-dynamic` gives, and its expressions."""
-    kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
-    if len(attribute.values) == 1 and kind == STATIC:
-        for word, special in (("DERIVE", DERIVED), ("NONE", REQUIRED)):
-            if is_word(attribute.values[0], word):
-                return special, ()
-    resolver = Resolver(context, Scope(Unknown.ERROR, "a default", "PRNTUTIL2"))
-    return kind, tuple(map(resolver.value, attribute.values))
-
-
-def with_default(slot: Slot, given: tree.Body, attribute: nodes.Attribute) -> SlotDefinition:
-    """The slot with its default, which is a value already if it is made of constants."""
-    constants = tuple(node.value for node in given if isinstance(node, tree.Constant))
-    if len(constants) < len(given):
-        return SlotDefinition(slot, tree.SlotValues(attribute.span, slot.name, given))
-    single = not slot.multifield and len(constants) == 1
-    return SlotDefinition(slot._replace(default=constants[0] if single else constants), None)

@@ -16,8 +16,9 @@ from clipsc_runtime.values import MULTIFIELD, SINGLE, TYPE_NAMES, describe_types
 from ..syntax import nodes
 from ..syntax.source import Span, error, syntax_error
 from . import attributes, tree
-from .attributes import ALLOWED, CONSTRAINT_ATTRIBUTES, is_word
+from .attributes import ALLOWED, CONSTRAINT_ATTRIBUTES
 from .context import Context
+from .defaults import default_values, is_word, with_default
 from .definitions import SlotDefinition
 from .slots import SlotRules
 from .suggestions import did_you_mean
@@ -139,8 +140,12 @@ def _composite(node: nodes.SlotDefinition, multifield: bool, source: Slot) -> Sl
     if multifield != source.multifield:
         base = base._replace(fewest=int(multifield), most=1 if multifield else None)
     slot = Slot(source.name, multifield, base, places=source.places)
-    slot = attributes.constrained(slot, node.attributes)
-    written = {attribute.name.text for attribute in node.attributes}
+    written = {one.name.text for one in node.attributes}
+    if written & ALLOWED.keys() == {"allowed-instance-names"}:  # alone, CLIPS overwrites it
+        written.remove("allowed-instance-names")
+    slot = attributes.constrained(
+        slot, (one for one in node.attributes if one.name.text in written)
+    )
     constraint = _with_inherited_values(slot.constraint, source.constraint, written)
     if not _fits_its_types(constraint):
         message = (
@@ -171,8 +176,15 @@ def _check_default(context: Context, slot: Slot, owner: str, given: tree.Body, s
         code = "INSFUN7" if slot.default_kind == STATIC else "CSTRNCHK1"
         message = f"slot `{slot.name}` holds one value, so its default must be one value"
         raise error(code, message, span)
-    if context.catalog.checks_statically:
-        SlotRules.of(slot, owner, context.catalog).check(given, slot.multifield, span)
+    if not context.catalog.checks_statically:
+        return
+    rules = SlotRules.of(slot, owner, context.catalog)
+    rules.check(given, slot.multifield, span)
+    types = slot.constraint.types
+    for value in given if slot.default_kind == DYNAMIC and types != SINGLE else ():
+        if declared_types(value) == MULTIFIELD:  # CLIPS refuses it even for a multislot
+            message = f"{rules.subject} takes {describe_types(types)}, but this gives a multifield"
+            raise error("CSTRNCHK1", message, value.span, *rules.origin("type"))
 
 
 def check_class_slot(
@@ -185,7 +197,7 @@ def check_class_slot(
     if name in ("is-a", "name"):
         raise syntax_error(f"`{name}` is kept for patterns, and cannot name a slot", node.name.span)
     facets, default = _written(node)
-    kind, given = attributes.default_values(context, default) if default else (DERIVED, ())
+    kind, given = default_values(context, default) if default else (DERIVED, ())
     source = composite_source(ancestors, name) if facets.get("composite") else None
     if source:
         facets = _inherited_facets(source) | facets
@@ -196,7 +208,7 @@ def check_class_slot(
         facets["shared"] = True
     if default and kind != REQUIRED:
         _check_default(context, slot, owner, given, default.span)
-        checked = attributes.with_default(slot, given, default)
+        checked = with_default(slot, given, default)
         return ClassSlotDefinition(checked.slot, checked.default, facets)
     if source and kind == DYNAMIC and source.slot.default is not UNSET:
         given = tuple(tree.Constant(node.name.span, one) for one in flatten([source.slot.default]))

@@ -51,7 +51,7 @@ class SlotRules:
             return wanted
         allowed = filter(None, (find_class(self.catalog, name) for name in names))
         family = (one for cls in allowed for one in cls.descendants())
-        bare = value.rpartition("::")[2]
+        bare = text_of(value).rpartition("::")[2]
         found = any(text_of(instance.name) == bare for one in family for instance in one.instances)
         return None if found else instance_of(names)
 

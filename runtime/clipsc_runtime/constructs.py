@@ -23,7 +23,7 @@ REQUIRED: Final = "required"
 
 
 class Slot(NamedTuple):
-    """A slot of a template. `compute` gives a default that is not a constant."""
+    """A slot of a template or a class. `compute` gives a default that is not a constant."""
 
     name: str
     multifield: bool = False
@@ -43,6 +43,14 @@ class Slot(NamedTuple):
         if self.default is UNSET and self.compute:
             return self.compute()
         return self.default
+
+    @staticmethod
+    def late_global(env: Engine, name: str) -> Value:
+        """For a dynamic default, which may name a global variable before that is defined."""
+        variable = env.catalog.find(Global, name)
+        if variable is None:
+            raise ClipsError("GLOBLDEF1", f"there is no global variable `?*{name}*`")
+        return variable.value
 
     def check(self, value: Value, owner: str, what: str, env: Engine | None = None) -> None:
         """Raise CSTRNCHK1 if the slot's constraints do not allow the value.
