@@ -159,7 +159,7 @@ class Resolver:
 
 @special_form("expand$")
 def _expand(resolver: Resolver, node: nodes.Call) -> tree.Node:
-    arguments = tuple(spliced(resolver.argument(one)) for one in node.arguments)
+    arguments = tuple(map(resolver.value, node.arguments))
     check_count("expand$", 1, 1, arguments, node.span)
     check_type(arguments[0], MULTIFIELD, "expand$", 1)
     return tree.Expand(node.span, arguments[0])

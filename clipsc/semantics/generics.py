@@ -8,7 +8,7 @@ from typing import Final
 
 from clipsc_runtime.catalog import Catalog
 from clipsc_runtime.constructs import Function
-from clipsc_runtime.generics import Generic, Method, new_generic, overloaded
+from clipsc_runtime.generics import INDICES, Generic, Method, new_generic, overloaded
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.restrictions import Restriction, Signature
 from clipsc_runtime.values import ANY, LEXEME, MULTIFIELD, NUMBER, TYPE_NAMES, VOID, quote
@@ -23,7 +23,7 @@ from .expressions import Resolver
 from .scopes import Scope, Unknown, declare_parameters
 
 _CURRENT_ARGUMENT: Final = "current-argument"
-# Beside those that have a syntax of their own.
+# Beside those that have a syntax of their own, of which `timer` is one only in clipsc.
 _NOT_OVERLOADABLE: Final = frozenset({
     "call-next-method", "call-specific-method", "next-methodp", "override-next-method",
     "call-next-handler", "next-handlerp", "override-next-handler",
@@ -108,7 +108,7 @@ def _generic(context: Context, written: nodes.Name) -> Generic:
         message = f"`{name}` is a deffunction, imported from module `{function.module.name}`"
         raise error("GENRCPSR4", message, span)
     builtin = overloaded(catalog, name)
-    if builtin and (not builtin.callable or name in _NOT_OVERLOADABLE):
+    if builtin and name != "timer" and (not builtin.callable or name in _NOT_OVERLOADABLE):
         raise error("GENRCPSR16", f"the built-in function `{name}` cannot be overloaded", span)
     old: Generic | None = catalog.current.tables[Generic.kind].get(name)
     if old is not None and old.is_executing():
@@ -122,9 +122,10 @@ def _index(node: nodes.Defmethod) -> int | None:
     index = node.index.value
     if type(index) is not int:
         raise error("GENRCPSR7", "the index of a method must be an integer", node.index.span)
-    if index < 1:
-        raise error("GENRCPSR6", "the index of a method must be at least 1", node.index.span)
-    return index
+    if index % INDICES == 0:
+        message = f"the index of a method must be from 1 to {INDICES - 1}"
+        raise error("GENRCPSR6", message, node.index.span)
+    return index % INDICES
 
 
 def _parameters(node: nodes.Defmethod) -> tuple[nodes.Variable, ...]:

@@ -6,7 +6,7 @@ A call keeps no record of itself: the methods that are running are read off the 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from types import FrameType
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
@@ -16,6 +16,7 @@ from .declarations import Builtin, builtins_of
 from .errors import ClipsError
 from .objects.classes import Class, system_class
 from .objects.instances import Instance
+from .pending_calls import pending_calls
 from .profiling import CONSTRUCTS
 from .restrictions import Restriction, Signature, system_signatures
 from .tracing import evaluation_depth, nests
@@ -25,6 +26,7 @@ from .values import (
     InstanceName,
     Multifield,
     Value,
+    WholeFloat,
     describe,
     show,
     type_of,
@@ -33,6 +35,8 @@ from .values import (
 if TYPE_CHECKING:
     from .engine import Engine
     from .linker import Linker
+
+INDICES: Final = 1 << 16  # CLIPS keeps only 16 bits of a method's index
 
 
 class Method(Construct):
@@ -51,6 +55,7 @@ class Method(Construct):
         self.generic = generic
         self.index = index
         self.signature = signature
+        self.rank = 0  # its position in `methods`
         self.system = False  # the built-in function that is overloaded
         self.needs: tuple[Construct, ...] = ()  # its generic function counts as their user
 
@@ -78,7 +83,8 @@ class Method(Construct):
         callers = [call["method"] for call in _running_calls() if "method" in call][1:]
         module = callers[0].module if callers else env.catalog.current
         name = self.name if self.module is module else self.full_name
-        call = f"{name}{suffix}  ED:{evaluation_depth(env)} ({' '.join(map(show, arguments))})\n"
+        depth = evaluation_depth(env) + pending_calls()
+        call = f"{name}{suffix}  ED:{depth} ({' '.join(map(show, arguments))})\n"
         env.write(f"{tag} >> {call}")
         try:
             return run(*arguments)
@@ -111,19 +117,23 @@ class Generic(Construct):
         self.methods: list[Method] = []  # by precedence
         self.next_index = 1
         # Both by the kinds of the arguments. `_direct` is for where no query has a say.
-        self._candidates: dict[Hashable, list[_Candidate]] = {}
-        self._direct: dict[Hashable, Method] = {}
+        self._candidates: dict[object, list[_Candidate]] = {}
+        self._direct: dict[object, Method] = {}
 
     @nests
     def call(self, *arguments: Value) -> Value:
+        # Spelled out for one and two arguments: building the key in a loop took five times as long.
         count = len(arguments)
         if count == 1:
             (first,) = arguments
-            method = self._direct.get(type(first)) or self._choose(arguments)
+            kind = first.cls if type(first) is Instance and first.alive else type(first)
+            method = self._direct.get(kind) or self._choose(arguments)
             return method.entry(first)
         if count == 2:
             first, second = arguments
-            method = self._direct.get((type(first), type(second))) or self._choose(arguments)
+            kind = first.cls if type(first) is Instance and first.alive else type(first)
+            other = second.cls if type(second) is Instance and second.alive else type(second)
+            method = self._direct.get((kind, other)) or self._choose(arguments)
             return method.entry(first, second)
         method = self._direct.get(tuple(map(type, arguments))) or self._choose(arguments)
         return method.entry(*arguments)
@@ -148,10 +158,8 @@ class Generic(Construct):
         return method.run(*arguments)
 
     def next_method(self, previous: Method, arguments: Multifield) -> Method | None:
-        rank = self.methods.index
-        passed = rank(previous)
         for candidate in self.candidates(arguments):
-            if rank(candidate.method) > passed and self.applies(candidate, arguments):
+            if candidate.method.rank > previous.rank and self.applies(candidate, arguments):
                 return candidate.method
         return None
 
@@ -177,7 +185,7 @@ class Generic(Construct):
 
     def candidates(self, arguments: Multifield) -> list[_Candidate]:
         """The methods that the classes of these arguments leave in question, by precedence."""
-        kinds: list[Hashable] = []
+        kinds: list[object] = []
         for value in arguments:
             kind = type(value)
             if kind is Instance:
@@ -203,15 +211,15 @@ class Generic(Construct):
         if type(value) not in (Instance, InstanceName) and value is not DUMMY_INSTANCE:
             return frozenset(primitive.precedence)
         instance = self.env.objects.store.find(value) if type(value) is InstanceName else value
-        if not getattr(instance, "alive", False):
+        if not isinstance(instance, Instance) or not instance.alive:
             return None
         return frozenset([*instance.cls.precedence, primitive, system_class(catalog, "INSTANCE")])
 
     def method(self, index: int) -> Method | None:
-        return next((method for method in self.methods if method.index == index), None)
+        return next((method for method in self.methods if method.index == index % INDICES), None)
 
     def place(self, signature: Signature) -> tuple[int, Method | None]:
-        """Where a new method goes among the others, and the one there with the same restrictions."""
+        """Where a new method goes among the others, and any there with the same restrictions."""
         for position, method in enumerate(self.methods):
             outranks = signature.outranks(method.signature)
             if outranks is not False:
@@ -232,6 +240,8 @@ class Generic(Construct):
 
     def remove(self, methods: Sequence[Method]) -> None:
         self.methods = [method for method in self.methods if method not in methods]
+        for rank, method in enumerate(self.methods):
+            method.rank = rank
         self._candidates.clear()
         self._direct.clear()
         self.use(used for method in self.methods for used in method.needs)
@@ -295,9 +305,13 @@ def _running_calls() -> Iterator[dict[str, Any]]:
 
 def running_method(env: Engine) -> tuple[Method, Multifield] | None:
     """The innermost method that is running, and its arguments."""
-    for call in _running_calls():
-        if "method" in call and call["self"].env is env:
-            return call["method"], call["arguments"]
+    frame: FrameType | None = sys._getframe(3)  # above the built-in that asks
+    while frame is not None:
+        if id(frame.f_code) in _DISPATCHES:
+            call = frame.f_locals
+            if "method" in call and call["self"].env is env:
+                return call["method"], call["arguments"]
+        frame = frame.f_back
     return None
 
 
@@ -344,6 +358,8 @@ def new_generic(catalog: Catalog, module: Module, name: str) -> Generic:
 
 def _system_body(env: Engine, builtin: Builtin, signature: Signature) -> Callable[..., Value]:
     """Where the dispatch has seen to it that the arguments are numbers, they need no check."""
+    if builtin.name == "timer":  # Its arguments have been evaluated already.
+        return lambda *arguments: WholeFloat(0)
     if not all(one.words() == "NUMBER" for one in signature.restrictions):
         return lambda *arguments: builtin.call(env, arguments)
     function = partial(builtin.function, env) if builtin.needs_engine else builtin.function

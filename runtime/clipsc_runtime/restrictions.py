@@ -109,5 +109,7 @@ def system_signatures(catalog: Catalog, notation: str) -> Iterator[Signature]:
                 lambda _, *arguments: truth(len(flatten(arguments[fixed:])) <= room),
             )
         yield Signature((*each[:fixed], rest), wildcard=True)
-    if fixed == most or fixed > least:
+    if fixed == most:
         yield Signature(tuple(each[:least]), wildcard=False)
+    elif fixed > least:  # Here CLIPS leaves the types for the function itself to check.
+        yield Signature((Restriction(),) * least, wildcard=False)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ..declarations import builtin
@@ -16,10 +18,16 @@ if TYPE_CHECKING:
     from ..generics import Generic, Method
 
 
-def _lookup(env: Engine, name: str) -> Generic | None:
-    from ..generics import Generic
+@cache
+def _generics() -> ModuleType:
+    """Imported at the first use, and only once: an import statement is slow beside a call."""
+    from .. import generics
 
-    return env.catalog.find(Generic, name)
+    return generics
+
+
+def _lookup(env: Engine, name: str) -> Generic | None:
+    return env.catalog.find(_generics().Generic, name)
 
 
 def _generic(env: Engine, name: str) -> Generic:
@@ -43,9 +51,7 @@ def _chosen(env: Engine, name: str | None) -> list[Generic]:
 
 
 def _running(env: Engine, function: str) -> tuple[Method, Multifield]:
-    from ..generics import running_method
-
-    running = running_method(env)
+    running: tuple[Method, Multifield] | None = _generics().running_method(env)
     if running is None:
         raise ClipsError("GENRCEXE2", f"`{function}` can be called only while a method runs")
     return running
@@ -160,7 +166,7 @@ def undefmethod(env: Engine, name: str, index: Value) -> None:
         env.report("GENRCCOM1", f"there is no generic function `{name}`")
     elif index == "*":
         for one in [generic] if generic else _chosen(env, None):
-            if _can_change(env, one):
+            if _can_change(env, one) if generic else not one.is_executing():
                 one.remove_explicit_methods()
     elif type(index) is not int or index == 0:
         env.report("GENRCCOM2", f"`undefmethod` needs a method's index or `*`, not `{index}`")
