@@ -43,20 +43,20 @@ def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:
             yield f"the function `{span.text}`", span
         elif diagnostic.code == "DFFNXPSR2" and span.text in CLASSIC.later_functions:
             yield f"this definition of `{span.text}`, which 6.4 has built in", span
+        elif diagnostic.code == "MSGPSR3" and span.text.startswith(("get-", "put-")):
+            yield f"this handler, which replaces the accessor `{span.text}`", span
         elif span.text in _CLASSIC_WORDS:
             yield f"`{span.text}`", span
     for span in waits_for_initial_fact(modern):
-        yield "`(initial-fact)`, which 6.4 does not assert", span
+        yield f"`{span.text}`, which nothing matches in 6.4", span
 
 
 def waits_for_initial_fact(compilation: Compilation) -> Iterator[Span]:
-    """The patterns for `(initial-fact)`, unless the program asserts that itself."""
-    for part in tree.walk(*(node for one in compilation.definitions for node in one.actions)):
-        if isinstance(part, tree.NewFact) and part.template.name == "initial-fact":
-            return
+    """The patterns `(initial-fact)` and `(initial-object)`, unless the program asserts them."""
+    parts = tree.walk(*(node for one in compilation.definitions for node in one.actions))
+    asserted = {part.template.name for part in parts if isinstance(part, tree.NewFact)}
+    awaited = {"initial-fact", "initial-object"} - asserted
     for definition in compilation.definitions:
         if isinstance(definition, definitions.RuleDefinition):
             found = (pattern for branch in definition.branches for pattern in patterns_of(branch))
-            yield from dict.fromkeys(
-                one.span for one in found if one.template.name == "initial-fact"
-            )
+            yield from dict.fromkeys(one.span for one in found if one.template.name in awaited)

@@ -12,6 +12,7 @@ from clipsc_runtime.errors import UNSET
 from clipsc_runtime.values import SINGLE, TYPE_NAMES
 
 from ..semantics import definitions, tree
+from ..semantics.instances import ChangeInstance, Initialize
 from .emitter import Emitter
 from .literals import literal, text_literal
 from .unit import Unit, marker
@@ -64,6 +65,8 @@ def _depends_on_module(body: tree.Body) -> bool:
             case tree.Member() if not all(
                 isinstance(one, tree.KnownTemplate) for one in part.sources
             ):
+                return True
+            case Initialize() | ChangeInstance():  # they look names up in the current module
                 return True
     return False
 

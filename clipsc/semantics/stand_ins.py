@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
-from clipsc_runtime.catalog import Catalog, Port
+from clipsc_runtime.catalog import Catalog, Module, Port
 from clipsc_runtime.constructs import Function, Global, Slot, Template
 from clipsc_runtime.declarations import builtins_of
+from clipsc_runtime.generics import Generic, Method
+from clipsc_runtime.objects.classes import Class, ClassSlot
+from clipsc_runtime.objects.schema import enter_class
 
 from ..syntax.forms import RawForm
 from .suggestions import near_misses
@@ -32,6 +35,16 @@ def declare_stand_ins(catalog: Catalog, raw: RawForm) -> None:
         for name in _assigned(raw):
             if not catalog.visible(Global.kind, name, home):
                 catalog.add(Global(home, name))
+    elif keyword in (Class.kind, Generic.kind, Method.kind) and written:
+        module, _, name = written.rpartition("::")
+        home = catalog.modules.get(module, catalog.current)
+        if keyword == Class.kind:
+            if not catalog.visible(keyword, name, home):
+                enter_class(catalog, _class(catalog, home, name, raw), ())
+        elif name not in builtins_of(catalog.dialect) and not any(
+            catalog.visible(kind, name, home) for kind in (Generic.kind, Function.kind)
+        ):
+            catalog.add(Generic(home, name))
     elif keyword in (Template.kind, Function.kind) and written:
         module, _, name = written.rpartition("::")
         home = catalog.modules.get(module, catalog.current)
@@ -43,6 +56,19 @@ def declare_stand_ins(catalog: Catalog, raw: RawForm) -> None:
         elif old or name not in builtins_of(catalog.dialect):
             function = old or catalog.add(Function(home, name))
             function.least, function.most = 0, None
+
+
+def _class(catalog: Catalog, home: Module, name: str, raw: RawForm) -> Class:
+    """A class with the slots that the form names, and its first superclass that exists."""
+    words = [raw.word(at) or "" for at in range(len(raw.tokens))]
+    named = takewhile(bool, words[words.index("is-a") + 1 :]) if "is-a" in words else ()
+    known = (catalog.find(Class, word) for word in (*named, "USER"))
+    slots = [
+        ClassSlot(Slot(slot, multifield=keyword == "multislot"), public=True)
+        for keyword, slot in pairwise(words)
+        if keyword in ("slot", "single-slot", "multislot") and slot
+    ]
+    return Class(home, name, [next(filter(None, known))], slots)
 
 
 def _assigned(raw: RawForm) -> Iterator[str]:

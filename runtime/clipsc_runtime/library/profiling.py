@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Final
 from ..catalog import Construct
 from ..constructs import Function, Rule
 from ..declarations import builtin
+from ..generics import Generic, Method
+from ..kinds import members
+from ..objects.classes import Class
 from ..profiling import CONSTRUCTS, FUNCTIONS, OFF, Profiler
 from ..tracing import trace_function
 from ..values import real, show
@@ -15,7 +18,12 @@ from ..values import real, show
 if TYPE_CHECKING:
     from ..engine import Engine
 
-_SECTIONS: Final[dict[str, type[Construct]]] = {"Deffunctions": Function, "Defrules": Rule}
+_SECTIONS: Final[dict[str, type[Construct]]] = {
+    "Deffunctions": Function,
+    "Defgenerics": Generic,
+    "Defclasses": Class,
+    "Defrules": Rule,
+}
 _HEADINGS: Final = " Entries         Time           %          Time+Kids     %+Kids"
 _UNDERLINES: Final = " -------        ------        -----        ---------     ------"
 
@@ -32,6 +40,11 @@ def profile(env: Engine, mode: str) -> None:
         trace_function(env, function)
     for rule in env.catalog.every(Rule):
         env.agenda.connect(rule)
+    for generic in env.catalog.every(Generic):
+        for method in generic.methods:
+            method.set_watch(method.watched)
+    if env.cool:
+        env.cool.messages.review()
 
 
 def _rows(profiler: Profiler, subjects: Iterable[Construct | str], elapsed: float) -> str:
@@ -43,6 +56,7 @@ def _rows(profiler: Profiler, subjects: Iterable[Construct | str], elapsed: floa
         own, total = (100 * seconds / elapsed for seconds in (tally.own, tally.total))
         if own >= profiler.threshold:
             name = subject if isinstance(subject, str) else subject.name
+            name = subject.heading if isinstance(subject, Method) else name
             label = f"{name:<40}" if len(name) < 40 else f"{name}\n{'':<40}"
             rows.append(
                 f"{label} {tally.entries:7} {tally.own:15.6f} {own:9.2f}%"
@@ -65,8 +79,12 @@ def profile_info(env: Engine) -> None:
         env.write(_rows(profiler, sorted(env.builtins), elapsed))
         return
     for section, kind in _SECTIONS.items():
-        if rows := _rows(profiler, env.catalog.every(kind), elapsed):
-            env.write(f"\n*** {section} ***\n\n{rows}")
+        groups = [_rows(profiler, env.catalog.every(kind), elapsed)]
+        for owner in env.catalog.every(kind):
+            if rows := _rows(profiler, members(owner), elapsed):
+                groups.append(f"{owner.name}\n{rows}")
+        if any(groups):
+            env.write(f"\n*** {section} ***\n" + "".join(f"\n{rows}" for rows in groups if rows))
 
 
 @builtin("profile-reset")
