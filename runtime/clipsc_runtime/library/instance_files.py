@@ -83,10 +83,8 @@ def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) 
     if cls is not None and list(values) != list(cls.slots):
         message = f"the slots of class `{class_name}` have changed since [{name}] was saved"
         raise ClipsError("INSFILE4", message)
-    with store.delaying():
-        instance = build(store, name, cls or class_name)
-        if instance is None:
-            return None
+    instance = build(store, name, cls or class_name)
+    if instance is not None:
         try:
             for slot in instance.cls.slots.values():
                 store.put(instance, slot, values[slot.name])

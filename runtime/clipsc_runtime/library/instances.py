@@ -191,7 +191,7 @@ def symbol_to_instance_name(symbol: str) -> InstanceName:
     return InstanceName(symbol)
 
 
-@builtin("instance-name-to-symbol", "name|symbol", "symbol", total=True, on_error="FALSE")
+@builtin("instance-name-to-symbol", "name|symbol", "symbol", total=True)
 def instance_name_to_symbol(name: str) -> str:
     """The symbol with the text of an instance name."""
     return text_of(name)
@@ -218,7 +218,8 @@ def _by_message(
     try:
         edited = edit(fields, *how)
     except ClipsError as error:
-        error.value = () if edit is multifields.delete else "FALSE"
+        gives_fields = edit is multifields.delete and env.catalog.dialect is not CLASSIC
+        error.value = () if gives_fields else "FALSE"
         raise
     return env.objects.store.send(instance, slot.override_message, edited)
 

@@ -35,7 +35,7 @@ def request(
     if "duplicate" in message:
         if name is UNSET:
             name = generated_name(store)
-        arguments = (InstanceName(argument(name, "symbol|name", function, 2)), *arguments)
+        arguments = (argument(name, "symbol|name", function, 2), *arguments)
     delayed = active or store.patterns.delay(True)
     outer, store.requested = store.requested, overrides
     try:
@@ -71,7 +71,7 @@ def modify(store: Store, instance: Instance, sends: bool) -> Value:
 
 def duplicate(store: Store, source: Instance, name: Value, sends: bool) -> Value:
     overrides = _accept(store, source, "duplicate-instance", "INSMODDP2")
-    if name == source.name:
+    if InstanceName(name) == source.name:
         raise ClipsError("INSMODDP3", f"a copy of {source.label} needs another name")
     copy = build(store, name, source.cls, sends)
     if copy is None:

@@ -52,7 +52,7 @@ class Instance(Address):
 
     @property
     def label(self) -> str:
-        return f"[{self.name}]"
+        return f"[{self.name}]" if self.alive else f"<stale instance [{self.name}]>"
 
     def slot_texts(self, form: Callable[[Value], str] = show) -> list[str]:
         """Each slot as `(name value...)`."""

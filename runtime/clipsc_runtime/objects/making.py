@@ -137,6 +137,8 @@ class Initialization:
                 raise ClipsError("INSMNGR9", message)
             raise ClipsError("INSMNGR13", f"instance {instance.label} has no slot `{name}`")
         if self._sends:
+            if None in values:
+                raise ClipsError("PRCCODE2", f"an expression for slot `{name}` has no value")
             self._store.send(instance, slot.override_message, *values)
         else:
             self._store.put(instance, slot, override_value(values))

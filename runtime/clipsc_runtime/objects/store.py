@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..catalog import Catalog, Module
 from ..constructs import DYNAMIC, REQUIRED
+from ..dialects import CLASSIC
 from ..errors import UNSET, ClipsError
 from ..values import DUMMY_INSTANCE, InstanceName, Multifield, Value, describe, quote, show
 from . import changing
@@ -203,7 +204,7 @@ class Store:
         if cls.reactive and env.memory.matching:
             message = "an instance of a reactive class cannot be deleted while patterns are matched"
             raise ClipsError("INSMNGR12", message)
-        if not instance.alive:
+        if instance not in cls.instances:
             return False
         if not instance.ready:
             message = f"{instance.label} cannot be deleted while it is initialized"
@@ -212,16 +213,17 @@ class Store:
             env.write(f"<== instance {self.heading(instance)}\n")
         if instance.support is not None:
             env.memory.support.release(instance)
-        try:
-            if cls.reactive:
+        self._drop(instance)
+        if cls.reactive:
+            # 6.30's traces show the instance as stale only if its matching is delayed.
+            instance.alive = env.catalog.dialect is CLASSIC
+            try:
                 self.patterns.deleted(instance)
-        finally:
-            self._drop(instance)
+            finally:
+                instance.alive = False
         return True
 
     def _drop(self, instance: Instance) -> None:
-        if not instance.alive:
-            return
         instance.alive = False
         del self.named[instance.name], instance.cls.instances[instance]
         for slot in instance.cls.slots.values() if self._sharers else ():
