@@ -43,7 +43,9 @@ def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]
     if definition.default:
         functions.append(_default(unit, definition.slot, definition.default))
         facets.append(f"compute={functions[-1].name}")
-    return ", ".join([slot_text(unit, SlotDefinition(definition.slot, None), functions), *facets])
+    # The places of its attributes would be much of an ontology's code, and of black's time.
+    bare = SlotDefinition(definition.slot._replace(places=()), None)
+    return ", ".join([slot_text(unit, bare, functions), *facets])
 
 
 @parts_of(ClassDefinition)

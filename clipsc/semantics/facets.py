@@ -193,7 +193,10 @@ def check_class_slot(
     name = node.name.text
     keywords = ["slot", "multislot", *["single-slot"] * context.catalog.dialect.initial_fact]
     if node.keyword not in keywords:
-        raise syntax_error("a class has a `slot` or a `multislot` here", node.span)
+        start = node.span.start + node.span.text.index(node.keyword)
+        span = Span(node.span.source, start, start + len(node.keyword))
+        notes = ["the 6.3 dialect has it"] * (node.keyword == "single-slot")
+        raise syntax_error(f"`{node.keyword}` must be `slot` or `multislot`", span, *notes)
     if name in ("is-a", "name"):
         raise syntax_error(f"`{name}` is kept for patterns, and cannot name a slot", node.name.span)
     facets, default = _written(node)
