@@ -190,7 +190,7 @@ def _shares_join(engine, rule):
     return any(not own.issuperset(node.successors) for node in own)
 
 
-def first_difference(commands):
+def first_difference(commands, state="(progn (agenda) (facts))"):
     """Where the two engines first differ, as text, or None.
 
     The order is CLIPS's hash tables' own for a rule that is added over existing facts and shares
@@ -205,9 +205,10 @@ def first_difference(commands):
         if command == "(reset)":
             ordered = True
         elif (rule := re.match(r"\(defrule (\S+)", command)) and not got.error:
-            ordered &= not (ours.engine.memory.count() and _shares_join(ours.engine, rule[1]))
+            items = ours.engine.memory.count() + ours.engine.count_instances()
+            ordered &= not (items and _shares_join(ours.engine, rule[1]))
         if want == got:
-            want, got = real("(progn (agenda) (facts))"), ours("(progn (agenda) (facts))")
+            want, got = real(state), ours(state)
         if want.error != got.error or (
             want.output != got.output
             if ordered

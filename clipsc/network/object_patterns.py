@@ -36,7 +36,7 @@ class ObjectPatternPlanner(PatternPlanner):
             self._multislot(slot, whole, name)
         else:
             empty = Reaches(slot.span, whole, Position(START), True)
-            self._add_step(Step(slot.span, "", field=(name, -1)), (empty,), [])
+            self._add_step(Step(slot.span, "", field=(name, 0)), (empty,), [])
 
     def _multislot(self, slot: SlotPattern, whole: Location, name: str) -> None:
         """The fields after the last `$?` count from the end, wherever that `$?` is cut."""

@@ -29,7 +29,8 @@ _ATTRIBUTE_TYPES: Final = {CLASS: SYMBOL, NAME: INSTANCE_NAME}
 @special_form("object-pattern-match-delay")
 def _delay(resolver: Resolver, node: nodes.Call) -> tree.Node:
     builtin = resolver.context.builtins["object-pattern-match-delay"]
-    return tree.Enclosed(node.span, builtin, (), resolver.body(node.arguments))
+    with resolver.scope.argument():
+        return tree.Enclosed(node.span, builtin, (), resolver.body(node.arguments))
 
 
 def object_pattern(

@@ -155,8 +155,8 @@ class Analysis:
             many = one.run(constraint.fewest - singles, most)
         else:
             many = one.run(0)
-        if slot.multifield and slot.position is not None:
-            one = replace(one, sizes=SINGLE | MULTIFIELD)  # CLIPS is this lenient in a multislot
+        if slot.multifield and isinstance(slot.position, int):
+            one = replace(one, sizes=SINGLE | MULTIFIELD)  # CLIPS is this lenient in a template
         domains = []
         for field in slot.fields:
             domains.append(many if field.multifield else one)

@@ -71,8 +71,12 @@ def _item(env: Engine, value: Value) -> Fact | Instance | None:
         item, what = env.memory.find(value), f"fact f-{value}"
     elif isinstance(value, str):
         item, what = env.objects.store.find(value), f"instance `{text_of(value)}`"
+    elif isinstance(value, Fact):
+        if not value.alive:
+            env.memory.refuse_retracted(value)
+        return value if value.alive else None
     else:
-        what = f"fact {value.label}" if isinstance(value, Fact) else f"instance `{value.name}`"
+        what = f"instance `{value.name}`"
     if item is not None and item.alive:
         return item
     env.report("PRNTUTIL1", f"there is no {what}")

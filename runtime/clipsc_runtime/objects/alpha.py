@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from ..network.alpha import AlphaMemory, AlphaNode, Receiver, Step, fan_out
-from ..network.matches import Entry, Match
+from ..network.matches import Entry
 
 if TYPE_CHECKING:
     from ..network.joins import Node
@@ -65,22 +65,6 @@ class PatternMemory(AlphaMemory):
     ) -> None:
         super().__init__(None)
         self.fork, self.classes, self.slots, self.steps = fork, classes, slots, steps
-
-    def add_join(self, join: Node) -> None:
-        """In search of a new blocker, CLIPS passes over the instances that wait to be matched."""
-        super().add_join(join)
-        conflict = join.conflict
-
-        def settled_conflict(match: Match, entry: Any) -> Any:
-            while entry is not None:
-                if conflict is not None:
-                    entry = conflict(match, entry)
-                if entry is None or entry.item.matching is None:
-                    break
-                entry = entry.next
-            return entry
-
-        join.conflict = settled_conflict
 
     def remove_join(self, join: Node) -> None:
         super().remove_join(join)
@@ -169,14 +153,15 @@ class Route(NamedTuple):
         return taken
 
 
-class Routes(dict[frozenset[str] | None, Route | None]):
-    """A class's route for each set of changed slots, and under None that for a new instance."""
+class Routes(dict[str | frozenset[str] | None, Route | None]):
+    """A class's route for a changed slot or a set of them, and under None for a new instance."""
 
     def __init__(self, *memories: PatternMemory) -> None:
         self.memories = memories
 
-    def __missing__(self, slots: frozenset[str] | None) -> Route | None:
+    def __missing__(self, change: str | frozenset[str] | None) -> Route | None:
+        slots = {change} if isinstance(change, str) else change
         chosen = [memory for memory in self.memories if slots is None or slots & memory.slots]
         indexes = frozenset(id(memory.index) for memory in chosen)
-        route = self[slots] = Route(way_to(chosen), indexes) if chosen else None
+        route = self[change] = Route(way_to(chosen), indexes) if chosen else None
         return route

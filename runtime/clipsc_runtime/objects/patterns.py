@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # While an instance is in the queue, its `matching` is one of these, or the set of changed slots.
 _CREATED: Final = "created"
 _DELETED: Final = "deleted"
+_CHANGING: Final = "changing"  # at once, and so not in the queue
 
 
 class Patterns:
@@ -66,20 +67,32 @@ class Patterns:
         memory = self.memory
         if memory.matching:
             return
-        waiting = instance.matching
-        if waiting is None:
-            if instance.cls.alpha is None and not self.delayed and not self._queue:
-                instance.time = memory.clock
-                memory.clock += 1
-                return
-            instance.matching = {slot.name}
-            self._queue.append(instance)
-        elif type(waiting) is set:
-            waiting.add(slot.name)
         if self.delayed:
             memory.clock += 1
-        else:
-            self._advance()
+            if instance.matching is None:
+                instance.matching = {slot.name}
+                self._queue.append(instance)
+            elif type(instance.matching) is set:
+                instance.matching.add(slot.name)
+            return
+        # This repeats `_advance` and `_match` for one slot: it runs for every write.
+        time = instance.time = memory.clock
+        memory.clock = time + 1
+        routes = instance.cls.alpha
+        if routes is None or (route := routes[slot.name]) is None:
+            return
+        unsettled = len(memory.unsettled)
+        memory.matching = True
+        try:
+            if instance.entries is not None:
+                instance.matching = _CHANGING
+                withdraw(route.take_entries(instance))
+                instance.matching = None
+            route.enter(instance, instance.slots.copy())
+        finally:
+            memory.matching = False
+        if len(memory.unsettled) > unsettled:
+            memory.settle("FALSE")
 
     def deleted(self, instance: Instance) -> None:
         """Take an instance out of the network. In the queue, this joins the other deletions."""
