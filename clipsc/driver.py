@@ -119,6 +119,9 @@ class Compilation:
             case nodes.Call(head="set-sequence-operator-recognition", arguments=[setting]):
                 self.catalog.sequence_operator = nodes.symbol_of(setting) != "FALSE"
                 self._commands.append(form)
+            case nodes.Call(head="set-class-defaults-mode", arguments=[setting]):
+                self.catalog.class_defaults = nodes.symbol_of(setting) or "convenience"
+                self._commands.append(form)
             case nodes.Call(head="set-static-constraint-checking", arguments=[setting]):
                 self.catalog.checks_statically = nodes.symbol_of(setting) != "FALSE"
                 self._commands.append(form)

@@ -123,10 +123,14 @@ def check_syntax(env: Engine, text: str) -> Value:
     return "EXTRANEOUS-INPUT-AFTER-LAST-PARENTHESIS" if next(forms, None) else "FALSE"
 
 
+def _class_defaults(step: Step) -> str:
+    return "conservation" if step.conservative else "convenience"
+
+
 def _replay(
     catalog: Catalog, steps: Sequence[Step], name: str, add: Callable[[Definition], object]
 ) -> None:
-    setting = catalog.sequence_operator
+    settings = catalog.sequence_operator, catalog.class_defaults
     try:
         for step in steps:
             module, _, relation = step.relation.partition("::")
@@ -134,13 +138,14 @@ def _replay(
             if home is not None and relation not in home.tables[Template.kind]:
                 imply(catalog, home, relation)
             catalog.sequence_operator = step.sequence_operator
+            catalog.class_defaults = _class_defaults(step)
             for raw in split(Source(name, step.source)):
                 if not raw.is_construct:
                     raise error("CSTRCPSR1", "expected a construct here", raw.span)
                 for definition in check(catalog, parse(raw, catalog.dialect)):
                     add(definition)
     finally:
-        catalog.sequence_operator = setting
+        catalog.sequence_operator, catalog.class_defaults = settings
         catalog.current = catalog.modules["MAIN"]
 
 
@@ -169,7 +174,10 @@ def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
         if step.source and step.sequence_operator != expands:
             expands = step.sequence_operator
             texts.append(f"(set-sequence-operator-recognition {truth(expands)})")
+        if step.conservative:
+            texts.append("(set-class-defaults-mode conservation)")
         texts += [step.source] * bool(step.source)
+        texts += ["(set-class-defaults-mode convenience)"] * step.conservative
     source = Source(f"{Path(path).stem}.clp", "\n\n".join(texts) + "\n")
     compilation = Compilation([source.name], env.catalog.dialect, lambda _: source)
     try:

@@ -60,4 +60,5 @@ def _class(unit: Unit, definition: ClassDefinition) -> Parts:
         "functions": functions,
         "abstract": definition.abstract,
         "reactive": definition.reactive,
+        "convenient": definition.convenient,
     }

@@ -10,7 +10,7 @@ from clipsc_runtime.values import ANY
 
 from ..semantics import tree
 from ..semantics.instances import ChangeInstance, Initialize, InstancesDefinition, Override
-from .emitter import Code, Emitter, expression
+from .emitter import Binding, Code, Emitter, expression
 from .literals import text_literal, tuple_text
 from .parts import Function, Parts, parts_of
 from .unit import Unit, marker
@@ -43,12 +43,19 @@ def _delayed(emitter: Emitter, needed: bool, make: Callable[[], Code]) -> Code:
         return emitter.hold(make())
 
 
+def _texts(emitter: Emitter, nodes: Sequence[tree.Node]) -> list[str]:
+    return [
+        "*" + code.inside(Binding.ATOM) if isinstance(node, tree.Expand) else code.text
+        for node, code in zip(nodes, emitter.values(nodes), strict=True)
+    ]
+
+
 def _with_overrides(
     emitter: Emitter, overrides: Sequence[Override], later: Sequence[tree.Node] = ()
 ) -> list[str]:
     """The text of all the overrides as one tuple, then that of each later argument."""
     parts = [part for override in overrides for part in (override.slot, *override.values)]
-    texts = (code.text for code in emitter.values([*parts, *later]))
+    texts = iter(_texts(emitter, [*parts, *later]))
     each = [tuple_text([next(texts) for _ in range(len(one.values) + 1)]) for one in overrides]
     return [tuple_text(each), *texts]
 
@@ -71,8 +78,8 @@ def _initialize(emitter: Emitter, node: Initialize) -> Code:
     making = emitter.names.new("making")
     with emitter.suite(f"with {start} as {making}"), emitter.suite(f"if {making}.instance"):
         for override in node.overrides:
-            codes = emitter.values([override.slot, *override.values])
-            emitter.line(f"{making}.override({', '.join(code.text for code in codes)})")
+            texts = _texts(emitter, [override.slot, *override.values])
+            emitter.line(f"{making}.override({', '.join(texts)})")
     return Code(f"{making}.result", node.result_types, stable=True)
 
 

@@ -101,7 +101,7 @@ def _expand(element: Element) -> list[Branch]:
         case conditions.And():
             choices = itertools.product(*(_expand(one) for one in element.members))
             return [tuple(itertools.chain.from_iterable(choice)) for choice in choices]
-    inner = map(_attach, _expand(element.member))
+    inner = filter(None, map(_attach, _expand(element.member)))  # empty after an error in it
     return [tuple(_negate(branch, element.logical) for branch in inner)]
 
 

@@ -29,13 +29,14 @@ class ClassDefinition(Definition):
     slots: tuple[ClassSlotDefinition, ...]
     abstract: bool | None
     reactive: bool | None
+    convenient: bool
 
     def declare(self, catalog: Catalog) -> None:
         slots = [ClassSlot(one.slot, **one.facets) for one in self.slots]
         cls = Class(catalog.current, self.header.name, self.superclasses, slots)
         cls.text = self.header.text
         cls.abstract, cls.reactive = settled_role(
-            self.superclasses[0], self.abstract, self.reactive
+            self.superclasses[0], self.abstract, self.reactive, self.convenient
         )
         enter_class(catalog, cls, self.header.uses)
 
@@ -88,12 +89,12 @@ def _add_option(options: dict[str, str], attribute: nodes.Attribute) -> None:
 
 
 def _role(
-    node: nodes.Defclass, options: dict[str, str], parent: Class
+    node: nodes.Defclass, options: dict[str, str], parent: Class, convenient: bool
 ) -> tuple[bool | None, bool | None]:
     """Whether the class says that it is abstract, and that it is reactive."""
     abstract = options["role"] == "abstract" if "role" in options else None
     reactive = options["pattern-match"] == "reactive" if "pattern-match" in options else None
-    if all(settled_role(parent, abstract, reactive)):
+    if all(settled_role(parent, abstract, reactive, convenient)):
         notes = [f"it inherits that from `{parent.name}`: add (pattern-match non-reactive)"]
         message = f"class `{node.name.text}` is abstract, so it cannot be reactive"
         raise error("CLASSPSR1", message, node.name.span, *notes * (reactive is None))
@@ -124,5 +125,8 @@ def check_class(context: Context, node: nodes.Defclass) -> Definition:
     if old is not None and not context.uses.keys().isdisjoint(old.descendants()):
         message = f"a default needs class `{name}` or a subclass, which this definition removes"
         raise error("INSMNGR17", message, node.name.span)
-    role = _role(node, options, ancestors[0])
-    return ClassDefinition(context.header(node, name), superclasses, tuple(slots.values()), *role)
+    convenient = context.catalog.class_defaults == "convenience"
+    role = _role(node, options, ancestors[0], convenient)
+    return ClassDefinition(
+        context.header(node, name), superclasses, tuple(slots.values()), *role, convenient
+    )

@@ -130,7 +130,7 @@ def _slot(
             raise error("TMPLTDEF2", message, fields[0].span)
         if len(fields) != 1:
             raise syntax_error(message, fields[1].span if fields else given.span)
-    rules = SlotRules.of(slot, template.name)
+    rules = SlotRules.of(slot, template.name, resolver.context.catalog)
     return SlotPattern(given.span, template.positions[slot.name], slot.multifield, fields, rules)
 
 

@@ -64,7 +64,9 @@ def _slots(
             if slot and not slot.multifield:
                 _check_single(slot, item, values)
             if template and slot and resolver.context.catalog.checks_statically:
-                SlotRules.of(slot, template.name).check(values, slot.multifield, item.span)
+                SlotRules.of(slot, template.name, resolver.context.catalog).check(
+                    values, slot.multifield, item.span
+                )
     return tuple(slots.values())
 
 

@@ -101,12 +101,13 @@ class HandlerScope(Scope):
             message = f"slot `{slot.name}` of `{self.cls.name}` is read-only"
             raise error("MSGFUN3", message, variable.span)
         if self.catalog.checks_statically:
-            _check_values(slot, written, node.span, self.catalog.dialect is CLASSIC)
+            _check_values(slot, written, node.span, self.catalog)
         return SelfSlotBind(node.span, target, written)
 
 
-def _check_values(slot: ClassSlot, values: tree.Body, span: Span, classic: bool) -> None:
-    rules = SlotRules.of(slot.slot, slot.owner.name)
+def _check_values(slot: ClassSlot, values: tree.Body, span: Span, catalog: Catalog) -> None:
+    classic = catalog.dialect is CLASSIC
+    rules = SlotRules.of(slot.slot, slot.owner.name, catalog)
     if not slot.slot.multifield:
         types = [declared_types(value) for value in values]
         several = MULTIFIELD in types and not classic  # 6.30 waits to see how long it is

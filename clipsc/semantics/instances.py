@@ -17,7 +17,7 @@ from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .context import Context
 from .definitions import Definition
-from .expressions import Resolver, special_form, spliced
+from .expressions import Resolver, special_form
 from .scopes import Scope, Unknown
 
 
@@ -65,7 +65,7 @@ def _overrides(resolver: Resolver, items: Sequence[Expression]) -> tuple[Overrid
     for item in items:
         if not isinstance(item, Call) or not item.items:
             raise syntax_error("expected a slot here, as in `(name value)`", item.span)
-        values = tuple(spliced(resolver.argument(value)) for value in item.arguments)
+        values = tuple(map(resolver.argument, item.arguments))
         overrides.append(Override(item.span, resolver.value(item.items[0]), values))
     return tuple(overrides)
 

@@ -9,12 +9,14 @@ from operator import and_, or_
 from typing import TYPE_CHECKING, Final
 
 from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.values import INSTANCE_NAME, SYMBOL
+from clipsc_runtime.constructs import Slot
+from clipsc_runtime.values import INSTANCE_NAME, SINGLE, SYMBOL
 
 from ..syntax import nodes
 from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .context import Context
+from .domains import Domain
 from .expressions import Resolver, special_form
 from .patterns import CLASS, NAME, Field, ObjectPattern, SlotPattern, Term, resolve_field
 from .slots import SlotRules
@@ -106,13 +108,28 @@ def _slot(resolver: Resolver, given: nodes.SlotPattern, classes: Sequence[Class]
     name = given.name.text
     slots = [cls.slots[name].slot for cls in classes]
     multifield = any(slot.multifield for slot in slots)
-    variants = tuple(dict.fromkeys(slot.constraint for slot in slots))
-    rules = SlotRules.of(slots[0], classes[0].name)
+    variants = tuple(dict.fromkeys(map(_constraint, slots)))
+    rules = SlotRules.of(slots[0], classes[0].name, resolver.context.catalog)
     if len(variants) > 1:
         rules = SlotRules(f"slot `{name}`", _widest(variants), {})
     fields = _fields(resolver, given, multifield)
     mixed = not all(slot.multifield for slot in slots)
     return SlotPattern(given.span, name, multifield, fields, rules, variants, mixed)
+
+
+def _constraint(slot: Slot) -> Constraint:
+    return slot.constraint if slot.multifield else slot.constraint._replace(fewest=1, most=1)
+
+
+def can_hold(slot: Slot, pattern: SlotPattern, domains: Sequence[Domain]) -> bool:
+    """Whether the slot of one class can have what a pattern's fields are known to be."""
+    constraint = _constraint(slot)
+    singles = sum(not field.multifield for field in pattern.fields)
+    most = singles if singles == len(pattern.fields) else None
+    if pattern.fields and constraint.count_objection(singles, most):
+        return False
+    own = Domain.of_slot(constraint)
+    return not any((replace(domain, sizes=SINGLE) & own).is_empty for domain in domains)
 
 
 def _widest(variants: Sequence[Constraint]) -> Constraint:

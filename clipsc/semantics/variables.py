@@ -15,6 +15,7 @@ from clipsc_runtime.values import (
     INSTANCE_ADDRESS,
     MULTIFIELD,
     SINGLE,
+    SYMBOL,
     describe_types,
     quote,
 )
@@ -24,6 +25,7 @@ from . import tree
 from .branches import Branch
 from .context import Context
 from .domains import EVERYTHING, Domain
+from .object_patterns import can_hold
 from .patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
 from .scopes import Scope
 from .types import declared_types
@@ -126,18 +128,11 @@ class Analysis:
         """Leave out the classes whose own constraints rule out what the fields must be."""
         classes = list(pattern.classes)
         for slot, fields in zip(pattern.slots, domains, strict=True):
-            if slot.position == CLASS and fields[0].allowed:
+            if slot.position == CLASS and fields[0].restricted & SYMBOL:
                 classes = [cls for cls in classes if cls.name in fields[0].allowed]
             elif slot.position not in (CLASS, NAME) and len(slot.variants) > 1:
-                name, each = str(slot.position), [replace(one, sizes=SINGLE) for one in fields]
-                classes = [
-                    cls
-                    for cls in classes
-                    if not any(
-                        (one & Domain.of_slot(cls.slots[name].slot.constraint)).is_empty
-                        for one in each
-                    )
-                ]
+                name = str(slot.position)
+                classes = [cls for cls in classes if can_hold(cls.slots[name].slot, slot, fields)]
         if not classes:
             message = "no class has slots that can hold all that this pattern asks for"
             self.context.note(error("OBJRTBLD3", message, pattern.span), late=True)
@@ -247,10 +242,15 @@ class Analysis:
         if isinstance(value, tree.Local) and value.var in self.bound:
             self._check_size(value, size)
         elif isinstance(value, tree.Constant) and self.strict and not domain.admits(value.value):
-            if not declared.admits(value.value) and slot.rules.constraint.objection(value.value):
+            ruled_out = slot.rules.constraint.objection(value.value)
+            if ruled_out and not declared.admits(value.value):
                 raise slot.rules.refusal(value)
             message = f"this field must be {domain}, but this is {quote(value.value)}"
             raise error("CSTRNCHK1", message, value.span, *notes)
+        elif isinstance(value, tree.Constant) and self.strict:
+            rules = slot.rules
+            if rules.constraint.classes and rules.objection(value.value):
+                raise rules.refusal(value)
 
     def _narrowed(self, domain: Domain, terms: Iterable[Term]) -> Domain:
         """What is left of a field's domain under terms that must all hold."""

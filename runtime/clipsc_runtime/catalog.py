@@ -24,6 +24,7 @@ class Origin(NamedTuple):
 
     source: Callable[[], str]
     sequence_operator: bool
+    conservative: bool = False  # the mode that a class took its defaults from
 
 
 class Tables(dict[str, dict[str, Any]]):
@@ -46,6 +47,10 @@ class Tables(dict[str, dict[str, Any]]):
                 one.watched, one.slots_watched = "instances" in watching, "slots" in watching
                 for handler in one.handlers.values():
                     handler.watched = "message-handlers" in watching
+        elif kind == "definstances" and self.catalog and self.catalog.dialect.initial_fact:
+            from .objects.instances import INITIAL_OBJECT, Definstances
+
+            table[INITIAL_OBJECT] = Definstances(self.module, INITIAL_OBJECT)
         return table
 
 
@@ -119,6 +124,7 @@ class Catalog:
         self.main_is_redefinable = True
         self.sequence_operator = False
         self.checks_statically = True
+        self.class_defaults = "convenience"
         self.watching: set[str] = set()  # the watch items that new constructs start with
         self._serial = 0
 
@@ -198,9 +204,14 @@ class Catalog:
 
     def find(self, kind: type[AnyConstruct], name: str) -> AnyConstruct | None:
         """The construct that a command's argument names: `MODULE::name`, or a name in scope."""
+        found: AnyConstruct | None = self.look_up(kind.kind, name)
+        return found
+
+    def look_up(self, kind: str, name: str) -> Any:
+        """The same by the name of the kind."""
         module, separator, bare = name.rpartition("::")
         if not separator:
-            return next(iter(self.visible(kind.kind, name)), None)
+            return next(iter(self.visible(kind, name)), None)
         if module not in self.modules:
             return None
-        return self.modules[module].tables[kind.kind].get(bare)
+        return self.modules[module].tables[kind].get(bare)

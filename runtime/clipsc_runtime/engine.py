@@ -156,7 +156,9 @@ class Engine:
         return self.cool.store.count() if self.cool else 0
 
     def symbol_in_use(self, name: str) -> bool:
-        """Whether a fact, a global or a construct holds this symbol."""
+        """Whether a fact or a global holds this symbol, or an instance has it for a name."""
+        if self.cool and self.cool.store.find(name):
+            return True
         held = [fact.values for fact in self.memory.facts()]
         held += [(variable.value,) for variable in self.catalog.every(Global)]
         fields = (field for values in held for field in values)
@@ -205,13 +207,13 @@ class Engine:
         running = self.runner.running or self.resetting
         if held or running or any(call.construct for call in faults.calls()):
             raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are in use")
+        if self.cool and not self.cool.store.clear():
+            raise ClipsError("CONSTRCT1", "nothing is cleared, since an instance refuses to go")
         for template in self.catalog.every(Template):
             template.watched = False
         for rule in self.catalog.every(Rule):
             rule.activations_watched = False
             self.catalog.remove(rule)
-        if self.cool:
-            self.cool.store.clear()
         self.memory.clear()
         for kind in (Deffacts, Global, Function, Template):
             for construct in self.catalog.every(kind):
@@ -220,12 +222,13 @@ class Engine:
                     construct.__class__ = RemovedGlobal
         fresh = new_catalog(self.catalog.dialect)
         fresh.sequence_operator = self.catalog.sequence_operator
+        fresh.class_defaults = self.catalog.class_defaults
         fresh.checks_statically = self.catalog.checks_statically
         self.catalog = fresh
         self.agenda.levels.clear()
         self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching
-        self.watching |= watching & {"focus"}
+        self.watching |= watching & {"focus", "instances", "slots", "message-handlers"}
         self.reset()
         self.watching |= watching
         self.memory.review()

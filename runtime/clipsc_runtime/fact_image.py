@@ -43,19 +43,19 @@ def instance_name(address: Value) -> InstanceName:
     return InstanceName(str(address)[1:-1].removeprefix("Instance-"))
 
 
-def _encode(value: Value) -> Any:
+def encode_value(value: Value) -> Any:
     kind = type(value)
     if kind is str or kind is int:
         return value
     if kind is tuple:
-        return list(map(_encode, value))
+        return list(map(encode_value, value))
     if type_of(value) == INSTANCE_ADDRESS:
         value = instance_name(value)
     text = repr(value) if isinstance(value, float) else text_of(value)
     return {TYPE_NAMES[type_of(value)]: text}
 
 
-def _decode(item: Any) -> Value:
+def decode_value(item: Any) -> Value:
     if type(item) is int and MIN_INTEGER <= item <= MAX_INTEGER:
         return item
     if type(item) is str:
@@ -80,16 +80,16 @@ def write_image(facts: Iterable[Fact]) -> bytes:
         if template.name not in templates:
             slots = {slot.name: slot.multifield for slot in template.slots}
             templates[template.name] = None if template.implied else slots
-        rows.append([template.name, *map(_encode, fact.values)])
+        rows.append([template.name, *map(encode_value, fact.values)])
     body = json.dumps({"templates": templates, "facts": rows}, separators=(",", ":"))
     return b"%s%s\n%s\n" % (MAGIC, VERSION, body.encode("ascii"))
 
 
 def _row(layout: Layout, items: list[Any]) -> Multifield:
     if layout.slots is None:
-        return tuple(map(_decode, items))
+        return tuple(map(decode_value, items))
     return tuple(
-        tuple(map(_decode, list.copy(item))) if multifield else _decode(item)
+        tuple(map(decode_value, list.copy(item))) if multifield else decode_value(item)
         for multifield, item in zip(layout.slots.values(), items, strict=True)
     )
 

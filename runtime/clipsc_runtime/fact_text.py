@@ -93,7 +93,7 @@ class _SlotValues(dict[str | None, Value]):
             fields = (value,)
         else:
             raise _Unusual
-        if self._checked and objection(self._slot, fields):
+        if self._checked and (self._slot.constraint.classes or objection(self._slot, fields)):
             raise _Unusual
         self[text] = value
         return value
@@ -261,6 +261,9 @@ class FactReader:
                 raise NotData("TMPLTDEF2", message, name.start)
             if problem := objection(slot, fields):
                 raise NotData("CSTRNCHK1", problem, name.start)
+            classes = slot.constraint.classes
+            if classes and (wanted := self._env.objects.schema.objection(classes, fields)):
+                raise NotData("CSTRNCHK1", f"slot `{slot.name}` takes {wanted}", name.start)
             given[position] = fields if slot.multifield else fields[0]
         self._offset = token.end
         try:

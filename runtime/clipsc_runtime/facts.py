@@ -169,7 +169,7 @@ class WorkingMemory:
     def _check(self, fact: Fact) -> None:
         try:
             for slot, value in zip(fact.template.slots, fact.values, strict=False):
-                slot.check(value, fact.template.name, f"in {fact.label} it")
+                slot.check(value, fact.template.name, f"in {fact.label} it", self.env)
         except ClipsError as error:
             self.env.recover(error)
 

@@ -16,7 +16,6 @@ from .declarations import Builtin, builtins_of
 from .errors import ClipsError
 from .objects.classes import Class, system_class
 from .objects.instances import Instance
-from .pending_calls import pending_calls
 from .profiling import CONSTRUCTS
 from .restrictions import Restriction, Signature, system_signatures
 from .tracing import evaluation_depth, nests
@@ -65,7 +64,11 @@ class Method(Construct):
 
     @property
     def heading(self) -> str:
-        return f"{self.name} {self.number}  {self.signature.text()}"
+        return f"{self.name} #{self.description}"
+
+    @property
+    def description(self) -> str:
+        return f"{'SYS' * self.system}{self.index:<2} {self.signature.text()}"
 
     def set_watch(self, on: bool) -> None:
         """Turn the trace on or off, and go through the profiler if that is on."""
@@ -83,7 +86,7 @@ class Method(Construct):
         callers = [call["method"] for call in _running_calls() if "method" in call][1:]
         module = callers[0].module if callers else env.catalog.current
         name = self.name if self.module is module else self.full_name
-        depth = evaluation_depth(env) + pending_calls()
+        depth = evaluation_depth(env)
         call = f"{name}{suffix}  ED:{depth} ({' '.join(map(show, arguments))})\n"
         env.write(f"{tag} >> {call}")
         try:

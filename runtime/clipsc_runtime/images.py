@@ -23,6 +23,7 @@ class Step(NamedTuple):
     source: str = ""
     relation: str = ""
     sequence_operator: bool = False
+    conservative: bool = False
 
 
 def steps(catalog: Catalog) -> list[Step]:
@@ -59,7 +60,7 @@ def steps(catalog: Catalog) -> list[Step]:
             declared.add(needed)
         declared.add(item)
         if item.origin is not None:
-            found.append(Step(item.origin.source(), "", item.origin.sequence_operator))
+            found.append(Step(item.origin.source(), "", *item.origin[1:]))
         elif isinstance(item, Template) and item.implied:
             found.append(Step(relation=item.full_name))
         elif isinstance(item, Generic):  # one that its first method brought with it
@@ -109,7 +110,7 @@ def decode(content: bytes, name: str, dialect: Dialect) -> list[Step]:
         raise ClipsError("BLOAD3", f"{message}, and this environment in {dialect.name}")
     try:
         found = [Step(**entry) for entry in image["constructs"]]
-        if all(tuple(map(type, step)) == (str, str, bool) for step in found):
+        if all(tuple(map(type, step)) == (str, str, bool, bool) for step in found):
             return found
     except (KeyError, TypeError):
         pass

@@ -99,7 +99,7 @@ class Linker:
         ]
         for slot in settled if self.env.catalog.checks_statically else ():
             if slot.compute and slot.default_kind == STATIC:
-                slot.check(slot.default, self.name, "its default")
+                slot.check(slot.default, self.name, "its default", self.env)
         self.install(Template(module, self.name, self.text, settled), "facts")
 
     def define_facts(self, assert_facts: Callable[[], object]) -> None:

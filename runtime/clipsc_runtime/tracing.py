@@ -11,6 +11,7 @@ from .catalog import Construct
 from .constructs import Function, Global, Rule, Template
 from .errors import Aftermath
 from .faults import running_frames, traceback_frames
+from .pending_calls import pending_calls
 from .profiling import CONSTRUCTS
 from .values import Value, show
 
@@ -50,7 +51,8 @@ def evaluation_depth(env: Engine) -> int:
     """The `ED` of a trace. It is read off the stack, so that calls need not count it."""
     frames = list(running_frames())
     dispatches = sum(frame.f_code in _NESTING for frame, _ in frames)
-    return len(_functions(env, frames)) + dispatches + (env.runner.firing is not None)
+    running = len(_functions(env, frames)) + dispatches + (env.runner.firing is not None)
+    return running + pending_calls()
 
 
 def traceable(item: str, construct: Any) -> list[Any]:

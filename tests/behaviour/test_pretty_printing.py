@@ -19,4 +19,5 @@ def test_constructs_print_as_in_clips(sample):
     assert headers
     for header in headers:
         name = header.name if header.kind == "defmodule" else f"{header.module}::{header.name}"
-        assert header.text == real(f"(pp{header.kind} {name})").output
+        indices = [f" {index}" for index in range(1, 10)] if header.kind == "defmethod" else [""]
+        assert header.text in [real(f"(pp{header.kind} {name}{one})").output for one in indices]

@@ -1,6 +1,5 @@
 """The library as a whole: its list of functions, and its reference."""
 
-import re
 from pathlib import Path
 
 from engines import Real
@@ -10,15 +9,12 @@ from clipsc_runtime.declarations import builtins_of
 from clipsc_runtime.dialects import MODERN
 
 ROOT = Path(__file__).parents[2]
-OBJECTS = re.compile(
-    r"class|instance|method|generic|handler|^(?:object-|slot-|dynamic-|init-)|send$|^(?:put|get)$"
-)
 
 
 def test_every_function_of_clips_is_declared():
     names = {name for name in Real().env.eval("(get-function-list)") if name[0] != "("}
     missing = names - set(builtins_of(MODERN)) - {"python-function"}  # that one is clipspy's
-    assert {name for name in missing if not OBJECTS.search(name)} == set()
+    assert missing == set()
 
 
 def test_what_clipsc_adds_yields_to_a_program():

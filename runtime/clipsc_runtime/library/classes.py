@@ -14,16 +14,15 @@ if TYPE_CHECKING:
 @builtin("get-class-defaults-mode", "", "symbol")
 def get_class_defaults_mode(env: Engine) -> str:
     """The mode that gives new classes their role and accessors."""
-    return env.objects.schema.defaults_mode
+    return env.catalog.class_defaults
 
 
 @builtin("set-class-defaults-mode", "symbol", "symbol")
 def set_class_defaults_mode(env: Engine, mode: str) -> str:
     """Choose `convenience` or `conservation` for new classes, and give the old mode."""
-    schema = env.objects.schema
-    old = schema.defaults_mode
+    old = env.catalog.class_defaults
     if mode not in ("convenience", "conservation"):
         wanted = "`set-class-defaults-mode` takes convenience or conservation"
         raise ClipsError("ARGACCES2", f"{wanted}, but is given `{mode}`", old)
-    schema.defaults_mode = mode
+    env.catalog.class_defaults = mode
     return old

@@ -6,23 +6,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from .. import kinds
-from ..catalog import AnyConstruct
 from ..constructs import Function, Global
 from ..declarations import builtin
 from ..values import Multifield, Value, show, string
-from .listings import chosen_modules, list_by_module, total
+from .listings import chosen_modules, list_by_module, named, total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
     from ..engine import Engine
-
-
-def named(env: Engine, kind: type[AnyConstruct], name: str) -> AnyConstruct | None:
-    """The construct that an argument names. If there is none, that is reported."""
-    construct = env.catalog.find(kind, name)
-    if construct is None:
-        env.report("PRNTUTIL1", f"there is no {kind.kind} `{name}`")
-    return construct
 
 
 def _pretty_print(env: Engine, function: str, router: Value, text: Callable[[], str]) -> Value:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..engine import Engine
 
 
-def _place(file: str, text: str, offset: int) -> Place:
+def place_of(file: str, text: str, offset: int) -> Place:
     start = text.rfind("\n", 0, offset) + 1
     line = text[start : offset + 200].partition("\n")[0]
     return Place(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
@@ -51,11 +51,11 @@ def load_facts(env: Engine, file: Value) -> int:
                 halts = True
             count += 1
     except NoMoreFacts as stop:  # CLIPS stops here without a word
-        place = _place(name, text, stop.offset)
+        place = place_of(name, text, stop.offset)
         message = f"{stop.message}; the rest of the file is ignored"
         env.routers.write("stderr", format_message("warning", stop.code, message, place))
     except NotData as error:
-        place = _place(name, text, error.offset)
+        place = place_of(name, text, error.offset)
         env.emit(error, format_message("error", error.code, error.message, place))
         raise Halted(-1) from None
     if halts:
@@ -100,7 +100,7 @@ def _save(
     return len(facts)
 
 
-def _written(value: Value) -> str:
+def saved_form(value: Value) -> str:
     if not isinstance(value, Address):
         return quote(value)
     named = value.type == INSTANCE_ADDRESS and value is not DUMMY_INSTANCE
@@ -108,7 +108,7 @@ def _written(value: Value) -> str:
 
 
 def _as_text(facts: list[Fact]) -> bytes:
-    return string("".join(fact.text(_written) + "\n" for fact in facts))
+    return string("".join(fact.text(saved_form) + "\n" for fact in facts))
 
 
 @builtin("save-facts", "lexeme symbol? symbol*", "integer", on_error=-1)

@@ -11,7 +11,7 @@ from ..errors import ClipsError, Halted, format_message
 from ..fact_text import NotData
 from ..values import Value, string, text_of
 from ..whole_files import read_file, write_file
-from .fact_files import _place, _written
+from .fact_files import place_of, saved_form
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -47,7 +47,7 @@ def _from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[objec
             making = Initialization(store, written.name or store.new_name(), cls, sends=sends)
             yield making.give(written.overrides)
     except NotData as error:
-        place = _place(name, text, error.offset)
+        place = place_of(name, text, error.offset)
         env.emit(error, format_message("error", error.code, error.message, place))
         raise Halted() from None
 
@@ -152,7 +152,7 @@ def _save(
 
 
 def _as_text(instances: list[Instance]) -> bytes:
-    each = ([f"{one.label} of {one.cls.name}", *one.slot_texts(_written)] for one in instances)
+    each = ([f"{one.label} of {one.cls.name}", *one.slot_texts(saved_form)] for one in instances)
     return string("".join("(" + "\n   ".join(lines) + ")\n\n" for lines in each))
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice, takewhile
 from typing import TYPE_CHECKING, Final
-from weakref import WeakKeyDictionary
 
 from ..catalog import Catalog, Module
 from ..declarations import builtin
@@ -30,8 +29,6 @@ QUERIES: Final = {
 }
 
 _MOST_SEARCHES: Final = 256
-# For each environment, an entry for every member whose candidates are being gone through.
-_SEARCHES: Final[WeakKeyDictionary[Engine, list[None]]] = WeakKeyDictionary()
 
 for _name, _description in QUERIES.items():
     declare_form(_name, _description)
@@ -84,7 +81,7 @@ def instance_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Inst
 
     roots = [list(sources_of(env, Class, sources, "class", "CLASSFUN1")) for sources in members]
     searched = [[cls for root in some for cls in _searched(env.catalog, root)] for some in roots]
-    searches = _SEARCHES.setdefault(env, [])
+    searches = env.objects.searches
     held = [root for some in roots for root in some]
     for root in held:
         root.users += 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from ..catalog import Module
+from ..catalog import AnyConstruct, Module
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -46,3 +46,11 @@ def list_by_module(
         env.write(f"{module.name}:\n" * headed + "".join(lines))
         count += len(lines)
     env.write(total(count, noun, plural))
+
+
+def named(env: Engine, kind: type[AnyConstruct], name: str) -> AnyConstruct | None:
+    """The construct that an argument names. If there is none, that is reported."""
+    construct = env.catalog.find(kind, name)
+    if construct is None:
+        env.report("PRNTUTIL1", f"there is no {kind.kind} `{name}`")
+    return construct

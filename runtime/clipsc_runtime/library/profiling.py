@@ -56,7 +56,7 @@ def _rows(profiler: Profiler, subjects: Iterable[Construct | str], elapsed: floa
         own, total = (100 * seconds / elapsed for seconds in (tally.own, tally.total))
         if own >= profiler.threshold:
             name = subject if isinstance(subject, str) else subject.name
-            name = subject.heading if isinstance(subject, Method) else name
+            name = subject.description if isinstance(subject, Method) else name
             label = f"{name:<40}" if len(name) < 40 else f"{name}\n{'':<40}"
             rows.append(
                 f"{label} {tally.entries:7} {tally.own:15.6f} {own:9.2f}%"

@@ -9,7 +9,7 @@ from ..constructs import DYNAMIC, REQUIRED, Slot, Template
 from ..declarations import builtin
 from ..errors import ClipsError
 from ..values import TYPE_NAMES, Multifield, Value
-from .constructs import named
+from .listings import named
 
 if TYPE_CHECKING:
     from ..engine import Engine

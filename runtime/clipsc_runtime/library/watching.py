@@ -6,12 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .. import tracing
-from ..catalog import Construct
 from ..declarations import builtin
 from ..errors import ClipsError
-from ..generics import Method
-from ..kinds import KINDS
-from ..objects.handlers import ROLES, Handler
 from ..values import Value, describe
 
 if TYPE_CHECKING:
@@ -25,11 +21,11 @@ def _check_item(function: str, item: str, *others: str) -> None:
         raise ClipsError("ARGACCES2", message)
 
 
-def _kind(function: str, item: str) -> type[Construct]:
+def _kind(function: str, item: str) -> str:
     kind = tracing.WATCH_ITEMS.get(item)
     if kind is None:
         raise ClipsError("ARGACCES1", f"`({function} {item})` takes no names")
-    return KINDS[kind].construct
+    return kind
 
 
 def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> Iterator[Any]:
@@ -42,9 +38,9 @@ def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> I
 
     while waiting:
         kind, name = _kind(function, item), waiting.pop(0)
-        construct = env.catalog.find(kind, name) if type(name) is str else None
+        construct = env.catalog.look_up(kind, name) if type(name) is str else None
         if construct is None:
-            raise refuse(f"a {kind.kind}", name)
+            raise refuse(f"a {kind}", name)
         chosen = tracing.traceable(item, construct)
         if item == "methods" and waiting:
             index = waiting.pop(0)
@@ -55,6 +51,8 @@ def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> I
             message, role = waiting.pop(0), waiting.pop(0) if waiting else None
             if type(message) is not str or type(role) not in (str, type(None)):
                 raise refuse("a symbol", role if type(message) is str else message)
+            from ..objects.handlers import ROLES
+
             if role not in (None, *ROLES):
                 raise ClipsError("MSGFUN7", f"a handler is one of {', '.join(ROLES)}, not `{role}`")
             chosen = [one for one in chosen if one.name == message and role in (None, one.role)]
@@ -92,12 +90,12 @@ def _state(name: str, on: bool) -> str:
     return f"{name} = {'on' if on else 'off'}\n"
 
 
-def _line(item: str, construct: Construct) -> str:
+def _line(item: str, construct: Any) -> str:
     name = construct.name
-    if isinstance(construct, Handler):
+    if item == "message-handlers":
         name = f"{construct.cls.name} {name} {construct.role}"
-    elif isinstance(construct, Method):
-        name = f"{name} {construct.heading}"
+    elif item == "methods":
+        name = f"{name} {construct.description}"
     # CLIPS shows a rule's setting for `activations` even when asked about `rules`.
     return _state(name, tracing.is_watched("activations" if item == "rules" else item, construct))
 
@@ -109,7 +107,7 @@ def list_watch_items(env: Engine, item: str | None = None, *names: Value) -> Non
         env.write("".join(_state(each, each in env.watching) for each in tracing.WATCH_ITEMS))
         return
     _check_item("list-watch-items", item)
-    kind = _kind("list-watch-items", item).kind if names else tracing.WATCH_ITEMS[item]
+    kind = _kind("list-watch-items", item) if names else tracing.WATCH_ITEMS[item]
     env.write(_state(item, item in env.watching))
     for construct in _named(env, "list-watch-items", item, names):
         env.write(_line(item, construct))

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from ..declarations import wrong_count
 from ..errors import ClipsError
 from ..faults import running_frames
-from ..pending_calls import pending_calls
 from ..profiling import CONSTRUCTS
 from ..tracing import evaluation_depth
 from ..values import Value, flatten, show
@@ -174,7 +173,7 @@ def _system_action(messages: Messages, message: str) -> Callable[..., Value]:
 def _trace(env: Engine, opening: str, arguments: Sequence[Value]) -> None:
     """Print a trace, unless it is for one of the messages that a clear sends."""
     if not any(frame.f_code is type(env).clear.__code__ for frame, _ in running_frames()):
-        depth = evaluation_depth(env) + pending_calls()
+        depth = evaluation_depth(env)
         env.write(f"{opening} ED:{depth} ({' '.join(map(show, arguments))})\n")
 
 

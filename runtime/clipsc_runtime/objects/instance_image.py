@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Final, NamedTuple
 
 from ..errors import ClipsError
-from ..fact_image import _decode, _encode
+from ..fact_image import decode_value, encode_value
 from ..values import Value
 from .instances import Instance
 
@@ -28,14 +28,16 @@ def write_image(instances: Iterable[Instance]) -> bytes:
     classes, rows = {}, []
     for instance in instances:
         classes[instance.cls.name] = list(instance.slots)
-        rows.append([instance.name, instance.cls.name, *map(_encode, instance.slots.values())])
+        rows.append([instance.name, instance.cls.name, *map(encode_value, instance.slots.values())])
     body = json.dumps({"classes": classes, "instances": rows}, separators=(",", ":"))
     return b"%s%s\n%s\n" % (MAGIC, VERSION, body.encode("ascii"))
 
 
 def _saved(classes: dict[str, list[str]], name: Value, cls: Value, *items: Value) -> Saved:
-    values = (tuple(map(_decode, one)) if type(one) is list else _decode(one) for one in items)
-    if type(_decode(name)) is not str or not name:
+    values = (
+        tuple(map(decode_value, one)) if type(one) is list else decode_value(one) for one in items
+    )
+    if type(decode_value(name)) is not str or not name:
         raise ValueError(name)
     return Saved(name, cls, dict(zip(classes[cls], values, strict=True)))
 

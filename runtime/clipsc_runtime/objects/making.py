@@ -23,9 +23,7 @@ def override_value(values: Multifield) -> Value:
 
 
 def generated_name(store: Store) -> InstanceName:
-    while (name := InstanceName(unused_gensym(store.env))) in store.named:
-        pass
-    return name
+    return InstanceName(unused_gensym(store.env))
 
 
 def _named_class(env: Engine, name: Value) -> Class:

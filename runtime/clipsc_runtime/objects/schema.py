@@ -56,7 +56,6 @@ class Schema:
 
     def __init__(self, env: Engine) -> None:
         self.env = env
-        self.defaults_mode = "convenience"
 
     def define(
         self,
@@ -65,12 +64,13 @@ class Schema:
         *slots: ClassSlot,
         abstract: bool | None = None,
         reactive: bool | None = None,
+        convenient: bool = True,
     ) -> None:
         """Link a defclass. Each superclass is a module and a name: to inherit is not to use."""
         env, module = self.env, link.module
         above = [env.catalog.modules[home].tables[Class.kind][name] for home, name in superclasses]
         cls = Class(module, link.name, above, slots)
-        convenient = self.defaults_mode == "convenience"
+        link.origin = link.origin._replace(conservative=not convenient)
         cls.abstract, cls.reactive = settled_role(above[0], abstract, reactive, convenient)
         if cls.abstract and cls.reactive:
             message = f"class `{cls.name}` is abstract, so it cannot be reactive"

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..catalog import Catalog, Module
-from ..constructs import DYNAMIC, REQUIRED
+from ..catalog import Module
+from ..constructs import DYNAMIC, REQUIRED, Rule
 from ..dialects import CLASSIC
 from ..errors import UNSET, ClipsError
 from ..values import DUMMY_INSTANCE, InstanceName, Multifield, Value, describe, quote, show
@@ -32,11 +32,9 @@ class Store:
         self.requested: Sequence[Multifield] | None = None  # by a modify or a duplicate
         self._sharers: dict[ClassSlot, int] = {}  # how many instances have each shared slot
         self._defaults: dict[ClassSlot, Value] = {}  # those that never change
-        self._catalog: Catalog | None = None
-        if env.catalog.dialect.initial_fact:  # as if the store had been there for the last reset
-            self._predefine()
-            if not env.resetting:
-                self.add(Instance(self, InstanceName(INITIAL_OBJECT), self._initial_class()), False)
+        if env.catalog.dialect.initial_fact and not env.resetting:
+            # As if the store had been there for the last reset.
+            self.add(Instance(self, InstanceName(INITIAL_OBJECT), self._initial_class()), False)
 
     @cached_property
     def patterns(self) -> Patterns:
@@ -290,8 +288,6 @@ class Store:
     def make_initial(self) -> None:
         """The second half of a reset. A definstances ends at an instance that is not made."""
         catalog = self.env.catalog
-        if catalog.dialect.initial_fact and catalog is not self._catalog:
-            self._predefine()
         for definstances in catalog.every(Definstances):
             catalog.current = definstances.module
             if definstances.make_instances is None:
@@ -304,20 +300,21 @@ class Store:
     def _initial_class(self) -> Class:
         return system_class(self.env.catalog, INITIAL_OBJECT.upper())
 
-    def _predefine(self) -> None:
-        catalog = self._catalog = self.env.catalog
-        main = catalog.modules["MAIN"]
-        if INITIAL_OBJECT not in main.tables[Definstances.kind]:
-            catalog.add(Definstances(main, INITIAL_OBJECT))
-
-    def clear(self) -> None:
-        """Drop every instance. They are sent `delete`, as in CLIPS, but nothing is traced."""
-        for cls in self.env.catalog.every(Class):
+    def clear(self) -> bool:
+        """Send `delete` to every instance, with no trace of them, and say whether all went."""
+        classes = [(cls, cls.watched, cls.slots_watched) for cls in self.env.catalog.every(Class)]
+        rules = [(rule, rule.activations_watched) for rule in self.env.catalog.every(Rule)]
+        for cls, _, _ in classes:
             cls.watched = cls.slots_watched = False
+        for rule, _ in rules:
+            rule.activations_watched = False
         try:
             self.delete_all()
         except Exception as error:
             self.env.fail(error)
-        for instance in self.all():
-            self._drop(instance)
+        for cls, watched, slots_watched in classes:
+            cls.watched, cls.slots_watched = watched, slots_watched
+        for rule, watched in rules:
+            rule.activations_watched = watched
         self._defaults.clear()
+        return not self.named

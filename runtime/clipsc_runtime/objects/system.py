@@ -21,3 +21,4 @@ class ObjectSystem:
         self.patterns = Patterns(env)
         self.store = Store(env)
         self.messages = Messages(env)
+        self.searches: list[None] = []  # one for each member of a query that is being gone through
