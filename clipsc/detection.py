@@ -48,15 +48,15 @@ def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:
         elif span.text in _CLASSIC_WORDS:
             yield f"`{span.text}`", span
     for span in waits_for_initial_fact(modern):
-        yield f"`{span.text}`, which nothing matches in 6.4", span
+        yield "`(initial-fact)`, which 6.4 does not assert", span
 
 
 def waits_for_initial_fact(compilation: Compilation) -> Iterator[Span]:
-    """The patterns `(initial-fact)` and `(initial-object)`, unless the program asserts them."""
-    parts = tree.walk(*(node for one in compilation.definitions for node in one.actions))
-    asserted = {part.template.name for part in parts if isinstance(part, tree.NewFact)}
-    awaited = {"initial-fact", "initial-object"} - asserted
+    """The patterns for `(initial-fact)`, unless the program asserts that itself."""
+    for part in tree.walk(*(node for one in compilation.definitions for node in one.actions)):
+        if isinstance(part, tree.NewFact) and part.template.name == "initial-fact":
+            return
     for definition in compilation.definitions:
         if isinstance(definition, definitions.RuleDefinition):
             found = (pattern for branch in definition.branches for pattern in patterns_of(branch))
-            yield from dict.fromkeys(one.span for one in found if one.template.name in awaited)
+            yield from dict.fromkeys(one.span for one in found if one.template.name == "initial-fact")

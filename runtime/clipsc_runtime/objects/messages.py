@@ -69,6 +69,8 @@ class Messages:
         outer = self.active
         self.active = step, receiver, arguments, outer
         try:
+            if len(arguments) == step.count == 1:
+                return step.body(receiver, arguments[0])
             return (step.body if len(arguments) == step.count else step.call)(receiver, *arguments)
         finally:
             self.active = outer

@@ -42,10 +42,6 @@ class Patterns:
         self.env.agenda.expect_changing_times()
         return partial(self._root.memory, classes, attributes)
 
-    def class_added(self, cls: Class) -> None:
-        """A pattern is for the classes that there were when its rule was defined."""
-        cls.alpha = None
-
     def delay(self, on: bool) -> bool:
         """Hold matching back, or match what is queued. Gives the old setting."""
         old, self.delayed = self.delayed, on

@@ -87,7 +87,6 @@ class Schema:
         enter_class(env.catalog, cls, link.uses)
         for handler in cls.handlers.values():
             handler.watched = "message-handlers" in env.watching
-        env.objects.patterns.class_added(cls)
 
     def _with_default(self, own: ClassSlot) -> Slot:
         """The slot, with its static default computed and checked, or with an inherited one."""

@@ -36,12 +36,15 @@ class SlotReference:
     the value itself.
     """
 
-    __slots__ = ("classes", "messages", "put", "slot")
+    __slots__ = ("changed", "classes", "memory", "messages", "plain", "put", "slot")
 
     def __init__(self, messages: Messages, slot: ClassSlot) -> None:
         self.messages = messages
         self.put = messages.env.objects.store.put
         self.slot = slot
+        self.memory = messages.env.memory
+        self.changed = messages.env.objects.patterns.changed
+        self.plain = slot.access == "read-write" and not (slot.shared or slot.slot.multifield)
         self.classes: set[Class] = set()
 
     def _admit(self, instance: Instance) -> None:
@@ -62,9 +65,16 @@ class SlotReference:
         return instance.slots[self.slot.name]
 
     def write(self, instance: Instance, value: Value) -> Value:
-        slot = self.slot
-        if not (instance.alive and instance.cls in self.classes):
+        slot, cls, memory = self.slot, instance.cls, self.memory
+        if not (instance.alive and cls in self.classes):
             self._admit(instance)
+        if self.plain and value is not None and type(value) is not tuple:
+            observed = cls.slots_watched or memory.checks_constraints or memory.matching
+            if not (observed or instance.initializing or instance.overridden):
+                instance.slots[slot.name] = value  # all that `put` would do, without its calls
+                if cls.reactive and slot.reactive:
+                    self.changed(instance, slot)
+                return value
         if slot.access != "read-write":
             check_writable(instance, slot)
         if type(value) is tuple and not value and self.messages.asks_for_default(slot):
