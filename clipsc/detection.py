@@ -59,4 +59,6 @@ def waits_for_initial_fact(compilation: Compilation) -> Iterator[Span]:
     for definition in compilation.definitions:
         if isinstance(definition, definitions.RuleDefinition):
             found = (pattern for branch in definition.branches for pattern in patterns_of(branch))
-            yield from dict.fromkeys(one.span for one in found if one.template.name == "initial-fact")
+            yield from dict.fromkeys(
+                one.span for one in found if one.template.name == "initial-fact"
+            )

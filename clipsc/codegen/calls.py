@@ -9,6 +9,7 @@ from typing import Final
 from clipsc_runtime.declarations import Builtin
 from clipsc_runtime.values import ANY, INTEGER, MULTIFIELD, VOID
 
+from ..network.laziness import may_draw
 from ..semantics import tree
 from ..semantics.types import result_types
 from .emitter import Binding, Code, Emitter, expression
@@ -104,6 +105,7 @@ def _expand(emitter: Emitter, node: tree.Expand) -> Code:
 @expression(tree.BuiltinCall)
 def _builtin_call(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     builtin = node.builtin
+    emitter.unit.may_draw |= may_draw(node)
     if listed := expanded(emitter, node.arguments):
         call = f"env.builtins[{text_literal(builtin.name)}].call(env, {listed})"
         return Code(call, builtin.result_types)

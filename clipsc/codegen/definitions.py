@@ -8,7 +8,7 @@ from typing import Any
 
 from clipsc_runtime.dialects import Dialect
 
-from ..network import plan
+from ..network import laziness, plan
 from ..network.planner import plan_rule
 from ..semantics import definitions, tree
 from . import (  # noqa: F401  (these register their emitters)
@@ -36,6 +36,7 @@ def definition_text(definition: definitions.Definition, dialect: Dialect, names:
     maker = MAKERS.get(type(definition))
     parts = maker(unit, definition) if maker else _parts(unit, definition)
     inner = render(f"{header.kind}.py.j2", **parts)
+    inner = "link.count_activations()\n" * unit.may_draw + inner
     name = names.new(f"{header.kind.removeprefix('def')}_{header.name}")
     uses_engine = re.search(r"\benv\b", " ".join([inner, *unit.prologue.values()]))
     prologue = {"env": "link.env", **unit.prologue} if uses_engine else unit.prologue
@@ -93,10 +94,21 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     elif rule.salience is not None:
         functions.append(computing(unit, "salience", rule.salience))
         options.insert(0, f"salience={functions[-1].name}")
+    joins = [join for chain in chains for join in flattened(chain)]
+    logical = any(rule.logical)
+    quiet = not logical and laziness.is_quiet(rule.body)
+    pure = not (logical or rule.auto_focus or any(join.can_fail for join in joins))
+    pure = (
+        pure
+        and isinstance(rule.salience, tree.Constant | None)
+        and all(map(laziness.is_timeless, plans))
+    )
+    options += ["quiet=True"] * quiet + ["pure=True"] * pure
+    gated = [quiet and pure and laziness.uses_up_gate(one, rule.body) for one in plans]
     return {
-        "joins": [join for chain in chains for join in flattened(chain)],
+        "joins": joins,
         "functions": functions,
-        "branches": list(zip(chains, firing, plans, strict=True)),
+        "branches": list(zip(chains, firing, plans, gated, strict=True)),
         "options": options,
     }
 

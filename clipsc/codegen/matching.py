@@ -196,6 +196,12 @@ class JoinCode:
     after_loads: list[str] = field(default_factory=list)
     after: Test = field(default_factory=lambda: Test([], ""))
 
+    @property
+    def can_fail(self) -> bool:
+        return any(
+            test.lines for test in (self.test, self.after, *(one.test for one in self.steps))
+        )
+
 
 def join_code(unit: Unit, join: plan.Join) -> JoinCode:
     depth = join.depth

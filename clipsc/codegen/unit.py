@@ -38,6 +38,7 @@ class Unit:
     def __init__(self, header: Header, dialect: Dialect) -> None:
         self.dialect = dialect
         self.names = Names()
+        self.may_draw = False  # a random number
         self.prologue: dict[str, str] = {}
         self._constructs: dict[Construct, str] = {}
         self._constants: dict[str, str] = {}

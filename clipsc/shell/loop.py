@@ -26,6 +26,7 @@ class Shell:
 
     def __init__(self, dialect: Dialect) -> None:
         self.env = env = Engine(dialect)
+        env.agenda.counts_activations = True  # the next command may be (random)
         self.terminal: Terminal | None = None
         if sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb":
             from . import terminal  # prompt_toolkit takes long to import

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Final
 
-from .catalog import Module
+from .catalog import Construct, Module
 from .constructs import Rule
 from .errors import ClipsError
 from .glibc_random import GlibcRandom
@@ -53,6 +53,8 @@ class Agenda:
         self.levels: defaultdict[Module, list[Level]] = defaultdict(list)  # highest first
         self._serials = itertools.count()
         self._random = GlibcRandom()
+        self.counts_activations = False  # whether the program may ask for a random number
+        self._delicate: set[Construct] | None = None
         self._drawn = 0  # the activations with a lower serial have had their number
         self._times_change = False
 
@@ -77,6 +79,7 @@ class Agenda:
 
     def connect(self, rule: Rule, terminals: Iterable[Node] | None = None) -> None:
         """Give the rule's terminals the cheapest code that the present settings allow."""
+        self._delicate = None
         dynamic = rule.compute_salience is not None and self.salience_mode != "when-defined"
         simple = self.strategy == "depth" and not dynamic
         profiled = self.env.runner.profiler.mode == CONSTRUCTS
@@ -89,6 +92,19 @@ class Agenda:
             terminal.plain = not rule.watched and not profiled and terminal.logical is None
             observed = rule.activations_watched or terminal.supports
             terminal.on_drop = self._on_drop if observed else None
+
+    def may_be_lazy(self) -> bool:
+        """Whether the settings allow activations to go unmade."""
+        plain = self.strategy == "depth" and self.salience_mode == "when-defined"
+        return plain and not self.counts_activations and "statistics" not in self.env.watching
+
+    def delicate_templates(self) -> set[Construct]:
+        """Those whose facts must be matched at once, since the matching can be seen."""
+        if self._delicate is None:
+            rules = self.env.catalog.every(Rule)
+            seen = (rule for rule in rules if rule.activations_watched or not rule.pure)
+            self._delicate = {used for rule in seen for used in rule.uses}
+        return self._delicate
 
     def _activator(self, terminal: Node, level: Level) -> Receiver:
         pending, serials = level.pending, self._serials

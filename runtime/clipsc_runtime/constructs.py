@@ -160,6 +160,8 @@ class Rule(Construct):
         self.auto_focus = False
         self.activations_watched = False
         self.breakpoint = False
+        self.quiet = False  # its actions reach the network only through changes to facts
+        self.pure = False  # its conditions have no effect and no error, whenever they are matched
         self.branches: list[Node] = []
 
     def dispose(self) -> None:

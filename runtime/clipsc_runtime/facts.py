@@ -14,6 +14,7 @@ from .values import FACT_ADDRESS, Address, Multifield, Value, show
 
 if TYPE_CHECKING:
     from .engine import Engine
+    from .network.lazy import Backlog
 
 
 class Fact(Address):
@@ -59,7 +60,7 @@ class WorkingMemory:
     """The facts of an environment.
 
     Each operation has a short path for the usual case, and a full one for when `careful` is set:
-    by a watch, by logical support, or by a setting that is off by default.
+    by a watch, by logical support, by a backlog, or by a setting that is off by default.
     """
 
     def __init__(self, env: Engine) -> None:
@@ -68,6 +69,7 @@ class WorkingMemory:
         self.clock = 1
         self.matching = False
         self.careful = False
+        self.backlog: Backlog | None = None  # what lazy matching has put off
         self.duplicates_allowed = False
         self.checks_constraints = False
         # What to see to once matching ends: items that lost their support, and None for an error.
@@ -90,7 +92,7 @@ class WorkingMemory:
     def support_with(self, basis: Match | None) -> None:
         """Make what is asserted from now on depend on a match, or on nothing."""
         self.support.basis = basis
-        self.careful = self._always_careful or basis is not None
+        self.careful = self._always_careful or basis is not None or self.backlog is not None
 
     def facts(self, templates: Iterable[Template] | None = None) -> list[Fact]:
         """The facts of some templates, or of all, by index."""
@@ -159,9 +161,10 @@ class WorkingMemory:
             self.env.write(f"==> {fact.listing(changed)}\n")
         if self.checks_constraints:
             self._check(fact)
-        self.matching = True
-        template.alpha.out(fact, values)
-        self.matching = False
+        if self.backlog is None or not self.backlog.holds(fact, values):
+            self.matching = True
+            template.alpha.out(fact, values)
+            self.matching = False
         if self.unsettled:
             self.settle(fact)
         return fact
@@ -210,10 +213,11 @@ class WorkingMemory:
                 if other.alive and other.values == fact.values:
                     template.table[other.values] = other
                     break
-        entries, fact.entries = fact.entries, None
-        self.matching = True
-        withdraw(entries)
-        self.matching = False
+        if self.backlog is None or not self.backlog.holds(fact, None):
+            entries, fact.entries = fact.entries, None
+            self.matching = True
+            withdraw(entries)
+            self.matching = False
         return True
 
     def modify(self, fact: Fact, values: Multifield) -> Value:

@@ -11,6 +11,7 @@ from .catalog import Construct, Module, Origin, Port
 from .constructs import STATIC, Deffacts, Function, Global, Rule, Slot, Template, imply
 from .declarations import wrong_count
 from .errors import ClipsError
+from .network.lazy import Gate
 from .network.linking import Addition, Branch
 from .tracing import trace_function
 from .values import Value
@@ -83,6 +84,10 @@ class Linker:
         construct.text, construct.origin = self.text, self.origin
         self.env.catalog.stamp(construct, self.uses)
 
+    def count_activations(self) -> None:
+        """Note that this unit may ask for a random number, so that no activation may go unmade."""
+        self.env.agenda.counts_activations = True
+
     def define_command(self, command: Callable[[], Value], outermost: str | None) -> None:
         """`outermost` names the built-in whose result the command has after an error."""
         self.command = command, outermost
@@ -131,10 +136,12 @@ class Linker:
         *branches: Branch,
         salience: int | Callable[[], Value] = 0,
         auto_focus: bool = False,
+        quiet: bool = False,
+        pure: bool = False,
     ) -> None:
         env = self.env
         rule = Rule(self.module, self.name)
-        rule.auto_focus = auto_focus
+        rule.auto_focus, rule.quiet, rule.pure = auto_focus, quiet, pure
         if isinstance(salience, int):
             rule.salience = salience
         else:
@@ -158,6 +165,8 @@ class Linker:
             env.agenda.connect(rule, [terminal])
             assert terminal.parent is not None
             terminal.parent.add_successor(terminal)
+            if branch.gated:
+                Gate(env, rule, terminal)
         if self.traces_joins:
             env.write("".join(marks + "\n" for marks in addition.trace))
         env.memory.matching = True

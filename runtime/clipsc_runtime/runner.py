@@ -86,6 +86,8 @@ class Runner:
             self._cycle(limit, statistics)
         finally:
             self.running, self.halted, self.firing = False, False, None
+            if env.memory.backlog is not None:
+                env.memory.backlog.catch_up()
             if env.focus.modules:
                 env.catalog.current = env.focus.modules[-1]
         if limit - self.fired == self.fired:  # CLIPS compares what is left with what has fired
@@ -108,7 +110,11 @@ class Runner:
             every_cycle = agenda.salience_mode == "every-cycle"
             self.attention = returned = aftermath = False
             try:
-                if agenda.strategy != "depth" or statistics or self._breakpoints or every_cycle:
+                if env.memory.backlog is not None:
+                    env.memory.backlog.fired = True
+                    self.fired += 1
+                    returned = self._fire(match)
+                elif agenda.strategy != "depth" or statistics or self._breakpoints or every_cycle:
                     agenda.take(match)
                     self.fired += 1
                     returned = self._fire(match)
@@ -136,6 +142,11 @@ class Runner:
     def _next(self) -> Match | None:
         """The next activation to fire, after popping the modules that have none."""
         env, focus = self.env, self.env.focus
+        backlog = env.memory.backlog
+        if backlog is not None:
+            if found := backlog.next_activation():
+                return found
+            backlog.catch_up()
         if not focus.modules:
             focus.push(env.catalog.modules["MAIN"])
         while focus.modules:

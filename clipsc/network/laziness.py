@@ -1,0 +1,92 @@
+"""What can be proved of a rule, so that the runtime may match lazily where no one can tell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Final
+
+from clipsc_runtime.constructs import DYNAMIC
+from clipsc_runtime.network.joins import POSITIVE
+
+from ..semantics import tree
+from . import plan
+
+_FEWEST_JOINS: Final = 3
+# These take the engine, but neither look at the network nor run the program's code.
+_UNOBSERVANT: Final = frozenset({
+    "printout", "print", "println", "format", "retract", "gensym", "gensym*", "halt", "focus", "/",
+})  # fmt: skip
+_DRAWING: Final = frozenset({
+    "random", "seed", "eval", "build", "funcall", "load", "load*", "bload", "batch", "batch*",
+    "assert-string", "str-assert",
+})  # fmt: skip
+
+
+def may_draw(call: tree.BuiltinCall) -> bool:
+    """Whether a call can lead to a random number, which depends on every activation so far."""
+    match call.builtin.name, call.arguments:
+        case "set-strategy", [tree.Constant(value=strategy)]:
+            return bool(strategy == "random")
+    return call.builtin.name in _DRAWING or call.builtin.name == "set-strategy"
+
+
+def is_quiet(actions: tree.Body) -> bool:
+    """Whether actions can reach the network only by asserting, modifying and retracting facts."""
+    for part in tree.walk(*actions):
+        match part:
+            case tree.BuiltinCall(builtin=builtin):
+                if builtin.needs_engine and builtin.name not in _UNOBSERVANT:
+                    return False
+            case tree.NewFact(template=template):
+                if any(slot.default_kind == DYNAMIC for slot in template.slots):
+                    return False
+            case tree.FunctionCall() | tree.Enclosed() | tree.Query():
+                return False
+            case _ if type(part).__module__ != tree.__name__:  # COOL, which can run handlers
+                return False
+    return True
+
+
+def _tests(joins: Iterable[plan.Join]) -> list[tree.Node]:
+    return [
+        test
+        for join in joins
+        for test in (
+            *join.tests,
+            *join.after,
+            *(one for step in join.steps for one in step.tests),
+            *_tests(join.group),
+        )
+    ]
+
+
+def is_timeless(branch: plan.Branch) -> bool:
+    """Whether the tests depend on the matched values alone, and not on when they are made."""
+    for part in tree.walk(*_tests(branch.joins)):
+        match part:
+            case tree.BuiltinCall(builtin=builtin):
+                if builtin.needs_engine or not builtin.total or builtin.family == "facts":
+                    return False
+            case tree.Constant() | tree.AllOf() | tree.AnyOf() | tree.Negation():
+                pass
+            case _ if type(part).__module__ != plan.__name__:
+                return False
+    return True
+
+
+def uses_up_gate(branch: plan.Branch, actions: tree.Body) -> bool:
+    """Whether a long rule begins with a fact that its actions modify or retract."""
+    first = branch.joins[0]
+    if len(branch.joins) < _FEWEST_JOINS or any(join.group for join in branch.joins):
+        return False
+    if first.kind != POSITIVE or first.template is None or any(step.split for step in first.steps):
+        return False
+    used_up: list[tree.Node] = []
+    for action in actions:
+        match action:
+            case tree.Change(name="modify"):
+                used_up.append(action.fact)
+            case tree.BuiltinCall() if action.builtin.name == "retract":
+                used_up += action.arguments
+    reads = (branch.variables.get(one.var) for one in used_up if isinstance(one, tree.Local))
+    return any(read and read.location.address and read.location.join == 0 for read in reads)

@@ -1,0 +1,151 @@
+"""Lazy matching: firing a rule's newest activation without building the others.
+
+It serves rules whose actions use up their first fact, the gate, and with it all their other
+activations. docs/performance.md says why no program can tell.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Final
+
+from ..constructs import Rule
+from .joins import Node
+from .matches import Entry, Match, remove, withdraw
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+    from ..facts import Fact
+
+WORTHWHILE: Final = 32  # the fewest activations from one gate that are worth not building
+_CREDIT: Final = 8  # how many searches in a row may be in vain
+
+
+class Gate:
+    """Stands before a rule's second join, and may keep a new first fact waiting there."""
+
+    def __init__(self, env: Engine, rule: Rule, terminal: Node) -> None:
+        self.env, self.rule = env, rule
+        self.level = env.agenda.level(rule.module, rule.salience)
+        self.nodes = [terminal]  # from the first join on
+        while self.nodes[0].parent is not None:
+            self.nodes.insert(0, self.nodes[0].parent)
+        self.expand = self.nodes[1].left
+        self.wide = False
+        self.credit = _CREDIT
+        self.nodes[1].replace_left(self._receive)
+
+    def _receive(self, parent: Match, entry: Entry) -> None:
+        env = self.env
+        if self.wide and self.credit and self._is_unobserved() and self._is_last():
+            env.memory.backlog = Backlog(self, parent, entry)
+            env.memory.careful = env.runner.attention = True
+            return
+        before = len(self.level.pending)
+        self.expand(parent, entry)
+        self.wide = len(self.level.pending) - before >= WORTHWHILE
+
+    def _is_unobserved(self) -> bool:
+        env, firing = self.env, self.env.runner.firing
+        return (
+            firing is not None
+            and firing.rule is not None
+            and firing.rule.quiet
+            and env.agenda.may_be_lazy()
+            and not (self.rule.activations_watched or env.routers.custom or env.memory.unsettled)
+        )
+
+    def _is_last(self) -> bool:
+        """Whether the rest of the rule is its own, and is all that the fact has left to visit."""
+        first, second, *later = self.nodes
+        if any(
+            node.successors != [after] for node, after in zip(self.nodes[1:], later, strict=False)
+        ):
+            return False
+        memory = first.memory
+        assert memory is not None and memory.node is not None
+        return (
+            first.successors[-1] is second
+            and memory.joins[-1] is first
+            and not memory.node.children
+            and all(
+                step.parent is None
+                or step.parent.cases is not None
+                or next(iter(step.parent.children.values())) is step
+                for step in memory.node.path()
+            )
+        )
+
+    def search(self, parent: Match, entry: Entry) -> Match | None:
+        """The last activation that `expand` would make. The network is left as it was."""
+        found = self._descend(1, parent, entry)
+        trial = parent.child
+        remove(trial)
+        trial.parent = parent  # The actions read their variables through it.
+        return found
+
+    def _descend(self, position: int, parent: Match, entry: Entry | None) -> Match | None:
+        node = self.nodes[position]
+        if node.rule is not None:
+            match = Match()
+            match.node, match.parent, match.entry, match.level = node, parent, entry, None
+            return match
+        passed: list[tuple[Match, Entry | None]] = []
+        out, node.out = node.out, lambda match, other: passed.append((match, other))
+        try:
+            (self.expand if position == 1 else node.left)(parent, entry)
+        finally:
+            node.out = out
+        searches = (self._descend(position + 1, *pair) for pair in reversed(passed))
+        return next(filter(None, searches), None)
+
+
+class Backlog:
+    """The work that a gate has put off, and the changes that have queued behind it since."""
+
+    def __init__(self, gate: Gate, parent: Match, entry: Entry) -> None:
+        self.gate, self.parent, self.entry = gate, parent, entry
+        self.fired = False
+        self._changes: list[tuple[Fact, Any]] = []
+
+    def next_activation(self) -> Match | None:
+        """The gate's newest activation, if that is the next to fire."""
+        gate, env = self.gate, self.gate.env
+        module = gate.rule.module
+        if self.fired or env.focus.modules[-1:] != [module]:
+            return None
+        levels = env.agenda.levels[module]
+        if any(level.pending for level in levels[: levels.index(gate.level)]):
+            return None
+        gate.credit -= 1
+        return gate.search(self.parent, self.entry)
+
+    def holds(self, fact: Fact, values: Any) -> bool:
+        """Queue a new fact, or with no values a retraction. Otherwise catch up, and say False."""
+        if self.fired and values is None and fact is self.entry.item:
+            self.gate.credit = _CREDIT
+            self._finish(expands=False)
+        elif self.fired and fact.template not in self.gate.env.agenda.delicate_templates():
+            self._changes.append((fact, values))
+            return True
+        else:
+            self.catch_up()
+        return False
+
+    def catch_up(self) -> None:
+        """Bring the network to where it would be, had nothing been put off."""
+        self._finish(expands=True)
+
+    def _finish(self, expands: bool) -> None:
+        memory = self.gate.env.memory
+        memory.backlog = None
+        memory.support_with(memory.support.basis)
+        if expands:
+            self.gate.expand(self.parent, self.entry)
+            if self.fired:
+                self.gate.level.pending.popitem()[0].level = None
+        for fact, values in self._changes:
+            if values is None:
+                entries, fact.entries = fact.entries, None
+                withdraw(entries)
+            else:
+                fact.template.alpha.out(fact, values)
