@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs bench
 
 demo: .venv/ready
 	mkdir -p build
@@ -15,9 +15,13 @@ lint: .venv/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+	$(BIN)/mypy --strict -p benchmarks
 
 docs: .venv/ready
 	$(BIN)/python tools/function_reference.py > docs/functions.md
+
+bench: .venv/ready
+	$(BIN)/python -m benchmarks $(ARGS)
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,7 @@
+"""The sections, in the order of the page. A new one is listed here, and has markers there."""
+
+from typing import Final
+
+from . import growth, startup, workloads
+
+SECTIONS: Final = (workloads.SECTION, growth.SECTION, startup.SECTION)
