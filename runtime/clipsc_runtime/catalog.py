@@ -126,7 +126,7 @@ class Catalog:
         self.checks_statically = True
         self.class_defaults = "convenience"
         self.watching: set[str] = set()  # the watch items that new constructs start with
-        self._serial = 0
+        self.serial = 0
 
     def draft(self) -> Catalog:
         """A copy with the same constructs, in which a form can be checked without a trace."""
@@ -149,7 +149,7 @@ class Catalog:
             self.main_is_redefinable = False
         module = self.current = self.modules.setdefault(name, Module(name))
         module.text, module.imports, module.exports = text, tuple(imports), tuple(exports)
-        module.serial = self._serial = self._serial + 1
+        module.serial = self.serial = self.serial + 1
 
     def add(self, construct: AnyConstruct, uses: Iterable[Construct] = ()) -> AnyConstruct:
         """Put a construct last in its module, in place of any other of that name."""
@@ -163,7 +163,7 @@ class Catalog:
 
     def stamp(self, construct: Construct, uses: Iterable[Construct] = ()) -> None:
         """Note a definition. A handler or a method, which is in no table, needs only this."""
-        construct.serial = self._serial = self._serial + 1
+        construct.serial = self.serial = self.serial + 1
         construct.use(uses)
 
     def remove(self, construct: Construct) -> None:

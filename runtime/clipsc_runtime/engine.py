@@ -22,6 +22,7 @@ from .values import Value, WholeFloat, show
 
 if TYPE_CHECKING:
     from .objects.system import ObjectSystem
+    from .symbols_in_use import SymbolsInUse
 
 _SHOWN_CALLS: Final = 6
 
@@ -63,6 +64,7 @@ class Engine:
         self.float_dividend = True
         self.code_page: str | None = None  # for the files that are not in Unicode
         self.gensym_counter = 1
+        self._symbols: SymbolsInUse | None = None
         self.error_value: Value = "FALSE"
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
@@ -156,13 +158,12 @@ class Engine:
         return self.cool.store.count() if self.cool else 0
 
     def symbol_in_use(self, name: str) -> bool:
-        """Whether a fact or a global holds this symbol, or an instance has it for a name."""
-        if self.cool and self.cool.store.find(name):
-            return True
-        held = [fact.values for fact in self.memory.facts()]
-        held += [(variable.value,) for variable in self.catalog.every(Global)]
-        fields = (field for values in held for field in values)
-        return any(name in field if type(field) is tuple else name == field for field in fields)
+        """Whether a fact, global, construct or instance's name has this `gensym` symbol."""
+        if self._symbols is None:
+            from .symbols_in_use import SymbolsInUse
+
+            self._symbols = SymbolsInUse(self)
+        return name in self._symbols
 
     def reset(self) -> None:
         """Back to the initial facts and values, with the focus on MAIN."""
@@ -184,6 +185,7 @@ class Engine:
         if self.cool:
             self.cool.store.delete_all()
         self.memory.clear()
+        self._symbols = None
         try:
             if self.resets_globals:
                 for variable in catalog.every(Global):

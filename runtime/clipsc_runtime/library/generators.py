@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 from typing import TYPE_CHECKING
 
@@ -42,20 +41,10 @@ def gensym(env: Engine) -> str:
     return f"gen{count}"
 
 
-def _in_a_construct(env: Engine, symbol: str) -> bool:
-    """Whether a construct has this name, or this word in its text."""
-    for module in env.catalog.modules.values():
-        for table in module.tables.values():
-            texts = (one.text for one in table.values() if one.text and symbol in one.text)
-            if symbol in table or any(re.search(rf"\b{symbol}\b", text) for text in texts):
-                return True
-    return False
-
-
 @builtin("gensym*", "", "symbol")
 def unused_gensym(env: Engine) -> str:
     """The next symbol of the `gensym` series that is not in use."""
-    while env.symbol_in_use(name := gensym(env)) or _in_a_construct(env, name):
+    while env.symbol_in_use(name := gensym(env)):
         pass
     return name
 
