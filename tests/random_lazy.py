@@ -43,7 +43,9 @@ class Steered(Generator):
         shown = " ".join(name.lstrip("$") for name in dict.fromkeys(bound))
         self.count += 1
         head = f"(defrule s{self.count} ?g <- (gate (stage {stage}) (turn ?t))"
-        return f"{head} {' '.join(conditions)} => (println s{self.count} ?f {shown}) {' '.join(actions)})"
+        return " ".join(
+            [head, *conditions, f"=> (println s{self.count} ?f {shown})", *actions, ")"]
+        )
 
     def step(self):
         kind = self.random.random()

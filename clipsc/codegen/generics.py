@@ -2,10 +2,47 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
+from clipsc_runtime.declarations import builtins_of
+
+from ..semantics import tree
 from ..semantics.generics import GenericDefinition, MethodDefinition
+from .emitter import Code, Emitter, expression
 from .literals import text_literal, tuple_text
 from .parts import Parts, parts_of, procedure
 from .unit import Unit
+
+
+@dataclass(frozen=True, slots=True)
+class _NextMethod(tree.Node):
+    """A `call-next-method` that knows its method and arguments, and need not search the stack."""
+
+    method: str
+    arguments: tree.Body
+
+
+@expression(_NextMethod)
+def _next_method(emitter: Emitter, node: _NextMethod) -> Code:
+    emitter.risks += 1
+    arguments = tuple_text(code.text for code in emitter.values(node.arguments))
+    return Code(f"{node.method}.call_next({arguments})")
+
+
+def _calling_next(unit: Unit, method: MethodDefinition, name: str) -> tree.Body:
+    """The method's actions, with direct calls where its parameters still hold its arguments."""
+    overloads = method.generic.name in builtins_of(unit.dialect)  # a built-in may need the module
+    if overloads or method.wildcard or any(var.assigned for var in method.parameters):
+        return method.body
+
+    def change(node: tree.Node) -> tree.Node | None:
+        if isinstance(node, tree.BuiltinCall) and node.builtin.name == "call-next-method":
+            given = tuple(tree.Local(node.span, var) for var in method.parameters)
+            return _NextMethod(node.span, name, given)
+        return None
+
+    body: tree.Body = tree.rewrite(method.body, change)
+    return body
 
 
 @parts_of(GenericDefinition)
@@ -16,7 +53,8 @@ def _generic(unit: Unit, definition: GenericDefinition) -> Parts:
 @parts_of(MethodDefinition)
 def _method(unit: Unit, method: MethodDefinition) -> Parts:
     generic = unit.construct(method.generic)
-    body = procedure(unit, method.parameters, method.wildcard, method.body)
+    name = unit.names.new("method")
+    body = procedure(unit, method.parameters, method.wildcard, _calling_next(unit, method, name))
     functions, arguments = [body], [body.name]
     for restriction, query in zip(method.signature.restrictions, method.queries, strict=True):
         fields = [tuple_text(map(unit.construct, restriction.classes))]
@@ -26,4 +64,4 @@ def _method(unit: Unit, method: MethodDefinition) -> Parts:
         arguments.append(tuple_text(fields))
     arguments += ["wildcard=True"] * method.signature.wildcard
     arguments += [f"index={method.index}"] * (method.index is not None)
-    return {"generic": generic, "functions": functions, "arguments": arguments}
+    return {"generic": generic, "name": name, "functions": functions, "arguments": arguments}

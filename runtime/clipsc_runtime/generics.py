@@ -70,6 +70,14 @@ class Method(Construct):
     def description(self) -> str:
         return f"{'SYS' * self.system}{self.index:<2} {self.signature.text()}"
 
+    def call_next(self, arguments: Multifield) -> Value:
+        """Run the method that this one shadows."""
+        shadowed = self.generic.next_method(self, arguments)
+        if shadowed is None:
+            message = f"method {self.number} of `{self.name}` shadows no method that applies"
+            raise ClipsError("GENRCEXE2", message)
+        return self.generic.proceed(shadowed, arguments)
+
     def set_watch(self, on: bool) -> None:
         """Turn the trace on or off, and go through the profiler if that is on."""
         self.watched = on
@@ -161,8 +169,15 @@ class Generic(Construct):
         return method.run(*arguments)
 
     def next_method(self, previous: Method, arguments: Multifield) -> Method | None:
-        for candidate in self.candidates(arguments):
-            if candidate.method.rank > previous.rank and self.applies(candidate, arguments):
+        found = None
+        if len(arguments) == 1:  # as in `call`, the usual case does without building a key
+            (first,) = arguments
+            kind = first.cls if type(first) is Instance and first.alive else type(first)
+            found = self._candidates.get((kind,))
+        for candidate in found or self.candidates(arguments):
+            if candidate.method.rank > previous.rank and (
+                not (candidate.queries or candidate.misfit) or self.applies(candidate, arguments)
+            ):
                 return candidate.method
         return None
 
@@ -269,7 +284,7 @@ class Generic(Construct):
         *restrictions: tuple[Any, ...],
         wildcard: bool = False,
         index: int | None = None,
-    ) -> None:
+    ) -> Method:
         signature = Signature(tuple(Restriction(*one) for one in restrictions), wildcard)
         before = list(self.methods)
         method = self.add(signature, index, link.uses)
@@ -278,6 +293,7 @@ class Generic(Construct):
         method.set_watch(method.watched if replaces else "methods" in self.env.watching)
         self.env.catalog.stamp(method)
         self.move_last()
+        return method
 
     def set_watch(self, on: bool) -> None:
         self.watched = on

@@ -9,7 +9,7 @@ from typing import Final
 
 RECURSION_LIMIT: Final = 25_000
 # Partial matches are freed by reference counts. Left at 700, the cycle collector only rescans them.
-_COLLECTION_THRESHOLD: Final = 200_000
+_COLLECTION_THRESHOLD: Final = 1_000_000
 
 
 class _Headroom:

@@ -71,11 +71,7 @@ def next_methodp(env: Engine) -> bool:
 def call_next_method(env: Engine) -> Value:
     """Run the method that the running one shadows, with the same arguments."""
     method, arguments = _running(env, "call-next-method")
-    shadowed = method.generic.next_method(method, arguments)
-    if shadowed is None:
-        message = f"method {method.number} of `{method.name}` shadows no method that applies"
-        raise ClipsError("GENRCEXE2", message)
-    return method.generic.proceed(shadowed, arguments)
+    return method.call_next(arguments)
 
 
 @builtin("override-next-method", "any*", "any")

@@ -102,7 +102,26 @@ def _core(
             run(step, receiver, arguments)
         return value
 
-    return Step(core)
+    def core_of_one(receiver: Value, argument: Value) -> Value:
+        """The same for one argument, with `run` written out."""
+        outer, arguments = messages.active, (argument,)
+        try:
+            for step in opening:
+                messages.active = step, receiver, arguments, outer
+                step.body(receiver, argument)
+            messages.active = primary, receiver, arguments, outer
+            value = primary.body(receiver, argument)
+            for step in closing:
+                messages.active = step, receiver, arguments, outer
+                step.body(receiver, argument)
+            return value
+        finally:
+            messages.active = outer
+
+    whole = Step(core)
+    if all(step.count == 1 for step in (*opening, primary, *closing)):
+        whole.body, whole.count = core_of_one, 1
+    return whole
 
 
 def _step(messages: Messages, handler: Handler) -> Step:

@@ -101,9 +101,8 @@ class Messages:
         active = self.active
         if active is None or active[0].shadowed is None:
             raise ClipsError("MSGPASS1", "there is no shadowed handler to call here")
-        return self.run(
-            active[0].shadowed, active[1], active[2] if arguments is None else arguments
-        )
+        given = active[2] if arguments is None else arguments
+        return self.run(active[0].shadowed, active[1], given)
 
     def current_handler(self) -> Handler | None:
         """The handler whose own actions are running: not those of a function that it calls."""
