@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
-import argparse
 import os
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from . import tracing
 from .engine import Engine
 from .errors import ClipsError, Exit, Halted
 from .interrupts import interruptible
-from .library.fact_files import load_facts
 from .process import headroom
 from .strategies import STRATEGIES
 from .values import string
 
 if TYPE_CHECKING:
+    import argparse
+
     from .program import Program
+
+
+class _NoOptions:
+    """What an empty command line parses to, without the time that argparse takes to start."""
+
+    facts = watch = strategy = show = ()
+    limit = -1
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -61,9 +68,13 @@ def guarded(action: Callable[[], int]) -> int:
 
 
 def main(program: Program, resets: bool) -> int:
-    parser = argparse.ArgumentParser(description=f"Run {', '.join(program.files)}.")
-    add_options(parser)
-    options = parser.parse_args()
+    options = cast("argparse.Namespace", _NoOptions)
+    if sys.argv[1:]:
+        import argparse
+
+        parser = argparse.ArgumentParser(description=f"Run {', '.join(program.files)}.")
+        add_options(parser)
+        options = parser.parse_args()
     return guarded(lambda: Script(program, options).run(resets))
 
 
@@ -109,6 +120,8 @@ class Script:
             for strategy in options.strategy:
                 env.agenda.set_strategy(strategy)
             for file in options.facts:
+                from .library.fact_files import load_facts
+
                 if load_facts(env, string(file)) < 0:
                     raise Halted
             for item in options.watch:
