@@ -75,14 +75,14 @@ class WorkingMemory:
         # What to see to once matching ends: items that lost their support, and None for an error.
         self.unsettled: list[Any] = []
         self.support = Support(self.unsettled)
-        self._always_careful = self._has_duplicates = self._settling = False
+        self._always_careful = self.has_duplicates = self._settling = False
 
     def review(self) -> None:
         """Decide again whether the short paths will do, after a setting or a watch changed."""
         catalog = self.env.catalog
-        self._has_duplicates |= self.duplicates_allowed
+        self.has_duplicates |= self.duplicates_allowed
         self._always_careful = (
-            self._has_duplicates
+            self.has_duplicates
             or self.checks_constraints
             or "facts" in self.env.watching
             or any(template.watched for template in catalog.every(Template))
@@ -208,7 +208,7 @@ class WorkingMemory:
         fact.alive = False
         if template.table.get(fact.values) is fact:
             del template.table[fact.values]
-        if self._has_duplicates and len(template.table) < len(template.facts) - 1:
+        if self.has_duplicates and len(template.table) < len(template.facts) - 1:
             for other in reversed(template.facts.values()):
                 if other.alive and other.values == fact.values:
                     template.table[other.values] = other
@@ -307,5 +307,5 @@ class WorkingMemory:
             self.retract(fact)
         self.next_index = 0 if self.env.catalog.dialect.initial_fact else 1
         self.clock = 1
-        self._has_duplicates = False
+        self.has_duplicates = False
         self.review()

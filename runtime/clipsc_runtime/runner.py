@@ -98,7 +98,8 @@ class Runner:
 
     def _cycle(self, limit: int, statistics: Statistics | None) -> None:
         env, agenda = self.env, self.env.agenda
-        self.note_breakpoints()
+        if self._breakpoints:
+            self.note_breakpoints()
         while (match := self._next()) is not None:
             rule = match.node.rule
             if rule.breakpoint and self.fired:

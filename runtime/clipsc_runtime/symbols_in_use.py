@@ -71,7 +71,7 @@ class SymbolsInUse:
                 # Half way through a modify, an old fact is already listed by its new values.
                 if fact.time >= self.clock or values is not fact.values:
                     self._note(fact, fact.values)
-                elif not memory._has_duplicates:
+                elif not memory.has_duplicates:
                     break
         self.clock = memory.clock
 
