@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 from . import facts, values
+from .api.agenda import AgendaPart
+from .api.classes import ClassesPart
+from .api.errors import CLIPSError as CLIPSError
+from .api.externs import ExternsPart
+from .api.functions import FunctionsPart
+from .api.instances import InstancesPart
+from .api.modules import ModulesPart
+from .api.state import StatePart
 from .engine import Engine, compiler
-from .errors import ClipsError
 from .library.fact_files import load_facts
 from .library.facts import assert_string
 from .process import headroom
 from .values import Value, string, text_of
 
 if TYPE_CHECKING:
-    from .program import Program
-
-
-class CLIPSError(RuntimeError):
-    """An error in CLIPS code. Its text is the whole message."""
+    pass
 
 
 class Symbol(str):
@@ -75,10 +77,10 @@ def _to_python(value: Value) -> Any:
     return converters[kind](value) if kind in converters else value
 
 
-class Environment:
+class Environment(
+    AgendaPart, ModulesPart, FunctionsPart, ClassesPart, InstancesPart, StatePart, ExternsPart
+):
     """Constructs, facts and an agenda. Two environments share nothing."""
-
-    _program: ClassVar[Program | None] = None
 
     def __init__(self) -> None:
         program = self._program
@@ -86,24 +88,6 @@ class Environment:
         if program:
             with self._raising():
                 program.load(self._engine)
-
-    @contextmanager
-    def _raising(self) -> Iterator[None]:
-        """Turn the errors that are reported here into one CLIPSError."""
-        engine = self._engine
-        outer = engine.captured_errors
-        errors: list[tuple[ClipsError, str]] = []
-        engine.captured_errors = errors
-        try:
-            with headroom:
-                yield
-        except Exception as error:
-            engine.fail(error)
-        finally:
-            engine.captured_errors = outer
-            engine.forgive()
-        if errors:
-            raise CLIPSError("".join(text for _, text in errors).rstrip())
 
     def reset(self) -> None:
         """Retract all facts, give the globals their first values, and assert the deffacts."""

@@ -1,0 +1,1 @@
+"""The classes of the Python interface. Users import them from `clipsc`."""

@@ -1,0 +1,9 @@
+"""Classes."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class ClassesPart(Base):
+    pass

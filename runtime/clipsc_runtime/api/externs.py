@@ -1,0 +1,9 @@
+"""Externs."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class ExternsPart(Base):
+    pass

@@ -1,0 +1,9 @@
+"""Instances."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class InstancesPart(Base):
+    pass

@@ -1,0 +1,9 @@
+"""Modules."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class ModulesPart(Base):
+    pass

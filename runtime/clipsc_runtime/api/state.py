@@ -1,0 +1,9 @@
+"""State."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class StatePart(Base):
+    pass

@@ -1,0 +1,1 @@
+"""State files: all of an environment that a run changes, as data."""
