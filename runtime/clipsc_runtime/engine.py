@@ -21,6 +21,8 @@ from .runner import Runner
 from .values import Value, WholeFloat, show
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .objects.system import ObjectSystem
     from .symbols_in_use import SymbolsInUse
 
@@ -58,6 +60,7 @@ class Engine:
         self.runner = Runner(self)
         self.focus = FocusStack(self)
         self.bindings: dict[str, Value] = {}  # the variables bound at the top level
+        self.externs: dict[str, Callable[..., object]] = {}  # the host's functions, by name
         self.resets_globals = True
         self.resetting = False
         self.commands: list[list[Construct]] = []  # what each command that is running uses
