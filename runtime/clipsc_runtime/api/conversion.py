@@ -1,0 +1,89 @@
+"""Values on their way between Python and CLIPS."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import values
+from ..values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, WholeFloat
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+class Symbol(str):
+    """A CLIPS symbol, as opposed to a string."""
+
+    __slots__ = ()
+
+
+class InstanceName(Symbol):
+    """The name of an instance, without its brackets."""
+
+    __slots__ = ()
+
+
+class Addressed:
+    """What Python holds of a fact or an instance, and CLIPS takes back as its address."""
+
+    __slots__ = ("_env", "_thing")
+    _env: Engine
+    _thing: Any
+
+
+def to_python(env: Engine, value: Value) -> Any:
+    """The Python form of a CLIPS value. TRUE, FALSE and nil stay symbols, and void is None."""
+    kind = type(value)
+    if kind is int or kind is float or value is None:
+        return value
+    if kind is str:
+        return Symbol(value)
+    if kind is bytes:
+        return value.decode("utf-8", "surrogateescape")
+    if kind is WholeFloat:
+        return float(value)
+    if kind is tuple:
+        return tuple([to_python(env, field) for field in value])
+    if kind is values.InstanceName:
+        return InstanceName(value)
+    if kind is ExternalAddress:
+        return value.target
+    if value is values.DUMMY_FACT or value is values.DUMMY_INSTANCE:
+        return None
+    if value.type == values.FACT_ADDRESS:
+        from .facts import wrap_fact
+
+        return wrap_fact(env, value)
+    from .instances import Instance
+
+    return Instance(env, value)
+
+
+def to_clips(env: Engine, value: Any) -> Value:
+    """The CLIPS form of a Python value. What has none passes as an external address."""
+    kind = type(value)
+    if kind is int:
+        if MIN_INTEGER <= value <= MAX_INTEGER:
+            return value
+        raise OverflowError("a CLIPS integer has 64 bits, and this one needs more")
+    if kind is str:
+        return value.encode("utf-8", "surrogateescape")
+    if kind is Symbol:
+        return str.__str__(value)
+    if kind is float:
+        return WholeFloat(value) if value.is_integer() else value
+    if kind is bool:
+        return "TRUE" if value else "FALSE"
+    if value is None:
+        return "nil"
+    if kind is list or kind is tuple:
+        return values.flatten([to_clips(env, field) for field in value])
+    if kind is InstanceName:
+        return values.InstanceName(value)
+    if isinstance(value, Addressed) or kind.__module__ == f"{__package__}.instances":
+        thing = getattr(value, "_thing", None)
+        if isinstance(thing, values.Address):
+            if value._env is not env:
+                raise ValueError(f"{thing} belongs to another environment")
+            return thing
+    return ExternalAddress(value)
