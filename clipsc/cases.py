@@ -1,0 +1,187 @@
+"""Runs one program on many independent cases, here or on the workers of an executor."""
+
+from __future__ import annotations
+
+import os
+import zlib
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from itertools import islice
+from types import ModuleType
+from typing import Final, NamedTuple
+
+from clipsc_runtime.host import Host
+from clipsc_runtime.program import Program
+from clipsc_runtime.values import string
+
+from .case_run import CaseResult as CaseResult
+from .case_run import Shipment, failure, run_case, unpack
+
+Case = str | os.PathLike[str] | Iterable[str]
+
+CASES_PER_WORKER: Final = 4  # under way at once, so that one slow case does not idle the others
+USUAL_WINDOW: Final = 64  # for an executor that does not tell its size
+
+
+class _Task(NamedTuple):
+    case: str | int
+    run: Callable[[], CaseResult]
+
+
+def map_cases(
+    module: ModuleType,
+    cases: Iterable[Case],
+    executor: Executor | None = None,
+    *,
+    limit: int | None = None,
+    window: int | None = None,
+) -> Generator[CaseResult, None, None]:
+    """Run a compiled module on each case in a fresh environment, and yield the results in order.
+
+    A case is the path of a fact file, a text of facts, or a list of facts as strings. A result
+    has `case`, `fired`, `facts`, `output` and `error`, which is None unless the case failed.
+    Without an executor the cases run in this thread. Each fires at most `limit` rules, and
+    at most `window` are under way at once.
+    """
+    program = getattr(module, "__clips_program__", None)
+    if program is None:
+        raise TypeError(f"expected a module that clipsc built, but got {module!r}")
+    if isinstance(cases, str | bytes | os.PathLike):
+        raise TypeError("expected an iterable of cases; put a single case in a list")
+    if window is not None and window < 1:
+        raise ValueError(f"the window must be at least 1, but is {window}")
+    return map_module_text(_text_of(module, program), iter(cases), executor, limit, window)
+
+
+def _text_of(module: ModuleType, program: Program) -> str:
+    """The text of the module as it was imported, though its file may have changed or gone."""
+    if program.python:
+        return program.python
+    try:
+        with open(module.__file__ or "", encoding="utf-8") as file:
+            text = file.read()
+        if unpack(zlib.compress(text.encode())).sources == program.sources:
+            return text
+    except Exception:  # whatever stands there now is not this module
+        pass
+    from .live import recompile
+
+    return recompile(program.sources, program.files, program.dialect.name).python or ""
+
+
+def map_module_text(
+    text: str,
+    cases: Iterable[Case],
+    executor: Executor | None,
+    limit: int | None,
+    window: int | None,
+) -> Generator[CaseResult, None, None]:
+    """`map_cases`, for a module that is in no file."""
+    resets = "resets=True" in text.rpartition("program.main(")[2]
+    limit = None if limit is None or limit < 0 else limit
+    shipment = Shipment(zlib.compress(text.encode()), resets, limit)
+    tasks = (_task(shipment, position, case) for position, case in enumerate(cases))
+    if executor is None:
+        return (_outcome(task.case, task.run) for task in tasks)
+    size = getattr(executor, "_max_workers", None)
+    window = window or (CASES_PER_WORKER * size if size else USUAL_WINDOW)
+    return _Workers(executor).results(tasks, window)
+
+
+def _is_path(text: str) -> bool:
+    return "\n" not in text and text.lstrip("\ufeff \t\r")[:1] not in ("(", ";", "")
+
+
+def _task(shipment: Shipment, position: int, case: Case) -> _Task:
+    """A file is read here, since the worker may be on another machine."""
+    label: str | int = position
+    try:
+        if isinstance(case, os.PathLike) or (isinstance(case, str) and _is_path(case)):
+            label = os.fsdecode(case)
+            facts = Host().read(label)
+        else:
+            facts = string(case if isinstance(case, str) else "\n".join(case))
+    except OSError as error:
+        message = f"cannot read `{label}`: {error.strerror}"
+        return _Task(label, partial(failure, label, "ARGACCES3", message))
+    except (TypeError, UnicodeError) as error:
+        message = f"a case is a path, a text of facts, or a list of facts as strings: {error}"
+        return _Task(label, partial(failure, label, "CASE3", message))
+    return _Task(label, partial(run_case, shipment, label, facts))
+
+
+def _outcome(case: str | int, result: Callable[[], CaseResult]) -> CaseResult:
+    try:
+        return result()
+    except BrokenProcessPool:
+        return failure(case, "CASE4", "the worker process died while it ran this case")
+    except Exception as error:
+        return failure(case, "CASE4", f"the case gave no result: {type(error).__name__}: {error}")
+
+
+class _Workers:
+    """An executor, or its replacement once it is a process pool that has lost a process."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._given = self._executor = executor
+
+    def results(self, tasks: Iterator[_Task], window: int) -> Generator[CaseResult, None, None]:
+        pending: deque[tuple[_Task, Future[CaseResult]]] = deque()
+        recovering = False
+        try:
+            while True:
+                if not recovering:
+                    for task in islice(tasks, window - len(pending)):
+                        pending.append((task, self._submit(task)))
+                if not pending:
+                    return
+                task, future = pending[0]
+                if self._broke(future):
+                    # One death fails all that the pool holds. Run alone, the guilty case shows.
+                    if not recovering:
+                        self._replace()
+                    recovering, future = True, self._submit(task)
+                    if self._broke(future):
+                        self._replace()
+                result = _outcome(task.case, future.result)
+                pending.popleft()
+                recovering = recovering and bool(pending)
+                yield result
+        finally:
+            for _, future in pending:
+                future.cancel()
+            self._release()
+
+    def _submit(self, task: _Task) -> Future[CaseResult]:
+        try:
+            return self._executor.submit(task.run)
+        except Exception as error:
+            refused: Future[CaseResult] = Future()
+            refused.set_exception(error)
+            return refused
+
+    def _broke(self, future: Future[CaseResult]) -> bool:
+        if not isinstance(self._executor, ProcessPoolExecutor):
+            return False
+        try:
+            future.result()
+        except Exception as error:
+            return isinstance(error, BrokenProcessPool)
+        return False
+
+    def _replace(self) -> None:
+        """A pool has no public way to be restarted, nor to tell how it was made."""
+        self._release()
+        self._executor = ProcessPoolExecutor(
+            getattr(self._given, "_max_workers", None),
+            getattr(self._given, "_mp_context", None),
+            getattr(self._given, "_initializer", None),
+            getattr(self._given, "_initargs", ()),
+        )
+
+    def _release(self) -> None:
+        if self._executor is not self._given:
+            self._executor.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,156 @@
+"""`clipsc map`: runs a program on many fact files, and prints a line of JSON for each."""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Final
+
+from clipsc_runtime.dialects import DIALECTS
+
+from .detection import compile_program
+from .driver import module_text
+from .reporting import in_source_order, write_text
+from .syntax.source import error
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_BAR: Final = 24  # columns
+_CONNECTING: Final = 10  # seconds
+
+
+def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
+    """Add the command to those of `clipsc`."""
+    from .cli import _encoding
+
+    purpose = "run a program on many fact files, and print a line of JSON for each"
+    parser = commands.add_parser("map", help=purpose, description=f"R{purpose[1:]}.")
+    parser.set_defaults(action=run)
+    parser.add_argument("program", metavar="PROGRAM.clp")
+    parser.add_argument("cases", nargs="+", metavar="CASE.fct", help="each is run by itself")
+    parser.add_argument("--dialect", choices=["auto", *DIALECTS], default="auto")
+    parser.add_argument(
+        "--encoding", type=_encoding, metavar="NAME", help="of the files; the default guesses"
+    )
+    parser.add_argument("--limit", type=int, metavar="N", help="fire at most N rules in each case")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-j", "--jobs", type=_count, metavar="N", help="use N worker processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of a Dask cluster")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"`{text}` is not a number of processes, such as 4")
+    return int(text)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Give the exit status: 1 if the program has errors, or any case failed."""
+    import json
+    from dataclasses import asdict
+
+    from .cases import map_module_text
+
+    compilation = compile_program([options.program], options.dialect, options.encoding)
+    write_text(in_source_order(compilation.diagnostics, compilation.sources))
+    if compilation.failed:
+        return 1
+    text = module_text(compilation.module_parts())
+    with ExitStack() as stack:
+        executor, window = None, None
+        if options.scheduler is not None:
+            executor, window = stack.enter_context(_cluster(options.scheduler))
+        elif options.jobs:
+            executor = stack.enter_context(_processes(min(options.jobs, len(options.cases))))
+        results = map_module_text(text, map(Path, options.cases), executor, options.limit, window)
+        stack.enter_context(closing(results))
+        progress = _Progress(len(options.cases))
+        stack.callback(progress.erase)
+        progress.draw()
+        for name, result in zip(options.cases, results, strict=True):
+            progress.erase()
+            print(json.dumps(asdict(result) | {"case": name}), flush=True)
+            progress.advance(failed=result.error is not None)
+    return int(progress.failed > 0)
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Executor]:
+    import multiprocessing
+    import signal
+    from concurrent.futures import ProcessPoolExecutor
+
+    others = set(multiprocessing.active_children())
+    leave_ctrl_c_to_parent = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(count, initializer=leave_ctrl_c_to_parent) as pool:
+        try:
+            yield pool
+        except BaseException:  # a running case may never end
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
+    """The workers of a Dask scheduler, and how many cases keep them busy."""
+    from .cases import CASES_PER_WORKER, USUAL_WINDOW
+
+    try:
+        import distributed
+    except ImportError:
+        message = "`--scheduler` needs Dask: pip install 'clipsc[dask]'"
+        raise error("CASE5", message, None) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as problem:
+        message = f"cannot reach a Dask scheduler at `{address}`: {problem}"
+        raise error("CASE5", message, None) from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            print(f"waiting for a worker to join `{address}`", file=sys.stderr)
+        yield client.get_executor(pure=False), max(USUAL_WINDOW, CASES_PER_WORKER * threads)
+
+
+class _Progress:
+    """Counts the cases, and shows the count as a bar if standard error is a terminal."""
+
+    def __init__(self, total: int) -> None:
+        self.failed = 0
+        self._done = 0
+        self._total = total
+        self._start = time.monotonic()
+        self._shown = sys.stderr.isatty()
+
+    def advance(self, failed: bool) -> None:
+        self._done += 1
+        self.failed += failed
+        self.draw()
+
+    def draw(self) -> None:
+        if not self._shown:
+            return
+        done, total = self._done, self._total
+        line = f"[{'#' * (_BAR * done // total):-<{_BAR}}] {done}/{total} cases"
+        if self.failed:
+            line += f", {self.failed} failed"
+        if done:
+            left = round((time.monotonic() - self._start) * (total - done) / done)
+            line += f", {left // 60}:{left % 60:02} left"
+        self._write(line[: shutil.get_terminal_size().columns - 1])
+
+    def erase(self) -> None:
+        if self._shown:
+            self._write("")
+
+    def _write(self, line: str) -> None:
+        sys.stderr.write("\r\x1b[K" + line)
+        sys.stderr.flush()
