@@ -21,6 +21,7 @@ from .runner import Runner
 from .values import Value, WholeFloat, show
 
 if TYPE_CHECKING:
+    from .api.slot_values import Blank
     from collections.abc import Callable
 
     from .objects.system import ObjectSystem
@@ -71,6 +72,7 @@ class Engine:
         self.error_value: Value = "FALSE"
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
+        self.blanks: dict[Template, Blank] = {}  # for the facts that Python asserts
         self.cool: ObjectSystem | None = None  # `objects`, if anything has asked for it
         self.reset()
 
@@ -230,6 +232,7 @@ class Engine:
         fresh.class_defaults = self.catalog.class_defaults
         fresh.checks_statically = self.catalog.checks_statically
         self.catalog = fresh
+        self.blanks.clear()
         self.agenda.levels.clear()
         self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching

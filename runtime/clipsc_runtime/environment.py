@@ -3,82 +3,34 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from . import facts, values
 from .api.agenda import AgendaPart
 from .api.classes import ClassesPart
-from .api.errors import CLIPSError as CLIPSError
+from .api.conversion import to_python
+from .api.errors import Reports, conclude, guarded, refusal
 from .api.externs import ExternsPart
 from .api.functions import FunctionsPart
 from .api.instances import InstancesPart
+from .api.memory import FactsPart
 from .api.modules import ModulesPart
+from .api.routers import RoutersPart
 from .api.state import StatePart
 from .engine import Engine, compiler
-from .library.fact_files import load_facts
-from .library.facts import assert_string
-from .process import headroom
-from .values import Value, string, text_of
-
-if TYPE_CHECKING:
-    pass
-
-
-class Symbol(str):
-    """A CLIPS symbol, as opposed to a string."""
-
-    __slots__ = ()
-
-
-class InstanceName(Symbol):
-    """The name of an instance, without its brackets."""
-
-    __slots__ = ()
-
-
-class Fact:
-    """A fact of an environment."""
-
-    def __init__(self, fact: facts.Fact) -> None:
-        self._fact = fact
-
-    def __str__(self) -> str:
-        return self._fact.text()
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Fact) and other._fact is self._fact
-
-    def __hash__(self) -> int:
-        return hash(self._fact)
-
-    @property
-    def index(self) -> int:
-        return self._fact.index
-
-    def __getitem__(self, key: Any) -> Any:
-        """The value of a slot, by its name, or of an ordered fact's field, by its position."""
-        template = self._fact.template
-        return _to_python(self._fact.values[key if template.implied else template.positions[key]])
-
-
-def _to_python(value: Value) -> Any:
-    kind = type(value)
-    if kind is tuple:
-        return tuple(map(_to_python, value))
-    if kind is values.InstanceName:
-        return InstanceName(value)
-    converters: dict[type, Any] = {
-        str: Symbol,
-        bytes: text_of,
-        values.WholeFloat: float,
-        facts.Fact: Fact,
-    }
-    return converters[kind](value) if kind in converters else value
+from .values import string
+from .whole_files import read_file
 
 
 class Environment(
-    AgendaPart, ModulesPart, FunctionsPart, ClassesPart, InstancesPart, StatePart, ExternsPart
+    FactsPart,
+    AgendaPart,
+    ModulesPart,
+    FunctionsPart,
+    ClassesPart,
+    InstancesPart,
+    RoutersPart,
+    StatePart,
+    ExternsPart,
 ):
     """Constructs, facts and an agenda. Two environments share nothing."""
 
@@ -89,43 +41,65 @@ class Environment(
             with self._raising():
                 program.load(self._engine)
 
-    def reset(self) -> None:
-        """Retract all facts, give the globals their first values, and assert the deffacts."""
+    def load(self, path: str | os.PathLike[str], binary: bool = False) -> None:
+        """Define the constructs of a file. A `binary` one, which `save` wrote, replaces all."""
         with self._raising():
-            self._engine.reset()
+            if binary:
+                from .library.construct_files import bload
 
-    def run(self, limit: int | None = None) -> int:
-        """Fire at most `limit` rules, and say how many fired. An error is printed, and stops it."""
-        with headroom:
-            return self._engine.runner.run(-1 if limit is None else limit)
+                bload(self._engine, string(os.fspath(path)))
+            else:
+                compiler().load(self._engine, os.fspath(path))
 
-    def facts(self) -> Iterator[Fact]:
-        """The facts, by index."""
-        return map(Fact, self._engine.memory.facts())
+    def save(self, path: str | os.PathLike[str], binary: bool = False) -> None:
+        """Write the constructs to a file: as CLIPS text, or as the image that `bsave` writes."""
+        from .library.construct_files import bsave, save
 
-    def assert_string(self, string: str) -> Any:
-        """Assert the fact that a string spells, and give it."""
         with self._raising():
-            fact = assert_string(self._engine, values.string(string))
-        return _to_python(fact)
+            (bsave if binary else save)(self._engine, string(os.fspath(path)))
 
-    def load(self, path: str | os.PathLike[str]) -> None:
-        """Define the constructs of a file."""
-        with self._raising():
-            compiler().load(self._engine, os.fspath(path))
+    def batch_star(self, path: str | os.PathLike[str]) -> None:
+        """Run the commands of a file. Their errors are printed; an unreadable file raises."""
+        from .library.batch_files import batch_silently
 
-    def load_facts(self, facts: str | os.PathLike[str]) -> None:
-        """Assert the facts of a file."""
         with self._raising():
-            load_facts(self._engine, string(os.fspath(facts)))
+            read_file(self._engine, os.fspath(path))
+        with self._guarded():
+            batch_silently(self._engine, string(os.fspath(path)))
 
     def build(self, construct: str) -> None:
         """Define the constructs that a string spells."""
+        if not construct.strip():
+            raise refusal("CSTRCPSR1", "expected a construct, but the text is empty")
         with self._raising():
             compiler().build(self._engine, construct)
 
     def eval(self, expression: str) -> Any:
-        """The value of an expression."""
+        """The value of an expression. An error that stops it raises, and any other is printed."""
+        env, value, succeeded = self._engine, None, False
+        reports: Reports = []
+        with guarded(env, reports):
+            value, succeeded = compiler().evaluate(env, expression)
+        conclude(env, reports, succeeded)
+        return to_python(env, value)
+
+    def reset(self) -> None:
+        """Go back to the first facts, instances and globals. An error is printed, and stops it."""
+        with self._guarded():
+            self._engine.reset()
+
+    def clear(self) -> None:
+        """Remove all constructs, facts and instances. Routers and Python functions stay."""
         with self._raising():
-            value = compiler().evaluate(self._engine, expression)[0]
-        return _to_python(value)
+            self._engine.clear()
+
+    def run(self, limit: int | None = None, check: bool = False) -> int:
+        """Fire at most `limit` rules, and say how many fired.
+
+        An error stops the run, and is printed. With `check`, any error is raised as a CLIPSError
+        instead, whose cause is the exception of a Python function, if there was one.
+        """
+        runner, fired = self._engine.runner, 0
+        with self._raising() if check else self._guarded():
+            fired = runner.run(-1 if limit is None else limit)
+        return fired

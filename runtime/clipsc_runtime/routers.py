@@ -154,6 +154,10 @@ class Routers:
                 return router
         return None
 
+    def is_diverted(self, name: str) -> bool:
+        """Whether a router has taken this logical name over."""
+        return self._claimant(name) is not None
+
     def can_write(self, name: str) -> bool:
         """Whether anything answers to this logical name."""
         return name in STANDARD_NAMES or name in self.files or self._claimant(name) is not None

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, ClassVar
 
 from ..engine import Engine
-from .errors import raising
+from .errors import guarded, raising
 
 if TYPE_CHECKING:
     from ..program import Program
@@ -18,3 +18,6 @@ class Base:
 
     def _raising(self) -> AbstractContextManager[None]:
         return raising(self._engine)
+
+    def _guarded(self) -> AbstractContextManager[None]:
+        return guarded(self._engine)

@@ -1,28 +1,371 @@
-"""Facts and templates."""
+"""Facts, templates and their slots, and deffacts."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from .conversion import Addressed
+from .. import constructs, facts, tracing
+from ..errors import Aftermath
+from ..values import FLOAT, INTEGER, MAX_INTEGER, MIN_INTEGER, STRING, SYMBOL, Value, WholeFloat
+from .conversion import Addressed, Symbol, to_python
+from .enums import TemplateSlotDefaultType
+from .errors import CLIPSError, Reports, conclude, guarded, raising, refusal
+from .slot_values import Blank, no_such_slot, slot_value
 
 if TYPE_CHECKING:
     from ..engine import Engine
+    from .modules import Module
 
 
 class Fact(Addressed):
-    """A fact of an environment."""
+    """A fact of an environment. Once it is retracted, reading or changing it raises CLIPSError."""
 
-    def __init__(self, env: Engine, fact: Any) -> None:
-        self._env, self._thing = env, fact
+    __slots__ = ()
+    _thing: facts.Fact
+
+    def __init__(self, env: Engine, fact: facts.Fact) -> None:
+        self._env = env
+        self._thing = fact
+
+    def __hash__(self) -> int:
+        return hash(self._thing)
+
+    def __eq__(self, fact: object) -> bool:
+        return isinstance(fact, Fact) and fact._thing is self._thing
+
+    def __str__(self) -> str:
+        return " ".join(self._thing.text().split())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}: {self}"
+
+    def _gone(self) -> CLIPSError:
+        return refusal("PRNTUTIL11", f"the fact {self._thing.label} has been retracted")
+
+    def _living(self) -> facts.Fact:
+        if not self._thing.alive:
+            raise self._gone()
+        return self._thing
+
+    @property
+    def index(self) -> int:
+        """The number after `f-` in listings."""
+        return self._thing.index
+
+    @property
+    def exists(self) -> bool:
+        """Whether the fact has not been retracted."""
+        return self._thing.alive
+
+    @property
+    def template(self) -> Template:
+        """The template that the fact is made from."""
+        return Template(self._env, self._thing.template)
+
+    def retract(self) -> None:
+        """Retract the fact. Doing so again does nothing, as long as its template is defined."""
+        env, fact = self._env, self._thing
+        template = fact.template
+        if template.module.tables[template.kind].get(template.name) is not template:
+            raise self._gone()
+        reports: Reports = []
+        with guarded(env, reports):
+            env.memory.retract(fact)
+        conclude(env, reports, not fact.alive)
 
 
-class Template:
-    """The shape of some facts."""
+class ImpliedFact(Fact):
+    """An ordered fact: a sequence of the fields after its first word."""
 
-    def __init__(self, env: Engine, template: Any) -> None:
-        self._env, self._thing = env, template
+    __slots__ = ()
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(to_python(self._env, self._living().values))
+
+    def __len__(self) -> int:
+        return len(self._living().values)
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return to_python(self._env, self._living().values[index])
 
 
-def wrap_fact(env: Engine, fact: Any) -> Fact:
-    return Fact(env, fact)
+class TemplateFact(Fact):
+    """A fact with slots. `fact[name]` is a slot's value, and `dict(fact)` has them all."""
+
+    __slots__ = ()
+
+    def __iter__(self) -> Iterator[tuple[str, Any]]:
+        fact = self._living()
+        names = map(Symbol, fact.template.positions)
+        return zip(names, to_python(self._env, fact.values), strict=True)
+
+    def __len__(self) -> int:
+        return len(self._living().values)
+
+    def __getitem__(self, key: str) -> Any:
+        fact = self._thing
+        if not fact.alive:
+            raise self._gone()
+        try:
+            value = fact.values[fact.template.positions[key]]
+        except KeyError:
+            raise no_such_slot(fact.template, key) from None
+        return value if type(value) is int else to_python(self._env, value)
+
+    def modify_slots(self, **slots: Any) -> None:
+        """Give some slots new values, as `modify` does."""
+        env, fact = self._env, self._living()
+        template, values = fact.template, list(fact.values)
+        for name, given in slots.items():
+            if name not in template.positions:
+                raise no_such_slot(template, name)
+            position = template.positions[name]
+            values[position] = slot_value(env, template.slots[position], given)
+        reports: Reports = []
+        result = None
+        with guarded(env, reports):
+            try:
+                result = env.memory.modify(fact, tuple(values))
+            except Aftermath as halt:
+                result = halt.value
+        conclude(env, reports, isinstance(result, facts.Fact) or not reports)
+        if isinstance(result, facts.Fact) and not env.catalog.dialect.modify_in_place:
+            self._thing = result
+
+
+def wrap_fact(env: Engine, fact: facts.Fact) -> ImpliedFact | TemplateFact:
+    return ImpliedFact(env, fact) if fact.template.implied else TemplateFact(env, fact)
+
+
+def wrap_facts(env: Engine, found: Iterable[facts.Fact]) -> Iterator[Any]:
+    """The facts, less those that are retracted before their turn."""
+    for fact in found:
+        if fact.alive:
+            yield (ImpliedFact if fact.template.implied else TemplateFact)(env, fact)
+
+
+class _Definition:
+    """A construct, known by its name: one that is defined again is followed."""
+
+    __slots__ = ("_env", "_thing")
+    _kind: ClassVar[str]
+
+    def __init__(self, env: Engine, construct: Any) -> None:
+        self._env = env
+        self._thing = construct
+
+    def __hash__(self) -> int:
+        return hash(self._thing.full_name)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return False
+        return other._env is self._env and other._thing.full_name == self._thing.full_name
+
+    def __str__(self) -> str:
+        return " ".join((self._defined().text or "").split())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}: {self}"
+
+    def _defined(self) -> Any:
+        found = self._env.catalog.look_up(self._kind, self._thing.full_name)
+        if found is None:
+            raise refusal("PRNTUTIL1", f"there is no {self._kind} `{self.name}` any more")
+        self._thing = found
+        return found
+
+    @property
+    def name(self) -> str:
+        """The name, without the module's."""
+        return str(self._thing.name)
+
+    @property
+    def module(self) -> Module:
+        """The module that defines it."""
+        from .modules import Module
+
+        return Module(self._env, self._defined().module)
+
+    @property
+    def deletable(self) -> bool:
+        """Whether nothing needs it, so that it can be undefined."""
+        from ..kinds import is_executing
+
+        construct = self._defined()
+        return not (construct.in_use() or is_executing(self._env, construct))
+
+    def undefine(self) -> None:
+        """Remove it from the environment, or raise CLIPSError if it is in use."""
+        from ..kinds import remove
+
+        construct = self._defined()
+        if remove(self._env, [construct]):
+            raise refusal("PRNTUTIL4", f"{self._kind} `{self.name}` is in use, so it stays")
+        self._env.blanks.pop(construct, None)
+
+
+class DefinedFacts(_Definition):
+    """A deffacts: facts that each reset asserts."""
+
+    __slots__ = ()
+    _kind = constructs.Deffacts.kind
+
+
+class Template(_Definition):
+    """A deftemplate, or the implied template of ordered facts."""
+
+    __slots__ = ()
+    _kind = constructs.Template.kind
+
+    @property
+    def implied(self) -> bool:
+        """Whether its facts are ordered ones."""
+        return bool(self._defined().implied)
+
+    @property
+    def slots(self) -> tuple[TemplateSlot, ...]:
+        """The slots, in order. An implied template has none."""
+        return tuple(TemplateSlot(self, slot.name) for slot in self._defined().slots)
+
+    @property
+    def watch(self) -> bool:
+        """Whether its facts are traced as they come and go."""
+        return bool(self._defined().watched)
+
+    @watch.setter
+    def watch(self, flag: bool) -> None:
+        tracing.watch(self._env, "facts", bool(flag), [self._defined()])
+
+    def facts(self) -> Iterator[Any]:
+        """Its facts, oldest first."""
+        return wrap_facts(self._env, list(self._defined().facts.values()))
+
+    def _blank(self) -> Blank:
+        template = self._defined()
+        if template.implied:
+            message = f"`{self.name}` has no slots: assert its facts with `assert_string`"
+            raise refusal("TMPLTDEF1", message)
+        blank = self._env.blanks[template] = Blank(template)
+        return blank
+
+    def assert_fact(self, **slots: Any) -> TemplateFact:
+        """Assert a fact with these slots, and the defaults for the others.
+
+        An unknown slot is a KeyError, a wrong type a TypeError, a value that is not allowed a
+        ValueError, and a sequence for a single slot or the reverse an IndexError.
+        """
+        # The benchmark `embedding` pays for converting in line, and for doing without `guarded`.
+        env, template = self._env, self._thing
+        blank = env.blanks.get(template)
+        if blank is None or template.module.tables["deftemplate"].get(template.name) != template:
+            blank, template = self._blank(), self._thing
+        values, places = blank.defaults.copy(), blank.slots
+        for name, value in slots.items():
+            try:
+                position, unchecked = places[name]
+            except KeyError:
+                raise no_such_slot(template, name) from None
+            kind = type(value)
+            if kind is int and unchecked & INTEGER and MIN_INTEGER <= value <= MAX_INTEGER:
+                values[position] = value
+            elif kind is str and unchecked & STRING:
+                values[position] = value.encode("utf-8", "surrogateescape")
+            elif kind is float and unchecked & FLOAT:
+                values[position] = WholeFloat(value) if value.is_integer() else value
+            elif kind is Symbol and unchecked & SYMBOL:
+                values[position] = str(value)
+            else:
+                values[position] = slot_value(env, template.slots[position], value)
+        if blank.computed:
+            blank.compute(env, template, values)
+        memory = env.memory
+        if memory.matching:
+            raise refusal("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
+        row = tuple(values)
+        try:
+            fact = memory.assert_fact(template, row)
+        except Aftermath as halt:  # a pattern's error has been printed, and the fact is there
+            fact = halt.value
+        finally:
+            memory.matching = False
+        return TemplateFact(env, fact if type(fact) is facts.Fact else _duplicate(template, row))
+
+
+def _duplicate(template: constructs.Template, values: tuple[Value, ...]) -> facts.Fact:
+    """The fact that made an assert give FALSE, as it does in 6.30."""
+    if values not in template.table:
+        raise refusal("FACTMNGR2", "the fact is not asserted, since its logical support is gone")
+    return template.table[values]
+
+
+class TemplateSlot:
+    """A slot of a template, and what it may hold."""
+
+    __slots__ = ("_name", "_template")
+
+    def __init__(self, template: Template, name: str) -> None:
+        self._template = template
+        self._name = name
+
+    def __hash__(self) -> int:
+        return hash((self._template, self._name))
+
+    def __eq__(self, slot: object) -> bool:
+        if not isinstance(slot, TemplateSlot):
+            return False
+        return slot._template == self._template and slot._name == self._name
+
+    def __str__(self) -> str:
+        return self._name
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}: {self}"
+
+    def _ask(self, question: str) -> Any:
+        env, template = self._template._env, self._template._defined()
+        with raising(env):
+            function = env.builtins[f"deftemplate-slot-{question}"].function
+            answer = function(env, template.full_name, self._name)
+        return answer if type(answer) is bool else to_python(env, answer)
+
+    @property
+    def name(self) -> str:
+        """The slot's name."""
+        return self._name
+
+    @property
+    def multifield(self) -> bool:
+        """Whether it is a multislot."""
+        return bool(self._ask("multip"))
+
+    @property
+    def types(self) -> tuple[Symbol, ...]:
+        """The names of the types that it takes."""
+        return tuple(self._ask("types"))
+
+    @property
+    def range(self) -> Any:
+        """The least and the greatest number that it takes, or FALSE if it takes none."""
+        return self._ask("range")
+
+    @property
+    def cardinality(self) -> tuple[Any, ...]:
+        """The fewest and the most values of a multislot. It is empty for a single slot."""
+        return tuple(self._ask("cardinality"))
+
+    @property
+    def default_type(self) -> TemplateSlotDefaultType:
+        """Whether its default is static or dynamic, or there is none."""
+        return TemplateSlotDefaultType(("FALSE", "static", "dynamic").index(self._ask("defaultp")))
+
+    @property
+    def default_value(self) -> Any:
+        """Its default, or the symbol ?NONE."""
+        return self._ask("default-value")
+
+    @property
+    def allowed_values(self) -> Any:
+        """The values that it lists as allowed, or FALSE."""
+        return self._ask("allowed-values")

@@ -1,0 +1,110 @@
+"""What an `Environment` does with facts and templates."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from .. import constructs, values
+from ..errors import Aftermath, ClipsError, Halted, format_message
+from ..fact_text import FactReader, NoMoreFacts, NotData
+from ..facts import Fact
+from ..library import fact_files
+from ..library.facts import assert_string, set_fact_duplication
+from .base import Base
+from .enums import SaveMode
+from .errors import Reports, conclude, guarded, refusal
+from .facts import DefinedFacts, Template, wrap_fact, wrap_facts
+
+
+class FactsPart(Base):
+    @property
+    def fact_duplication(self) -> bool:
+        """Whether equal facts are allowed."""
+        return self._engine.memory.duplicates_allowed
+
+    @fact_duplication.setter
+    def fact_duplication(self, duplication: bool) -> None:
+        set_fact_duplication(self._engine, values.truth(duplication))
+
+    def facts(self) -> Iterator[Any]:
+        """The facts of all modules, by index: each an ImpliedFact or a TemplateFact."""
+        return wrap_facts(self._engine, self._engine.memory.facts())
+
+    def templates(self) -> Iterator[Template]:
+        """The templates of the current module."""
+        table = self._engine.catalog.current.tables[constructs.Template.kind]
+        return iter([Template(self._engine, one) for one in table.values()])
+
+    def find_template(self, name: str) -> Template:
+        """The template of this name, or raise LookupError."""
+        found = self._engine.catalog.find(constructs.Template, name)
+        if found is None:
+            raise LookupError(f"there is no template `{name}`")
+        return Template(self._engine, found)
+
+    def defined_facts(self) -> Iterator[DefinedFacts]:
+        """The deffacts of the current module."""
+        table = self._engine.catalog.current.tables[constructs.Deffacts.kind]
+        return iter([DefinedFacts(self._engine, one) for one in table.values()])
+
+    def find_defined_facts(self, name: str) -> DefinedFacts:
+        """The deffacts of this name, or raise LookupError."""
+        found = self._engine.catalog.find(constructs.Deffacts, name)
+        if found is None:
+            raise LookupError(f"there is no deffacts `{name}`")
+        return DefinedFacts(self._engine, found)
+
+    def assert_string(self, string: str) -> Any:
+        """Assert the fact that a string spells, and give it: an ImpliedFact or a TemplateFact."""
+        env, fact = self._engine, None
+        reports: Reports = []
+        with guarded(env, reports):
+            try:
+                fact = assert_string(env, values.string(string))
+            except Aftermath as halt:  # an error in a pattern, which leaves the fact asserted
+                fact = halt.value
+        if isinstance(fact, Fact):
+            conclude(env, reports, succeeded=True)
+            return wrap_fact(env, fact)
+        conclude(env, reports, succeeded=not reports)
+        raise refusal("FACTMNGR2", "the fact is not asserted: it is there, or has no support")
+
+    def load_facts(self, facts: str | os.PathLike[str]) -> None:
+        """Assert the facts of a file, or those of the string itself if no file has that name."""
+        env, count = self._engine, -1
+        reports: Reports = []
+        with guarded(env, reports):
+            try:
+                if isinstance(facts, str) and not os.path.exists(facts):
+                    count = self._load_text(facts)
+                else:
+                    count = fact_files.load_facts(env, values.string(os.fspath(facts)))
+            except Halted as halt:
+                count = halt.value
+        conclude(env, reports, count != -1)
+
+    def _load_text(self, text: str) -> int:
+        env, count = self._engine, 0
+        try:
+            for template, fields in FactReader(env, text):
+                with suppress(Aftermath):
+                    env.memory.assert_fact(template, fields)
+                count += 1
+        except NotData as error:
+            if isinstance(error, NoMoreFacts) and not count:
+                raise ClipsError("ARGACCES3", f"`{text[:200]}` is no file, and no facts") from None
+            place = fact_files.place_of("<facts>", text, error.offset)
+            env.emit(error, format_message("error", error.code, error.message, place))
+            return -1
+        return count
+
+    def save_facts(
+        self, path: str | os.PathLike[str], mode: SaveMode = SaveMode.LOCAL_SAVE
+    ) -> None:
+        """Write the facts of the current module's own templates, or all that it can see."""
+        scope = "local" if SaveMode(mode) is SaveMode.LOCAL_SAVE else "visible"
+        with self._raising():
+            fact_files.save_facts(self._engine, values.string(os.fspath(path)), scope)
