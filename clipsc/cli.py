@@ -12,7 +12,9 @@ from typing import Final
 
 from clipsc_runtime import script
 from clipsc_runtime.dialects import DIALECTS, MODERN
+from clipsc_runtime.externs import is_function_name
 
+from . import map_command
 from .codegen.module import formatted
 from .detection import compile_program
 from .driver import Compilation, instantiate, module_text
@@ -40,14 +42,25 @@ def _parser() -> argparse.ArgumentParser:
         added.add_argument(
             "--encoding", type=_encoding, metavar="NAME", help="of the files; the default guesses"
         )
+        added.add_argument(
+            "--extern",
+            dest="externs",
+            action="append",
+            default=[],
+            type=_extern,
+            metavar="NAME",
+            help="declare a function that the Python host supplies; may repeat",
+        )
         return added
 
     build = command("build", _build, "write a program as a Python module")
     build.add_argument("-o", "--output", type=Path, metavar="OUT.py", help="the module's file")
     build.add_argument("--no-format", action="store_true", help="skip black, which is slow")
+    build.add_argument("--standalone", action="store_true", help="put the runtime inside the file")
     script.add_options(command("run", _run, "compile a program and run it"))
     check = command("check", _check, "report errors and likely mistakes, and run nothing")
     check.add_argument("--format", choices=["text", "json"], default="text")
+    map_command.add_parser(commands)
 
     purpose = "enter commands at the CLIPS prompt"
     shell = commands.add_parser("shell", help=purpose, description="Enter commands at the prompt.")
@@ -74,12 +87,18 @@ def _encoding(name: str) -> str:
     return name
 
 
+def _extern(name: str) -> str:
+    if not is_function_name(name):
+        raise argparse.ArgumentTypeError(f"`{name}` cannot be the name of a function")
+    return name
+
+
 def _flagged(flag: str, path: str) -> tuple[str, str]:
     return flag, path
 
 
 def _compile(options: argparse.Namespace) -> Compilation:
-    compilation = compile_program(options.files, options.dialect, options.encoding)
+    compilation = compile_program(options.files, options.dialect, options.encoding, options.externs)
     diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
     if compilation.failed:
         raise CompileError(*diagnostics)
@@ -100,9 +119,14 @@ def _progress() -> Callable[[int, int], None]:
 
 
 def _build(options: argparse.Namespace) -> int:
-    parts = _compile(options).module_parts()
+    compilation = _compile(options)
+    parts = compilation.module_parts()
     if not options.no_format:
         parts = formatted(parts, _progress())
+    if options.standalone:
+        from .standalone import with_runtime
+
+        parts = with_runtime(parts, compilation)
     write_module(options.output or default_output(options.files[0]), module_text(parts))
     return 0
 
@@ -116,7 +140,7 @@ def _run(options: argparse.Namespace) -> int:
 def _check(options: argparse.Namespace) -> int:
     from .lints import warnings
 
-    compilation = compile_program(options.files, options.dialect, options.encoding)
+    compilation = compile_program(options.files, options.dialect, options.encoding, options.externs)
     found = [*compilation.diagnostics, *warnings(compilation)]
     write = write_json if options.format == "json" else write_text
     write(in_source_order(found, compilation.sources))

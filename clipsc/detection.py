@@ -8,7 +8,7 @@ from typing import Final
 from clipsc_runtime.declarations import BUILTINS
 from clipsc_runtime.dialects import CLASSIC, DIALECTS, MODERN
 
-from .driver import Compilation
+from .driver import Compilation, extern_declarations
 from .semantics import definitions, tree
 from .semantics.branches import patterns_of
 from .syntax.files import known_encoding
@@ -18,16 +18,22 @@ _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 
 
 def compile_program(
-    files: Sequence[str], dialect: str = "auto", encoding: str | None = None
+    files: Sequence[str],
+    dialect: str = "auto",
+    encoding: str | None = None,
+    externs: Sequence[str] = (),
 ) -> Compilation:
     """Check a program in the dialect of this name. `encoding` is for files not in Unicode."""
     encoding = None if encoding is None else known_encoding(encoding)
-    compilation = Compilation(files, DIALECTS.get(dialect, MODERN), encoding=encoding)
+    declared = extern_declarations(externs)
+    compilation = Compilation(
+        files, DIALECTS.get(dialect, MODERN), encoding=encoding, externs=declared
+    )
     evidence = next(_evidence(compilation), None) if dialect == "auto" else None
     if evidence is None:
         return compilation
     what, span = evidence
-    compilation = Compilation(files, CLASSIC, encoding=encoding)
+    compilation = Compilation(files, CLASSIC, encoding=encoding, externs=declared)
     note = Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
     compilation.diagnostics.insert(0, note)
     return compilation

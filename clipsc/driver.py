@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from types import CodeType
-from typing import Any
+from typing import Any, Final
 
 from clipsc_runtime.constructs import Function
 from clipsc_runtime.declarations import builtins_of
 from clipsc_runtime.dialects import Dialect
 from clipsc_runtime.engine import new_catalog
+from clipsc_runtime.externs import extern_source
 from clipsc_runtime.program import Program
 from clipsc_runtime.values import text_of
 
@@ -30,9 +31,19 @@ from .syntax.mending import Mended
 from .syntax.parser import parse
 from .syntax.source import CompileError, Diagnostic, Source, error
 
+# The name of the source that declares a program's externs. A module carries it with its files.
+EXTERNS: Final = "<externs>"
+
+
+def extern_declarations(names: Iterable[str]) -> str:
+    return "".join(map(extern_source, dict.fromkeys(names)))
+
 
 class Compilation:
-    """A checked program. `read` gives the text of a file, or raises CompileError."""
+    """A checked program. `read` gives the text of a file, or raises CompileError.
+
+    `externs` is the text that declares the functions which the host supplies.
+    """
 
     def __init__(
         self,
@@ -40,6 +51,7 @@ class Compilation:
         dialect: Dialect,
         read: Callable[[str], Source] | None = None,
         encoding: str | None = None,
+        externs: str = "",
     ) -> None:
         self.dialect = dialect
         self.catalog = new_catalog(dialect)
@@ -53,6 +65,10 @@ class Compilation:
         self._commands: list[nodes.Form] = []
         self._resetting: set[str] = set()  # the deffunctions that call (reset)
         self.resets = False
+        if externs:
+            self._loaded.append(Source(EXTERNS, externs))
+            self._add_source(self._loaded[-1])
+        self._externs = len(self.definitions)
         for file in files:
             try:
                 self._named.append(self._read(file))
@@ -110,7 +126,9 @@ class Compilation:
 
     def _note_command(self, form: nodes.Form, source: Source) -> None:
         match form:
-            case nodes.Call(head="clear", arguments=()) if not self.definitions + self._commands:
+            case nodes.Call(head="clear", arguments=()) if not (
+                self.definitions[self._externs :] or self._commands
+            ):
                 pass
             case nodes.Call(
                 head="load" | "load*", arguments=[nodes.Constant(value=bytes() | str()) as file]

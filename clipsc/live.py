@@ -17,7 +17,7 @@ from clipsc_runtime.values import Value, show, string, truth
 
 from .codegen.module import formatted
 from .defining import Definer, compile_unit, excerpt, objection, report
-from .driver import Compilation, instantiate, module_text
+from .driver import EXTERNS, Compilation, instantiate, module_text
 from .output import write_module
 from .semantics.constructs import check, check_command
 from .semantics.context import Context
@@ -211,7 +211,7 @@ def _carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> 
             raise error("ARGACCES3", f"the module does not carry `{name}`", None)
         return Source(name, sources[name])
 
-    compilation = Compilation(files, DIALECTS[dialect], read)
+    compilation = Compilation(files, DIALECTS[dialect], read, externs=sources.get(EXTERNS, ""))
     if compilation.failed:
         raise ClipsError("COMPILER2", "".join(map(str, compilation.diagnostics)).rstrip())
     return compilation

@@ -79,6 +79,7 @@ class FunctionDefinition(Definition):
         function = module.tables[Function.kind].get(name) or Function(module, name)
         function.least = len(self.parameters)
         function.most = None if self.wildcard else function.least
+        function.text = self.header.text  # an extern is known by it
         catalog.add(function, self.header.uses)
 
 

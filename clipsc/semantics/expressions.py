@@ -8,6 +8,7 @@ from typing import Final, TypeAlias
 from clipsc_runtime.constructs import Function, Global
 from clipsc_runtime.declarations import BUILTINS, Builtin, wrong_count
 from clipsc_runtime.dialects import CLASSIC
+from clipsc_runtime.externs import find_extern
 from clipsc_runtime.generics import Generic
 from clipsc_runtime.scanner import read_word
 from clipsc_runtime.values import MULTIFIELD, describe, describe_types
@@ -118,7 +119,9 @@ class Resolver:
         return name in self.context.builtins or bool(self._find_function(name, span))
 
     def _find_function(self, name: str, span: Span) -> Function | Generic | None:
-        return self.context.find(Generic, name, span) or self.context.find(Function, name, span)
+        found = self.context.find(Generic, name, span) or self.context.find(Function, name, span)
+        # Externs are declared in MAIN, but every module may call them.
+        return found or find_extern(self.context.catalog.modules["MAIN"], name)
 
     def _call(self, node: nodes.Call) -> tree.Node:
         name = node.head

@@ -23,6 +23,7 @@ FAMILIES: Final = (
     "construct_files",
     "constructs",
     "error_value",
+    "externs",
     "fact_files",
     "facts",
     "files",

@@ -1,0 +1,120 @@
+"""Lets `import rules` find `rules.clp`, and keeps its build in `__pycache__`."""
+
+from __future__ import annotations
+
+import marshal
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import MAGIC_NUMBER, cache_from_source, spec_from_file_location
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import NamedTuple
+
+from clipsc_runtime.atomic import replace_file
+
+from .syntax.files import read_source
+from .syntax.source import CompileError
+
+
+class _Build(NamedTuple):
+    sources: dict[str, str]  # the text of each file that went into it
+    python: str
+    code: CodeType
+
+
+def install_import_hook() -> None:
+    """Let `import rules` compile `rules.clp`, wherever Python finds no module of that name."""
+    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.append(_Finder())
+
+
+class _Finder(MetaPathFinder):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        for folder in sys.path if path is None else path:
+            if isinstance(folder, str):
+                file = os.path.join(folder, fullname.rpartition(".")[2] + ".clp")
+                if os.path.isfile(file):
+                    file = os.path.abspath(file)
+                    return spec_from_file_location(fullname, file, loader=_Loader(file))
+        return None
+
+
+class _Loader(Loader):
+    def __init__(self, file: str) -> None:
+        self.file = file
+
+    def exec_module(self, module: ModuleType) -> None:
+        build = _cached(self.file)
+        if build is None:
+            build = _compile(self.file, module.__name__)
+            _store(self.file, build)
+        exec(build.code, vars(module))
+        module.program.python = build.python
+
+
+def _compile(file: str, name: str) -> _Build:
+    from clipsc_runtime.process import headroom
+
+    from .detection import compile_program
+    from .driver import module_text
+    from .reporting import in_source_order, write_text
+
+    with headroom:
+        compilation = compile_program([file])
+        diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
+        if compilation.failed:
+            messages = "".join(map(str, diagnostics)).rstrip()
+            raise ImportError(f"`{name}` does not compile:\n{messages}", name=name, path=file)
+        write_text(diagnostics)
+        python = module_text(compilation.module_parts())
+        code = compile(python, "<clipsc>", "exec")
+    return _Build({source.name: source.text for source in compilation.sources}, python, code)
+
+
+@cache
+def _installation() -> bytes:
+    """Something that changes with Python's bytecode and with any file of clipsc."""
+    marks = []
+    for package in ("clipsc", "clipsc_runtime", "clipsc_templates"):
+        for path in sorted(Path(import_module(package).__path__[0]).rglob("*")):
+            if path.suffix in (".py", ".j2", ".lark"):
+                status = path.stat()
+                marks.append((path.name, status.st_size, status.st_mtime_ns))
+    return MAGIC_NUMBER + ascii(marks).encode()
+
+
+def _seal(file: str, content: bytes) -> bytes:
+    """What a cache file begins with. It fails for damage, a moved source or another clipsc."""
+    return sha256(_installation() + os.fsencode(file) + content).digest()
+
+
+def _cache_file(file: str) -> Path:
+    return Path(cache_from_source(file, optimization="")).with_suffix(".clipsc")
+
+
+def _cached(file: str) -> _Build | None:
+    with suppress(OSError, CompileError):
+        stored, size = _cache_file(file).read_bytes(), sha256().digest_size
+        if stored[:size] == _seal(file, stored[size:]):
+            build = _Build(*marshal.loads(stored[size:]))
+            if all(read_source(name).text == text for name, text in build.sources.items()):
+                return build
+    return None
+
+
+def _store(file: str, build: _Build) -> None:
+    # A relative name is that of a file in the working directory, which the next import may not see.
+    if all(map(os.path.isabs, build.sources)):
+        path, content = _cache_file(file), marshal.dumps(tuple(build))
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            replace_file(path, _seal(file, content) + content)

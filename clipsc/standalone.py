@@ -1,0 +1,45 @@
+"""Puts the runtime inside a generated module, so that it needs nothing but Python."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from hashlib import sha256
+from pathlib import Path
+from typing import Final
+
+import clipsc
+import clipsc_runtime
+
+from .codegen.rendering import render
+from .defining import excerpt
+from .driver import Compilation
+
+_IMPORT: Final = "\nfrom clipsc_runtime.interface import "
+
+
+def _runtime_files() -> dict[str, str]:
+    root = Path(clipsc_runtime.__file__).parent
+    paths = {path.relative_to(root).as_posix(): path for path in root.rglob("*.py")}
+    return {name: paths[name].read_text(encoding="utf-8") for name in sorted(paths)}
+
+
+def _exports() -> dict[str, str]:
+    """The public names that are the runtime's, and where each is in that package."""
+    homes = {name: getattr(clipsc, name).__module__.partition(".") for name in clipsc.__all__}
+    return {name: rest for name, (top, _, rest) in homes.items() if top == "clipsc_runtime"}
+
+
+def with_runtime(parts: Sequence[str], compilation: Compilation) -> list[str]:
+    """The pieces of a module, changed to import a runtime that they carry.
+
+    That is a package named after its content, so it meets neither an installed runtime nor that of
+    another release.
+    """
+    files = _runtime_files()
+    package = f"_clipsc_runtime_{sha256(ascii(files).encode()).hexdigest()[:12]}"
+    opening, *units, closing = parts
+    header, _, imported = opening.partition(_IMPORT)
+    runtime = render("standalone.py.j2", package=package, files=files, exports=_exports())
+    excerpts = render("excerpts.py.j2", excerpts=list(map(excerpt, compilation.definitions)))
+    opening = f"{header}\n{runtime}\nfrom {package}.interface import {imported}"
+    return [opening, *units, excerpts, closing]

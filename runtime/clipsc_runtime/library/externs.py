@@ -1,0 +1,27 @@
+"""Calling the Python functions that the host supplies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..api.conversion import to_clips, to_python
+from ..declarations import builtin
+from ..errors import ClipsError
+from ..values import Value, string
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+
+@builtin("python-function", "symbol any*", "any", yields=True)
+def python_function(env: Engine, name: str, *arguments: Value) -> Value:
+    """Call the Python function that the host gave to `define_function` under a name."""
+    function = env.externs.get(name)
+    if function is None:
+        advice = "give it to `define_function` of the environment before it is called"
+        raise ClipsError("PYCODEFUN1", f"the host has not supplied `{name}`; {advice}")
+    try:
+        return to_clips(env, function(*[to_python(env, value) for value in arguments]))
+    except Exception as error:
+        env.error_value = string(f"[PYCODEFUN1] {error!r}")
+        raise ClipsError("PYCODEFUN1", f"the Python function `{name}` raised {error!r}") from error

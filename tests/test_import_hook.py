@@ -1,0 +1,97 @@
+"""`import rules` for a rules.clp, and the cache of its build."""
+
+import importlib
+import sys
+
+import pytest
+
+import clipsc
+from clipsc import import_hook
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "meta_path", list(sys.meta_path))
+    monkeypatch.setattr(sys, "pycache_prefix", None)
+    monkeypatch.syspath_prepend(tmp_path)
+    clipsc.install_import_hook()
+    (tmp_path / "rules.clp").write_text('(load "part.clp") (defrule r => (assert (n (n))))')
+    (tmp_path / "part.clp").write_text("(deffunction n () 1)")
+    return tmp_path
+
+
+@pytest.fixture
+def builds(monkeypatch):
+    done, real = [], import_hook._compile
+    monkeypatch.setattr(import_hook, "_compile", lambda *given: done.append(1) or real(*given))
+    return done
+
+
+def fresh(name="rules"):
+    importlib.invalidate_caches()
+    try:
+        return importlib.import_module(name)
+    finally:
+        sys.modules.pop(name, None)
+        sys.modules.pop(name.partition(".")[0], None)
+
+
+def result(name="rules"):
+    env = fresh(name).Environment()
+    env.reset()
+    env.run()
+    return " ".join(map(str, env.facts()))
+
+
+def test_a_build_is_kept_until_something_changes(folder, builds, monkeypatch):
+    assert (result(), result(), len(builds)) == ("(n 1)", "(n 1)", 1)
+    (folder / "part.clp").write_text("(deffunction n () 2)")
+    assert (result(), len(builds)) == ("(n 2)", 2)
+    (folder / "rules.clp").write_text("(defrule r => (assert (m)))")
+    assert (result(), len(builds)) == ("(m)", 3)
+    monkeypatch.setattr(import_hook, "_installation", lambda: b"another release")
+    assert (result(), result(), len(builds)) == ("(m)", "(m)", 4)
+
+
+def test_a_damaged_cache_is_replaced(folder, builds):
+    result()
+    (cache,) = (folder / "__pycache__").iterdir()
+    cache.write_bytes(cache.read_bytes()[:-9])
+    assert (result(), result(), len(builds)) == ("(n 1)", "(n 1)", 2)
+
+
+def test_a_cache_that_cannot_be_written_is_no_error(folder):
+    (folder / "__pycache__").write_text("not a folder")
+    assert result() == "(n 1)"
+
+
+def test_a_cached_build_knows_its_lines(folder, capsys):
+    (folder / "part.clp").write_text("(deffunction n ()\n  (div 1 0))")
+    fresh()
+    result()
+    assert "part.clp:2:3: error[PRNTUTIL7]" in capsys.readouterr().err
+
+
+def test_an_error_is_an_import_error(folder):
+    (folder / "rules.clp").write_text("(defrule r => (nope))")
+    with pytest.raises(ImportError, match=r"rules.clp:1:16: error\[EXPRNPSR3\]"):
+        fresh()
+    with pytest.raises(ModuleNotFoundError):
+        fresh("no_such_rules")
+
+
+def test_python_wins(folder):
+    (folder / "rules.py").write_text("mine = True")
+    assert fresh().mine
+
+
+def test_in_a_package(folder):
+    (folder / "shop").mkdir()
+    (folder / "shop" / "till.clp").write_text("(deffacts d (open))")
+    assert result("shop.till") == "(open)"
+
+
+def test_installing_twice_adds_one_finder(folder):
+    before = list(sys.meta_path)
+    clipsc.install_import_hook()
+    assert sys.meta_path == before
