@@ -158,7 +158,8 @@ class _CaseRun:
         env, console = self._env, self._console
         name = self._case if isinstance(self._case, str) else f"<case {self._case}>"
         self._host.sent[name] = self._facts
-        console.complaints = complaints = []
+        complaints: list[str] = []
+        console.complaints = complaints
         try:
             count = load_facts(env, string(name))
         finally:

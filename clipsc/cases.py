@@ -8,8 +8,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from types import ModuleType
 from typing import Final, NamedTuple
 
@@ -60,13 +62,11 @@ def _text_of(module: ModuleType, program: Program) -> str:
     """The text of the module as it was imported, though its file may have changed or gone."""
     if program.python:
         return program.python
-    try:
-        with open(module.__file__ or "", encoding="utf-8") as file:
-            text = file.read()
-        if unpack(zlib.compress(text.encode())).sources == program.sources:
-            return text
-    except Exception:  # whatever stands there now is not this module
-        pass
+    if isinstance(program, Program):  # that of a standalone module belongs to another runtime
+        with suppress(Exception):  # whatever stands there now is not this module
+            text = Path(module.__file__ or "").read_text(encoding="utf-8")
+            if unpack(zlib.compress(text.encode())).sources == program.sources:
+                return text
     from .live import recompile
 
     return recompile(program.sources, program.files, program.dialect.name).python or ""
