@@ -36,8 +36,8 @@ class Verbosity(IntEnum):
 class SaveMode(IntEnum):
     """Whether to save what the current module defines, or all that it sees."""
 
-    LOCAL_SAVE = 1
-    VISIBLE_SAVE = 2
+    LOCAL_SAVE = 0
+    VISIBLE_SAVE = 1
 
 
 class ClassDefaultMode(IntEnum):
