@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from ..constraints import UNCONSTRAINED
 from ..errors import UNSET, ClipsError
 from ..values import Value, string
 from .base import Base
@@ -36,7 +37,10 @@ def _reported(env: Engine, action: Callable[[], Value]) -> Value:
 def _checked(env: Engine, cls: classes.Class, name: str, given: Any) -> tuple[Any, Value]:
     if name not in cls.slots:
         raise KeyError(f"class `{cls.name}` has no slot `{name}`")
-    return cls.slots[name], slot_value(env, cls.slots[name].slot, given)
+    slot = cls.slots[name]
+    # For an instance, unlike a fact, CLIPS does not check the fields of a multifield.
+    declared = slot.slot._replace(constraint=UNCONSTRAINED) if slot.slot.multifield else slot.slot
+    return slot, slot_value(env, declared, given)
 
 
 def make_instance(
