@@ -2,6 +2,6 @@
 
 from typing import Final
 
-from . import growth, startup, workloads
+from . import embedding, growth, startup, workloads
 
-SECTIONS: Final = (workloads.SECTION, growth.SECTION, startup.SECTION)
+SECTIONS: Final = (workloads.SECTION, growth.SECTION, embedding.SECTION, startup.SECTION)

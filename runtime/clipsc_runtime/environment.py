@@ -102,4 +102,4 @@ class Environment(
         runner, fired = self._engine.runner, 0
         with self._raising() if check else self._guarded():
             fired = runner.run(-1 if limit is None else limit)
-        return fired
+        return fired  # noqa: RET504 (the block may end in an error that is only printed)

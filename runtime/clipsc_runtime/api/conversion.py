@@ -80,10 +80,8 @@ def to_clips(env: Engine, value: Any) -> Value:
         return values.flatten([to_clips(env, field) for field in value])
     if kind is InstanceName:
         return values.InstanceName(value)
-    if isinstance(value, Addressed) or kind.__module__ == f"{__package__}.instances":
-        thing = getattr(value, "_thing", None)
-        if isinstance(thing, values.Address):
-            if value._env is not env:
-                raise ValueError(f"{thing} belongs to another environment")
-            return thing
+    if isinstance(value, Addressed):
+        if value._env is not env:
+            raise ValueError(f"{value._thing} belongs to another environment")
+        return value._thing
     return ExternalAddress(value)

@@ -1,21 +1,21 @@
-"""Facts, templates and their slots, and deffacts."""
+"""Facts, templates and their slots."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
-from .. import constructs, facts, tracing
+from .. import constructs, facts
 from ..errors import Aftermath
 from ..values import FLOAT, INTEGER, MAX_INTEGER, MIN_INTEGER, STRING, SYMBOL, Value, WholeFloat
 from .conversion import Addressed, Symbol, to_python
+from .definitions import Definition, Traceable
 from .enums import TemplateSlotDefaultType
 from .errors import CLIPSError, Reports, conclude, guarded, raising, refusal
 from .slot_values import Blank, no_such_slot, slot_value
 
 if TYPE_CHECKING:
     from ..engine import Engine
-    from .modules import Module
 
 
 class Fact(Addressed):
@@ -145,110 +145,34 @@ def wrap_facts(env: Engine, found: Iterable[facts.Fact]) -> Iterator[Any]:
             yield (ImpliedFact if fact.template.implied else TemplateFact)(env, fact)
 
 
-class _Definition:
-    """A construct, known by its name: one that is defined again is followed."""
-
-    __slots__ = ("_env", "_thing")
-    _kind: ClassVar[str]
-
-    def __init__(self, env: Engine, construct: Any) -> None:
-        self._env = env
-        self._thing = construct
-
-    def __hash__(self) -> int:
-        return hash(self._thing.full_name)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, type(self)):
-            return False
-        return other._env is self._env and other._thing.full_name == self._thing.full_name
-
-    def __str__(self) -> str:
-        return " ".join((self._defined().text or "").split())
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}: {self}"
-
-    def _defined(self) -> Any:
-        found = self._env.catalog.look_up(self._kind, self._thing.full_name)
-        if found is None:
-            raise refusal("PRNTUTIL1", f"there is no {self._kind} `{self.name}` any more")
-        self._thing = found
-        return found
-
-    @property
-    def name(self) -> str:
-        """The name, without the module's."""
-        return str(self._thing.name)
-
-    @property
-    def module(self) -> Module:
-        """The module that defines it."""
-        from .modules import Module
-
-        return Module(self._env, self._defined().module)
-
-    @property
-    def deletable(self) -> bool:
-        """Whether nothing needs it, so that it can be undefined."""
-        from ..kinds import is_executing
-
-        construct = self._defined()
-        return not (construct.in_use() or is_executing(self._env, construct))
-
-    def undefine(self) -> None:
-        """Remove it from the environment, or raise CLIPSError if it is in use."""
-        from ..kinds import remove
-
-        construct = self._defined()
-        if remove(self._env, [construct]):
-            raise refusal("PRNTUTIL4", f"{self._kind} `{self.name}` is in use, so it stays")
-        self._env.blanks.pop(construct, None)
-
-
-class DefinedFacts(_Definition):
-    """A deffacts: facts that each reset asserts."""
-
-    __slots__ = ()
-    _kind = constructs.Deffacts.kind
-
-
-class Template(_Definition):
+class Template(Definition, Traceable):
     """A deftemplate, or the implied template of ordered facts."""
 
     __slots__ = ()
     _kind = constructs.Template.kind
+    _item = "facts"
 
     @property
     def implied(self) -> bool:
         """Whether its facts are ordered ones."""
-        return bool(self._defined().implied)
+        return bool(self._present().implied)
 
     @property
     def slots(self) -> tuple[TemplateSlot, ...]:
         """The slots, in order. An implied template has none."""
-        return tuple(TemplateSlot(self, slot.name) for slot in self._defined().slots)
-
-    @property
-    def watch(self) -> bool:
-        """Whether its facts are traced as they come and go."""
-        return bool(self._defined().watched)
-
-    @watch.setter
-    def watch(self, flag: bool) -> None:
-        tracing.watch(self._env, "facts", bool(flag), [self._defined()])
+        return tuple(TemplateSlot(self, slot.name) for slot in self._present().slots)
 
     def facts(self) -> Iterator[Any]:
         """Its facts, oldest first."""
-        return wrap_facts(self._env, list(self._defined().facts.values()))
+        return wrap_facts(self._env, list(self._present().facts.values()))
 
     def _blank(self) -> Blank:
-        template = self._defined()
+        self._env.blanks.pop(self._thing, None)
+        template = self._thing = self._present()
         if template.implied:
             message = f"`{self.name}` has no slots: assert its facts with `assert_string`"
             raise refusal("TMPLTDEF1", message)
-        blank = self._env.blanks[template] = Blank(template)
-        return blank
+        return self._env.blanks.setdefault(template, Blank(template))
 
     def assert_fact(self, **slots: Any) -> TemplateFact:
         """Assert a fact with these slots, and the defaults for the others.
@@ -324,7 +248,7 @@ class TemplateSlot:
         return f"{type(self).__name__}: {self}"
 
     def _ask(self, question: str) -> Any:
-        env, template = self._template._env, self._template._defined()
+        env, template = self._template._env, self._template._present()
         with raising(env):
             function = env.builtins[f"deftemplate-slot-{question}"].function
             answer = function(env, template.full_name, self._name)

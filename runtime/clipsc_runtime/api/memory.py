@@ -7,16 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from .. import constructs, values
+from .. import values
 from ..errors import Aftermath, ClipsError, Halted, format_message
-from ..fact_text import FactReader, NoMoreFacts, NotData
 from ..facts import Fact
-from ..library import fact_files
-from ..library.facts import assert_string, set_fact_duplication
 from .base import Base
 from .enums import SaveMode
 from .errors import Reports, conclude, guarded, refusal
-from .facts import DefinedFacts, Template, wrap_fact, wrap_facts
+from .facts import Template, wrap_fact, wrap_facts
 
 
 class FactsPart(Base):
@@ -27,6 +24,8 @@ class FactsPart(Base):
 
     @fact_duplication.setter
     def fact_duplication(self, duplication: bool) -> None:
+        from ..library.facts import set_fact_duplication
+
         set_fact_duplication(self._engine, values.truth(duplication))
 
     def facts(self) -> Iterator[Any]:
@@ -35,30 +34,16 @@ class FactsPart(Base):
 
     def templates(self) -> Iterator[Template]:
         """The templates of the current module."""
-        table = self._engine.catalog.current.tables[constructs.Template.kind]
-        return iter([Template(self._engine, one) for one in table.values()])
+        return Template._all(self._engine)
 
     def find_template(self, name: str) -> Template:
         """The template of this name, or raise LookupError."""
-        found = self._engine.catalog.find(constructs.Template, name)
-        if found is None:
-            raise LookupError(f"there is no template `{name}`")
-        return Template(self._engine, found)
-
-    def defined_facts(self) -> Iterator[DefinedFacts]:
-        """The deffacts of the current module."""
-        table = self._engine.catalog.current.tables[constructs.Deffacts.kind]
-        return iter([DefinedFacts(self._engine, one) for one in table.values()])
-
-    def find_defined_facts(self, name: str) -> DefinedFacts:
-        """The deffacts of this name, or raise LookupError."""
-        found = self._engine.catalog.find(constructs.Deffacts, name)
-        if found is None:
-            raise LookupError(f"there is no deffacts `{name}`")
-        return DefinedFacts(self._engine, found)
+        return Template._find(self._engine, name)
 
     def assert_string(self, string: str) -> Any:
         """Assert the fact that a string spells, and give it: an ImpliedFact or a TemplateFact."""
+        from ..library.facts import assert_string
+
         env, fact = self._engine, None
         reports: Reports = []
         with guarded(env, reports):
@@ -74,6 +59,8 @@ class FactsPart(Base):
 
     def load_facts(self, facts: str | os.PathLike[str]) -> None:
         """Assert the facts of a file, or those of the string itself if no file has that name."""
+        from ..library import fact_files
+
         env, count = self._engine, -1
         reports: Reports = []
         with guarded(env, reports):
@@ -87,6 +74,9 @@ class FactsPart(Base):
         conclude(env, reports, count != -1)
 
     def _load_text(self, text: str) -> int:
+        from ..fact_text import FactReader, NoMoreFacts, NotData
+        from ..library import fact_files
+
         env, count = self._engine, 0
         try:
             for template, fields in FactReader(env, text):
@@ -105,6 +95,8 @@ class FactsPart(Base):
         self, path: str | os.PathLike[str], mode: SaveMode = SaveMode.LOCAL_SAVE
     ) -> None:
         """Write the facts of the current module's own templates, or all that it can see."""
+        from ..library import fact_files
+
         scope = "local" if SaveMode(mode) is SaveMode.LOCAL_SAVE else "visible"
         with self._raising():
             fact_files.save_facts(self._engine, values.string(os.fspath(path)), scope)

@@ -139,10 +139,9 @@ class RoutersPart(Base):
 
     def read_router(self, router_name: str) -> int:
         """The next byte of a logical name, or -1 at the end."""
-        byte = END
         with self._guarded():
-            byte = take_byte(self._engine.routers.reader(router_name))
-        return byte
+            return take_byte(self._engine.routers.reader(router_name))
+        return END
 
     def unread_router(self, router_name: str, characters: int) -> int:
         """Put a byte back, to be read next from a logical name. Give the byte, or else -1."""
