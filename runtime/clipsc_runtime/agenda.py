@@ -285,6 +285,32 @@ class Agenda:
         self._catch_up()
         self._random.seed(seed)
 
+    def position(self) -> tuple[int, list[int]]:
+        """The next activation's serial, and the generator's words once all before it have drawn."""
+        self._catch_up()
+        return self._drawn, self._random.words()
+
+    def resume(
+        self, serial: int, words: list[int], waiting: Iterable[tuple[Match, int, int | None]]
+    ) -> None:
+        """Go on from a `position`, with activations in firing order: match, salience, number."""
+        self._serials, self._drawn = itertools.count(serial), serial
+        self._random.resume(words)
+        for level in self._all_levels():
+            level.pending.clear()
+            level.heap = []
+        numbers = {}
+        for match, salience, number in waiting:
+            numbers[match] = number
+            match.level = self.level(match.node.rule.module, salience)
+            match.level.heap.append((None, match))
+        for match in sorted(numbers, key=lambda match: match.key):
+            match.level.pending[match] = numbers[match]
+        if not self.in_line:
+            for level in self._all_levels():
+                self._sort(level)
+        self._reconnect()
+
     def _catch_up(self) -> None:
         """Draw the number that CLIPS draws for each new activation, and keep those that count."""
         now = next(self._serials)

@@ -34,6 +34,14 @@ class GlibcRandom:
         self._words.extend(word & _WORD for word in words + words[:_SHORT_LAG])
         self.skip(_DISCARDED)
 
+    def words(self) -> list[int]:
+        """All that the generator remembers, oldest first."""
+        return list(self._words)
+
+    def resume(self, words: list[int]) -> None:
+        """Go on from what `words` gave."""
+        self._words.extend(words)
+
     def draw(self) -> int:
         """The next number, from 0 to 2**31 - 1."""
         words = self._words

@@ -1,9 +1,78 @@
-"""State."""
+"""Saving an environment's state, and copying or pickling the whole environment."""
 
 from __future__ import annotations
 
+import os
+from typing import TYPE_CHECKING, Any, Self
+
+from ..dialects import DIALECTS
+from ..engine import Engine
+from ..whole_files import read_file, write_file
 from .base import Base
+
+if TYPE_CHECKING:
+    from ..program import Program
 
 
 class StatePart(Base):
-    pass
+    def save_state(self, path: str | os.PathLike[str]) -> None:
+        """Write all that `load_state` needs to go on from here with the same firings.
+
+        That is the facts, instances, globals, agenda, focus, logical support and settings, but not
+        the constructs. A failure raises CLIPSError, and leaves an old file as it was.
+        """
+        from ..state.snapshot import capture
+
+        name = os.fsdecode(path)
+        with self._raising():
+            write_file(self._engine, name, capture(self._engine))
+
+    def load_state(self, path: str | os.PathLike[str]) -> None:
+        """Replace the state by one that `save_state` wrote for the same constructs.
+
+        No CLIPS code runs. A damaged file, or one of another program, raises CLIPSError and leaves
+        the environment as it was.
+        """
+        from ..state.snapshot import restore
+
+        name = os.fsdecode(path)
+        with self._raising():
+            content = read_file(self._engine, name)
+            if content is not None:
+                restore(self._engine, content, f"`{name}`")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle carries the constructs' source, so it does not need a generated module."""
+        kind = type(self)
+        if kind.__dict__.get("_program") is not None:
+            kind = kind.__mro__[1]
+        return object.__new__, (kind,), self._packed(None)
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__setstate__(self._packed(self._program))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        from copy import deepcopy
+
+        twin = memo[id(self)] = object.__new__(type(self))
+        twin.__setstate__(deepcopy(self._packed(self._program), memo))
+        return twin
+
+    def _packed(self, program: Program | None) -> dict[str, Any]:
+        from ..state.copying import pack
+
+        with self._raising():
+            packed = pack(self._engine, program)
+        attributes = {name: value for name, value in vars(self).items() if name != "_engine"}
+        return packed | {"externs": dict(self._engine.externs), "attributes": attributes}
+
+    def __setstate__(self, packed: dict[str, Any]) -> None:
+        from ..state.copying import unpack
+
+        vars(self).update(packed["attributes"])
+        self._engine = Engine(DIALECTS[packed["dialect"]])
+        self._engine.externs.update(packed["externs"])
+        with self._raising():
+            unpack(self._engine, packed, self._program)

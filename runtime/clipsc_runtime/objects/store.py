@@ -119,6 +119,20 @@ class Store:
         if cls.watched and traced:
             self.env.write(f"==> instance {self.heading(instance)}\n")
 
+    def replace_all(self, instances: Iterable[Instance]) -> None:
+        """Hold just these instances, which have their slots. No handler or pattern hears of it."""
+        for old in self.all():
+            old.entries = old.support = None
+            self._drop(old)
+        self._defaults.clear()
+        for instance in instances:
+            slots = instance.slots
+            self.add(instance, traced=False)
+            instance.slots = slots
+            for name, slot in instance.cls.slots.items():
+                if slot.shared:
+                    slot.value = slots[name]
+
     def put(self, instance: Instance, slot: ClassSlot, value: Value) -> Value:
         """Write a slot, and give what it holds then. UNSET stands for its default."""
         if value is UNSET:

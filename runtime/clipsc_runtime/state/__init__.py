@@ -1,1 +1,1 @@
-"""State files: all of an environment that a run changes, as data."""
+"""Saving and restoring all that an environment knows. docs/file-formats.md has the format."""
