@@ -7,6 +7,8 @@ the signal comes, running code pays nothing.
 
 from __future__ import annotations
 
+# `signal` wraps this in enums, at a cost that shows in each short call from Python.
+import _signal as signal  # type: ignore[import-not-found]
 import os
 import sys
 import time
@@ -82,8 +84,6 @@ def interruptible(env: Engine) -> Iterator[None]:
     wait for the keyboard, or else at the end of the block. It changes nothing where it is nested,
     on another thread than the main one, or in a program that handles the signal itself.
     """
-    import signal
-
     interrupt, tracer = _Interrupt(env), sys.gettrace()
     installed = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if installed:
