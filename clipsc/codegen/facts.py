@@ -63,7 +63,7 @@ def _slot_value(emitter: Emitter, template: Template, slot: Slot, values: tree.B
 
 def _default(emitter: Emitter, template: Template, slot: Slot) -> Code:
     value = slot.default_value() if slot.default_kind == DERIVED else slot.default
-    if has_literal(value):
+    if has_literal(value) and not slot.compute:
         return emitter.constant(value)
     position = template.positions[slot.name]
     return Code(f"{emitter.unit.construct(template)}.slots[{position}].default_value()")
