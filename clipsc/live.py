@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from clipsc_runtime.catalog import Catalog
 from clipsc_runtime.constructs import Template, imply
@@ -28,6 +30,11 @@ from .syntax.files import read_source
 from .syntax.forms import RawForm, split
 from .syntax.parser import parse
 from .syntax.source import CompileError, Source, error
+
+
+def part(name: str) -> ModuleType:
+    """A tool that the runtime offers, and that needs the compiler."""
+    return import_module(f"clipsc.{name}")
 
 
 def define(env: Engine, raw: RawForm) -> bool:

@@ -21,9 +21,9 @@ from .runner import Runner
 from .values import Value, WholeFloat, show
 
 if TYPE_CHECKING:
-    from .api.slot_values import Blank
     from collections.abc import Callable
 
+    from .api.slot_values import Blank
     from .objects.system import ObjectSystem
     from .symbols_in_use import SymbolsInUse
 

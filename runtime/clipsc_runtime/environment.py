@@ -9,8 +9,11 @@ from .api.agenda import AgendaPart
 from .api.classes import ClassesPart
 from .api.conversion import to_python
 from .api.errors import Reports, conclude, guarded, refusal
+from .api.explanations import ExplanationsPart
 from .api.externs import ExternsPart
 from .api.functions import FunctionsPart
+from .api.goals import GoalsPart
+from .api.history import HistoryPart
 from .api.instances import InstancesPart
 from .api.memory import FactsPart
 from .api.modules import ModulesPart
@@ -31,6 +34,9 @@ class Environment(
     RoutersPart,
     StatePart,
     ExternsPart,
+    HistoryPart,
+    ExplanationsPart,
+    GoalsPart,
 ):
     """Constructs, facts and an agenda. Two environments share nothing."""
 

@@ -1,0 +1,9 @@
+"""Explanations."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class ExplanationsPart(Base):
+    pass

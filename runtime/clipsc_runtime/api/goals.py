@@ -1,0 +1,9 @@
+"""Goals."""
+
+from __future__ import annotations
+
+from .base import Base
+
+
+class GoalsPart(Base):
+    pass
