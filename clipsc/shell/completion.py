@@ -21,7 +21,7 @@ Names = dict[str, str]  # what each name is
 
 _WORD: Final = re.compile(r'[^\s"()&|~;]*\Z')
 _CONDITIONS: Final = ("and", "or", "not", "exists", "forall", "logical")
-_TAKE_RULES: Final = ("matches", "refresh", "set-break", "remove-break")
+_TAKE_RULES: Final = ("matches", "refresh", "set-break", "remove-break", "why-not")
 _TAKE_MODULES: Final = ("focus", "set-current-module", "agenda", "facts")
 
 

@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from clipsc_runtime.commands import PROMPT, BatchFile, BatchInput, Command
+from clipsc_runtime.commands import PROMPT, BatchFile, Command
 from clipsc_runtime.dialects import Dialect
 from clipsc_runtime.engine import Engine
 from clipsc_runtime.errors import Exit
 from clipsc_runtime.interrupts import Abandoned, interruptible
+from clipsc_runtime.library.environments import SharedInput
 from clipsc_runtime.values import string
 
 from .. import live
@@ -22,17 +23,28 @@ if TYPE_CHECKING:
 
 
 class Shell:
-    """One environment, and the input that drives it."""
+    """The environments, and the input that drives the current one."""
 
     def __init__(self, dialect: Dialect) -> None:
-        self.env = env = Engine(dialect)
-        env.agenda.counts_activations = True  # the next command may be (random)
+        self.dialect = dialect
+        self.interactive = sys.stdin.isatty() and sys.stdout.isatty()
+        self.env = env = self._new_environment()
         self.terminal: Terminal | None = None
-        if sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb":
+        if self.interactive and os.environ.get("TERM") != "dumb":
             from . import terminal  # prompt_toolkit takes long to import
 
             self.terminal = env.routers.stdin = terminal.Terminal(env)
-        self.input = env.routers.stdin = BatchInput(env)
+        self.input = env.routers.stdin = SharedInput(env, self._new_environment)
+
+    def _new_environment(self) -> Engine:
+        env = Engine(self.dialect)
+        env.agenda.counts_activations = True  # the next command may be (random)
+        return env
+
+    def _follow_setenv(self) -> None:
+        self.env = self.input.env = self.input.environments[self.input.current]
+        if self.terminal:
+            self.terminal.completer.env = self.env
 
     def run(self, files: Sequence[tuple[str, str]]) -> int:
         """Take the files with their flags in order, then the keyboard. Give the exit status."""
@@ -41,12 +53,15 @@ class Shell:
             for flag, path in files:
                 self._attempt(partial(self._open, flag, path))
             self.env.write(f"         clipsc (CLIPS {self.env.catalog.dialect.name})\n")
+            self.input.prompting = True
             while (command := self._read()) is not None:
                 if command.started:
                     self._attempt(partial(command.run, self.env))
+                    self._follow_setenv()
         except Exit as leaving:
             status = leaving.status or 0
-        self._attempt(partial(self.env.routers.exit, status))
+        for env in self.input.environments.values():
+            self._attempt(partial(env.routers.exit, status))
         return status
 
     def _open(self, flag: str, path: str) -> None:

@@ -57,6 +57,7 @@ class Terminal:
         self._keyboard = env.routers.stdin
         self._entered: deque[str] = deque()
         self._begun = ""  # the start of the command, where a batch file ended inside it
+        self.completer = NameCompleter(env)
         self._session: PromptSession[str] = PromptSession(
             multiline=True,
             prompt_continuation=" " * len(PROMPT),
@@ -64,7 +65,7 @@ class Terminal:
             lexer=ClipsLexer(),
             style=STYLE,
             input_processors=[MatchingParenthesis()],
-            completer=NameCompleter(env),
+            completer=self.completer,
             complete_while_typing=False,
             reserve_space_for_menu=4,
             key_bindings=self._keys(),

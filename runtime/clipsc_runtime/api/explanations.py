@@ -1,9 +1,36 @@
-"""Explanations."""
+"""Asking why a rule does not fire."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Protocol
+
+from ..constructs import Rule
+from ..engine import compiler
 from .base import Base
 
 
+class Condition(Protocol):
+    """A rule's condition. `matches` counts the partial matches that get past it."""
+
+    text: str
+    line: int
+    matches: int
+    branch: int
+
+
+class WhyNot(Protocol):
+    """Why a rule does not fire. Its `str` is the text."""
+
+    conditions: Sequence[Condition]
+
+
 class ExplanationsPart(Base):
-    pass
+    def why_not(self, name: str) -> WhyNot:
+        """Why the rule of this name does not fire, or raise LookupError. Nothing changes."""
+        rule = self._engine.catalog.look_up(Rule.kind, name)
+        if rule is None:
+            raise LookupError(f"there is no defrule `{name}`")
+        with self._raising():
+            answer: WhyNot = compiler().part("explaining").why_not(self._engine, rule)
+        return answer

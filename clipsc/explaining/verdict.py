@@ -1,0 +1,114 @@
+"""The answer to `why-not`: where a rule stands on the agenda, or how far each branch gets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Final
+
+from clipsc_runtime.constructs import Rule
+from clipsc_runtime.engine import Engine
+from clipsc_runtime.network.matches import Match
+
+from ..semantics.branches import Branch
+from .failures import Examiner, joins_before, listed
+from .written import WrittenRule, one_line
+
+_SHOWN: Final = 5  # activations in one list
+_SHOWN_BRANCHES: Final = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """A condition with the tests that follow it, and the count of partial matches up to there."""
+
+    text: str
+    line: int
+    matches: int
+    branch: int  # from 1, among the alternatives that the rule's `or`s make
+
+
+@dataclass(frozen=True, slots=True)
+class WhyNot:
+    """Why a rule does not fire. Its `str` is the text."""
+
+    conditions: tuple[Condition, ...]
+    _text: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def _some(texts: Sequence[str]) -> list[str]:
+    more = len(texts) - _SHOWN
+    return [f"  {text}" for text in texts[:_SHOWN]] + [f"  and {more} more"] * (more > 0)
+
+
+def _on_agenda(env: Engine, rule: Rule) -> list[str]:
+    """What stands between the rule's first activation and its firing. Empty if it has none."""
+    ahead: list[str] = []
+    for match in env.agenda.activations(rule.module):
+        if match.node.rule is rule:
+            break
+        ahead.append(f"{match.node.rule.name}: {match} (salience {match.level.salience})")
+    else:
+        return []
+    stack = [module.name for module in reversed(env.focus.modules)] or ["MAIN"]
+    opening, module = f"Rule {rule.name} is activated by {match}", rule.module.name
+    count = f"{len(ahead)} activation{'s' * (len(ahead) != 1)}"
+    behind = f"at salience {match.level.salience} it waits behind {count}:"
+    if stack[0] != module:
+        lines = [f"{opening}, but its module {module} lacks the focus."]
+        lines.append(f"  the focus stack, from the top: {' '.join(stack)}")
+        return lines + [f"  {line}" for line in (behind, *_some(ahead)) if ahead]
+    if ahead:
+        return [f"{opening}, but {behind}", *_some(ahead)]
+    return [f"{opening}, and is the next to fire."]
+
+
+def _stopped(
+    env: Engine, written: WrittenRule, branch: Branch, waiting: Sequence[Sequence[Match]]
+) -> Iterator[str]:
+    """The first condition of a branch that nothing gets past."""
+    at = next(at for at in range(len(branch)) if not waiting[at + 1])
+    found = Examiner(env, written.definition).failure(branch[:at], branch[at], waiting[at])
+    spans = written.spans(branch[at])
+    span = written.test_span(found.test) if found.test else spans[0]
+    yield f"condition {at + 1} fails at {span.source.name}:{span.place.line}: {one_line(span)}"
+    if at:
+        count = len(waiting[at])
+        yield f"  matched so far: {found.match}" + f" (one of {count} partial matches)" * (
+            count > 1
+        )
+    if found.bound:
+        yield f"  bindings: {listed(found.bound)}"
+    yield from (f"  {line}" for line in found.lines)
+
+
+def why_not(env: Engine, rule: Rule) -> WhyNot:
+    """Explain a rule. The environment stays as it is."""
+    written = WrittenRule(env, rule)
+    conditions, fired, stopped = [], [], []
+    pairs = zip(written.definition.branches, rule.branches, strict=True)
+    for number, (branch, terminal) in enumerate(pairs, 1):
+        waiting = [list(node.waiting()) for node in joins_before(terminal, len(branch))]
+        for condition, passed in zip(branch, waiting[1:], strict=True):
+            spans = written.spans(condition)
+            if condition.pattern or condition.group or condition.tests:
+                text = " ".join(map(one_line, spans))
+                conditions.append(Condition(text, spans[0].place.line, len(passed), number))
+        fired += map(str, waiting[-1])
+        if not waiting[-1]:
+            stopped.append((number, branch, waiting))
+    lines = _on_agenda(env, rule)
+    if not lines:
+        lines = [f"Rule {rule.name} is not activated."]
+        if fired:
+            lines = [f"Rule {rule.name} has already fired for all that it matches:", *_some(fired)]
+        for number, branch, waiting in stopped[:_SHOWN_BRANCHES]:
+            first, *rest = _stopped(env, written, branch, waiting)
+            lead = f"branch {number} of {len(rule.branches)}: " * (len(rule.branches) > 1)
+            lines += [f"  {line}" for line in (lead + first, *rest)]
+        if len(stopped) > _SHOWN_BRANCHES:
+            lines.append(f"  and {len(stopped) - _SHOWN_BRANCHES} more branches fail")
+    return WhyNot(tuple(conditions), "\n".join(lines))
