@@ -204,10 +204,11 @@ def execute(
     """Do what the prompt does with a line: define a construct, or print an expression's value."""
     try:
         raw = _first_form(text, name, first_line)
-        if raw.is_construct:
-            define(env, raw)
-        elif (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
-            env.write(show(value) + "\n")
+        with env.step(text):
+            if raw.is_construct:
+                define(env, raw)
+            elif (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
+                env.write(show(value) + "\n")
     except CompileError as problem:
         report(env, problem)
 

@@ -82,20 +82,21 @@ class Agenda:
         self._delicate = None
         dynamic = rule.compute_salience is not None and self.salience_mode != "when-defined"
         simple = self.strategy == "depth" and not dynamic
-        profiled = self.env.runner.profiler.mode == CONSTRUCTS
+        followed = self.env.runner.profiler.mode == CONSTRUCTS or self.env.history is not None
         for terminal in terminals or rule.branches:
             if simple and not rule.auto_focus and not rule.activations_watched:
                 level = self.level(rule.module, rule.salience)
                 terminal.replace_left(self._activator(terminal, level))
             else:
                 terminal.replace_left(self._general_activator(terminal))
-            terminal.plain = not rule.watched and not profiled and terminal.logical is None
+            terminal.plain = not rule.watched and not followed and terminal.logical is None
             observed = rule.activations_watched or terminal.supports
             terminal.on_drop = self._on_drop if observed else None
 
     def may_be_lazy(self) -> bool:
         """Whether the settings allow activations to go unmade."""
         plain = self.strategy == "depth" and self.salience_mode == "when-defined"
+        plain = plain and self.env.history is None
         return plain and not self.counts_activations and "statistics" not in self.env.watching
 
     def delicate_templates(self) -> set[Construct]:
@@ -309,6 +310,11 @@ class Agenda:
         if not self.in_line:
             for level in self._all_levels():
                 self._sort(level)
+        self._reconnect()
+
+    def count_from(self, serial: int) -> None:
+        """Give the next activation this serial."""
+        self._serials = itertools.count(serial)
         self._reconnect()
 
     def _catch_up(self) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+from contextlib import AbstractContextManager, nullcontext
 from types import ModuleType
 from typing import TYPE_CHECKING, Final
 
@@ -24,10 +25,12 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from .api.slot_values import Blank
+    from .history.timeline import History
     from .objects.system import ObjectSystem
     from .symbols_in_use import SymbolsInUse
 
 _SHOWN_CALLS: Final = 6
+_NO_STEP: Final = nullcontext()
 
 
 def compiler() -> ModuleType:
@@ -53,6 +56,7 @@ class Engine:
 
     def __init__(self, dialect: Dialect = MODERN) -> None:
         self.catalog = new_catalog(dialect)
+        self.history: History | None = None
         self.routers = Routers()
         self.watching = self.catalog.watching
         self.network = Network()
@@ -87,6 +91,10 @@ class Engine:
 
             self.cool = ObjectSystem(self)
         return self.cool
+
+    def step(self, label: str) -> AbstractContextManager[None]:
+        """What happens inside is one step to undo, or part of the step that is under way."""
+        return _NO_STEP if self.history is None else self.history.step(label)
 
     def write(self, text: str) -> None:
         """Print to standard output, as listings and traces do."""
@@ -179,6 +187,8 @@ class Engine:
             self._reset()
         finally:
             self.resetting = False
+            if self.history:
+                self.history.recorder.deffacts = ""
 
     def _reset(self) -> None:
         catalog = self.catalog
@@ -201,6 +211,8 @@ class Engine:
                 self.cool.store.make_initial()
             for deffacts in catalog.every(Deffacts):
                 catalog.current = deffacts.module
+                if self.history:
+                    self.history.recorder.deffacts = deffacts.name
                 if deffacts.assert_facts is None:
                     self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
                 else:

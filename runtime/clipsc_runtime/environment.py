@@ -77,26 +77,26 @@ class Environment(
         """Define the constructs that a string spells."""
         if not construct.strip():
             raise refusal("CSTRCPSR1", "expected a construct, but the text is empty")
-        with self._raising():
+        with self._engine.step(construct), self._raising():
             compiler().build(self._engine, construct)
 
     def eval(self, expression: str) -> Any:
         """The value of an expression. An error that stops it raises, and any other is printed."""
         env, value, succeeded = self._engine, None, False
         reports: Reports = []
-        with guarded(env, reports):
+        with env.step(expression), guarded(env, reports):
             value, succeeded = compiler().evaluate(env, expression)
         conclude(env, reports, succeeded)
         return to_python(env, value)
 
     def reset(self) -> None:
         """Go back to the first facts, instances and globals. An error is printed, and stops it."""
-        with self._guarded():
+        with self._engine.step("(reset)"), self._guarded():
             self._engine.reset()
 
     def clear(self) -> None:
         """Remove all constructs, facts and instances. Routers and Python functions stay."""
-        with self._raising():
+        with self._engine.step("(clear)"), self._raising():
             self._engine.clear()
 
     def run(self, limit: int | None = None, check: bool = False) -> int:
@@ -106,6 +106,6 @@ class Environment(
         instead, whose cause is the exception of a Python function, if there was one.
         """
         runner, fired = self._engine.runner, 0
-        with self._raising() if check else self._guarded():
+        with self._engine.step("(run)"), self._raising() if check else self._guarded():
             fired = runner.run(-1 if limit is None else limit)
         return fired  # noqa: RET504 (the block may end in an error that is only printed)

@@ -60,7 +60,8 @@ class WorkingMemory:
     """The facts of an environment.
 
     Each operation has a short path for the usual case, and a full one for when `careful` is set:
-    by a watch, by logical support, by a backlog, or by a setting that is off by default.
+    by a watch, by logical support, by a backlog, by the history, or by a setting that is off by
+    default.
     """
 
     def __init__(self, env: Engine) -> None:
@@ -84,6 +85,7 @@ class WorkingMemory:
         self._always_careful = (
             self.has_duplicates
             or self.checks_constraints
+            or self.env.history is not None
             or "facts" in self.env.watching
             or any(template.watched for template in catalog.every(Template))
         )

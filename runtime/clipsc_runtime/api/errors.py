@@ -36,7 +36,7 @@ def guarded(engine: Engine, reports: Reports | None = None) -> Iterator[None]:
     matching = engine.memory.matching
     halting = engine.forgive()  # of the CLIPS code that called Python, if any did
     try:
-        with headroom, interruptible(engine):
+        with engine.step("a call from Python"), headroom, interruptible(engine):
             try:
                 yield
             except Exception as error:

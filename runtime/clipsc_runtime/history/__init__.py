@@ -1,0 +1,1 @@
+"""Undo, redo, and where each fact came from. docs/undo.md describes them."""

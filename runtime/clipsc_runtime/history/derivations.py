@@ -1,0 +1,57 @@
+"""How a fact came to be."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from ..facts import Fact
+
+_DEEPEST: Final = 40  # levels of a tree that its text shows
+
+
+class Derivation:
+    """A fact as it once was, the `rule` that made it so, if any, and that rule's `premises`.
+
+    `origin` says in words where it came from. The `str` is the whole tree.
+    """
+
+    __slots__ = ("_item", "origin", "premises", "rule")
+
+    def __init__(
+        self, item: Any, origin: str, rule: str | None = None, premises: tuple[Derivation, ...] = ()
+    ) -> None:
+        self._item: Fact | str
+        if type(item) is Fact:  # a copy, since `modify` changes the fact itself
+            copy = self._item = Fact()
+            copy.template, copy.values, copy.index = item.template, item.values, item.index
+        else:
+            self._item = " ".join([item.label, "of", item.cls.name, *item.slot_texts()])
+        self.origin = origin
+        self.rule = rule
+        self.premises = premises
+
+    @property
+    def fact(self) -> str:
+        """The fact's index and text."""
+        item = self._item
+        return item if isinstance(item, str) else f"{item.label} {item.text()}"
+
+    def __repr__(self) -> str:
+        return f"Derivation: {self.fact}"
+
+    def __str__(self) -> str:
+        lines = []
+        shown: set[Derivation] = set()
+        waiting = [(self, 0)]
+        while waiting:
+            one, depth = waiting.pop()
+            note = ""
+            if one.premises and one in shown:
+                note = ", as above"
+            elif one.premises and depth == _DEEPEST:
+                note = ", and so on"
+            else:
+                shown.add(one)
+                waiting += [(premise, depth + 1) for premise in reversed(one.premises)]
+            lines.append(f"{'  ' * depth}{one.fact}: {one.origin}{note}")
+        return "\n".join(lines)

@@ -1,0 +1,110 @@
+"""The changes to facts and the firings of one step, and doing them again without any action."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
+
+from ..catalog import Construct, Module
+from ..constructs import Global, Rule
+from ..facts import Fact
+from ..scanner import scan
+from ..values import Multifield, Value
+from .derivations import Derivation
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+# Conditions that call only these give the same result when they are matched again, and do no more.
+_REPEATABLE: Final = frozenset({
+    "*", "**", "+", "-", "/", "<", "<=", "<>", "=", ">", ">=", "abs", "and", "create$", "div",
+    "eq", "evenp", "first$", "float", "floatp", "integer", "integerp", "length$", "lexemep",
+    "lowcase", "max", "member$", "min", "mod", "multifieldp", "neq", "not", "nth$", "numberp",
+    "oddp", "or", "rest$", "round", "sqrt", "str-cat", "str-compare", "str-index", "str-length",
+    "stringp", "sub-string", "subseq$", "subsetp", "sym-cat", "symbolp", "upcase",
+})  # fmt: skip
+_FUNCTIONS: Final = "deffunction", "defgeneric"
+
+
+class Firing(NamedTuple):
+    """The first activation of a module left the agenda."""
+
+    module: Module
+
+
+class Change(NamedTuple):
+    """A fact came, or with no `derivation` went. `changed` has the slots of a modify."""
+
+    fact: Fact
+    values: Multifield
+    changed: Collection[int] | None
+    derivation: Derivation | None
+    supported: bool
+    globals: list[Value]
+
+
+def _is_repeatable(env: Engine, rule: Rule) -> bool:
+    if rule.pure or rule.text is None:
+        return rule.pure
+    words = [rule.text[token.start : token.end] for token in scan(rule.text)]
+    arrow = len(words) - words[::-1].index("=>") if "=>" in words else len(words)
+    heads = {word for before, word in pairwise(words[:arrow]) if before == "("} - _REPEATABLE
+    return not any(
+        head in env.builtins
+        or head in env.externs
+        or any(env.catalog.visible(kind, head, rule.module) for kind in _FUNCTIONS)
+        or "::" in head
+        for head in heads - {"object"}
+    )
+
+
+def unrepeatable_templates(env: Engine) -> set[Construct]:
+    """Those whose facts must not be matched again, since a condition might act or differ."""
+    rules = env.catalog.every(Rule)
+    return {used for rule in rules if not _is_repeatable(env, rule) for used in rule.uses}
+
+
+def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, Derivation]) -> None:
+    """Repeat a journal on the state that it began in, and print nothing."""
+    memory, basis = env.memory, None
+    variables = env.catalog.existing(Global.kind)
+    vars(env)["write"] = lambda text: None
+    memory._settling = True  # what lost its support is in the journal too
+    try:
+        for entry in journal:
+            if isinstance(entry, Firing):
+                basis = _take_activation(env, entry.module)
+                continue
+            for variable, value in zip(variables, entry.globals, strict=True):
+                variable.value = value
+            memory.support.basis = basis if entry.supported else None
+            _repeat(env, entry, derivations)
+            memory.unsettled.clear()
+    finally:
+        del vars(env)["write"]
+        memory._settling = False
+        memory.support_with(None)
+
+
+def _take_activation(env: Engine, module: Module) -> Any:
+    """Gives the match that supports what the rule asserts, if there is one."""
+    match: Any = env.agenda.peek(module)
+    env.agenda.take(match)
+    logical = match.node.logical
+    while match is not None and match.node is not logical:
+        match = match.parent
+    return match
+
+
+def _repeat(env: Engine, change: Change, derivations: dict[Any, Derivation]) -> None:
+    fact, memory = change.fact, env.memory
+    if change.derivation is None:
+        memory._remove(fact, change.changed)
+        derivations.pop(fact, None)
+        if change.changed is None:
+            del fact.template.facts[fact.index]
+        return
+    fact.values, fact.entries, fact.support = change.values, None, None
+    if memory._insert(fact, change.changed) is fact:
+        derivations[fact] = change.derivation

@@ -1,0 +1,152 @@
+"""Listens to the working memory and the runner, whose full paths it wraps while it is attached."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, Final
+
+from ..catalog import Construct
+from ..constructs import Global
+from ..facts import Fact, WorkingMemory
+from ..network.matches import Match
+from ..runner import Runner
+from ..values import Value
+from .derivations import Derivation
+from .journal import Change, Firing, unrepeatable_templates
+from .outline import counters
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+_SHORT_JOURNAL: Final = 1000  # entries that are worth keeping, however few the facts
+
+
+class Recorder:
+    """`journal` is None once something has happened in this step that a replay would miss."""
+
+    def __init__(self, env: Engine) -> None:
+        self.env = env
+        self.derivations: dict[Any, Derivation] = {}  # of the facts that exist
+        self.journal: list[Firing | Change] | None = []
+        self.deffacts = ""  # the one that a reset is asserting
+        self._firing: tuple[str, tuple[Derivation, ...]] | None = None
+        self._replaced: dict[Fact, Derivation] = {}  # between the halves of a modify
+        self._unrepeatable: set[Construct] | None = None
+        self._counters = counters(env)
+        self._room = self._depth = 0
+
+    def attach(self) -> None:
+        vars(self.env.memory).update(_insert=self._insert, _remove=self._remove)
+        vars(self.env.runner).update(_fire=self._fire)
+
+    def detach(self) -> None:
+        memory, runner = vars(self.env.memory), vars(self.env.runner)
+        del memory["_insert"], memory["_remove"], runner["_fire"]
+
+    def begin(self, backlog: int) -> None:
+        """Start a journal. With the `backlog` since the checkpoint, it may not outgrow a copy."""
+        self.journal = []
+        self._room = max(_SHORT_JOURNAL, self.env.memory.count()) - backlog
+        self._counters = counters(self.env)
+
+    def reconsider(self) -> None:
+        """Note that the rules may be others."""
+        self._unrepeatable = None
+
+    def audit(self, taken: int = 0) -> None:
+        """Give up the journal if the engine has moved since its last entry."""
+        if self.journal is not None and not self._depth:
+            *others, waiting = counters(self.env)
+            if (*others, waiting + taken) != self._counters:
+                self.journal = None
+
+    def derivation(self, item: Any) -> Derivation:
+        if type(item) is not Fact:
+            return Derivation(item, "an instance")
+        if item not in self.derivations:
+            self.derivations[item] = Derivation(item, "there before the history began")
+        return self.derivations[item]
+
+    def _note(self, entry: Firing | Change) -> None:
+        if self.journal is None:
+            return
+        if len(self.journal) >= self._room or self.env.agenda.salience_mode != "when-defined":
+            self.journal = None
+        else:
+            self.journal.append(entry)
+
+    def _fire(self, match: Match) -> bool:
+        rule = match.node.rule
+        self.audit(taken=1)
+        self._note(Firing(rule.module))
+        self._counters = counters(self.env)
+        items = dict.fromkeys(item for item in match.items() if hasattr(item, "label"))
+        self._firing = rule.name, tuple(map(self.derivation, items))
+        try:
+            return Runner._fire(self.env.runner, match)
+        finally:
+            self._firing = None
+
+    def _derive(self, fact: Fact) -> Derivation:
+        rule, premises = self._firing or (None, ())
+        old = self._replaced.pop(fact, None)
+        if old is not None and old not in premises:
+            premises = (*premises, old)
+        verb = "asserted" if old is None else "modified"
+        if self.env.resetting and self.deffacts:
+            return Derivation(fact, f"from deffacts {self.deffacts}")
+        source = f"rule {rule}" if rule else "input"
+        return Derivation(fact, f"{verb} by {source}", rule, premises)
+
+    def _insert(self, fact: Fact, changed: Collection[int] | None) -> Value:
+        env = self.env
+        if env.memory.matching:
+            return WorkingMemory._insert(env.memory, fact, changed)
+        if env.history is not None and not env.history.depth:
+            with env.step(f"(assert {fact.text()})"):
+                return self._insert(fact, changed)
+        if changed is None:
+            fact.index, fact.alive = env.memory.next_index, False
+            known = fact.template.table.get(fact.values)
+            if known is not None and known.support is None and not env.memory.duplicates_allowed:
+                return WorkingMemory._insert(env.memory, fact, changed)
+        derivation = self.derivations[fact] = self._derive(fact)
+        try:
+            return self._change(WorkingMemory._insert, fact, changed, derivation)
+        finally:
+            if not fact.alive:
+                self.derivations.pop(fact, None)
+
+    def _remove(self, fact: Fact, changed: Collection[int] | None) -> bool:
+        if self.env.memory.matching:
+            return WorkingMemory._remove(self.env.memory, fact, changed)
+        if changed is not None:
+            self._replaced[fact] = self.derivation(fact)
+        self.derivations.pop(fact, None)
+        return bool(self._change(WorkingMemory._remove, fact, changed, None))
+
+    def _change(
+        self, path: Any, fact: Fact, changed: Collection[int] | None, derivation: Derivation | None
+    ) -> Value:
+        env = self.env
+        self.audit()
+        if self.journal is not None:
+            if self._unrepeatable is None:
+                self._unrepeatable = unrepeatable_templates(env)
+            values = [one.value for one in env.catalog.existing(Global.kind)]
+            supported = env.memory.support.basis is not None
+            self._note(Change(fact, fact.values, changed, derivation, supported, values))
+            if fact.template in self._unrepeatable or env.resetting:
+                self.journal = None
+        errors, finished = env.error_count, False
+        self._depth += 1
+        try:
+            result = path(env.memory, fact, changed)
+            finished = True
+        finally:
+            self._depth -= 1
+            if env.error_count != errors or not finished:
+                self.journal = None
+        if self.journal is not None:
+            self._counters = counters(env)
+        return result

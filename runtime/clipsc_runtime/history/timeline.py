@@ -1,0 +1,175 @@
+"""The steps that can be undone and redone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Final
+
+from .. import faults
+from ..errors import ClipsError
+from ..facts import Fact
+from .checkpoint import Checkpoint
+from .derivations import Derivation
+from .journal import Change, Firing, replay
+from .outline import Variables, outline
+from .recorder import Recorder
+
+if TYPE_CHECKING:
+    from ..engine import Engine
+
+_LABEL_WIDTH: Final = 72
+_UNNAMED: Final = "a change from Python"
+
+
+class Step:
+    """The state after a step: a checkpoint, or the step before and a journal."""
+
+    def __init__(self, label: str, variables: Variables) -> None:
+        self.label = label
+        self.variables = variables
+        self.checkpoint: tuple[Checkpoint, dict[Any, Derivation]] | None = None
+        self.before: Step | None = None
+        self.journal: list[Firing | Change] = []
+        self.backlog = 0  # how much there is to replay from the checkpoint
+
+
+def _is_busy(env: Engine) -> bool:
+    busy = env.runner.running or env.resetting or env.memory.matching or any(env.commands)
+    return busy or bool(env.cool and env.cool.patterns.delayed)
+
+
+def _require_rest(env: Engine, action: str) -> None:
+    if _is_busy(env) or any(call.construct for call in faults.calls()):
+        raise ClipsError("HISTORY2", f"{action} while constructs are in use: give it as a command")
+
+
+def _shortened(label: str) -> str:
+    line = " ".join(label.split())
+    return line if len(line) <= _LABEL_WIDTH else line[: _LABEL_WIDTH - 3] + "..."
+
+
+class History:
+    """`_past` ends with the present state, and `_future` with the next one to redo."""
+
+    def __init__(self, env: Engine, limit: int) -> None:
+        self.env = env
+        self.limit = limit
+        self.depth = 0
+        self.recorder = Recorder(env)
+        self._past: list[Step] = []
+        self._future: list[Step] = []
+        self._outline: list[Any] = []
+
+    @contextmanager
+    def step(self, label: str) -> Iterator[None]:
+        if not self.depth:
+            self._commit(_UNNAMED)
+        self.depth += 1
+        try:
+            yield
+        finally:
+            self.depth -= 1
+            if not self.depth:
+                self._commit(label)
+
+    def _commit(self, label: str) -> None:
+        """Make a step of what has changed, if anything has."""
+        env, recorder = self.env, self.recorder
+        if env.history is not self or _is_busy(env):
+            return
+        recorder.audit()
+        step, present = Step(_shortened(label), Variables.of(env)), outline(env)
+        if self._past and recorder.journal is not None and present == self._outline:
+            before = self._past[-1]
+            if not recorder.journal and step.variables == before.variables:
+                return
+            step.before, step.journal = before, recorder.journal
+            step.backlog = before.backlog + len(step.journal) + 1
+        else:
+            step.checkpoint = Checkpoint(env, recorder), dict(recorder.derivations)
+            recorder.reconsider()
+        self._past.append(step)
+        self._future.clear()
+        del self._past[: -self.limit - 1]
+        self._outline = present
+        recorder.begin(step.backlog)
+
+    def _return_to(self, step: Step) -> None:
+        env, recorder = self.env, self.recorder
+        journals, base = [], step
+        while base.before is not None:
+            journals.append(base.journal)
+            base = base.before
+        assert base.checkpoint is not None
+        checkpoint, derivations = base.checkpoint
+        checkpoint.restore()
+        recorder.derivations = dict(derivations)
+        recorder.detach()
+        try:
+            entries = [entry for journal in reversed(journals) for entry in journal]
+            replay(env, entries, recorder.derivations)
+        finally:
+            recorder.attach()
+        step.variables.restore(env)
+        self._outline = outline(env)
+        recorder.reconsider()
+        recorder.begin(step.backlog)
+
+    def undo(self) -> bool:
+        _require_rest(self.env, "nothing can be undone")
+        self._commit(_UNNAMED)
+        if len(self._past) < 2:
+            return False
+        self._future.append(self._past.pop())
+        self._return_to(self._past[-1])
+        return True
+
+    def redo(self) -> bool:
+        _require_rest(self.env, "nothing can be redone")
+        self._commit(_UNNAMED)
+        if not self._future:
+            return False
+        self._past.append(self._future.pop())
+        self._return_to(self._past[-1])
+        return True
+
+    def undo_labels(self) -> list[str]:
+        """The steps that can be undone, the next one first."""
+        return [step.label for step in self._past[:0:-1]]
+
+    def redo_labels(self) -> list[str]:
+        """The steps that can be redone, the next one first."""
+        return [step.label for step in reversed(self._future)]
+
+
+def set_limit(env: Engine, limit: int) -> None:
+    """Keep so many steps. With 0, forget them all and stop recording."""
+    if limit < 0:
+        raise ClipsError("HISTORY3", f"the number of steps must be 0 or more, but it is {limit}")
+    history = env.history
+    if history is not None and limit:
+        history.limit = limit
+        del history._past[: -limit - 1], history._future[:-limit]
+    elif history is not None or limit:
+        _require_rest(env, "the history cannot be switched on or off")
+        if history is not None:
+            history.recorder.detach()
+        env.history = History(env, limit) if limit else None
+        env.memory.review()
+        env.agenda._reconnect()
+        if env.history is not None:
+            env.history.recorder.attach()
+            env.history._commit("")
+
+
+def why(env: Engine, target: Fact | int) -> Derivation:
+    """The derivation of a fact, or of the fact with an index."""
+    if env.history is None:
+        raise ClipsError("HISTORY1", "`why` needs the history: begin with (set-history 100)")
+    fact = env.memory.find(target) if isinstance(target, int) else target
+    if fact is None:
+        raise ClipsError("PRNTUTIL1", f"there is no fact f-{target}")
+    if not fact.alive:
+        raise ClipsError("PRNTUTIL11", f"the fact {fact.label} has been retracted")
+    return env.history.recorder.derivation(fact)
