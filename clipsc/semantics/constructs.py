@@ -11,7 +11,7 @@ from clipsc_runtime.fact_text import RESERVED_RELATIONS
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 from ..syntax.source import CompileError, error
-from . import control, definitions, instance_queries, tree  # noqa: F401  (two register forms)
+from . import control, definitions, goals, instance_queries, tree  # noqa: F401  (for their forms)
 from .attributes import check_slot
 from .classes import check_class
 from .context import Context

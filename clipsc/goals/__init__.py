@@ -1,0 +1,1 @@
+"""Backward chaining over ordinary rules."""
