@@ -9,7 +9,7 @@ demo: .venv/ready
 	$(BIN)/python build/family.py
 
 test: .venv/ready
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -rfEs -n auto
 
 lint: .venv/ready
 	$(BIN)/ruff check .

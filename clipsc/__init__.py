@@ -35,6 +35,7 @@ __all__ = [
     "TemplateFact",
     "TemplateSlotDefaultType",
     "Verbosity",
+    "inspect",
     "install_import_hook",
     "map_cases",
 ]
@@ -44,6 +45,7 @@ _LAZY = {
     "Class": "clipsc_runtime.api.classes",
     "Instance": "clipsc_runtime.api.instances",
     "LoggingRouter": "clipsc_runtime.api.logging_router",
+    "inspect": "clipsc.inspector",
     "install_import_hook": "clipsc.import_hook",
     "map_cases": "clipsc.cases",
 }
@@ -55,6 +57,7 @@ if TYPE_CHECKING:
 
     from .cases import map_cases
     from .import_hook import install_import_hook
+    from .inspector import inspect
 else:
 
     def __getattr__(name: str) -> object:

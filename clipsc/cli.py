@@ -12,6 +12,8 @@ from typing import Final
 
 from clipsc_runtime import script
 from clipsc_runtime.dialects import DIALECTS, MODERN
+from clipsc_runtime.engine import Engine
+from clipsc_runtime.errors import Exit
 from clipsc_runtime.externs import is_function_name
 
 from . import map_command
@@ -60,6 +62,9 @@ def _parser() -> argparse.ArgumentParser:
     script.add_options(command("run", _run, "compile a program and run it"))
     check = command("check", _check, "report errors and likely mistakes, and run nothing")
     check.add_argument("--format", choices=["text", "json"], default="text")
+    inspect = command("inspect", _inspect, "show and drive a program in a browser")
+    inspect.add_argument("--port", type=int, default=0, metavar="N", help="the default is any")
+    inspect.add_argument("--no-open", action="store_true", help="only print the page's address")
     map_command.add_parser(commands)
 
     purpose = "enter commands at the CLIPS prompt"
@@ -145,6 +150,32 @@ def _check(options: argparse.Namespace) -> int:
     write = write_json if options.format == "json" else write_text
     write(in_source_order(found, compilation.sources))
     return int(compilation.failed)
+
+
+def _inspect(options: argparse.Namespace) -> int:
+    from .inspector import serve
+
+    compilation = _compile(options)
+    program = instantiate(module_text(compilation.module_parts()))
+    env = Engine(program.dialect)
+
+    def opening() -> None:
+        with env.step("(reset)"):
+            if not compilation.resets:
+                env.reset()
+            for command in program.commands():
+                command.execute(env)
+
+    try:
+        program.load(env)
+        serve(env, options.port, not options.no_open, opening)
+        env.routers.exit(0)
+    except Exit as leaving:
+        return leaving.status or 0
+    except Exception as error:
+        env.fail(error)
+        return 1
+    return 0
 
 
 def _shell(options: argparse.Namespace) -> int:

@@ -1,1 +1,14 @@
-"""Inspector."""
+"""The inspector."""
+
+from __future__ import annotations
+
+import sys
+
+from ..declarations import builtin
+from ..engine import Engine, compiler
+
+
+@builtin("inspect", "integer?", yields=True)
+def inspect(env: Engine, port: int = 0) -> None:
+    """Show and drive the environment in a browser, on this port or any, until that is closed."""
+    compiler().part("inspector").serve(env, port, sys.stdin.isatty())

@@ -1,0 +1,249 @@
+"""Runs the page's commands on the thread that opened the inspector."""
+
+from __future__ import annotations
+
+import _thread
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import Final
+
+from clipsc_runtime.commands import PROMPT, BatchInput, Command, lines_of
+from clipsc_runtime.engine import Engine
+from clipsc_runtime.environment import Environment
+from clipsc_runtime.errors import Exit
+from clipsc_runtime.interrupts import Abandoned, interruptible
+from clipsc_runtime.process import headroom
+
+from .console import Console
+from .views import Snapshot
+
+IDLE: Final = "idle"
+RUNNING: Final = "running"
+READING: Final = "reading"
+CLOSED: Final = "closed"
+
+_STEPS_KEPT: Final = 100
+_GLANCE: Final = 0.25  # seconds between two looks at a running program
+_LONGEST_WAIT: Final = 20.0
+
+
+class Refused(Exception):
+    """A request that does not fit the present state. Its text is for the user."""
+
+
+class Session:
+    """One command runs at a time. The server's threads ask for them, and look in between."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.environment = Environment.__new__(Environment)
+        self.environment._engine = engine
+        self.console = Console(self._ask)
+        self.before = Snapshot(engine)  # the last command
+        self.status = RUNNING
+        self.version = 0
+        self._changed = threading.Condition()  # guards the status and all that is handed over
+        self._turn = threading.Lock()  # held by whoever uses the engine
+        self._job: Callable[[], None] | None = None
+        self._answer: str | None = None
+        self._halting = self._closing = self._interruptible = False
+        self._on_main_thread = threading.current_thread() is threading.main_thread()
+
+    @contextmanager
+    def attached(self) -> Iterator[None]:
+        """Take over the engine's streams and Ctrl-C, and keep a history."""
+        routers = self.engine.routers
+        with ExitStack() as leaving:
+            if self.engine.history is None:
+                self.environment.set_history(_STEPS_KEPT)
+                leaving.callback(self.environment.set_history, 0)
+            elif history := self.engine.history:  # Each command is a step, even inside (inspect).
+                leaving.callback(setattr, history, "depth", history.depth)
+                history.depth = 0
+            leaving.enter_context(self._plain_ctrl_c())
+            leaving.callback(setattr, routers, "stdin", routers.stdin)
+            routers.stdin = self.console
+            self._input = routers.stdin = BatchInput(self.engine)
+            routers.add(self.console)
+            leaving.callback(routers.remove, self.console)
+            leaving.callback(self._become, CLOSED)
+            with headroom:
+                yield
+
+    @contextmanager
+    def _plain_ctrl_c(self) -> Iterator[None]:
+        """Set aside the handler of an enclosing command, which would wait for a safe place."""
+        with ExitStack() as leaving:
+            if self._on_main_thread:
+                handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+                leaving.callback(signal.signal, signal.SIGINT, handler)
+            yield
+
+    def work(self, opening: Callable[[], None] | None) -> None:
+        """Run commands until the page closes the inspector, or Ctrl-C comes while none runs."""
+        if opening:
+            self._attempt(opening)
+        try:
+            while job := self._next_job():
+                self._attempt(job)
+        except Abandoned:
+            raise
+        except KeyboardInterrupt:
+            pass
+
+    def _become(self, status: str) -> None:
+        with self._changed:
+            self.status = status
+            self.version += 1
+            self._changed.notify_all()
+
+    def _next_job(self) -> Callable[[], None] | None:
+        with self._changed:
+            self._job, self._halting = None, False
+            self._become(IDLE)
+            while not (self._job or self._closing):
+                self._changed.wait(_GLANCE)  # Windows delivers Ctrl-C only between waits.
+            return None if self._closing else self._job
+
+    def _attempt(self, job: Callable[[], None]) -> None:
+        env = self.engine
+        with self._turn:
+            self.before = Snapshot(env)
+            try:
+                with interruptible(env), self._open_to_halt():
+                    job()
+            except Abandoned:
+                raise
+            except KeyboardInterrupt:
+                self.console.show_line("warning", "Halted.")
+            except Exit as leaving:
+                self.console.show_line("warning", f"Exited with status {leaving.status or 0}.")
+            except Exception as error:
+                try:
+                    env.fail(error)
+                except Exception:  # A fault of our own must not cost the user the environment.
+                    env.report("INTERNAL1", f"clipsc failed on this command: {error!r}")
+            env.forgive()
+            self._input.close()
+            self.console.discard_input()
+
+    @contextmanager
+    def _open_to_halt(self) -> Iterator[None]:
+        with self._changed:
+            if self._halting:
+                raise KeyboardInterrupt
+            self._interruptible = self._on_main_thread
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._interruptible = False
+
+    def _ask(self) -> str:
+        """Wait for the line that the program reads. Meanwhile the page may look at the engine."""
+        self._turn.release()
+        try:
+            with self._changed:
+                self._answer = None
+                self._become(READING)
+                with suppress(KeyboardInterrupt), self._plain_ctrl_c():
+                    while self._answer is None and not self._halting:
+                        self._changed.wait(_GLANCE)
+                answer = self._answer
+                self._become(RUNNING)
+        finally:
+            self._turn.acquire()
+        if answer is not None:
+            self.console.show("input", answer + "\n")
+            return answer + "\n"
+        if self.engine.memory.matching:
+            return ""
+        raise KeyboardInterrupt
+
+    def _execute(self, text: str) -> None:
+        command = Command()
+        for line in lines_of(text + "\n"):
+            command.add(line)
+            if command.complete:
+                self._run(command)
+                command = Command()
+        if command.started:  # It is unfinished, and running it says so.
+            self._run(command)
+
+    def _run(self, command: Command) -> None:
+        self.console.show_line("command", PROMPT + command.text.strip())
+        command.run(self.engine)
+        while self._input.has_more:  # after (batch)
+            self.engine.write(PROMPT)
+            self._input.fill(following := Command())
+            following.add("\n")
+            if following.started:
+                following.run(self.engine)
+
+    def _travel(self, direction: str) -> None:
+        self.console.show_line("command", f"{PROMPT}({direction})")
+        if not (self.environment.undo() if direction == "undo" else self.environment.redo()):
+            self.console.show_line("warning", f"There is nothing to {direction}.")
+
+    # The rest is called on the server's threads.
+
+    def _start(self, job: Callable[[], None]) -> None:
+        with self._changed:
+            if not self._changed.wait_for(lambda: self.status == IDLE, _GLANCE):
+                raise Refused("A command is still running. Halt it first.")
+            self._job = job
+            self._become(RUNNING)
+
+    def command(self, text: str) -> None:
+        self._start(partial(self._execute, text))
+
+    def undo(self) -> None:
+        self._start(partial(self._travel, "undo"))
+
+    def redo(self) -> None:
+        self._start(partial(self._travel, "redo"))
+
+    def answer(self, line: str) -> None:
+        with self._changed:
+            if self.status != READING:
+                raise Refused("The program is not waiting for input.")
+            self._answer = line
+            self._become(RUNNING)
+
+    def halt(self) -> None:
+        """Stop the command at the next safe place, as Ctrl-C would."""
+        with self._changed:
+            if self.status not in (RUNNING, READING) or self._halting:
+                return
+            self._halting = True
+            if self._interruptible and self.status == RUNNING:
+                _thread.interrupt_main()
+            elif self.engine.runner.running:
+                self.engine.runner.halt()
+            self._changed.notify_all()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closing = True
+            self.halt()
+            self._changed.notify_all()
+
+    def await_news(self, version: int) -> tuple[int, str]:
+        """The version and status, once they differ from a version or output may have come."""
+        with self._changed:
+            patience = _GLANCE if self.status == RUNNING else _LONGEST_WAIT
+            self._changed.wait_for(lambda: self.version != version, patience)
+            return self.version, self.status
+
+    @contextmanager
+    def looking(self) -> Iterator[bool]:
+        """Say whether the engine is at rest. If so, it stays so for the block."""
+        got = self._turn.acquire(timeout=_GLANCE / 2)
+        try:
+            yield got and self.status != CLOSED and not self.engine.memory.matching
+        finally:
+            if got:
+                self._turn.release()
