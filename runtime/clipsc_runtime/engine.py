@@ -188,7 +188,7 @@ class Engine:
         finally:
             self.resetting = False
             if self.history:
-                self.history.recorder.deffacts = ""
+                self.history.recorder.end_reset()
 
     def _reset(self) -> None:
         catalog = self.catalog

@@ -47,6 +47,9 @@ class Unit(NamedTuple):
 
     def execute(self, env: Engine) -> tuple[Value, bool]:
         """Run a command, and give its value, and whether it ended without an error."""
+        if env.history is not None and not env.history.depth:
+            with env.step(self.text or "a command of the program"):
+                return self.execute(env)
         linker = self.link_into(env)
         command = linker.command
         assert command is not None

@@ -53,6 +53,10 @@ class Recorder:
         """Note that the rules may be others."""
         self._unrepeatable = None
 
+    def end_reset(self) -> None:
+        """Even with no facts, a reset may change the network without moving a counter."""
+        self.deffacts, self.journal = "", None
+
     def audit(self, taken: int = 0) -> None:
         """Give up the journal if the engine has moved since its last entry."""
         if self.journal is not None and not self._depth:

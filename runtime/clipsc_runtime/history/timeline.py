@@ -73,6 +73,14 @@ class History:
             if not self.depth:
                 self._commit(label)
 
+    @contextmanager
+    def overlooking(self) -> Iterator[None]:
+        """Around what moves the engine's counters, though no program could tell."""
+        self._commit(_UNNAMED)
+        yield
+        self._outline = outline(self.env)
+        self.recorder.begin(self._past[-1].backlog)
+
     def _commit(self, label: str) -> None:
         """Make a step of what has changed, if anything has."""
         env, recorder = self.env, self.recorder

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Final
 
 from ..agenda import SALIENCE_MODES
@@ -68,7 +69,8 @@ def capture(env: Engine) -> bytes:
     catalog, memory = env.catalog, env.memory
     items = ItemWriter(env)
     network = MemoryWriter(env, items)
-    serial, words = env.agenda.position()
+    with env.history.overlooking() if env.history else nullcontext():
+        serial, words = env.agenda.position()
     document = {
         "dialect": catalog.dialect.name,
         "program": identity(catalog),
