@@ -88,7 +88,8 @@ def _stopped(
 def why_not(env: Engine, rule: Rule) -> WhyNot:
     """Explain a rule. The environment stays as it is."""
     written = WrittenRule(env, rule)
-    conditions, fired, stopped = [], [], []
+    conditions, stopped = [], []
+    fired: list[str] = []
     pairs = zip(written.definition.branches, rule.branches, strict=True)
     for number, (branch, terminal) in enumerate(pairs, 1):
         waiting = [list(node.waiting()) for node in joins_before(terminal, len(branch))]

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from clipsc_runtime.commands import PROMPT, BatchFile, Command
 from clipsc_runtime.dialects import Dialect
@@ -20,6 +20,8 @@ from .. import live
 
 if TYPE_CHECKING:
     from .terminal import Terminal
+
+_STEPS_KEPT: Final = 100  # for (undo), on a terminal
 
 
 class Shell:
@@ -39,6 +41,8 @@ class Shell:
     def _new_environment(self) -> Engine:
         env = Engine(self.dialect)
         env.agenda.counts_activations = True  # the next command may be (random)
+        if self.interactive:
+            env.builtins["set-history"].call(env, [_STEPS_KEPT])
         return env
 
     def _follow_setenv(self) -> None:

@@ -110,3 +110,13 @@ def test_endless_matching_can_only_be_given_up(start):
     screen.type("\x03", "again")
     screen.type("\x03")
     assert screen.child.wait(30) == 130
+
+
+def test_each_environment_has_undo_and_its_own_completions(start):
+    screen = start()
+    screen.enter("(progn (defenv x) (setenv x) 1)", "1")
+    screen.enter("(assert (zebra-crossing))", "<Fact-1>")
+    screen.type("(ppdeftemplate zebra-c\t", "rossing")
+    screen.type("\x03", r"\n.*CLIPS>")
+    screen.enter("(undo)", "TRUE")
+    screen.enter("(length$ (get-fact-list))", "0")
