@@ -153,7 +153,7 @@ class _Workers:
         finally:
             for _, future in pending:
                 future.cancel()
-            self._release()
+            self._release(idle=not pending)
 
     def _submit(self, task: _Task) -> Future[CaseResult]:
         try:
@@ -174,7 +174,7 @@ class _Workers:
 
     def _replace(self) -> None:
         """A pool has no public way to be restarted, nor to tell how it was made."""
-        self._release()
+        self._release(idle=True)
         self._executor = ProcessPoolExecutor(
             getattr(self._given, "_max_workers", None),
             getattr(self._given, "_mp_context", None),
@@ -182,6 +182,7 @@ class _Workers:
             getattr(self._given, "_initargs", ()),
         )
 
-    def _release(self) -> None:
+    def _release(self, idle: bool) -> None:
+        """Wait for an idle pool: one that is still closing when Python exits prints an error."""
         if self._executor is not self._given:
-            self._executor.shutdown(wait=False, cancel_futures=True)
+            self._executor.shutdown(wait=idle, cancel_futures=True)
