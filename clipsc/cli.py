@@ -71,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     shell = commands.add_parser("shell", help=purpose, description="Enter commands at the prompt.")
     shell.set_defaults(action=_shell, files=[])
     shell.add_argument("--dialect", choices=list(DIALECTS), default=MODERN.name)
+    script.add_restricted(shell)
     for flag, purpose in _SHELL_FILES.items():
         shell.add_argument(
             flag,
@@ -102,8 +103,10 @@ def _flagged(flag: str, path: str) -> tuple[str, str]:
     return flag, path
 
 
-def _compile(options: argparse.Namespace) -> Compilation:
-    compilation = compile_program(options.files, options.dialect, options.encoding, options.externs)
+def _compile(options: argparse.Namespace, restricted: bool = False) -> Compilation:
+    compilation = compile_program(
+        options.files, options.dialect, options.encoding, options.externs, restricted
+    )
     diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
     if compilation.failed:
         raise CompileError(*diagnostics)
@@ -137,7 +140,7 @@ def _build(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    compilation = _compile(options)
+    compilation = _compile(options, options.restricted)
     program = instantiate(module_text(compilation.module_parts()))
     return script.Script(program, options).run(compilation.resets)
 
@@ -181,7 +184,7 @@ def _inspect(options: argparse.Namespace) -> int:
 def _shell(options: argparse.Namespace) -> int:
     from .shell.loop import Shell
 
-    return Shell(DIALECTS[options.dialect]).run(options.files)
+    return Shell(DIALECTS[options.dialect], options.restricted).run(options.files)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -14,6 +14,7 @@ from clipsc_runtime.engine import Engine
 from clipsc_runtime.errors import Exit
 from clipsc_runtime.interrupts import Abandoned, interruptible
 from clipsc_runtime.library.environments import SharedInput
+from clipsc_runtime.streams import FiniteKeyboard, InputExhausted
 from clipsc_runtime.values import string
 
 from .. import live
@@ -27,10 +28,12 @@ _STEPS_KEPT: Final = 100  # for (undo), on a terminal
 class Shell:
     """The environments, and the input that drives the current one."""
 
-    def __init__(self, dialect: Dialect) -> None:
+    def __init__(self, dialect: Dialect, restricted: bool = False) -> None:
         self.dialect = dialect
+        self.restricted = restricted
         self.interactive = sys.stdin.isatty() and sys.stdout.isatty()
         self.env = env = self._new_environment()
+        env.routers.stdin = FiniteKeyboard()
         self.terminal: Terminal | None = None
         if self.interactive and os.environ.get("TERM") != "dumb":
             from . import terminal  # prompt_toolkit takes long to import
@@ -39,7 +42,7 @@ class Shell:
         self.input = env.routers.stdin = SharedInput(env, self._new_environment)
 
     def _new_environment(self) -> Engine:
-        env = Engine(self.dialect)
+        env = Engine(self.dialect, self.restricted)
         env.agenda.counts_activations = True  # the next command may be (random)
         if self.interactive:
             env.builtins["set-history"].call(env, [_STEPS_KEPT])
@@ -55,7 +58,8 @@ class Shell:
         status = 0
         try:
             for flag, path in files:
-                self._attempt(partial(self._open, flag, path))
+                with self.env.routers.host.granting("read", path):
+                    self._attempt(partial(self._open, flag, path))
             self.env.write(f"         clipsc (CLIPS {self.env.catalog.dialect.name})\n")
             self.input.prompting = True
             while (command := self._read()) is not None:
@@ -114,6 +118,8 @@ class Shell:
             self.input.close()
             self.env.write("\n" * (self.terminal is None))
             return Command()
+        except InputExhausted:
+            pass  # To the prompt this is only the end of the input.
         # The last command may lack its line end. If it lacks more, running it says so.
         command.add("\n")
         if command.started:

@@ -54,10 +54,10 @@ def new_catalog(dialect: Dialect) -> Catalog:
 class Engine:
     """What built-in functions and generated code know as `env`. Users see an `Environment`."""
 
-    def __init__(self, dialect: Dialect = MODERN) -> None:
+    def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
         self.catalog = new_catalog(dialect)
         self.history: History | None = None
-        self.routers = Routers()
+        self.routers = Routers(restricted)
         self.watching = self.catalog.watching
         self.network = Network()
         self.memory = WorkingMemory(self)

@@ -19,6 +19,7 @@ from .api.memory import FactsPart
 from .api.modules import ModulesPart
 from .api.routers import RoutersPart
 from .api.state import StatePart
+from .dialects import MODERN
 from .engine import Engine, compiler
 from .values import string
 from .whole_files import read_file
@@ -38,18 +39,21 @@ class Environment(
     ExplanationsPart,
     GoalsPart,
 ):
-    """Constructs, facts and an agenda. Two environments share nothing."""
+    """Constructs, facts and an agenda. Two environments share nothing.
 
-    def __init__(self) -> None:
+    In a `restricted` one, CLIPS code is refused `system` and all files. These methods are not.
+    """
+
+    def __init__(self, *, restricted: bool = False) -> None:
         program = self._program
-        self._engine = Engine(program.dialect) if program else Engine()
+        self._engine = Engine(program.dialect if program else MODERN, restricted)
         if program:
             with self._raising():
                 program.load(self._engine)
 
     def load(self, path: str | os.PathLike[str], binary: bool = False) -> None:
         """Define the constructs of a file. A `binary` one, which `save` wrote, replaces all."""
-        with self._raising():
+        with self._raising(), self._granting("read", path):
             if binary:
                 from .library.construct_files import bload
 
@@ -61,16 +65,16 @@ class Environment(
         """Write the constructs to a file: as CLIPS text, or as the image that `bsave` writes."""
         from .library.construct_files import bsave, save
 
-        with self._raising():
+        with self._raising(), self._granting("write", path):
             (bsave if binary else save)(self._engine, string(os.fspath(path)))
 
     def batch_star(self, path: str | os.PathLike[str]) -> None:
         """Run the commands of a file. Their errors are printed; an unreadable file raises."""
         from .library.batch_files import batch_silently
 
-        with self._raising():
+        with self._raising(), self._granting("read", path):
             read_file(self._engine, os.fspath(path))
-        with self._guarded():
+        with self._guarded(), self._granting("read", path):
             batch_silently(self._engine, string(os.fspath(path)))
 
     def build(self, construct: str) -> None:

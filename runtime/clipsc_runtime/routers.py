@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Final
 
 from .errors import ClipsError
-from .host import Host
+from .host import Host, RestrictedHost
 from .streams import END, ByteInput, File, Keyboard, NoInput
 from .streams import Input as Input
 from .values import Value
@@ -126,8 +126,8 @@ class Dribble(Router):
 class Routers:
     """The logical names of one environment, and the rest of its state for input and output."""
 
-    def __init__(self) -> None:
-        self.host = Host()
+    def __init__(self, restricted: bool = False) -> None:
+        self.host = RestrictedHost() if restricted else Host()
         self.stdin: Input = Keyboard()
         self.files: dict[str, File] = {}
         self.custom: list[Router] = []  # in the order in which they are asked

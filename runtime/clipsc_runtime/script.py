@@ -13,6 +13,7 @@ from .errors import ClipsError, Exit, Halted
 from .interrupts import interruptible
 from .process import headroom
 from .strategies import STRATEGIES
+from .streams import FiniteKeyboard
 from .values import string
 
 if TYPE_CHECKING:
@@ -26,6 +27,13 @@ class _NoOptions:
 
     facts = watch = strategy = show = ()
     limit = -1
+    restricted = False
+
+
+def add_restricted(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--restricted", action="store_true", help="refuse `system` and all files to CLIPS code"
+    )
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +55,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     repeatable("--strategy", "NAME", "order activations by a strategy", list(STRATEGIES))
     parser.add_argument("--limit", type=int, default=-1, metavar="N", help="fire at most N rules")
     repeatable("--show", "WHAT", "list at the end", ["facts", "instances", "agenda"])
+    add_restricted(parser)
 
 
 def guarded(action: Callable[[], int]) -> int:
@@ -59,8 +68,11 @@ def guarded(action: Callable[[], int]) -> int:
             status = action()
         sys.stdout.flush()
     except BrokenPipeError:
-        # Python would complain again as it flushes the stream at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except BrokenPipeError:  # Python would complain again as it flushes at exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return 141
     except KeyboardInterrupt:
         return 130
@@ -84,7 +96,8 @@ class Script:
     def __init__(self, program: Program, options: argparse.Namespace) -> None:
         self.program = program
         self.options = options
-        self.env = Engine(program.dialect)
+        self.env = Engine(program.dialect, options.restricted)
+        self.keyboard = self.env.routers.stdin = FiniteKeyboard()
         self.env.runner.before_run = self._before_run
         self.has_run = False
 
@@ -98,6 +111,8 @@ class Script:
                     env.reset()
                 for command in self.program.commands():
                     command.execute(env)
+                    if self.keyboard.exhausted:
+                        raise Halted
                 if not self.has_run:
                     env.runner.run()
         except Exit as leaving:
@@ -122,8 +137,9 @@ class Script:
             for file in options.facts:
                 from .library.fact_files import load_facts
 
-                if load_facts(env, string(file)) < 0:
-                    raise Halted
+                with env.routers.host.granting("read", file):
+                    if load_facts(env, string(file)) < 0:
+                        raise Halted
             for item in options.watch:
                 tracing.watch(env, item, True)
         return min((given for given in (limit, options.limit) if given >= 0), default=-1)

@@ -11,6 +11,7 @@ from .errors import ClipsError, format_message
 from .values import string, text_of
 
 END: Final = -1  # in place of a byte
+_READS_PAST_END: Final = 10_000
 
 
 class Input(Protocol):
@@ -44,11 +45,36 @@ class Keyboard:
     def read_char(self) -> str:
         if not self._waiting:
             sys.stdout.flush()
-            self._waiting = list(reversed(sys.stdin.readline()))
+            self._waiting = list(reversed(sys.stdin.readline() if sys.stdin else ""))
         return self._waiting.pop() if self._waiting else ""
 
     def unread_char(self, char: str) -> None:
         self._waiting += char
+
+
+class InputExhausted(ClipsError):
+    """A program goes on asking for input that will never come."""
+
+    def __init__(self) -> None:
+        message = f"the input has ended, but the program asked for more {_READS_PAST_END:,} times"
+        super().__init__("INPUT1", f"{message}; does a loop lack a test for EOF?")
+
+
+class FiniteKeyboard(Keyboard):
+    """The command line's standard input. CLIPS lets a program ask at its end for ever."""
+
+    _ends = 0  # how many reads in a row have met the end
+
+    @property
+    def exhausted(self) -> bool:
+        return self._ends > _READS_PAST_END
+
+    def read_char(self) -> str:
+        char = super().read_char()
+        self._ends = 0 if char else self._ends + 1
+        if self.exhausted:
+            raise InputExhausted
+        return char
 
 
 class NoInput:

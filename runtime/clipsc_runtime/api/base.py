@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, ClassVar
 
 from ..engine import Engine
+from ..host import Access, RestrictedHost
 from .errors import guarded, raising
 
 if TYPE_CHECKING:
@@ -15,6 +17,16 @@ if TYPE_CHECKING:
 class Base:
     _program: ClassVar[Program | None] = None
     _engine: Engine
+
+    @property
+    def restricted(self) -> bool:
+        """Whether CLIPS code is refused `system` and all files."""
+        return isinstance(self._engine.routers.host, RestrictedHost)
+
+    def _granting(
+        self, access: Access, path: str | os.PathLike[str]
+    ) -> AbstractContextManager[None]:
+        return self._engine.routers.host.granting(access, path)
 
     def _raising(self) -> AbstractContextManager[None]:
         return raising(self._engine)

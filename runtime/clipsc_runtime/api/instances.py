@@ -181,10 +181,11 @@ def _load(env: Engine, source: str, sends: bool) -> int:
     except OSError as error:
         raise refusal("INSFILE1", f"cannot read `{source}`: {error.strerror}") from error
     if sends and head.startswith((MAGIC, C_ENGINE_MAGIC)):
-        with raising(env):
+        with raising(env), env.routers.host.granting("read", source):
             return instance_files.bload_instances(env, string(source))
     load = instance_files.load_instances if sends else instance_files.restore_instances
-    return int(_reported(env, lambda: load(env, string(source))))
+    with env.routers.host.granting("read", source):
+        return int(_reported(env, lambda: load(env, string(source))))
 
 
 class InstancesPart(Base):
@@ -240,5 +241,5 @@ class InstancesPart(Base):
         from ..library.instance_files import bsave_instances, save_instances
 
         file, scope = string(os.fspath(path)), SaveMode(mode).name.removesuffix("_SAVE").lower()
-        with self._raising():
+        with self._raising(), self._granting("write", path):
             return (bsave_instances if binary else save_instances)(self._engine, file, scope)

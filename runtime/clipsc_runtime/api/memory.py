@@ -68,7 +68,8 @@ class FactsPart(Base):
                 if isinstance(facts, str) and not os.path.exists(facts):
                     count = self._load_text(facts)
                 else:
-                    count = fact_files.load_facts(env, values.string(os.fspath(facts)))
+                    with self._granting("read", facts):
+                        count = fact_files.load_facts(env, values.string(os.fspath(facts)))
             except Halted as halt:
                 count = halt.value
         conclude(env, reports, count != -1)
@@ -98,5 +99,5 @@ class FactsPart(Base):
         from ..library import fact_files
 
         scope = "local" if SaveMode(mode) is SaveMode.LOCAL_SAVE else "visible"
-        with self._raising():
+        with self._raising(), self._granting("write", path):
             fact_files.save_facts(self._engine, values.string(os.fspath(path)), scope)

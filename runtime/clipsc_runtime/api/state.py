@@ -24,7 +24,7 @@ class StatePart(Base):
         from ..state.snapshot import capture
 
         name = os.fsdecode(path)
-        with self._raising():
+        with self._raising(), self._granting("write", name):
             write_file(self._engine, name, capture(self._engine))
 
     def load_state(self, path: str | os.PathLike[str]) -> None:
@@ -36,7 +36,7 @@ class StatePart(Base):
         from ..state.snapshot import restore
 
         name = os.fsdecode(path)
-        with self._raising():
+        with self._raising(), self._granting("read", name):
             content = read_file(self._engine, name)
             if content is not None:
                 restore(self._engine, content, f"`{name}`")
@@ -66,13 +66,14 @@ class StatePart(Base):
         with self._raising():
             packed = pack(self._engine, program)
         attributes = {name: value for name, value in vars(self).items() if name != "_engine"}
+        packed["restricted"] = self.restricted
         return packed | {"externs": dict(self._engine.externs), "attributes": attributes}
 
     def __setstate__(self, packed: dict[str, Any]) -> None:
         from ..state.copying import unpack
 
         vars(self).update(packed["attributes"])
-        self._engine = Engine(DIALECTS[packed["dialect"]])
+        self._engine = Engine(DIALECTS[packed["dialect"]], packed.get("restricted", False))
         self._engine.externs.update(packed["externs"])
         with self._raising():
             unpack(self._engine, packed, self._program)

@@ -75,6 +75,7 @@ def bload(env: Engine, file: Value) -> bool:
 @builtin("constructs-to-python", "lexeme", "boolean", yields=True)
 def constructs_to_python(env: Engine, file: Value) -> bool:
     """Write the constructs as a Python module, as `clipsc build` does."""
+    env.routers.host.approve(f"write `{text_of(file)}`")
     return bool(compiler().write_constructs(env, images.steps(env.catalog), text_of(file)))
 
 

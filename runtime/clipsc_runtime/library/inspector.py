@@ -11,4 +11,5 @@ from ..engine import Engine, compiler
 @builtin("inspect", "integer?", yields=True)
 def inspect(env: Engine, port: int = 0) -> None:
     """Show and drive the environment in a browser, on this port or any, until that is closed."""
+    env.routers.host.approve("start the inspector")
     compiler().part("inspector").serve(env, port, sys.stdin.isatty())

@@ -100,5 +100,7 @@ def set_locale(env: Engine, name: bytes | None = None) -> Value:
     routers = env.routers
     old = locale.setlocale(locale.LC_ALL) if routers.locale is None else routers.locale
     if name is not None:
+        if b"/" in name:  # The C library takes this as the path of a locale's files.
+            routers.host.approve(f"read `{text_of(name)}`")
         routers.locale, routers.decimal_point = name, _decimal_point(text_of(name))
     return old
