@@ -15,6 +15,7 @@ from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
 from .emitter import Code, Emitter, boolean, expression
 from .literals import literal, text_literal, tuple_text
+from .nesting import shallow
 from .operators import compare, short_circuit
 from .unit import Unit, marker
 
@@ -97,7 +98,7 @@ class TestEmitter(Emitter):
             self.add_suite("try", [*lines, f"passed = {condition}"])
             report = "env.recover(error)" if self.halts else "env.fail(error)"
             self.add_suite("except Exception as error", [report, f"passed = {on_error}"])
-        return Test(guarded, "passed")
+        return Test(shallow(guarded), "passed")
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,7 @@ from ..semantics import definitions, tree
 from ..semantics.instances import ChangeInstance, Initialize
 from .emitter import Emitter
 from .literals import literal, text_literal
+from .nesting import shallow
 from .unit import Unit, marker
 
 Parts = dict[str, Any]
@@ -36,6 +37,10 @@ class Function:
     name: str
     parameters: Sequence[str]
     lines: Sequence[str]
+
+    @property
+    def statements(self) -> list[str]:
+        return shallow(self.lines)
 
     @property
     def is_idle(self) -> bool:

@@ -1,0 +1,71 @@
+"""Whatever the names and strings of a program hold, they stay data in the generated code."""
+
+import pytest
+
+NAMES = [
+    *["def", "None", "lambda", "yield", "env", "link", "program", "def_", "self_"],
+    *["a'b", "a'''b", "a\\b", "a\\", "a\\N{x}", "a{{x}}", "a{%x%}", "a{#x", "a{0}", "a%s", "a#b"],
+    *["a-b", "a_b", "a.b", "A-b", "a-b_2", "clips.x", "\u00e9", "e\u0301", "\ufb01", "fi"],
+    *["a\u2028b", "a\u0085b", "a\u202eb", "a\U0001f600"],
+]
+STRINGS = ['"""', "'''", "\\", 'a\\"', '"', "a\nb", "{{ 1 }} {% x %}", "\n# x:1:1\n", "\u2028\f"]
+FILES = ["class.clp", 'a """ \\ {{ x }}\nb.clp', "coding: rot13 .clp"]
+
+CONSTRUCTS = """
+(defglobal ?*@* = {number})
+(deftemplate @ {text} (slot @ (default {text})))
+(deffacts @ {text} (@))
+(deffunction @ {text} (?@) (+ ?@ ?*@*))
+(defgeneric @/g {text})
+(defmethod @/g {text} ((?@ INTEGER)) (@ ?@))
+(defclass @ {text} (is-a USER) (slot @ (default @)))
+(defmessage-handler @ @ {text} (?@) (str-cat ?self:@ ?@))
+(definstances @ {text} (@ of @))
+(defrule @ {text} (declare (salience -{number}))
+  (@ (@ ?@&{text})) (object (is-a @) (name ?it) (@ @))
+  => (println (@/g 1) " " (send ?it @ ?@)))
+"""
+
+
+def quoted(text):
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def every_construct(names):
+    """A program that uses each name for a construct of every kind, and what it prints."""
+    program, output = "", ""
+    for number, name in enumerate(names):
+        text = STRINGS[number % len(STRINGS)]
+        program += CONSTRUCTS.format(number=number, text=quoted(text)).replace("@", name)
+        output += f"{number + 1} {name}{text}\n"
+    return program, output
+
+
+def every_variable(names):
+    """The same for variables of one rule, and for modules."""
+    variables = " ".join(f"?{name}" for name in names)
+    numbers = " ".join(map(str, range(len(names))))
+    program = f"(deffacts row (row {numbers}))"
+    program += f"(defrule row (row {variables}) => (println (implode$ (create$ {variables}))))"
+    return program + "".join(f"(defmodule {name})" for name in names), numbers + "\n"
+
+
+@pytest.mark.parametrize("make", [every_construct, every_variable])
+def test_names_stay_distinct_built_and_live(make, clipsc, python, tmp_path):
+    program, output = make(NAMES)
+    (tmp_path / "p.clp").write_text(program, encoding="utf-8")
+    assert clipsc("build", "--no-format", "p.clp", "-o", "p.py").stderr == ""
+    start = "env.reset(); env.run()"
+    built = python("-c", f"import p; env = p.Environment(); {start}")
+    live = python("-c", f"import clipsc; env = clipsc.Environment(); env.load('p.clp'); {start}")
+    assert (built.stderr, built.stdout) == ("", output)
+    assert (live.stderr, live.stdout) == ("", output)
+
+
+def test_file_names_stay_data(clipsc, python, tmp_path):
+    for number, (name, text) in enumerate(zip(FILES, STRINGS, strict=False)):
+        rule = f"(defrule r{number} (declare (salience -{number})) => (print {quoted(text)}))"
+        (tmp_path / name).write_text(rule)
+    assert clipsc("build", *FILES, "-o", "p.py").returncode == 0
+    ran = python("-c", "import p; env = p.Environment(); env.reset(); env.run()")
+    assert (ran.stderr, ran.stdout) == ("", "".join(STRINGS[: len(FILES)]))

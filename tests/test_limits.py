@@ -1,0 +1,78 @@
+"""What docs/limits.md promises: large programs work, and larger ones are refused quickly."""
+
+import resource
+
+import pytest
+
+
+def nested(opening, inner, closing=")", depth=200):
+    """`#` in the opening stands for the level."""
+    return "".join(opening.replace("#", str(n)) for n in range(depth)) + inner + closing * depth
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+
+def under_ifs(inner, depth=200):
+    return nested("(if (> ?x 0) then ", inner, depth=depth)
+
+
+# Each is the body of a function whose `?x` is 1, with the value that it has.
+BODIES = {
+    nested("(+ ?x ", "0"): "200",
+    under_ifs("7"): "7",
+    nested("(loop-for-count (?i# 1) ", "(return (+ ?i0 ?i199))"): "2",
+    nested("(while (= ?x 1) ", "(bind ?x 5) (bind ?new 3)") + "(+ ?x ?new)": "8",
+    nested("(foreach ?i# (create$ 4) ", "?i0", depth=40): "4",
+    f"(loop-for-count (?i 9) (bind ?n ?i) {under_ifs('(if (= ?i 3) then (break))', 40)}) ?n": "3",
+    under_ifs("(while TRUE (break)) (return FALSE)", 40) + " wrong": "FALSE",
+    "(down 5000)": "5000",
+    "(loop-for-count 6 (bind ?x ?x ?x ?x ?x ?x ?x ?x ?x ?x ?x)) (length$ ?x)": "1000000",
+}
+LARGE = f"""
+(deffunction down (?n) (if (= ?n 0) then 0 else (+ 1 (down (- ?n 1)))))
+{"".join(f"(deffunction f{n} (?x) {body})" for n, body in enumerate(BODIES))}
+(defrule start =>
+  {"".join(f"(println (f{n} 1))" for n in range(len(BODIES)))}
+  (loop-for-count (?i 0 99) (assert (link ?i ?i (+ ?i 1)))))
+(defrule chain {"".join(f"(link {n} ?v{n} ?v{n + 1})" for n in range(99))} (link 99 ?v99 ?x)
+  (test {nested("(if (> ?x ?v0) then (loop-for-count 1 do 1) ", "TRUE", depth=40)})
+  => {under_ifs("(println ?x) (return)", 40)} (println wrong))
+"""
+
+
+@pytest.mark.parametrize("built", [True, False], ids=["built", "live"])
+def test_large_programs_work(built, clipsc, python, tmp_path):
+    (tmp_path / "p.clp").write_text(LARGE)
+    if built:
+        assert clipsc("build", "--no-format", "p.clp", "-o", "p.py").returncode == 0
+        start = "import p; env = p.Environment()"
+    else:
+        start = "import clipsc; env = clipsc.Environment(); env.load('p.clp')"
+    ran = python("-c", f"{start}; env.reset(); env.run()", preexec_fn=capped)
+    assert (ran.stderr, ran.stdout.split()) == ("", [*BODIES.values(), "100"])
+
+
+def test_an_error_deep_inside_has_its_place(clipsc, tmp_path):
+    failing = under_ifs("\n(/ 1 (- ?x 1))", 40)
+    (tmp_path / "p.clp").write_text(f"(defrule r => (bind ?x 1) {failing})")
+    assert "p.clp:2:1: error[PRNTUTIL7]" in clipsc("run", "p.clp").stderr
+
+
+@pytest.mark.parametrize(
+    ("code", "program"),
+    [
+        ("LIMIT1", "(deffunction f () (+ 1 (f))) (defrule r => (f))"),
+        ("LIMIT3", f"(defrule r => {nested('(abs ', '1', depth=5000)})"),
+        ("LIMIT4", f"(defrule r {'(or (a) (b))' * 60} =>)"),
+    ],
+    ids=["recursion", "nesting", "branches"],
+)
+def test_past_a_limit_comes_a_refusal(code, program, clipsc, tmp_path):
+    (tmp_path / "p.clp").write_text(program)
+    ran = clipsc("run", "p.clp", preexec_fn=capped)
+    assert ran.returncode > 0
+    assert f"error[{code}]" in ran.stderr
+    assert "Traceback" not in ran.stderr
