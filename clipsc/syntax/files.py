@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+from typing import Final
 
 from clipsc_runtime.decoding import UnknownEncoding, decode
 from clipsc_runtime.errors import ClipsError
@@ -10,6 +11,8 @@ from clipsc_runtime.host import Host
 
 from .code_pages import guess
 from .source import Diagnostic, Source, error
+
+MAX_FILE_SIZE: Final = 64 * 2**20
 
 
 class SourceFile(Source):
@@ -40,9 +43,15 @@ def known_encoding(name: str) -> str:
 def read_source(path: str, encoding: str | None = None, host: Host | None = None) -> SourceFile:
     """The text of a file. One that is not in Unicode is in `encoding`, or else that is guessed."""
     try:
-        content = (host or Host()).read(path)
+        with (host or Host()).open(path, "r") as file:
+            content = file.read(MAX_FILE_SIZE + 1)
     except OSError as problem:
         raise error("ARGACCES3", f"cannot read `{path}`: {problem.strerror}", None) from None
+    if len(content) > MAX_FILE_SIZE:
+        message = f"`{path}` is larger than {MAX_FILE_SIZE >> 20} MiB, the limit for a source file"
+        raise error(
+            "LIMIT9", message, None, "split it, or keep its data in a file for `load-facts`"
+        )
     try:
         try:
             return SourceFile(path, decode(content, path, encoding))
