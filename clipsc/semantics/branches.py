@@ -19,7 +19,7 @@ from . import conditions, tree
 from .conditions import Element
 from .patterns import ObjectPattern, Pattern
 
-MAX_BRANCHES: Final = 4096
+MAX_BRANCHES: Final = 512  # Python's time to compile a rule's code grows faster than its size
 
 
 @dataclass(frozen=True, slots=True)

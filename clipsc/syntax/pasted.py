@@ -42,4 +42,6 @@ def pasted_characters(source: Source, tokens: Iterable[Token]) -> Iterator[Diagn
 def notes_on_line(span: Span) -> tuple[str, ...]:
     """What there is to say of pasted characters in the line where a span starts."""
     line = Source(span.source.name, span.place.text)
+    if line.text.isascii():
+        return ()
     return tuple(one.message for one in pasted_characters(line, scan(line.text)))
