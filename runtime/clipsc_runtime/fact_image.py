@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Final, NamedTuple
 
-from .errors import ClipsError
+from .data_images import ImageFormat
 from .facts import Fact
 from .values import (
     DUMMY_FACT,
@@ -25,8 +25,17 @@ from .values import (
 )
 
 MAGIC: Final = b"clipsc facts "
-VERSION: Final = b"1"
 C_ENGINE_MAGIC: Final = b"\x05\x06\x07BSFCLIPS"
+_FORMAT: Final = ImageFormat(
+    "fact",
+    MAGIC,
+    b"1",
+    C_ENGINE_MAGIC,
+    damaged="FACTFILE1",
+    foreign="FACTFILE2",
+    for_c_engine="write it with `save-facts`, and read that with `load-facts`",
+    for_text="a text file is for `load-facts`",
+)
 
 _ADDRESSES: Final = {"FACT-ADDRESS": DUMMY_FACT, "EXTERNAL-ADDRESS": PLACEHOLDERS[EXTERNAL_ADDRESS]}
 
@@ -71,8 +80,6 @@ def decode_value(item: Any) -> Value:
 
 def write_image(facts: Iterable[Fact]) -> bytes:
     """The content of a file that holds these facts."""
-    import json
-
     templates: dict[str, dict[str, bool] | None] = {}
     rows = []
     for fact in facts:
@@ -81,8 +88,7 @@ def write_image(facts: Iterable[Fact]) -> bytes:
             slots = {slot.name: slot.multifield for slot in template.slots}
             templates[template.name] = None if template.implied else slots
         rows.append([template.name, *map(encode_value, fact.values)])
-    body = json.dumps({"templates": templates, "facts": rows}, separators=(",", ":"))
-    return b"%s%s\n%s\n" % (MAGIC, VERSION, body.encode("ascii"))
+    return _FORMAT.write({"templates": templates, "facts": rows})
 
 
 def _row(layout: Layout, items: list[Any]) -> Multifield:
@@ -94,26 +100,11 @@ def _row(layout: Layout, items: list[Any]) -> Multifield:
     )
 
 
+def _rows(image: Any) -> list[tuple[Layout, Multifield]]:
+    layouts = {name: Layout(name, slots) for name, slots in image["templates"].items()}
+    return [(layouts[name], _row(layouts[name], items)) for name, *items in image["facts"]]
+
+
 def read_image(content: bytes, file: str) -> list[tuple[Layout, Multifield]]:
     """The facts of a file, all checked before any is given."""
-    import json
-
-    if content.startswith(C_ENGINE_MAGIC):
-        raise ClipsError(
-            "FACTFILE2",
-            f"`{file}` is a binary fact file of the C engine, which clipsc cannot read;"
-            " load it in CLIPS, write it with `save-facts`, and read that with `load-facts`",
-        )
-    header, _, body = content.partition(b"\n")
-    if not header.startswith(MAGIC):
-        message = f"`{file}` was not written by `bsave-facts`; a text file is for `load-facts`"
-        raise ClipsError("FACTFILE1", message)
-    if header != MAGIC + VERSION:
-        message = f"`{file}` is in a later format than {VERSION.decode()}; it needs a newer clipsc"
-        raise ClipsError("FACTFILE2", message)
-    try:
-        image = json.loads(body)
-        layouts = {name: Layout(name, slots) for name, slots in image["templates"].items()}
-        return [(layouts[name], _row(layouts[name], items)) for name, *items in image["facts"]]
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise ClipsError("FACTFILE1", f"`{file}` is damaged or cut short") from None
+    return _FORMAT.read(content, file, _rows)

@@ -5,14 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final, NamedTuple
 
-from ..errors import ClipsError
+from ..data_images import ImageFormat
 from ..fact_image import decode_value, encode_value
 from ..values import Value
 from .instances import Instance
 
 MAGIC: Final = b"clipsc instances "
-VERSION: Final = b"1"
 C_ENGINE_MAGIC: Final = b"\x05\x06\x07CLIPS"
+_FORMAT: Final = ImageFormat(
+    "instance",
+    MAGIC,
+    b"1",
+    C_ENGINE_MAGIC,
+    damaged="INSFILE2",
+    foreign="INSFILE3",
+    for_c_engine="write it with `save-instances`, and read that with `restore-instances`",
+    for_text="text is for `load-instances`",
+)
 
 
 class Saved(NamedTuple):
@@ -23,14 +32,11 @@ class Saved(NamedTuple):
 
 def write_image(instances: Iterable[Instance]) -> bytes:
     """The content of a file that holds these instances."""
-    import json
-
     classes, rows = {}, []
     for instance in instances:
         classes[instance.cls.name] = list(instance.slots)
         rows.append([instance.name, instance.cls.name, *map(encode_value, instance.slots.values())])
-    body = json.dumps({"classes": classes, "instances": rows}, separators=(",", ":"))
-    return b"%s%s\n%s\n" % (MAGIC, VERSION, body.encode("ascii"))
+    return _FORMAT.write({"classes": classes, "instances": rows})
 
 
 def _saved(classes: dict[str, list[str]], name: Value, cls: Value, *items: Value) -> Saved:
@@ -44,23 +50,6 @@ def _saved(classes: dict[str, list[str]], name: Value, cls: Value, *items: Value
 
 def read_image(content: bytes, file: str) -> list[Saved]:
     """The instances of a file, all checked before any is given."""
-    import json
-
-    if content.startswith(C_ENGINE_MAGIC):
-        raise ClipsError(
-            "INSFILE3",
-            f"`{file}` is a binary instance file of the C engine, which clipsc cannot read; load it"
-            " in CLIPS, write it with `save-instances`, and read that with `restore-instances`",
-        )
-    header, _, body = content.partition(b"\n")
-    if not header.startswith(MAGIC):
-        message = f"`{file}` was not written by `bsave-instances`; text is for `load-instances`"
-        raise ClipsError("INSFILE2", message)
-    if header != MAGIC + VERSION:
-        message = f"`{file}` is in a later format than {VERSION.decode()}; it needs a newer clipsc"
-        raise ClipsError("INSFILE3", message)
-    try:
-        image = json.loads(body)
-        return [_saved(image["classes"], *row) for row in image["instances"]]
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise ClipsError("INSFILE2", f"`{file}` is damaged or cut short") from None
+    return _FORMAT.read(
+        content, file, lambda image: [_saved(image["classes"], *row) for row in image["instances"]]
+    )
