@@ -68,7 +68,7 @@ class Agenda:
         if not self._times_change:
             self._times_change = True
             for level in self._all_levels():
-                self._sort(level)
+                self.sort_level(level)
 
     def level(self, module: Module, salience: int) -> Level:
         levels = self.levels[module]
@@ -171,7 +171,7 @@ class Agenda:
         if self._times_change and self.in_line:
             _join_line(level, match, STRATEGIES[self.strategy])
         elif len(level.heap) > 2 * len(level.pending) + 64:
-            self._sort(level)
+            self.sort_level(level)
         else:
             heapq.heappush(level.heap, (STRATEGIES[self.strategy](match), match))
 
@@ -181,7 +181,7 @@ class Agenda:
         if match.node.supports:
             self.env.memory.support.withdraw(match)
 
-    def _sort(self, level: Level) -> None:
+    def sort_level(self, level: Level) -> None:
         order = STRATEGIES[self.strategy]
         ranked = [] if self.strategy == "depth" else [(order(one), one) for one in level.pending]
         level.heap = sorted(ranked, key=lambda pair: pair[0])
@@ -211,7 +211,7 @@ class Agenda:
         elif self.in_line:
             _close_gaps(level)
         elif level.heap:
-            self._sort(level)
+            self.sort_level(level)
 
     def _pop(self, level: Level) -> None:
         if self._times_change and self.in_line:
@@ -240,7 +240,7 @@ class Agenda:
             self._catch_up()
         self.strategy = strategy
         for level in self._all_levels():
-            self._sort(level)
+            self.sort_level(level)
         self._reconnect()
 
     def set_salience_mode(self, mode: str) -> None:
@@ -269,7 +269,7 @@ class Agenda:
             oldest_first = sorted(level.pending.items(), key=lambda pair: pair[0].key)
             level.pending.clear()
             level.pending.update(oldest_first)
-            self._sort(level)
+            self.sort_level(level)
 
     def _update_salience(self, rule: Rule) -> None:
         try:
@@ -309,7 +309,7 @@ class Agenda:
             match.level.pending[match] = numbers[match]
         if not self.in_line:
             for level in self._all_levels():
-                self._sort(level)
+                self.sort_level(level)
         self._reconnect()
 
     def count_from(self, serial: int) -> None:

@@ -68,7 +68,7 @@ def is_executing(env: Engine, construct: Construct) -> bool:
     return isinstance(construct, Deffacts | Definstances) and env.resetting
 
 
-def _is_needed(env: Engine, construct: Construct) -> bool:
+def is_needed(env: Engine, construct: Construct) -> bool:
     if isinstance(construct, Global):  # CLIPS looks a global up by name everywhere else
         holders = [*env.catalog.every(Rule), *env.catalog.every(Function), *procedures(env.catalog)]
         return any(construct in holder.uses for holder in holders)
@@ -84,7 +84,7 @@ def remove(env: Engine, constructs: Iterable[Construct]) -> list[Construct]:
     for construct in chosen:  # so that deffunctions that call each other can go together
         construct.use(())
     kept: dict[Construct, None] = {}
-    while needed := [one for one in chosen if one not in kept and _is_needed(env, one)]:
+    while needed := [one for one in chosen if one not in kept and is_needed(env, one)]:
         for construct in needed:
             construct.use(uses[construct])
             kept[construct] = None

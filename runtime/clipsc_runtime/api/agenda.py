@@ -126,7 +126,7 @@ class Activation:
         oldest_first = sorted([*level.pending.items(), (match, number)], key=lambda one: one[0].key)
         level.pending.clear()
         level.pending.update(oldest_first)
-        agenda._sort(level)
+        agenda.sort_level(level)
         self._env.runner.attention = True
 
     def delete(self) -> None:

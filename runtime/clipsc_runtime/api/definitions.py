@@ -91,9 +91,9 @@ class Definition(Named):
     @property
     def deletable(self) -> bool:
         """Whether `undefine` would succeed, since nothing uses it."""
-        from ..kinds import _is_needed
+        from ..kinds import is_needed
 
-        return not _is_needed(self._env, self._present())
+        return not is_needed(self._env, self._present())
 
     def undefine(self) -> None:
         """Remove it from the environment, or raise CLIPSError if it is in use."""

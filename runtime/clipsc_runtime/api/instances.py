@@ -173,8 +173,10 @@ def _load(env: Engine, source: str, sends: bool) -> int:
     from ..objects.instance_image import C_ENGINE_MAGIC, MAGIC
 
     if not os.path.exists(source):
-        made = instance_files._from_text(env, "<string>", source, sends)
-        return int(_reported(env, lambda: instance_files._load(env, "<string>", lambda _: made)))
+        made = instance_files.made_from_text(env, "<string>", source, sends)
+        return int(
+            _reported(env, lambda: instance_files.load_counting(env, "<string>", lambda _: made))
+        )
     try:
         with open(source, "rb") as file:
             head = file.read(len(MAGIC))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..objects.instances import Instance
 
 
-def _load(env: Engine, file: Value, make_all: Callable[[str], Iterator[object]]) -> int:
+def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[object]]) -> int:
     """Count the instances that are made of a file's content, until one fails."""
     name, count = text_of(file), -1
     try:
@@ -33,7 +33,7 @@ def _load(env: Engine, file: Value, make_all: Callable[[str], Iterator[object]])
     raise ClipsError("INSFILE1", f"`{name}` could not be loaded to its end", count)
 
 
-def _from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[object]:
+def made_from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[object]:
     from ..objects.classes import Class
     from ..objects.instance_text import read_instances
     from ..objects.making import Initialization
@@ -58,8 +58,10 @@ def _load_text(env: Engine, file: Value, sends: bool) -> int:
     except OSError as error:
         message = f"cannot read `{text_of(file)}`: {error.strerror}"
         raise ClipsError("INSFILE1", message, -1) from None
-    return _load(
-        env, file, lambda name: _from_text(env, name, decode(content, name, env.code_page), sends)
+    return load_counting(
+        env,
+        file,
+        lambda name: made_from_text(env, name, decode(content, name, env.code_page), sends),
     )
 
 
@@ -105,7 +107,7 @@ def bload_instances(env: Engine, file: Value) -> int:
             raise Halted()
         return (_restore(env, *saved) for saved in read_image(content, name))
 
-    return _load(env, file, make_all)
+    return load_counting(env, file, make_all)
 
 
 def _chosen_classes(env: Engine, local: bool, names: tuple[str, ...]) -> list[Class]:
