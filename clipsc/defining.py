@@ -74,6 +74,13 @@ def report(env: Engine, problem: CompileError) -> None:
         env.emit(ClipsError(diagnostic.code, diagnostic.message), text)
 
 
+def warn_of_overflows(env: Engine, raw: RawForm) -> None:
+    for token in raw.tokens:
+        if scanner.overflows(token, raw.source.text):
+            numeral = raw.span_of(token).text
+            env.warn("SCANNER1", f"{numeral} does not fit 64 bits, and is read as {token.value}")
+
+
 def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> CompileError | None:
     """What is wrong with a form, if anything. The catalog stays as it is.
 
@@ -108,6 +115,7 @@ class Definer:
         old: Construct | None = None
         try:
             old = self._make_room(raw)
+            warn_of_overflows(env, raw)
             if problem is not None:
                 raise problem
             self._link(self._parse(raw))

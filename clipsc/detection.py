@@ -9,6 +9,7 @@ from typing import Final
 from clipsc_runtime.declarations import BUILTINS
 from clipsc_runtime.dialects import CLASSIC, DIALECTS, MODERN
 from clipsc_runtime.host import forbidden
+from clipsc_runtime.values import text_of
 
 from .driver import Compilation, extern_declarations
 from .semantics import definitions, tree
@@ -65,8 +66,33 @@ def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:
             yield f"this handler, which replaces the accessor `{span.text}`", span
         elif span.text in _CLASSIC_WORDS:
             yield f"`{span.text}`", span
+    for name, span in _old_routers(modern):
+        yield f"the logical name `{name}`", span
     for span in waits_for_initial_fact(modern):
         yield "`(initial-fact)`, which 6.4 does not assert", span
+
+
+def _old_routers(compilation: Compilation) -> Iterator[tuple[str, Span]]:
+    """Output to a logical name that only 6.3 predefines, and that the program opens no file for."""
+    actions = (node for one in compilation.definitions for node in one.actions)
+    calls = [part for part in tree.walk(*actions) if isinstance(part, tree.BuiltinCall)]
+    written = _constants(calls, ("printout", "format"), 0)
+    opened = _constants(calls, ("open", "with-open-file"), 1)
+    for name, span in written.items():
+        if name in CLASSIC.old_routers and name not in opened:
+            yield name, span
+
+
+def _constants(
+    calls: Sequence[tree.BuiltinCall], functions: Sequence[str], position: int
+) -> dict[str, Span]:
+    """The constants that the functions are given at a position, each with its first place."""
+    found: dict[str, Span] = {}
+    for call in calls:
+        for argument in call.arguments[position : position + 1] * (call.builtin.name in functions):
+            if isinstance(argument, tree.Constant):
+                found.setdefault(text_of(argument.value), argument.span)
+    return found
 
 
 def waits_for_initial_fact(compilation: Compilation) -> Iterator[Span]:

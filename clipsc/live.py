@@ -18,7 +18,7 @@ from clipsc_runtime.scanner import scan
 from clipsc_runtime.values import Value, show, string, truth
 
 from .codegen.module import formatted
-from .defining import Definer, compile_unit, excerpt, objection, report
+from .defining import Definer, compile_unit, excerpt, objection, report, warn_of_overflows
 from .driver import EXTERNS, Compilation, instantiate, module_text
 from .output import write_module
 from .semantics.constructs import check, check_command
@@ -59,6 +59,7 @@ def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
         raw = _first_form(text, "<eval>")
         if raw.is_construct:
             raise error("EXPRNPSR3", f"a {raw.word(1)} is for `build`, not for `eval`", raw.span)
+        warn_of_overflows(env, raw)
         form = parse(raw)
         _only_form(env, raw, "eval")
         return _run(env, form)
@@ -207,7 +208,9 @@ def execute(
         with env.step(text):
             if raw.is_construct:
                 define(env, raw)
-            elif (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
+                return
+            warn_of_overflows(env, raw)
+            if (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
                 env.write(show(value) + "\n")
     except CompileError as problem:
         report(env, problem)

@@ -14,7 +14,7 @@ _INTRODUCTION = """\
 Made from the declarations by `make docs`. In the arguments, `?` marks one that is optional and `*`
 one that may repeat. `lexeme` is a symbol or a string, `name` an instance name, `text` any of those
 three, `constant` a text or a number, `single` anything but a multifield, and `router` a logical
-name.
+name. A `truncated` is an integer, or a float that is known only at run time and loses its fraction.
 """
 
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from clipsc_runtime import scanner
 from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import Template
+from clipsc_runtime.fact_text import RESERVED_RELATIONS
 
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error, syntax_error
@@ -82,6 +83,9 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
         if negated:
             message = "a pattern inside not, exists or forall matches nothing to bind"
             raise error("RULELHS2", message, node.address.span)
+        if node.slots and node.relation.text in RESERVED_RELATIONS - {"object"}:
+            message = f"`<-` binds the fact of one pattern, and cannot take `{node.relation.text}`"
+            raise syntax_error(message, node.relation.span)
         address = tree.Local(node.address.span, resolver.scope.declare(node.address.name))
     name = node.relation
     if name.text == "object":

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from clipsc_runtime.values import INTEGER, MULTIFIELD, SINGLE
+from clipsc_runtime.values import FLOAT, INTEGER, MULTIFIELD, SINGLE
 
 from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, Variable, symbol_of
 from ..syntax.source import CompileError, error, syntax_error
 from . import tree
 from .expressions import Resolver, check_count, check_type, special_form, spliced
+from .types import declared_types
 
 _SHAPES: Final = {
     "bind": "(bind ?variable value...)",
@@ -138,6 +139,14 @@ def _while(resolver: Resolver, node: Call) -> tree.Node:
         return tree.While(node.span, condition, resolver.body(_loop_body(node)))
 
 
+def _truncated(resolver: Resolver, limit: tree.Node) -> tree.Node:
+    """The limit of a loop, cut to an integer in a dialect that takes a float for one."""
+    context = resolver.context
+    if context.catalog.dialect.truncates_floats and declared_types(limit) & FLOAT:
+        return tree.BuiltinCall(limit.span, context.builtins["integer"], (limit,))
+    return limit
+
+
 @special_form("loop-for-count")
 def _loop_for_count(resolver: Resolver, node: Call) -> tree.Node:
     counter = None
@@ -149,8 +158,9 @@ def _loop_for_count(resolver: Resolver, node: Call) -> tree.Node:
     if len(limits) not in (1, 2):
         raise _malformed(node, "needs a range", next(iter(node.arguments), None))
     first, last = [tree.Constant(node.span, 1), *map(resolver.value, limits)][-2:]
-    check_type(first, INTEGER, "loop-for-count", 1)
-    check_type(last, INTEGER, "loop-for-count", 2)
+    check_type(first, INTEGER, "loop-for-count", 1, "PRNTUTIL2")
+    check_type(last, INTEGER, "loop-for-count", 2, "PRNTUTIL2")
+    first, last = _truncated(resolver, first), _truncated(resolver, last)
     with resolver.scope.inside(*filter(None, [counter]), loop=True):
         return tree.Count(node.span, counter, first, last, resolver.body(_loop_body(node)))
 
@@ -169,7 +179,7 @@ def _foreach(resolver: Resolver, node: Call) -> tree.Node:
         case _:
             raise _malformed(node, "needs a variable and a multifield")
     multifield = resolver.value(source)
-    check_type(multifield, MULTIFIELD, form, 1)
+    check_type(multifield, MULTIFIELD, form, 1, "PRNTUTIL2")
     field = tree.Var(name, SINGLE, owner=form)
     index = tree.Var(f"{name}-index", INTEGER, owner=form)
     with resolver.scope.inside(field, index, loop=True):

@@ -191,11 +191,13 @@ def check_count(name: str, least: int, most: int | None, arguments: tree.Body, s
         raise error("ARGACCES1", problem, span)
 
 
-def check_type(argument: tree.Node, accepted: int, function: str, position: int) -> None:
+def check_type(
+    argument: tree.Node, accepted: int, function: str, position: int, code: str = "ARGACCES2"
+) -> None:
     """Refuse an argument that cannot have any of the accepted types."""
     if not declared_types(argument) & accepted:
         wanted = f"argument {position} of `{function}` must be {describe_types(accepted)}"
-        raise error("ARGACCES2", f"{wanted}, but {what_it_is(argument)}", argument.span)
+        raise error(code, f"{wanted}, but {what_it_is(argument)}", argument.span)
 
 
 def what_it_is(node: tree.Node) -> str:

@@ -28,6 +28,8 @@ def _target(env: Engine, value: Value, function: str) -> Fact | None:
         env.memory.refuse_retracted(fact)
         return None
     if fact.template.implied:
+        if not env.catalog.dialect.modify_in_place:
+            return None  # 6.30 says nothing
         raise ClipsError(
             "TMPLTFUN2", f"`{function}` needs slots, but {fact.label} is an ordered fact"
         )

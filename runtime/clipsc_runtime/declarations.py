@@ -22,6 +22,8 @@ Implementation = TypeVar("Implementation", bound=Callable[..., Value])
 TYPE_WORDS: Final = {
     "any": values.ANY,
     "integer": values.INTEGER,
+    # To the checker an integer. At run time a float will do, and loses its fraction.
+    "truncated": values.INTEGER,
     "float": values.FLOAT,
     "number": values.NUMBER,
     "symbol": values.SYMBOL,
@@ -122,6 +124,15 @@ class Builtin:
         self.most = None if takes.endswith("*") else len(words)
         self.needs_engine = code.co_varnames[: code.co_argcount][:1] == ("env",)
 
+    def truncating(self, dialect: Dialect) -> Builtin:
+        """The same function for a dialect in which a float will do for each integer."""
+        variant = object.__new__(Builtin)
+        vars(variant).update(vars(self))
+        variant.dialects = (dialect.name,)
+        variant.takes = self.takes.replace("integer", "truncated")
+        variant._words = [word.replace("integer", "truncated") for word in self._words]
+        return variant
+
     def words(self, position: int) -> str:
         """The types that the argument at this position, from 0, may have."""
         return self._words[min(position, len(self._words) - 1)]
@@ -134,10 +145,11 @@ class Builtin:
         """Check and call, for callers that learn the function or the arguments only at run time."""
         if problem := wrong_count(self.name, self.least, self.most, len(arguments)):
             raise ClipsError("ARGACCES1", problem)
+        checked = list(arguments)
         for position, value in enumerate(arguments):
             if self.words(position) != "router":
-                argument(value, self.words(position), self.name, position + 1)
-        result = self.function(*[env] * self.needs_engine, *arguments)
+                checked[position] = argument(value, self.words(position), self.name, position + 1)
+        result = self.function(*[env] * self.needs_engine, *checked)
         return truth(result) if self.returns == "boolean" else result
 
 
@@ -187,6 +199,8 @@ def argument(value: Value, words: str, function: str, position: int) -> Value:
     types = types_of_words(words)
     if type_of(value) & types:
         return value
+    if words == "truncated" and type_of(value) == values.FLOAT:
+        return values.truncate(value)
     raise ClipsError(
         "ARGACCES2",
         f"argument {position} of `{function}` must be {describe_types(types)},"

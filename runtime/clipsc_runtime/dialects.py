@@ -18,6 +18,9 @@ class Dialect(NamedTuple):
     strict_wildcards: bool = True  # `?1` is an error, and not `?` followed by `1`
     plain_symbols: frozenset[str] = frozenset()  # what `printout` does not take for a control
     later_functions: frozenset[str] = frozenset()  # present, unless the program has its own
+    old_routers: frozenset[str] = frozenset()  # further logical names for standard output
+    watches: frozenset[str] = frozenset()  # the watch items that are on from the start
+    truncates_floats: bool = False  # a float at run time will do for a position or a count
 
 
 MODERN: Final = Dialect("6.4")
@@ -28,6 +31,9 @@ CLASSIC: Final = Dialect(
     returns_duplicate=False,
     strict_wildcards=False,
     plain_symbols=frozenset({"cr", "lf"}),
+    old_routers=frozenset({"wclips", "wdialog", "wdisplay", "werror", "wtrace", "wwarning"}),
+    watches=frozenset({"compilations"}),
+    truncates_floats=True,
     later_functions=frozenset({
         "atan2", "bload-facts", "bsave-facts", "chdir", "clear-error", "difference$",
         "external-addressp", "fact-addressp", "fact-index-to-fact", "flush", "get-error", "gm-time",

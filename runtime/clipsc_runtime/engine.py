@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _SHOWN_CALLS: Final = 6
 _NO_STEP: Final = nullcontext()
+_OBJECT_TRACES: Final = frozenset({"instances", "messages", "message-handlers"})
 
 
 def compiler() -> ModuleType:
@@ -57,8 +58,9 @@ class Engine:
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
         self.catalog = new_catalog(dialect)
         self.history: History | None = None
-        self.routers = Routers(restricted)
+        self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
+        self.watching |= dialect.watches
         self.network = Network()
         self.memory = WorkingMemory(self)
         self.agenda = Agenda(self)
@@ -168,7 +170,8 @@ class Engine:
         return value
 
     def count_instances(self) -> int:
-        return self.cool.store.count() if self.cool else 0
+        # Where there is an `initial-object`, it exists even if nothing has asked for it yet.
+        return self.cool.store.count() if self.cool else int(self.catalog.dialect.initial_fact)
 
     def symbol_in_use(self, name: str) -> bool:
         """Whether a fact, global, construct or instance's name has this `gensym` symbol."""
@@ -182,6 +185,8 @@ class Engine:
         """Back to the initial facts and values, with the focus on MAIN."""
         if self.resetting:
             return
+        if self.catalog.dialect.initial_fact and self.watching & _OBJECT_TRACES:
+            self.objects.store.count()  # brings `initial-object` into being, so that it is traced
         self.resetting = True
         try:
             self._reset()
@@ -248,7 +253,9 @@ class Engine:
         self.agenda.levels.clear()
         self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching
-        self.watching |= watching & {"focus", "instances", "slots", "message-handlers"}
+        self.watching |= watching & {"focus", "slots", *_OBJECT_TRACES}
+        for template in fresh.every(Template):
+            template.watched = "facts" in watching
         self.reset()
         self.watching |= watching
         self.memory.review()

@@ -26,6 +26,17 @@ class Step(NamedTuple):
     conservative: bool = False
 
 
+def _placeholder(variable: Global) -> Step:
+    return Step(f"(defglobal {variable.module.name} ?*{variable.name}* = nil)")
+
+
+def _places(module: Module) -> list[Step]:
+    """What keeps a module's globals in their order, where one of them was defined again."""
+    variables = list(module.tables[Global.kind].values())
+    in_order = variables == sorted(variables, key=lambda variable: variable.serial)
+    return [] if in_order else list(map(_placeholder, variables))
+
+
 def steps(catalog: Catalog) -> list[Step]:
     """How to define a catalog's constructs again. The order of rules decides the firing order.
 
@@ -34,6 +45,7 @@ def steps(catalog: Catalog) -> list[Step]:
     found: list[Step] = []
     begun: set[Construct | Module] = set()
     declared: set[Construct | Module] = set()
+    places = {module: _places(module) for module in catalog.modules.values()}
 
     def needs(item: Construct | Module) -> list[Construct]:
         if isinstance(item, Construct):
@@ -50,13 +62,15 @@ def steps(catalog: Catalog) -> list[Step]:
 
     def add(item: Construct | Module) -> None:
         begun.add(item)
+        if isinstance(item, Global):
+            found.extend(places.pop(item.module, ()))
         for needed in needs(item):
             if needed not in begun:
                 add(needed)
             elif needed not in declared and isinstance(needed, Function):  # they need each other
                 found.append(Step(forward_declaration(needed)))
             elif needed not in declared and isinstance(needed, Global):
-                found.append(Step(f"(defglobal {needed.module.name} ?*{needed.name}* = nil)"))
+                found.append(_placeholder(needed))
             declared.add(needed)
         declared.add(item)
         if item.origin is not None:

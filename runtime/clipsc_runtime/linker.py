@@ -120,7 +120,10 @@ class Linker:
             variable = module.awaited.pop(self.name)
             variable.__class__ = Global
         variable.initial, variable.value = initial, value
-        self.install(variable, "globals")
+        if self.name in module.tables[Global.kind]:
+            self.adopt(variable, "globals", variable)  # It keeps its turn in a reset.
+        else:
+            self.install(variable, "globals")
 
     def define_function(self, body: Callable[..., Value], least: int, most: int | None) -> None:
         function = self.function(self.module.name, self.name)

@@ -126,7 +126,8 @@ class Dribble(Router):
 class Routers:
     """The logical names of one environment, and the rest of its state for input and output."""
 
-    def __init__(self, restricted: bool = False) -> None:
+    def __init__(self, restricted: bool = False, old_names: frozenset[str] = frozenset()) -> None:
+        self.old_names = old_names  # the dialect's other names for `stdout`
         self.host = RestrictedHost() if restricted else Host()
         self.stdin: Input = Keyboard()
         self.files: dict[str, File] = {}
@@ -158,9 +159,13 @@ class Routers:
         """Whether a router has taken this logical name over."""
         return self._claimant(name) is not None
 
+    def is_predefined(self, name: str) -> bool:
+        """Whether this logical name is there from the start."""
+        return name in STANDARD_NAMES or name in self.old_names
+
     def can_write(self, name: str) -> bool:
         """Whether anything answers to this logical name."""
-        return name in STANDARD_NAMES or name in self.files or self._claimant(name) is not None
+        return self.is_predefined(name) or name in self.files or self._claimant(name) is not None
 
     def write(self, name: str, text: str) -> None:
         """Write to a logical name, or raise ROUTER1."""
@@ -178,6 +183,8 @@ class Routers:
             sys.stdout.flush()
             sys.stderr.write(text)
             sys.stderr.flush()
+        elif name in self.old_names:
+            self.write("stdout", text)
         elif name != "stdin":
             raise unknown_router(name)
 
@@ -188,7 +195,7 @@ class Routers:
             return router.reader(name)
         if name in self.files:
             return self.files[name]
-        if name not in STANDARD_NAMES:
+        if not self.is_predefined(name):
             raise unknown_router(name)
         return self.stdin if name == "stdin" else NoInput()
 

@@ -153,6 +153,11 @@ def wrap(whole: int) -> int:
     return (whole - MIN_INTEGER) % (1 << 64) + MIN_INTEGER
 
 
+def truncate(value: float) -> int:
+    """A number as an integer. One that 64 bits cannot hold gives the least, as on x86-64."""
+    return int(value) if MIN_INTEGER <= value < -MIN_INTEGER else MIN_INTEGER
+
+
 def real(result: float) -> float:
     """The CLIPS float for a Python float."""
     return WholeFloat(result) if result.is_integer() else result

@@ -34,12 +34,19 @@ def test_same_as_clips_630(name, tmp_path, clipsc):
     assert (answers(ours.stdout), ours.stderr) == (answers(real.stdout), "")
 
 
+def test_statistics_count_the_initial_object(tmp_path, clipsc):
+    (tmp_path / "p.clp").write_text("(defrule r =>)")
+    ran = clipsc("run", "p.clp", "--dialect", "6.3", "--watch", "statistics")
+    assert "1 mean number of instances (1 maximum)." in ran.stdout
+
+
 @pytest.mark.parametrize(
     ("program", "reason"),
     [
         ("(defrule r (initial-fact) => (println 2))", "`(initial-fact)`"),
         ("(defrule r => (println (length ab)))", "the function `length`"),
         ("(deffunction atan2 (?x) ?x) (defrule r => (println (atan2 2)))", "`atan2`"),
+        ("(defrule r => (printout wdisplay 2 crlf))", "the logical name `wdisplay`"),
     ],
 )
 def test_auto_picks_63_and_says_why(program, reason, tmp_path, clipsc):
@@ -54,6 +61,7 @@ def test_auto_picks_63_and_says_why(program, reason, tmp_path, clipsc):
     [
         "(deffunction length (?x) 3) (defrule r => (println (round (- (length a) 0.5))))",
         "(deffacts d (initial-fact)) (defrule r (initial-fact) => (println (round 2.5)))",
+        '(defrule r => (open log werror "w") (printout werror 1) (println (round 2.5)))',
     ],
 )
 def test_auto_keeps_64_for_a_program_with_its_own(program, tmp_path, clipsc):

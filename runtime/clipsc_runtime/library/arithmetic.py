@@ -9,12 +9,7 @@ from collections.abc import Callable, Iterable
 from ..declarations import builtin
 from ..dialects import CLASSIC, MODERN
 from ..errors import ClipsError
-from ..values import MIN_INTEGER, Value, WholeFloat, describe, number, real
-
-
-def truncate(value: float) -> int:
-    """A number as an integer. One that 64 bits cannot hold gives the least, as on x86-64."""
-    return int(value) if MIN_INTEGER <= value < -MIN_INTEGER else MIN_INTEGER
+from ..values import MIN_INTEGER, Value, WholeFloat, describe, number, real, truncate
 
 
 def holds(relation: Callable[[float, float], bool], left: float, right: float) -> bool:

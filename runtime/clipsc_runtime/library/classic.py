@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable
 from functools import partial
@@ -13,13 +14,17 @@ from ..dialects import CLASSIC, MODERN
 from ..errors import ClipsError
 from ..facts import Fact
 from ..scanner import CONSTANT, scan
-from ..values import Multifield, Value, real, string, text_of
+from ..values import InstanceName, Multifield, Value, real, string, text_of
 from . import (  # noqa: F401  (the functions that are varied here are declared first)
+    agenda,
     arithmetic,
     fact_files,
     facts,
+    formatting,
+    generators,
     multifields,
     predicates,
+    printing,
     reading,
     strings,
 )
@@ -39,6 +44,12 @@ _OLD_NAMES: Final = {
     "sequencep": "multifieldp",
     "wordp": "symbolp",
 }
+# These take a float in the place of an integer.
+_TRUNCATING: Final = (
+    "delete$", "evenp", "insert$", "nth$", "oddp", "random", "replace$", "run", "seed", "setgen",
+    "str-compare", "sub-string", "subseq$",
+)  # fmt: skip
+_READ_ERROR: Final = b"*** READ ERROR ***"
 
 
 def _modern(name: str) -> Callable[..., Value]:
@@ -52,19 +63,19 @@ def length(value: Value) -> int:
     return len(string(value) if type(value) is str else value)
 
 
-@classic("mv-delete", "integer multifield", "multifield")
+@classic("mv-delete", "truncated multifield", "multifield")
 def mv_delete(position: int, fields: Multifield) -> Multifield:
     """A multifield without one field."""
     return multifields.delete(fields, position, position)
 
 
-@classic("mv-replace", "integer multifield any", "multifield")
+@classic("mv-replace", "truncated multifield any", "multifield")
 def mv_replace(position: int, fields: Multifield, value: Value) -> Multifield:
     """A multifield with one field replaced."""
     return multifields.replace(fields, position, position, value)
 
 
-@classic("mv-subseq", "integer integer multifield", "multifield", total=True)
+@classic("mv-subseq", "truncated truncated multifield", "multifield", total=True)
 def mv_subseq(first: int, last: int, fields: Multifield) -> Multifield:
     """The fields from one position to another."""
     return multifields.subseq(fields, first, last)
@@ -94,10 +105,41 @@ def string_to_field(env: Engine, text: Value) -> Value:
     return _as_string(strings.string_to_field(env, text))
 
 
-@classic("read", "router?", "single", on_error="FALSE")
+@classic("read", "router?", "single", on_error=_READ_ERROR)
 def read(env: Engine, *source: Value) -> Value:
     """Read one value from a logical name."""
     return _as_string(_modern("read")(env, *source))
+
+
+@classic("read-number", "router?", "number|lexeme", on_error=_READ_ERROR)
+def read_number(env: Engine, *source: Value) -> Value:
+    """The next number from a logical name, EOF at the end, or a string for any other text."""
+    number = reading.read_number(env, *source)
+    return _READ_ERROR if number == "FALSE" else number
+
+
+def _recoded(value: Value, encoding: str) -> Value:
+    """A text as the string that its bytes spell in an encoding."""
+    if type(value) not in (bytes, str, InstanceName):
+        return value
+    return string(string(text_of(value)).decode(encoding, "surrogateescape"))
+
+
+@classic("format", "router string any*", "string")
+def format_values(env: Engine, destination: Value, control: bytes, *values: Value) -> bytes:
+    """The control string with the values filled in. A directive that is cut short is plain text."""
+    control = re.sub(rb"%%|(%[-.0-9]*)\Z", lambda found: b"%" * bool(found[1]) + found[0], control)
+    name = printing.logical_name(destination, "format")
+    if name != "nil" and not printing.writable(env, name):
+        return b""
+    # Widths count bytes, and in a code page each character was one byte.
+    encoding = "utf-8" if env.code_page else "latin-1"
+    recoded = [_recoded(value, encoding) for value in (control, *values)]
+    result = formatting.format_values(env, "nil", *recoded)
+    result = text_of(result).encode(encoding, "surrogateescape")
+    if name != "nil":
+        env.routers.write(name, text_of(result))
+    return result
 
 
 @classic("load-facts", "lexeme", "boolean")
@@ -185,6 +227,11 @@ def get_static_constraint_checking(env: Engine) -> bool:
 _unless_retracted("fact-index", -1)
 for _name in ("fact-relation", "fact-slot-names", "fact-slot-value"):
     _unless_retracted(_name, "FALSE")
+
+classic("readline", "router?", "lexeme", on_error=_READ_ERROR)(reading.readline)
+
+for _name in _TRUNCATING:
+    BUILTINS[CLASSIC.name][_name] = BUILTINS[MODERN.name][_name].truncating(CLASSIC)
 
 for _old, _new in _OLD_NAMES.items():
     _one = BUILTINS[CLASSIC.name][_new]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 
 from ..declarations import argument, builtin
 from ..errors import ClipsError
-from ..routers import STANDARD_NAMES, unknown_router
+from ..routers import unknown_router
 from ..streams import END, File, give_back_byte, take_byte
 from ..values import Value, describe, text_of, truth
 from .forms import Enclosure
@@ -43,7 +43,7 @@ def _known_file(env: Engine, value: Value, function: str) -> File | None:
 def open_file(env: Engine, path: Value, router: Value, mode: bytes = b"r") -> bool:
     """Open a file under a logical name. The mode is r, w or a, and may add + and b."""
     routers, name = env.routers, _file_name(router, "open")
-    if name in STANDARD_NAMES or name in routers.files:
+    if routers.is_predefined(name) or name in routers.files:
         raise ClipsError("IOFUN2", f"the logical name `{name}` is in use already")
     if text_of(mode) not in _MODES:
         raise ClipsError(

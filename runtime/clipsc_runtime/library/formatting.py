@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..declarations import argument, builtin
 from ..errors import ClipsError
-from ..values import Value, string, text_of
-from .arithmetic import truncate
+from ..values import Value, string, text_of, truncate
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
