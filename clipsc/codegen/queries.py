@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.values import MULTIFIELD, SYMBOL
 
 from ..semantics import tree
@@ -49,7 +50,8 @@ def write_query(emitter: Emitter, node: tree.Query, sink: Sink, sets: str, shown
             if node.name.startswith("delayed") or node.name == "do-for-instance":
                 emitter.line(f"{name} = []")
                 search(f"{name}.append({members})", *stop)
-                found = name if stop else f"still_there({name})"
+                # 6.30 also runs the actions for a set that has lost a member in the meantime.
+                found = name if stop or emitter.unit.dialect is CLASSIC else f"still_there({name})"
                 emitter.add_suite(f"for {members} in {found}", opening + body)
             else:
                 search(*opening, *body, *stop)

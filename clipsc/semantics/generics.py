@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Final
 
 from clipsc_runtime.catalog import Catalog
@@ -129,7 +130,12 @@ def _index(node: nodes.Defmethod) -> int | None:
 
 
 def _parameters(node: nodes.Defmethod) -> tuple[nodes.Variable, ...]:
-    return tuple(one.parameter for one in node.restrictions)
+    """In a method, unlike a deffunction, a parameter's place is checked before its name."""
+    parameters = tuple(one.parameter for one in node.restrictions)
+    for at, (one, following) in enumerate(pairwise(parameters), 1):
+        if one.multifield and len({earlier.name for earlier in parameters[:at]}) == at:
+            raise error("PRCCODE8", f"no parameter can follow `$?{one.name}`", following.span)
+    return parameters
 
 
 def _replaced(generic: Generic, signature: Signature, node: nodes.Defmethod) -> Method | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Final, Protocol, TypeVar
 
 from .catalog import AnyConstruct
 from .constructs import Template
+from .dialects import CLASSIC
 from .errors import ClipsError
 from .facts import Fact
 from .values import Value, describe
@@ -57,23 +58,26 @@ def _facts(templates: Sequence[Template]) -> Iterator[Fact]:
 
 
 def combinations(
-    members: Sequence[Callable[[], Iterable[Member]]], chosen: tuple[Member, ...] = ()
+    env: Engine, members: Sequence[Callable[[], Iterable[Member]]], chosen: tuple[Member, ...] = ()
 ) -> Iterator[tuple[Member, ...]]:
-    """Each choice of one candidate for each member. The last member varies fastest."""
+    """Each choice of one candidate for each member. The last member varies fastest.
+
+    6.4 gives up the choices that began with a candidate once that is gone. 6.30 goes on with it.
+    """
     for candidate in members[0]():
         if len(members) == 1:
             yield *chosen, candidate
         else:
-            yield from combinations(members[1:], (*chosen, candidate))
+            yield from combinations(env, members[1:], (*chosen, candidate))
         for earlier in chosen:
-            if not earlier.alive:
+            if not earlier.alive and env.catalog.dialect is not CLASSIC:
                 return
 
 
 def fact_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Fact, ...]]:
     """Each choice of one fact for each member."""
     templates = [list(sources_of(env, Template, one, "template", "PRNTUTIL1")) for one in members]
-    return combinations([partial(_facts, some) for some in templates])
+    return combinations(env, [partial(_facts, some) for some in templates])
 
 
 def still_there(sets: Iterable[tuple[Member, ...]]) -> Iterator[tuple[Member, ...]]:

@@ -99,7 +99,8 @@ class TestCompiled:
         clipsc("build", "shop.clp", "--no-format", *EXTERNS)
         module = tmp_path / "shop.py"
         module.write_text(module.read_text().replace(f"interface={INTERFACE}", "interface=0"))
-        ran = python("-c", HOST + "env.eval('(bsave image)'); print(env.eval('(bload image)'))")
+        saving = "env.eval('(progn (set-dynamic-constraint-checking TRUE) (bsave image))')"
+        ran = python("-c", HOST + saving + "; print(env.eval('(bload image)'))")
         assert (ran.stdout, ran.stderr) == ("tea 6\nTRUE\n", "")
 
     def test_a_missing_extern_is_a_clear_error(self, clipsc):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from engines import Ours, Real
+from engines import Ours, Real, commands
 
 PROGRAM = [
     "(defmodule A (export ?ALL))",
@@ -65,6 +65,24 @@ def test_constructs_become_a_module_and_its_constructs_an_image(ours):
     other = Ours()
     assert other("(bload image)") == ("TRUE\n", None)
     assert runs(other)
+
+
+@pytest.mark.parametrize(
+    ("setting", "file", "warned"),
+    [
+        ("(deftemplate crate (slot size))", "image", True),
+        ("(defclass VAN (is-a USER) (slot size (type INTEGER)))", "image", True),
+        ("(deftemplate flag) (defclass MARK (is-a USER)) (defrule r (size ?) =>)", "image", False),
+        ("(deftemplate crate (slot size)) (set-dynamic-constraint-checking TRUE)", "image", False),
+        ("(deftemplate crate (slot size))", "no/such/folder", False),
+    ],
+)
+def test_bsave_warns_of_constraints_where_clips_does(setting, file, warned, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for engine in (Real(), Ours()):
+        for command in commands(setting):
+            engine(command)
+        assert ("[CSTRNBIN1]" in engine(f"(bsave {file})").output) == warned
 
 
 def test_a_module_overwrites_no_other_file(ours, tmp_path):

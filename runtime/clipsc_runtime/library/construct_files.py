@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 from .. import images
 from ..catalog import Catalog, Construct, Module
-from ..constructs import Function
+from ..constructs import Function, Template
 from ..declarations import builtin
 from ..engine import compiler
 from ..errors import ClipsError
 from ..generics import Generic
 from ..kinds import KINDS, forward_declaration, members
+from ..objects.classes import Class
 from ..values import Value, string, text_of
 from ..whole_files import read_file, write_file
 
@@ -51,10 +52,21 @@ def save(env: Engine, file: Value) -> bool:
     return write_file(env, text_of(file), string("".join(text + "\n" for text in texts if text)))
 
 
+def _has_slots(catalog: Catalog) -> bool:
+    """In CLIPS each slot has a record of constraints, even one that allows anything."""
+    return any(one.slots for one in catalog.every(Template)) or any(
+        one.slots for one in catalog.every(Class)
+    )
+
+
 @builtin("bsave", "lexeme", "boolean")
 def bsave(env: Engine, file: Value) -> bool:
     """Write the constructs to an image that `bload` reads."""
-    return write_file(env, text_of(file), images.encode(env.catalog))
+    written = write_file(env, text_of(file), images.encode(env.catalog))
+    if written and not env.memory.checks_constraints and _has_slots(env.catalog):
+        message = "dynamic constraint checking is off, so CLIPS would not save the constraints"
+        env.warn("CSTRNBIN1", f"{message}; this image keeps them")
+    return written
 
 
 @builtin("bload", "lexeme", "boolean")

@@ -86,7 +86,8 @@ def instance_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Inst
     for root in held:
         root.users += 1
     try:
-        yield from combinations([partial(_instances, classes, searches) for classes in searched])
+        candidates = [partial(_instances, classes, searches) for classes in searched]
+        yield from combinations(env, candidates)
     finally:
         for root in held:
             root.users -= 1

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..declarations import argument
+from ..dialects import CLASSIC
 from ..errors import UNSET, ClipsError, Halted
+from ..library.generators import unused_gensym
 from ..values import ExternalAddress, InstanceName, Multifield, Value, describe
 from .classes import ClassSlot
 from .instances import Instance
-from .making import build, generated_name, override_value
+from .making import build, override_value
 
 if TYPE_CHECKING:
     from .store import Store
@@ -34,8 +36,10 @@ def request(
     arguments: Multifield = (ExternalAddress(overrides),)
     if "duplicate" in message:
         if name is UNSET:
-            name = generated_name(store)
-        arguments = (argument(name, "symbol|name", function, 2), *arguments)
+            name = unused_gensym(store.env)
+        name = argument(name, "symbol|name", function, 2)
+        classic = store.env.catalog.dialect is CLASSIC  # 6.30 never passes the name as a symbol
+        arguments = (InstanceName(name) if classic else name, *arguments)
     delayed = active or store.patterns.delay(True)
     outer, store.requested = store.requested, overrides
     try:
@@ -82,8 +86,13 @@ def duplicate(store: Store, source: Instance, name: Value, sends: bool) -> Value
             _write(store, copy, slot, override_value(override[1:]), sends)
             copy.overridden += (slot.name,)
         for slot in copy.cls.slots.values():
-            if not slot.shared and slot.name not in copy.overridden:
-                _write(store, copy, slot, source.slots[slot.name], sends)
+            if slot.shared or slot.name in copy.overridden:
+                continue
+            value = source.slots[slot.name]
+            if sends and type(value) is tuple and value:  # Each field is an argument of its own.
+                store.send(copy, slot.override_message, *value)
+            else:
+                _write(store, copy, slot, value, sends)
     except Exception:
         store.delete(copy)
         raise
