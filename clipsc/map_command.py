@@ -89,7 +89,11 @@ def _processes(count: int) -> Iterator[Executor]:
 
     others = set(multiprocessing.active_children())
     leave_ctrl_c_to_parent = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    with ProcessPoolExecutor(count, initializer=leave_ctrl_c_to_parent) as pool:
+    try:
+        pool = ProcessPoolExecutor(count, initializer=leave_ctrl_c_to_parent)
+    except OSError as problem:
+        raise error("CASE4", f"cannot start worker processes: {problem.strerror}", None) from None
+    with pool:
         try:
             yield pool
         except BaseException:  # a running case may never end

@@ -2,6 +2,8 @@
 
 import pytest
 
+from clipsc.output import default_output
+
 NAMES = [
     *["def", "None", "lambda", "yield", "env", "link", "program", "def_", "self_"],
     *["a'b", "a'''b", "a\\b", "a\\", "a\\N{x}", "a{{x}}", "a{%x%}", "a{#x", "a{0}", "a%s", "a#b"],
@@ -69,3 +71,24 @@ def test_file_names_stay_data(clipsc, python, tmp_path):
     assert clipsc("build", *FILES, "-o", "p.py").returncode == 0
     ran = python("-c", "import p; env = p.Environment(); env.reset(); env.run()")
     assert (ran.stderr, ran.stdout) == ("", "".join(STRINGS[: len(FILES)]))
+
+
+def test_an_error_shows_the_line_of_the_right_file(clipsc, python, tmp_path):
+    stems = ["a\nb", "a\tb", "a?b", "\udcff", "\udcfe", "A", "a", "\u00e9", "e\u0301"]
+    folder = "class '\"\\ {{ x }}\n\udcfd"
+    (tmp_path / folder).mkdir()
+    files = [f"{folder}/{stem}.clp" for stem in stems]
+    for number, file in enumerate(files):
+        (tmp_path / file).write_text(f"(defrule r{number} (go ?zero) => (div {number} ?zero))")
+    assert clipsc("build", *files, "-o", "p.py").returncode == 0
+    runs = f"env.assert_string('(go 0)'); [env.run() for _ in range({len(files)})]"
+    errors = python("-c", f"import p; env = p.Environment(); {runs}").stderr
+    for number, message in enumerate(errors.split("error[PRNTUTIL7]")[1:]):
+        assert f"| (defrule r{number} " in message
+    assert number == len(files) - 1
+
+
+@pytest.mark.parametrize("stem", [*NAMES, "class", "1", "\u00b2", "\u2460", "\udcff", "a\nb"])
+def test_a_module_can_be_imported_by_its_default_name(stem):
+    name = default_output(f"{stem}.clp").stem
+    assert compile(f"import {name}", "", "exec").co_names == (name,)

@@ -6,11 +6,12 @@ from typing import Final
 
 from clipsc_runtime.catalog import Construct
 from clipsc_runtime.dialects import Dialect
+from clipsc_runtime.faults import marked_name
 from clipsc_runtime.values import Value
 
 from ..semantics.header import Header
 from ..syntax.source import Span
-from .literals import Names, comment_text, literal, text_literal
+from .literals import Names, literal, text_literal
 
 _FINDERS: Final = {
     "deftemplate": "link.template({})",
@@ -29,7 +30,7 @@ _SHORTCUTS: Final = {
 def marker(span: Span) -> str:
     """The comment from which a run-time error learns its place in the CLIPS source."""
     line, column = span.source.position(span.start)
-    return f"# {comment_text(span.source.name)}:{line}:{column}"
+    return f"# {marked_name(span.source.name)}:{line}:{column}"
 
 
 class Unit:

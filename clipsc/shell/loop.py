@@ -14,7 +14,7 @@ from clipsc_runtime.engine import Engine
 from clipsc_runtime.errors import Exit
 from clipsc_runtime.interrupts import Abandoned, interruptible
 from clipsc_runtime.library.environments import SharedInput
-from clipsc_runtime.streams import FiniteKeyboard, InputExhausted
+from clipsc_runtime.streams import FiniteKeyboard, InputExhausted, ends_output
 from clipsc_runtime.values import string
 
 from .. import live
@@ -86,7 +86,7 @@ class Shell:
         try:
             with interruptible(env):
                 action()
-        except (Abandoned, BrokenPipeError):
+        except Abandoned:
             raise
         except KeyboardInterrupt:
             self.input.close()
@@ -95,6 +95,8 @@ class Shell:
                 env.write("\n")
             env.warn("PRCCODE4", "execution halted by Ctrl-C")
         except Exception as error:
+            if ends_output(error):
+                raise
             self._report(error)
 
     def _report(self, error: Exception) -> None:

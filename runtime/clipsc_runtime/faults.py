@@ -34,6 +34,13 @@ class Call(NamedTuple):
     place: Place | None
 
 
+def marked_name(file: str) -> str:
+    """A file's name as the comments spell it: on one line, and unlike that of any other file."""
+    if file.isprintable():
+        return file
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in file)
+
+
 def translate(error: BaseException) -> ClipsError | None:
     """The CLIPS error that an exception stands for, if it stands for one."""
     if isinstance(error, ClipsError):
@@ -47,6 +54,8 @@ def translate(error: BaseException) -> ClipsError | None:
         return None
     if isinstance(error, ZeroDivisionError):
         return ClipsError("PRNTUTIL7", "division by zero")
+    if isinstance(error, IndexError):  # loading a state runs no pattern, so it cannot tell
+        return ClipsError("STATE1", "a match does not fit its values; was a state file altered?")
     if isinstance(error, NameError):
         name = re.sub(r"^[^']*'|_?'.*", "", str(error)).replace("_", "-")
         return ClipsError("PRCCODE5", f"variable `?{name}` has no value here")
@@ -79,11 +88,11 @@ def _is_generated(frame: FrameType) -> bool:
     return "__clips_program__" in frame.f_globals
 
 
-def _label(frame: FrameType) -> str:
+def label(frame: FrameType) -> str:
     """The construct that a generated frame belongs to. A command is none."""
     unit = frame.f_code.co_qualname.partition(".")[0]
-    label: str = frame.f_globals["__clips_program__"].labels.get(unit, "")
-    return label
+    found: str = frame.f_globals["__clips_program__"].labels.get(unit, "")
+    return found
 
 
 def constructs_since(callers: Container[CodeType]) -> Iterator[str]:
@@ -91,7 +100,7 @@ def constructs_since(callers: Container[CodeType]) -> Iterator[str]:
     frame: FrameType | None = sys._getframe(1)
     while frame is not None and frame.f_code not in callers:
         if _is_generated(frame):
-            yield _label(frame)
+            yield label(frame)
         frame = frame.f_back
 
 
@@ -112,4 +121,4 @@ def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:
             above = program.python_lines(frame.f_code.co_filename)[:line]
             marker = next(filter(None, map(_MARKER.match, reversed(above))), None)
             place = marker and program.place(marker[1], int(marker[2]), int(marker[3]))
-            yield Call(_label(frame), place)
+            yield Call(label(frame), place)

@@ -15,6 +15,7 @@ from .declarations import NAMESPACES
 from .dialects import DIALECTS
 from .engine import Engine, compiler
 from .errors import Place
+from .faults import marked_name
 from .linker import Linker
 from .tracing import warn_of_halt
 from .values import Value
@@ -119,6 +120,9 @@ class Program:
         return self.python.split("\n") if self.python else linecache.getlines(filename)
 
     def place(self, file: str, line: int, column: int) -> Place:
+        """The place that a comment in the generated code names."""
+        if file not in self.sources:
+            file = next((name for name in self.sources if marked_name(name) == file), file)
         text = "".join(self.sources.get(file, "").split("\n", line)[line - 1 : line])
         rest = text[column - 1 :].split(maxsplit=1)
         return Place(file, line, column, text, len(rest[0]) if rest else 1)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, cast
 
 from . import tracing
 from .engine import Engine
-from .errors import ClipsError, Exit, Halted
+from .errors import ClipsError, Exit, Halted, format_message
 from .interrupts import interruptible
 from .process import headroom
 from .strategies import STRATEGIES
-from .streams import FiniteKeyboard
+from .streams import FiniteKeyboard, ends_output
 from .values import string
 
 if TYPE_CHECKING:
@@ -58,22 +58,39 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_restricted(parser)
 
 
+def _give_up_output(problem: OSError) -> int:
+    """Say why, unless the reader of a pipe has just left, and give the exit status."""
+    quiet = isinstance(problem, BrokenPipeError)
+    message = f"cannot write to standard output: {problem.strerror}"
+    report = "" if quiet else format_message("error", "FILE1", message)
+    for stream, text in ((sys.stdout, ""), (sys.stderr, report)):
+        try:
+            stream.write(text)
+            stream.flush()
+        except OSError:  # Python would complain again as it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return 141 if quiet else 1
+
+
 def guarded(action: Callable[[], int]) -> int:
     """Run a whole command-line program: with UTF-8 streams, and quiet ends for signals."""
-    for stream in (sys.stdin, sys.stdout, sys.stderr):
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed by the caller, as by `>&-`
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+        stream = getattr(sys, name)
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     try:
-        with headroom:
-            status = action()
+        try:
+            with headroom:
+                status = action()
+        except KeyboardInterrupt:
+            status = 130
         sys.stdout.flush()
-    except BrokenPipeError:
-        for stream in (sys.stdout, sys.stderr):
-            try:
-                stream.flush()
-            except BrokenPipeError:  # Python would complain again as it flushes at exit.
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        return 141
+    except OSError as problem:
+        if not ends_output(problem):
+            raise
+        return _give_up_output(problem)
     except KeyboardInterrupt:
         return 130
     return status

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from abc import ABC, abstractmethod
@@ -12,6 +13,12 @@ from .values import string, text_of
 
 END: Final = -1  # in place of a byte
 _READS_PAST_END: Final = 10_000
+_NO_WAY_OUT: Final = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+def ends_output(error: BaseException) -> bool:
+    """Whether a standard stream takes no more. Other files report their failures as ClipsErrors."""
+    return isinstance(error, OSError) and error.errno in _NO_WAY_OUT
 
 
 class Input(Protocol):
