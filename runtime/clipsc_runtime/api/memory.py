@@ -10,6 +10,7 @@ from typing import Any
 from .. import values
 from ..errors import Aftermath, ClipsError, Halted, format_message
 from ..facts import Fact
+from ..interrupts import halts_between_lines
 from .base import Base
 from .enums import SaveMode
 from .errors import Reports, conclude, guarded, refusal
@@ -74,6 +75,7 @@ class FactsPart(Base):
                 count = halt.value
         conclude(env, reports, count != -1)
 
+    @halts_between_lines
     def _load_text(self, text: str) -> int:
         from ..fact_text import FactReader, NoMoreFacts, NotData
         from ..library import fact_files

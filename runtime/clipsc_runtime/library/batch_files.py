@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..commands import PROMPT, BatchFile, BatchInput, Command
 from ..declarations import builtin
 from ..errors import ClipsError
+from ..interrupts import halts_between_lines
 from ..values import Value, text_of
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ def batch(env: Engine, name: Value) -> bool:
 
 
 @builtin("batch*", "lexeme", "boolean")
+@halts_between_lines
 def batch_silently(env: Engine, name: Value) -> bool:
     """Run the commands of a file at once, without prompts, echo or their values."""
     if (file := _opened(env, name)) is None:

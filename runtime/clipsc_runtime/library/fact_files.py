@@ -12,6 +12,7 @@ from ..errors import Aftermath, ClipsError, Halted, Place, format_message
 from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_image, write_image
 from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
 from ..facts import Fact
+from ..interrupts import halts_between_lines
 from ..values import DUMMY_INSTANCE, INSTANCE_ADDRESS, Address, Value, quote, string, text_of
 from ..whole_files import read_file, write_file
 from .facts import visible_facts
@@ -27,6 +28,7 @@ def place_of(file: str, text: str, offset: int) -> Place:
 
 
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
+@halts_between_lines
 def load_facts(env: Engine, file: Value) -> int:
     """Assert the facts of a file, and give how many there were, or -1."""
     name = text_of(file)
@@ -135,6 +137,7 @@ def _template_for(env: Engine, layout: Layout) -> Template:
 
 
 @builtin("bload-facts", "lexeme", "integer", on_error=-1)
+@halts_between_lines
 def bload_facts(env: Engine, file: Value) -> int:
     """Assert the facts that `bsave-facts` wrote, and give how many there were, or -1."""
     name = text_of(file)

@@ -9,6 +9,7 @@ from ..declarations import builtin
 from ..decoding import decode
 from ..errors import ClipsError, Halted, format_message
 from ..fact_text import NotData
+from ..interrupts import halts_between_lines
 from ..values import Value, string, text_of
 from ..whole_files import read_file, write_file
 from .fact_files import place_of, saved_form
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ..objects.instances import Instance
 
 
+@halts_between_lines
 def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[object]]) -> int:
     """Count the instances that are made of a file's content, until one fails."""
     name, count = text_of(file), -1
