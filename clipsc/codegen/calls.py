@@ -7,7 +7,7 @@ from functools import partial
 from typing import Final
 
 from clipsc_runtime.declarations import Builtin
-from clipsc_runtime.values import ANY, INTEGER, MULTIFIELD, VOID
+from clipsc_runtime.values import INTEGER, MULTIFIELD, VOID
 
 from ..network.laziness import may_draw
 from ..semantics import tree
@@ -128,11 +128,10 @@ def _create(emitter: Emitter, node: tree.BuiltinCall) -> Code:
 @expression(tree.FunctionCall)
 def _function_call(emitter: Emitter, node: tree.FunctionCall) -> Code:
     function = emitter.unit.construct(node.function)
-    emitter.risks += 1
     if listed := expanded(emitter, node.arguments):
-        return Code(f"apply({function}, {listed})")
+        return emitter.procedure_call(f"apply({function}, {listed})")
     texts = [
         f"given({code.text}, {function})" if code.types & VOID else code.text
         for code in emitter.values(node.arguments)
     ]
-    return Code(f"{function}.call({', '.join(texts)})", ANY)
+    return emitter.procedure_call(f"{function}.call({', '.join(texts)})")

@@ -163,6 +163,11 @@ class Emitter:
         elif not code.stable:
             self.line(code.text)
 
+    def procedure_call(self, text: str) -> Code:
+        """A call of a deffunction or a generic function, or a message."""
+        self.risks += 1
+        return Code(text)
+
     def constant(self, value: Value) -> Code:
         text = self.unit.constant(value)
         binding = Binding.SIGN if text.startswith("-") else Binding.ATOM

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from clipsc_runtime.constructs import DERIVED, Slot, Template
+from clipsc_runtime.constructs import DERIVED, DYNAMIC, Slot, Template
 from clipsc_runtime.declarations import Builtin
 from clipsc_runtime.values import ANY, FACT_ADDRESS, SINGLE, SYMBOL, VOID
 
@@ -66,7 +66,13 @@ def _default(emitter: Emitter, template: Template, slot: Slot) -> Code:
     if has_literal(value) and not slot.compute:
         return emitter.constant(value)
     position = template.positions[slot.name]
-    return Code(f"{emitter.unit.construct(template)}.slots[{position}].default_value()")
+
+    def computed() -> Code:
+        emitter.risks += slot.default_kind == DYNAMIC
+        return Code(f"{emitter.unit.construct(template)}.slots[{position}].default_value()")
+
+    recovery = "no_fields(env, error)" if slot.multifield else "env.recover(error)"
+    return _surviving(emitter, computed, recovery)
 
 
 def _assertion(emitter: Emitter, fact: tree.NewFact) -> Code:

@@ -101,5 +101,5 @@ def _send(emitter: Emitter, node: tree.BuiltinCall) -> Code:
             if void
             else code.text
         )
-    emitter.risks += 1
-    return Code(f"{_outer(emitter, 'send', f'{_MESSAGES}.send')}({', '.join(texts)})")
+    send = _outer(emitter, "send", f"{_MESSAGES}.send")
+    return emitter.procedure_call(f"{send}({', '.join(texts)})")

@@ -13,7 +13,7 @@ from ..network.patterns import reads
 from ..network.plan import END, START, Location, Position, Read
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
-from .emitter import Code, Emitter, boolean, expression
+from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import literal, text_literal, tuple_text
 from .nesting import shallow
 from .operators import compare, short_circuit
@@ -83,6 +83,11 @@ class TestEmitter(Emitter):
         return (
             f"(len({text}) if type({text}) is tuple else 1)" if location.mixed else f"len({text})"
         )
+
+    def procedure_call(self, text: str) -> Code:
+        """After an error, CLIPS finishes the matching, but every such call gives FALSE unrun."""
+        call = super().procedure_call(text).text
+        return Code(f'"FALSE" if None in env.memory.unsettled else {call}', binding=Binding.CHOICE)
 
     def test(self, tests: tree.Body, on_error: bool = False) -> Test:
         """Tests that must all hold. An error in them is reported, and counts as `on_error`."""
