@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ast
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, Final
 
 from clipsc_runtime import interface
@@ -58,12 +60,25 @@ def module_parts(
 
 def formatted(parts: Sequence[str], progress: Callable[[int, int], None]) -> list[str]:
     """The pieces as black writes them. Piece by piece it is faster, and can tell how far it is."""
-    import black  # It takes long to import, and only a formatted build needs it.
-
-    mode = black.Mode(line_length=100)
     total, done, pieces = sum(map(len, parts)), 0, []
     for part in parts:
-        pieces.append(black.format_str(part, mode=mode))
+        pieces.append(_laid_out(part))
         done += len(part)
         progress(done, total)
     return pieces
+
+
+def _laid_out(part: str) -> str:
+    """black promises no Python interface. If it fails, or changes the meaning, the piece stays."""
+    with suppress(Exception):
+        import black  # It takes long to import, and only a formatted build needs it.
+
+        piece = black.format_str(part, mode=black.Mode(line_length=100))
+        if _meaning(piece) == _meaning(part):
+            return piece
+    return part
+
+
+def _meaning(python: str) -> tuple[str, list[str]]:
+    """The syntax tree, and the comments, from which an error gets its place in the CLIPS source."""
+    return ast.dump(ast.parse(python)), re.findall(r"(?m)^ *(#.*)", python)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Collection, Iterator
-from functools import cache
+import zlib
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Final
 
 import lark
-from lark.lexer import Lexer
 
 from clipsc_runtime import scanner
 from clipsc_runtime.dialects import MODERN, Dialect
@@ -18,6 +19,7 @@ from clipsc_runtime.values import InstanceName
 
 from . import nodes
 from .builder import TreeBuilder
+from .caching import cache_folder
 from .forms import CONSTRUCT_KEYWORDS, RawForm
 from .source import CompileError, Span, error, syntax_error
 
@@ -72,23 +74,39 @@ _EXPECTATIONS: Final = (
 )
 
 
-class _ScannedTokens(Lexer):
-    """Hands Lark the tokens that the scanner made, each with its leaf node for a value."""
+@cache
+def _parser() -> lark.Lark:
+    """It holds only tables, so threads can share it: each parse has a state of its own."""
+    grammar = Path(__file__).with_name("clips.lark").read_text(encoding="utf-8")
+    build = partial(
+        lark.Lark, grammar, start="form", parser="lalr", lexer="basic", transformer=TreeBuilder()
+    )
+    folder = cache_folder()
+    if folder is None:
+        return build()
+    version = f"{sys.implementation.cache_tag}-lark{lark.__version__}"
+    tables = folder / f"grammar-{zlib.crc32(grammar.encode()):08x}-{version}"
+    if os.path.exists(tables):
+        return build(cache=str(tables))
+    # Lark writes in place, so two processes that start together would mix their tables.
+    draft = f"{tables}.{os.urandom(8).hex()}"
+    parser = build(cache=draft)
+    with suppress(OSError):
+        os.replace(draft, tables)
+    return parser
 
-    __future_interface__ = 2
 
-    def __init__(self, configuration: object) -> None:
-        pass
-
-    def lex(self, lexer_state: Any, parser_state: Any) -> Iterator[lark.Token]:
-        form: RawForm = lexer_state.text
-        table = parser_state.parse_conf.states
+def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
+    """The syntax tree of a form. Lark is fed the scanner's tokens, each with its leaf node."""
+    _check_tokens(form, dialect)
+    parser: Any = _parser().parse_interactive("")
+    try:
         for token in form.tokens:
             span, value = form.span_of(token), token.value
             leaf: nodes.Node
             if token.kind == scanner.CONSTANT:
                 kind, leaf = _CONSTANTS.get(type(value), "NUMBER"), nodes.Constant(span, value)
-                if kind == "SYMBOL" and _KEYWORDS.get(value) in table[parser_state.position]:
+                if kind == "SYMBOL" and value in _KEYWORDS and _KEYWORDS[value] in parser.choices():
                     kind = _KEYWORDS[value]
             elif token.kind in _MARKS:
                 kind, leaf = _MARKS[token.kind], nodes.Mark(span, value)
@@ -97,41 +115,10 @@ class _ScannedTokens(Lexer):
                 leaf = make(span, value, multifield)
             handed = lark.Token(kind, kind)
             handed.value = leaf
-            yield handed
-
-
-def cache_folder() -> Path | None:
-    """The user's folder for what clipsc can always work out again, if there can be one."""
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "clipsc"
-        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-    except (OSError, RuntimeError):
-        return None
-    return folder if os.access(folder, os.W_OK) else None
-
-
-@cache
-def _parser() -> lark.Lark:
-    folder = cache_folder()
-    tables = f"grammar-{sys.implementation.cache_tag}-lark{lark.__version__}"
-    return lark.Lark(
-        Path(__file__).with_name("clips.lark").read_text(encoding="utf-8"),
-        start="form",
-        parser="lalr",
-        lexer=_ScannedTokens,
-        transformer=TreeBuilder(),
-        cache=str(folder / tables) if folder else False,
-    )
-
-
-def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
-    """The syntax tree of a form."""
-    _check_tokens(form, dialect)
-    try:
-        tree: Any = _parser().parse(form)
+            parser.feed_token(handed)
+        tree = parser.feed_eof(handed)
     except lark.UnexpectedToken as problem:
-        found = problem.token.value.span
-        raise _unexpected(form, found, problem.accepts or problem.expected) from None
+        raise _unexpected(form, span, parser.accepts() or problem.expected) from None
     return tree.value if isinstance(tree, lark.Token) else tree  # type: ignore[no-any-return]
 
 

@@ -1,0 +1,83 @@
+"""A build outlives a changed black, a damaged cache, and other threads in Lark and Jinja."""
+
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import black
+import pytest
+
+from clipsc.cli import main
+from clipsc.detection import compile_program
+from clipsc.syntax.caching import cache_folder
+
+SAMPLE = str(Path(__file__).parent.parent / "samples" / "family.clp")
+EVAL = "import clipsc; env = clipsc.Environment(); "
+
+
+def built(folder, *options):
+    assert main(["build", SAMPLE, "-o", str(folder / "family.py"), *options]) == 0
+    return (folder / "family.py").read_text(encoding="utf-8")
+
+
+def test_black_lays_the_module_out(tmp_path):
+    assert built(tmp_path) != built(tmp_path, "--no-format")
+
+
+@pytest.mark.parametrize(
+    "format_str",
+    [
+        lambda text, *, renamed: text,
+        lambda text, mode: None,
+        lambda text, mode: text + "(",
+        lambda text, mode: text.replace("values[0]", "values[1]"),
+        lambda text, mode: text.replace(".clp:", ".clp: "),
+    ],
+    ids=["signature", "result", "syntax", "meaning", "comments"],
+)
+def test_a_black_that_goes_wrong_changes_nothing(format_str, tmp_path, monkeypatch):
+    monkeypatch.setattr(black, "format_str", format_str)
+    assert built(tmp_path) == built(tmp_path, "--no-format")
+
+
+def test_a_build_does_without_black(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "black", None)
+    assert built(tmp_path) == built(tmp_path, "--no-format")
+
+
+def test_threads_compile_at_once():
+    def parts(_):
+        return compile_program([SAMPLE], "auto", None).module_parts()
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            assert list(threads.map(parts, range(12))) == [parts(0)] * 12
+    finally:
+        sys.setswitchinterval(interval)
+
+
+def test_a_cache_that_is_damaged_or_removed_is_no_error(python, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert python("-c", EVAL + "print(env.eval('(+ 1 2)'))").stdout == "3\n"
+    files = list((tmp_path / "clipsc").iterdir())
+    assert {file.name.partition("-")[0] for file in files} == {"grammar", "template"}
+    for file in files:
+        file.write_bytes(file.read_bytes()[:30])
+    steps = "env.eval('(+ 1 2)'); import shutil; shutil.rmtree('clipsc'); "
+    ran = python("-c", EVAL + steps + "env.build('(defrule r (a) =>)'); print('built')")
+    assert (ran.stdout, ran.stderr) == ("built\n", "")
+
+
+def test_only_a_cache_of_the_users_own_is_read(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", "relative")
+    folder = cache_folder()
+    assert folder == tmp_path / ".cache" / "clipsc"
+    folder.chmod(0o777)
+    assert cache_folder() is None
+    folder.chmod(0o700)
+    monkeypatch.setattr(os, "geteuid", lambda: folder.stat().st_uid + 1)
+    assert cache_folder() is None
