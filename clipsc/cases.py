@@ -26,6 +26,7 @@ Case = str | os.PathLike[str] | Iterable[str]
 
 CASES_PER_WORKER: Final = 4  # under way at once, so that one slow case does not idle the others
 USUAL_WINDOW: Final = 64  # for an executor that does not tell its size
+_RESUBMISSIONS: Final = 3
 
 
 class _Task(NamedTuple):
@@ -122,6 +123,15 @@ def _outcome(case: str | int, result: Callable[[], CaseResult]) -> CaseResult:
         return failure(case, "CASE4", f"the case gave no result: {type(error).__name__}: {error}")
 
 
+def _was_dropped(future: Future[CaseResult]) -> bool:
+    """If a worker dies just after its result arrives, Dask's executor unpacks that as an error."""
+    try:
+        future.result()
+    except Exception as error:
+        return isinstance(error, TypeError) and CaseResult.__name__ in str(error)
+    return False
+
+
 class _Workers:
     """An executor, or its replacement once it is a process pool that has lost a process."""
 
@@ -146,6 +156,9 @@ class _Workers:
                     recovering, future = True, self._submit(task)
                     if self._broke(future):
                         self._replace()
+                for _ in range(_RESUBMISSIONS):
+                    if _was_dropped(future):
+                        future = self._submit(task)
                 result = _outcome(task.case, future.result)
                 pending.popleft()
                 recovering = recovering and bool(pending)

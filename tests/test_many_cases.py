@@ -233,8 +233,25 @@ def test_the_scheduler_option_says_how_to_get_dask(tmp_path, monkeypatch, capsys
     assert "clipsc[dask]" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("drops", "failed"), [(1, False), (99, True)])
+def test_a_result_that_dask_drops_is_asked_for_again(rules, drops, failed):
+    submissions = itertools.count()
+
+    def as_an_error(run):
+        _kind, _error, _traceback = run()
+
+    class Dropping(ThreadPoolExecutor):
+        def submit(self, run):
+            return super().submit(*[as_an_error] * (next(submissions) < drops), run)
+
+    with Dropping(1) as executor:
+        (result,) = clipsc.map_cases(rules, ["(n 1)"], executor)
+    assert ("[CASE4]" in (result.error or ""), result.fired) == (failed, not failed)
+
+
 def test_a_dask_cluster_loses_a_worker_and_no_case(rules, tmp_path):
     distributed = pytest.importorskip("distributed")
+    from dask import config
     from psutil import Process  # which comes with Dask
 
     # Whichever worker first takes this case is killed in the middle of it.
@@ -242,13 +259,16 @@ def test_a_dask_cluster_loses_a_worker_and_no_case(rules, tmp_path):
     cases = numbers(100)
     cases[40] = f'(shell "test -e {mark} || {{ echo $PPID > {mark}; kill -9 $PPID; }}")'
     with (
+        # On a busy machine, a new worker can take longer than the usual 15 seconds to start.
+        config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,
-            # Even without a dashboard, the scheduler serves health pages.
+            # Even without a dashboard, the scheduler and the workers serve health pages.
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            worker_dashboard_address="127.0.0.1:0",
             local_directory=str(tmp_path),
         ) as cluster,
         distributed.Client(cluster) as client,
@@ -259,6 +279,7 @@ def test_a_dask_cluster_loses_a_worker_and_no_case(rules, tmp_path):
         results = list(clipsc.map_cases(rules, cases, client.get_executor(pure=False)))
         # The command's relative paths mean nothing where the workers run.
         status, lines, _ = finished(tmp_path, numbers(3), "--scheduler", cluster.scheduler_address)
+        client.wait_for_workers(2, timeout=120)  # Closing gives a starting worker only seconds.
     assert int(mark.read_text()) in workers
     assert [(one.case, one.error) for one in results] == [(n, None) for n in range(100)]
     for n in set(range(100)) - {40}:
