@@ -23,7 +23,7 @@ ENDLESS = """
 WIDE = """
 (deffacts first (turn 0))
 (defrule fill (declare (salience 1)) => (loop-for-count (?i 40) (assert (a ?i) (b ?i))))
-(defrule pick ?t <- (turn ?n&:(< ?n 12)) (a ?a) (b ?b&~?a) (not (took ?a ?)) =>
+(defrule pick ?t <- (turn ?n&~12) (a ?a) (b ?b&~?a) (not (took ?a ?)) =>
   (retract ?t) (assert (took ?a ?b)) (assert (turn (+ ?n 1))))
 """
 
