@@ -60,13 +60,13 @@ def test_threads_compile_at_once():
 
 
 def test_a_cache_that_is_damaged_or_removed_is_no_error(python, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     assert python("-c", EVAL + "print(env.eval('(+ 1 2)'))").stdout == "3\n"
-    files = list((tmp_path / "clipsc").iterdir())
+    files = list((tmp_path / "cache" / "clipsc").iterdir())
     assert {file.name.partition("-")[0] for file in files} == {"grammar", "template"}
     for file in files:
         file.write_bytes(file.read_bytes()[:30])
-    steps = "env.eval('(+ 1 2)'); import shutil; shutil.rmtree('clipsc'); "
+    steps = "env.eval('(+ 1 2)'); import shutil; shutil.rmtree('cache'); "
     ran = python("-c", EVAL + steps + "env.build('(defrule r (a) =>)'); print('built')")
     assert (ran.stdout, ran.stderr) == ("built\n", "")
 
