@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from .constructs import Function
 from .declarations import wrong_count
-from .errors import ClipsError
+from .errors import Aftermath, ClipsError
 from .values import Multifield, Value
 
 if TYPE_CHECKING:
@@ -64,6 +64,8 @@ def single_default(value: Value, slot: str) -> Value:
 
 def caught(env: Engine, error: BaseException) -> bool:
     """Report an error that a `try` catches, after which execution goes on."""
+    if isinstance(error, Aftermath):  # CLIPS has forgotten the error, but not that it is to halt.
+        raise error
     env.fail(error)
     env.forgive()
     return True
