@@ -12,12 +12,19 @@ demo: .venv/ready
 test: .venv/ready
 	$(BIN)/pytest -q -rfEs -n auto
 
-# These two compile only the bytecode that the tests import.
-test-lowest: $(OTHER)-lowest/ready
-	PYTHONDONTWRITEBYTECODE= $(<D)/bin/pytest -q -rfEs -n auto $(ARGS)
+# These two compile only the bytecode that the tests import. A few tests may need less than this.
+NEEDS ?= .[dev]
+INSTALL = $(<D)/pip install --quiet --no-compile --editable $(patsubst %,'%',$(NEEDS))
+PYTEST = PYTHONDONTWRITEBYTECODE= $(<D)/pytest -q -rfEs -n auto $(ARGS)
 
-test-python: $(OTHER)/ready
-	PYTHONDONTWRITEBYTECODE= $(<D)/bin/pytest -q -rfEs -n auto $(ARGS)
+test-lowest: $(OTHER)-lowest/bin/pip
+	$(PYTHON) tools/lowest_versions.py > build/lowest.txt
+	$(INSTALL) --constraint build/lowest.txt
+	$(PYTEST)
+
+test-python: $(OTHER)/bin/pip
+	$(INSTALL)
+	$(PYTEST)
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -36,13 +43,5 @@ bench: .venv/ready
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
-$(OTHER)/ready: pyproject.toml
-	$(PYTHON) -m venv --clear $(@D)
-	$(@D)/bin/pip install --quiet --no-compile --editable '.[dev]'
-	touch $@
-
-$(OTHER)-lowest/ready: pyproject.toml tools/lowest_versions.py
-	$(PYTHON) -m venv --clear $(@D)
-	$(PYTHON) tools/lowest_versions.py > $(@D)/lowest.txt
-	$(@D)/bin/pip install --quiet --no-compile --editable '.[dev]' --constraint $(@D)/lowest.txt
-	touch $@
+build/%/bin/pip:
+	$(PYTHON) -m venv build/$*
