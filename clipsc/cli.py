@@ -20,7 +20,7 @@ from . import map_command
 from .codegen.module import formatted
 from .detection import compile_program
 from .driver import Compilation, instantiate, module_text
-from .output import default_output, write_module
+from .output import unclaimed_output, write_module
 from .reporting import in_source_order, write_json, write_text
 from .syntax.source import CompileError
 
@@ -135,7 +135,7 @@ def _build(options: argparse.Namespace) -> int:
         from .standalone import with_runtime
 
         parts = with_runtime(parts, compilation)
-    write_module(options.output or default_output(options.files[0]), module_text(parts))
+    write_module(options.output or unclaimed_output(options.files[0]), module_text(parts))
     return 0
 
 

@@ -13,6 +13,7 @@ from clipsc_runtime.constructs import Function, Global, Rule
 from clipsc_runtime.engine import Engine
 from clipsc_runtime.errors import ClipsError
 from clipsc_runtime.generics import Generic, Method
+from clipsc_runtime.interrupts import halts_between_lines
 from clipsc_runtime.kinds import KINDS, is_executing
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.objects.handlers import ROLES, Handler
@@ -251,6 +252,7 @@ class Definer:
         else:
             self.env.catalog.remove(function)
 
+    @halts_between_lines
     def define_all(self, source: Source) -> bool:
         """Go on after a bad construct. Stray text gives one error until the next construct."""
         tokens = list(scanner.scan(source.text))

@@ -5,10 +5,12 @@ from __future__ import annotations
 import keyword
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from clipsc_runtime.atomic import replace_file
 
+from .codegen.literals import comment_text
 from .codegen.module import GENERATED_MARK
 from .syntax.source import error
 
@@ -21,6 +23,22 @@ def default_output(source: str) -> Path:
     stem = "".join(char if f"a{char}".isidentifier() else "_" for char in letters)
     stem = stem if stem.isidentifier() else f"_{stem}"
     return path.with_name(f"{stem}{'_' * keyword.iskeyword(stem)}.py")
+
+
+def unclaimed_output(source: str) -> Path:
+    """The default name, unless a neighbour has been built under it: `a-b.clp` beside `a_b.clp`."""
+    path = default_output(source)
+    with suppress(OSError):  # writing will say what is wrong
+        if path.is_file():
+            with path.open(encoding="utf-8", errors="surrogateescape") as old:
+                header = old.readline()
+            for other in path.parent.iterdir():
+                named = rf"^{GENERATED_MARK} from (.*/)?{re.escape(comment_text(other.name))}[.,] "
+                rival = other.name != Path(source).name and default_output(str(other)) == path
+                if rival and re.match(named, header):
+                    message = f"`{path}` was built from `{other}`, so it is not overwritten"
+                    raise error("OUTPUT1", message, None, "name another file with -o")
+    return path
 
 
 def write_module(path: Path, text: str) -> None:

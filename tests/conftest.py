@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 
@@ -19,6 +20,14 @@ def pytest_generate_tests(metafunc):
         count = metafunc.config.getoption("--random-cases")
         batches = [range(start, min(start + 20, count)) for start in range(0, count, 20)]
         metafunc.parametrize("seeds", batches, ids=lambda seeds: f"from-{seeds.start}")
+
+
+@pytest.fixture(params=["6.4", "6.3"])
+def dialect(request):
+    """Each dialect whose real CLIPS is at hand."""
+    if request.param == "6.3" and not shutil.which("clips"):
+        pytest.skip("needs Debian's clips")
+    return request.param
 
 
 @pytest.fixture

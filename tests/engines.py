@@ -14,6 +14,7 @@ from clips._clips import ffi
 from clipsc import live
 from clipsc.syntax.forms import split
 from clipsc.syntax.source import Source
+from clipsc_runtime.dialects import DIALECTS
 from clipsc_runtime.engine import Engine
 from clipsc_runtime.process import headroom
 
@@ -29,8 +30,9 @@ class Outcome(NamedTuple):
     error: str | None
 
 
-def _outcome(output, errors):
+def outcome_of(output, errors):
     output = re.sub(r"^.*\[([A-Z]+\d+)\].*", r"[\1]", output, flags=re.M)
+    output = re.sub(r"<Pointer-[^>]*>", "<Pointer>", output)
     codes = [code for code in _CODE.findall(errors) if code != "PRCCODE4"]
     return Outcome(output, codes[0] if codes else None)
 
@@ -73,14 +75,14 @@ class Real:
         _LIBRARY.FlushPPBuffer(self._pointer)
         _LIBRARY.SetPPBufferStatus(self._pointer, False)
         _LIBRARY.RouteCommand(self._pointer, command.encode(), True)
-        return _outcome("".join(self.console.output), "".join(self.console.errors))
+        return outcome_of("".join(self.console.output), "".join(self.console.errors))
 
 
 class Ours:
     """clipsc."""
 
-    def __init__(self, stdin=""):
-        self.engine = Engine()
+    def __init__(self, stdin="", dialect="6.4"):
+        self.engine = Engine(DIALECTS[dialect])
         self._stdin = io.StringIO(stdin)
 
     def __call__(self, command):
@@ -92,7 +94,7 @@ class Ours:
         finally:
             sys.stdin = keyboard
         self.codes = _CODE.findall(errors.getvalue())  # of all the last command's errors
-        return _outcome(output.getvalue(), errors.getvalue())
+        return outcome_of(output.getvalue(), errors.getvalue())
 
 
 def commands(text):

@@ -92,3 +92,14 @@ def test_an_error_shows_the_line_of_the_right_file(clipsc, python, tmp_path):
 def test_a_module_can_be_imported_by_its_default_name(stem):
     name = default_output(f"{stem}.clp").stem
     assert compile(f"import {name}", "", "exec").co_names == (name,)
+
+
+def test_a_build_leaves_the_module_of_a_namesake_alone(clipsc, python, tmp_path):
+    (tmp_path / "a-b.clp").write_text("(defrule r => (println dash))")
+    (tmp_path / "a_b.clp").write_text("(defrule r => (println underscore))")
+    assert [clipsc("build", "a-b.clp").returncode for _ in range(2)] == [0, 0]
+    assert "error[OUTPUT1]: `a_b.py` was built from `a-b.clp`" in clipsc("build", "a_b.clp").stderr
+    assert python("a_b.py").stdout == "dash\n"
+    (tmp_path / "a-b.clp").unlink()
+    assert clipsc("build", "a_b.clp").returncode == 0
+    assert python("a_b.py").stdout == "underscore\n"

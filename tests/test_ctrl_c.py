@@ -139,6 +139,14 @@ def test_loading_stops_between_items(load, tmp_path, monkeypatch):
     assert len([*env.facts(), *env.instances()]) == env.run() == 4
 
 
+def test_loading_stops_between_constructs(tmp_path):
+    env = pressing("(defglobal ?*first* = 1)")
+    (tmp_path / "p.clp").write_text("(defglobal ?*g* = (press)) (deftemplate late)")
+    with pytest.raises(KeyboardInterrupt):
+        env.load(tmp_path / "p.clp")
+    assert env.eval("(get-deftemplate-list)") == ()
+
+
 def test_a_run_that_is_interrupted_anywhere_ends_as_one_that_is_not():
     env = pressing(WIDE)
 

@@ -4,6 +4,7 @@ import random
 from itertools import islice
 
 import pytest
+from engines import Ours
 
 from clipsc import CLIPSError, Environment
 
@@ -179,3 +180,13 @@ def test_the_answers_are_what_a_forward_run_derives(seed):
         rows = sorted(tuple(fact) for fact in env.facts() if fact.template.name == name)
         narrowed = [(b,) for a, b in rows if a == 1], [(a,) for a, b in rows if b == 2]
         assert proved[name] == [rows, *narrowed]
+
+
+def test_the_functions_of_63_only_compute():
+    ours = Ours(dialect="6.3")
+    ours("(assert (pair 8 2))")
+    ours("(defrule r (pair $?p) => (assert (ratio (/ (nth 1 ?p) (length ?p)))))")
+    ours("(defgoal (ratio ?r))")
+    assert "4.0" in ours("(back-run)").output
+    ours("(defrule s (pair $?p) (test (> (/ (length ?p) 2) 5)) =>)")
+    assert "is false" in ours("(why-not s)").output

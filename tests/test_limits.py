@@ -40,6 +40,8 @@ LARGE = f"""
 (defrule chain {"".join(f"(link {n} ?v{n} ?v{n + 1})" for n in range(99))} (link 99 ?v99 ?x)
   (test {nested("(if (> ?x ?v0) then (loop-for-count 1 do 1) ", "TRUE", depth=40)})
   => {under_ifs("(println ?x) (return)", 40)} (println wrong))
+(defrule deep (declare (salience -1)) {nested("(not (and (link 0 ? ?) ", "(link $?)", "))", 100)}
+  => (println deep))
 """
 
 
@@ -52,7 +54,7 @@ def test_large_programs_work(built, clipsc, python, tmp_path):
     else:
         start = "import clipsc; env = clipsc.Environment(); env.load('p.clp')"
     ran = python("-c", f"{start}; env.reset(); env.run()", preexec_fn=capped)
-    assert (ran.stderr, ran.stdout.split()) == ("", [*BODIES.values(), "100"])
+    assert (ran.stderr, ran.stdout.split()) == ("", [*BODIES.values(), "100", "deep"])
 
 
 def test_an_error_deep_inside_has_its_place(clipsc, tmp_path):

@@ -28,6 +28,34 @@ def intrinsic(*names: str) -> Callable[[Intrinsic], Intrinsic]:
     return register
 
 
+def outermost(node: tree.Node) -> str:
+    """Python text for the name of the built-in that gives a node its value after an error."""
+    match node:
+        case (
+            tree.BuiltinCall(builtin=Builtin(name=name))
+            | tree.Change(name=name)
+            | tree.Query(name=name)
+        ):
+            return text_literal(name)
+        case tree.Assert(facts=[_]):
+            return text_literal("assert")
+    return "None"
+
+
+def surviving(emitter: Emitter, make: Callable[[], Code], recovery: str) -> Code:
+    """A value for a slot or a global, which CLIPS stores in spite of an error before it halts."""
+    risks = emitter.risks
+    with emitter.aside() as lines:
+        code = make()
+    if emitter.risks == risks:
+        emitter.lines += lines
+        return code
+    name = emitter.names.new("value")
+    emitter.add_suite("try", [*lines, f"{name} = {code.text}"])
+    emitter.add_suite("except Exception as error", [f"{name} = {recovery}"])
+    return Code(name, code.types, stable=True)
+
+
 @expression(tree.Constant)
 def _constant(emitter: Emitter, node: tree.Constant) -> Code:
     return emitter.constant(node.value)

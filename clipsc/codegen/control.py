@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Final
 
 from clipsc_runtime.values import INTEGER, MULTIFIELD, VOID
 
 from ..semantics import tree
-from .calls import builtin_arguments, call_text, checked
+from .calls import builtin_arguments, call_text, checked, outermost, surviving
 from .emitter import FALSE, Binding, Code, Emitter, Sink, expression, statement
 from .literals import text_literal
 from .operators import compare
@@ -30,7 +31,11 @@ def _bind(emitter: Emitter, node: tree.Bind) -> Code:
     if isinstance(target, tree.GlobalVariable):
         variable = emitter.unit.construct(target.variable)
         emitter.risks += not node.values
-        code = _bound_value(emitter, node) if node.values else Code(f"{variable}.initial()")
+        code = Code(f"{variable}.initial()")
+        if node.values:
+            function = outermost(node.values[0]) if len(node.values) == 1 else '"create$"'
+            recovery = f"env.assign_after_error({variable}, error, {function})"
+            code = surviving(emitter, partial(_bound_value, emitter, node), recovery)
         return Code(f"env.assign({variable}, {code.text})", code.types)
     if isinstance(target, tree.TopLevelVariable):
         name = text_literal(target.name)

@@ -21,6 +21,7 @@ from . import (  # noqa: F401  (these register their emitters)
     instances,
     printing,
 )
+from .calls import outermost
 from .emitter import Emitter
 from .literals import Names, literal
 from .matching import flattened, from_match, join_code
@@ -79,7 +80,7 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
     expression = definition.expression
     return {
         "function": computing(unit, "command", expression),
-        "outermost": facts.outermost(expression),
+        "outermost": outermost(expression),
     }
 
 

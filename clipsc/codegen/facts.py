@@ -2,59 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
 from clipsc_runtime.constructs import DERIVED, DYNAMIC, Slot, Template
-from clipsc_runtime.declarations import Builtin
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.values import ANY, FACT_ADDRESS, SINGLE, SYMBOL, VOID
 
 from ..semantics import tree
 from ..semantics.facts import known_template
-from .calls import intrinsic
+from .calls import intrinsic, outermost, surviving
 from .control import VOID_CODE
 from .emitter import Binding, Code, Emitter, Sink, expression, statement
 from .literals import has_literal, text_literal, tuple_text
 from .queries import write_query
 
 
-def outermost(node: tree.Node) -> str:
-    """Python text for the name of the built-in that gives a node its value after an error."""
-    match node:
-        case (
-            tree.BuiltinCall(builtin=Builtin(name=name))
-            | tree.Change(name=name)
-            | tree.Query(name=name)
-        ):
-            return text_literal(name)
-        case tree.Assert(facts=[_]):
-            return text_literal("assert")
-    return "None"
-
-
-def _surviving(emitter: Emitter, make: Callable[[], Code], recovery: str) -> Code:
-    """A slot's value. After an error in it, CLIPS still asserts the fact before it halts."""
-    risks = emitter.risks
-    with emitter.aside() as lines:
-        code = make()
-    if emitter.risks == risks:
-        emitter.lines += lines
-        return code
-    name = emitter.names.new("value")
-    emitter.add_suite("try", [*lines, f"{name} = {code.text}"])
-    emitter.add_suite("except Exception as error", [f"{name} = {recovery}"])
-    return Code(name, code.types, stable=True)
-
-
 def _fields(emitter: Emitter, values: tree.Body) -> Code:
-    return _surviving(emitter, partial(emitter.multifield, values), "no_fields(env, error)")
+    return surviving(emitter, partial(emitter.multifield, values), "no_fields(env, error)")
 
 
 def _slot_value(emitter: Emitter, template: Template, slot: Slot, values: tree.Body) -> Code:
     if slot.multifield:
         return _fields(emitter, values)
     recovery = f"env.recover(error, {outermost(values[0])})"
-    code = _surviving(emitter, partial(emitter.value, values[0]), recovery)
+    code = surviving(emitter, partial(emitter.value, values[0]), recovery)
     if not code.types & ~SINGLE:
         return code
     position = template.positions[slot.name]
@@ -72,7 +43,7 @@ def _default(emitter: Emitter, template: Template, slot: Slot) -> Code:
         return Code(f"{emitter.unit.construct(template)}.slots[{position}].default_value()")
 
     recovery = "no_fields(env, error)" if slot.multifield else "env.recover(error)"
-    return _surviving(emitter, computed, recovery)
+    return surviving(emitter, computed, recovery)
 
 
 def _assertion(emitter: Emitter, fact: tree.NewFact) -> Code:
@@ -153,7 +124,7 @@ def _named_change(emitter: Emitter, slot: tree.SlotValues) -> Code:
     """A slot's name and values, for a fact whose template is known only at run time."""
     if len(slot.values) == 1:
         recovery = f"env.recover(error, {outermost(slot.values[0])})"
-        value = _surviving(emitter, partial(emitter.value, slot.values[0]), recovery)
+        value = surviving(emitter, partial(emitter.value, slot.values[0]), recovery)
     else:
         value = _fields(emitter, slot.values)
     return Code(f"({text_literal(slot.name)}, {value.text})", stable=value.stable)
@@ -168,7 +139,8 @@ def _known_template(emitter: Emitter, node: tree.KnownTemplate) -> Code:
 def _member_slot(emitter: Emitter, node: tree.MemberSlot) -> Code:
     emitter.risks += 1
     member = emitter.name(node.var, node.var.name)
-    return Code(f"member_slot({member}, {text_literal(node.slot)})", ANY & ~VOID)
+    lenient = ", even_retracted=True" * (emitter.unit.dialect is CLASSIC)
+    return Code(f"member_slot({member}, {text_literal(node.slot)}{lenient})", ANY & ~VOID)
 
 
 @statement(tree.Query)

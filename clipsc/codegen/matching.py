@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.network.joins import NEGATED, POSITIVE, TEST
 
 from ..network import plan
@@ -194,6 +195,7 @@ class JoinCode:
     objects: str = ""  # what finds the memory of an object pattern
     steps: list[StepCode] = field(default_factory=list)
     group: list[JoinCode] = field(default_factory=list)
+    members: str = ""  # the name of the group's list, since Python limits the nesting of brackets
     left_key: str = "None"
     result_key: str = "None"
     match_loads: list[str] = field(default_factory=list)
@@ -209,6 +211,12 @@ class JoinCode:
         )
 
 
+def _takes_any_fields(join: plan.Join) -> bool:
+    """Whether the pattern is like `(a $?x)`, which CLIPS 6.30 never shares."""
+    ordered = join.template is not None and join.template.implied
+    return ordered and not any(step.shape or step.tests for step in join.steps)
+
+
 def join_code(unit: Unit, join: plan.Join) -> JoinCode:
     depth = join.depth
     code = JoinCode(join.kind, text_literal(join_key(join)), marker(join.span), depth == 0)
@@ -220,7 +228,11 @@ def join_code(unit: Unit, join: plan.Join) -> JoinCode:
         code.objects = f"env.objects.patterns.pattern([{classes}], {literal(join.attributes)})"
     for step in join.steps:
         code.steps += _step_codes(unit, step, f"test_{stem}")
+    if unit.dialect is CLASSIC and _takes_any_fields(join):
+        code.steps[0].key = unit.unshared_key()
     code.group = [join_code(unit, member) for member in join.group]
+    if join.group:
+        code.members = unit.names.new("group")
     code.left_key = _key(_from_parts(read.location, depth) for read in join.key)
     code.result_key = _key(_from_parts(read.location, depth + len(join.group)) for read in join.key)
 

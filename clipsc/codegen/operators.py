@@ -7,6 +7,7 @@ CLIPS's error. Where Python would take them, as in `"a" * 2`, a unary plus makes
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Final
 
 from clipsc_runtime.values import FLOAT, INTEGER, NUMBER
@@ -46,7 +47,12 @@ def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
         operands = [_signed(code) if code.types & ~NUMBER else code for code in operands]
     emitter.risks += name == "/"
     binding = Binding.SUM if name in "+-" else Binding.PRODUCT
-    text = f" {name} ".join(code.inside(Binding(binding + 1)) for code in operands)
+    text, whole = operands[0].inside(Binding(binding + 1)), name != "/"
+    for position, (earlier, code) in enumerate(pairwise(operands)):
+        whole &= bool(earlier.types & INTEGER)
+        if position and whole and code.types & FLOAT:  # integers wrap before they meet a float
+            text = f"number({text})"
+        text += f" {name} {code.inside(Binding(binding + 1))}"
     return Code(f"number({text})", result_types(node.builtin, [code.types for code in operands]))
 
 

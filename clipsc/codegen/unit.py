@@ -39,6 +39,8 @@ class Unit:
     def __init__(self, header: Header, dialect: Dialect) -> None:
         self.dialect = dialect
         self.names = Names()
+        self._full_name = f"{header.module}::{header.name}"
+        self._unshared = 0
         self.may_draw = False  # a random number
         self.prologue: dict[str, str] = {}
         self._constructs: dict[Construct, str] = {}
@@ -55,6 +57,11 @@ class Unit:
             )
             self.prologue[name] = finder.format(where)
         return self._constructs[construct]
+
+    def unshared_key(self) -> str:
+        """Python text for the key of a node that no other pattern is to share."""
+        self._unshared += 1
+        return text_literal(f"unshared {self._unshared} of {self._full_name}")
 
     def shortcut(self, name: str) -> str:
         self.prologue[name] = _SHORTCUTS[name]

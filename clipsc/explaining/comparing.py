@@ -11,13 +11,12 @@ from clipsc_runtime.values import Value, show, truth
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
+from ..semantics.purity import only_computes
 from .written import one_line
 
 Bindings = dict[tree.Var, Value]
 
 _MOST_SPLITS: Final = 200  # the ways tried of dividing one item's values among its `$?`s
-# The families whose functions only compute a value, unless they take the environment.
-_COMPUTING: Final = ("arithmetic", "multifields", "predicates", "strings", "transcendental")
 
 
 class _Untried(Exception):
@@ -51,8 +50,9 @@ def _value(env: Engine, node: tree.Node, bound: Bindings) -> Value:
             return truth(any(_value(env, one, bound) != "FALSE" for one in node.tests))
         case tree.Negation():
             return truth(_value(env, node.test, bound) == "FALSE")
-        case tree.BuiltinCall(builtin=builtin) if (
-            builtin.family in _COMPUTING and not builtin.needs_engine
+        # One that takes the engine may print an error. 6.3's `/` only reads a setting.
+        case tree.BuiltinCall(builtin=builtin) if only_computes(builtin) and (
+            builtin.name == "/" or not builtin.needs_engine
         ):
             return builtin.call(env, [_value(env, one, bound) for one in node.arguments])
     raise _Untried

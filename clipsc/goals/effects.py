@@ -11,11 +11,11 @@ from clipsc_runtime.constructs import Function
 from ..semantics import tree
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition
+from ..semantics.purity import only_computes
 from ..syntax.forms import split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source
 
-_PURE_FAMILIES: Final = ("arithmetic", "multifields", "predicates", "strings", "transcendental")
 _PURE_NODES: Final = (
     tree.Constant, tree.Local, tree.GlobalVariable, tree.Failure, tree.AllOf, tree.AnyOf,
     tree.Negation, tree.Expand, tree.Progn, tree.If, tree.Case, tree.Switch, tree.While,
@@ -75,7 +75,7 @@ class Effects:
             ):
                 return True
             case tree.BuiltinCall():
-                return node.builtin.family in _PURE_FAMILIES
+                return only_computes(node.builtin)
             case tree.FunctionCall():
                 return self._definition(node) is not None
             case tree.Bind():

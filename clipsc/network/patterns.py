@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from clipsc_runtime.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
@@ -12,10 +12,20 @@ from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern, Ter
 from ..syntax.source import Span
 from .plan import END, START, Location, Position, Reaches, Read, Same, Split, Step
 
-Variables = dict[tree.Var, Read]
+
+class Variables(dict[tree.Var, Read]):
+    """Where each variable was last bound.
+
+    `for_tests` has its first place in that pattern, which CLIPS reads in a `test`. The two can hold
+    different values, since a field with a constant is not compared with the others.
+    """
+
+    def __init__(self, outer: Variables | None = None) -> None:
+        super().__init__(outer or ())
+        self.for_tests: dict[tree.Var, Read] = dict(outer.for_tests if outer else ())
 
 
-def substitute(node: tree.Node, variables: Variables) -> tree.Node:
+def substitute(node: tree.Node, variables: Mapping[tree.Var, Read]) -> tree.Node:
     """An expression that reads its pattern variables from where they were last bound."""
 
     def read(part: tree.Node) -> tree.Node | None:
@@ -50,7 +60,8 @@ class PatternPlanner:
             whole = Location(depth, address=True)
             var = pattern.address.var
             types = FACT_ADDRESS if isinstance(pattern, Pattern) else INSTANCE_ADDRESS
-            variables[var] = Read(pattern.address.span, whole, var.name, types)
+            read = Read(pattern.address.span, whole, var.name, types)
+            variables[var] = variables.for_tests[var] = read
         for slot in pattern.slots:
             self._slot(slot)
         self._finish(pattern.span)
@@ -149,9 +160,11 @@ class PatternPlanner:
             self.variables[field.binds.var] = here
             if earlier is not None and earlier.location.join == self.depth:
                 own.append(Same(field.span, here, earlier, False))
-            elif earlier is not None:
-                self.key.append(earlier)
-                self._index.append(here)
+            else:
+                self.variables.for_tests[field.binds.var] = here
+                if earlier is not None:
+                    self.key.append(earlier)
+                    self._index.append(here)
         alternatives = [[self._term(term, here) for term in terms] for terms in field.alternatives]
         tests = alternatives[0] if len(alternatives) == 1 else []
         if len(alternatives) > 1:

@@ -21,7 +21,7 @@ from .plan import Branch, Join, Read
 def plan_rule(rule: RuleDefinition) -> list[Branch]:
     planned = []
     for conditions, logical in zip(rule.branches, rule.logical, strict=True):
-        variables: Variables = {}
+        variables = Variables()
         joins = _chain(conditions, 0, variables, rule.header.span)
         planned.append(Branch(joins, variables, sum(map(_complexity, joins)), logical))
     return planned
@@ -32,16 +32,16 @@ def _chain(conditions: Conditions, depth: int, bound: Variables, span: Span) -> 
 
 
 def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Join:
-    inner = bound if condition.kind == POSITIVE else dict(bound)
-    after = tuple(substitute(test, bound) for test in condition.after)
+    inner = bound if condition.kind == POSITIVE else Variables(bound)
+    after = _tests(condition.after, bound)
     if condition.group:
         group = _chain(condition.group, depth, inner, span)
         outside = {read.location: read for read in _reads(group) if read.location.join < depth}
-        ignored = tuple(substitute(test, bound) for test in condition.ignored)
+        ignored = _tests(condition.ignored, bound)
         join = Join(group[0].span, condition.kind, depth, group=group, after=after, ignored=ignored)
         return _with_key(join, tuple(outside.values()))
     if condition.pattern is None:
-        tests = tuple(substitute(test, bound) for test in condition.tests)
+        tests = _tests(condition.tests, bound)
         return Join(tests[0].span if tests else span, TEST, depth, after=tests)
     written, pattern = condition.pattern, _planned(condition.pattern, depth, inner)
     join = Join(
@@ -50,13 +50,17 @@ def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Joi
         depth,
         steps=tuple(pattern.steps),
         key=tuple(pattern.key),
-        tests=(*pattern.tests, *(substitute(test, inner) for test in condition.tests)),
+        tests=(*pattern.tests, *_tests(condition.tests, inner)),
         after=after,
     )
     if isinstance(written, Pattern):
         return replace(join, template=written.template)
     attributes = tuple(str(slot.position) for slot in written.slots)
     return replace(join, classes=written.classes, attributes=attributes)
+
+
+def _tests(tests: tree.Body, bound: Variables) -> tree.Body:
+    return tuple(substitute(test, bound.for_tests) for test in tests)
 
 
 def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> PatternPlanner:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from clipsc_runtime import scanner
 from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import Template
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.fact_text import RESERVED_RELATIONS
 
 from ..syntax import nodes
@@ -17,7 +18,7 @@ from . import tree
 from .expressions import Resolver
 from .facts import check_once, find_slot
 from .object_patterns import object_pattern
-from .patterns import ObjectPattern, Pattern, SlotPattern, resolve_field
+from .patterns import Field, ObjectPattern, Pattern, SlotPattern, resolve_field
 from .slots import SlotRules
 
 
@@ -130,6 +131,9 @@ def _slot(
     fields = tuple(resolve_field(resolver, constraint) for constraint in given.constraints)
     if not slot.multifield:
         message = f"slot `{slot.name}` holds exactly one value"
+        is_wildcard = bool(fields) and isinstance(given.constraints[0], nodes.Mark)
+        if is_wildcard and resolver.context.catalog.dialect is CLASSIC:  # There `$?` will do too.
+            fields = (Field(fields[0].span, multifield=False), *fields[1:])
         if fields and fields[0].multifield:
             raise error("TMPLTDEF2", message, fields[0].span)
         if len(fields) != 1:

@@ -34,6 +34,12 @@ def _malformed(node: Call, problem: str, at: nodes.Node | None = None) -> Compil
     return syntax_error(f"this `{node.head}` {problem}", (at or node).span, f"write {shape}")
 
 
+def _cut_short(node: Call, missing: str) -> CompileError:
+    """CLIPS has a code of its own for a form that ends where its first expression is due."""
+    message = f"this `{node.head}` needs {missing}"
+    return error("EXPRNPSR2", message, node.span, f"write {_SHAPES[node.head or '']}")
+
+
 def _split_at(word: str, items: Sequence[Expression]) -> tuple[Sequence[Expression], ...]:
     """The items before the first occurrence of a symbol, and those after it."""
     position = next((at for at, item in enumerate(items) if symbol_of(item) == word), len(items))
@@ -97,7 +103,7 @@ def _progn(resolver: Resolver, node: Call) -> tree.Node:
 @special_form("if")
 def _if(resolver: Resolver, node: Call) -> tree.Node:
     if not node.arguments:
-        raise _malformed(node, "needs a condition")
+        raise _cut_short(node, "a condition")
     condition = resolver.value(node.items[1])
     if len(node.items) < 3 or symbol_of(node.items[2]) != "then":
         raise _malformed(node, "needs `then` after its condition", node.items[:3][-1])
@@ -108,7 +114,7 @@ def _if(resolver: Resolver, node: Call) -> tree.Node:
 @special_form("switch")
 def _switch(resolver: Resolver, node: Call) -> tree.Node:
     if not node.arguments:
-        raise _malformed(node, "needs a value")
+        raise _cut_short(node, "a value")
     subject = resolver.value(node.items[1])
     cases: list[tree.Case] = []
     seen = set()
@@ -133,7 +139,7 @@ def _switch(resolver: Resolver, node: Call) -> tree.Node:
 @special_form("while")
 def _while(resolver: Resolver, node: Call) -> tree.Node:
     if not node.arguments:
-        raise _malformed(node, "needs a condition")
+        raise _cut_short(node, "a condition")
     condition = resolver.value(node.items[1])
     with resolver.scope.inside(loop=True):
         return tree.While(node.span, condition, resolver.body(_loop_body(node)))
@@ -155,8 +161,10 @@ def _loop_for_count(resolver: Resolver, node: Call) -> tree.Node:
             counter = tree.Var(variable.name, INTEGER, owner="loop-for-count")
         case _:
             limits = list(node.arguments[:1])
-    if len(limits) not in (1, 2):
-        raise _malformed(node, "needs a range", next(iter(node.arguments), None))
+    if not limits:
+        raise _cut_short(node, "a range")
+    if len(limits) > 2:
+        raise _malformed(node, "needs a range", node.items[1])
     first, last = [tree.Constant(node.span, 1), *map(resolver.value, limits)][-2:]
     check_type(first, INTEGER, "loop-for-count", 1, "PRNTUTIL2")
     check_type(last, INTEGER, "loop-for-count", 2, "PRNTUTIL2")
@@ -176,6 +184,11 @@ def _foreach(resolver: Resolver, node: Call) -> tree.Node:
             pass
         case "progn$", [source, *body] if not isinstance(source, Call) or source.head:
             name = ""
+        case ("foreach", [Variable(multifield=False)]) | (
+            "progn$",
+            [] | [Call(items=[Variable(multifield=False)]), *_],
+        ):
+            raise _cut_short(node, "a multifield")
         case _:
             raise _malformed(node, "needs a variable and a multifield")
     multifield = resolver.value(source)

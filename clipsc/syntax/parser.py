@@ -141,7 +141,7 @@ def _check_tokens(form: RawForm, dialect: Dialect) -> None:
             message = f"the control character U+{ord(token.value):04X} cannot stand here"
             raise syntax_error(message, form.span_of(token))
         elif token.kind in ("?", "$?") and dialect.strict_wildcards:
-            if text[token.end : token.end + 1] in ' \t\r\n\f()";':
+            if text[token.end : token.end + 1] in " \t\r\n\f()":
                 continue
             message = f"a variable's name must begin with a letter, not `{text[token.end]}`"
             raise error("SCANNER2", message, Span(form.source, token.start, token.end + 1))

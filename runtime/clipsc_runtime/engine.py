@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from contextlib import AbstractContextManager, nullcontext
 from types import ModuleType
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NoReturn
 
 from . import faults
 from .agenda import Agenda
@@ -146,12 +146,14 @@ class Engine:
             return "FALSE"
         if declaration.returns == "void" and isinstance(error, Aftermath):
             return None
-        if isinstance(error, Aftermath) and function in ("assert", "modify", "duplicate"):
+        changes_fact = function in ("assert", "modify", "duplicate")
+        if changes_fact and isinstance(error, Halted) and error.value is not UNSET:
             return error.value
         if function == "/" and isinstance(error, ZeroDivisionError):
             return WholeFloat(1)
         frames = [frame.f_code for frame, _ in faults.traceback_frames(error)]
-        if known.value is not UNSET and declaration.function.__code__ in frames[:3]:
+        own = declaration.returns != "void" and declaration.function.__code__ in frames[:3]
+        if own and known.value is not UNSET:
             return known.value
         return declaration.on_error
 
@@ -168,6 +170,15 @@ class Engine:
             self.write(f":== ?*{variable.name}* ==> {show(value)} <== {show(variable.value)}\n")
         variable.value = value
         return value
+
+    def assign_after_error(
+        self, variable: Global, error: BaseException, function: str | None = None
+    ) -> NoReturn:
+        """CLIPS gives a global what the `function` that failed returns, and only then halts."""
+        value = self.recover(error, function)
+        self.memory.unsettled.pop()
+        self.assign(variable, value)
+        raise (Aftermath(value) if isinstance(error, Aftermath) else Halted()) from None
 
     def count_instances(self) -> int:
         # Where there is an `initial-object`, it exists even if nothing has asked for it yet.
@@ -201,6 +212,7 @@ class Engine:
         self.bindings.clear()
         self.focus.clear()
         self.focus.push(main)
+        self.memory.clock = 1  # even if an error ends the reset before the facts are gone
         self.network.shut()
         if self.cool:
             self.cool.store.delete_all()
@@ -210,7 +222,11 @@ class Engine:
             if self.resets_globals:
                 for variable in catalog.every(Global):
                     catalog.current = variable.module
-                    self.assign(variable, variable.initial())
+                    try:
+                        value = variable.initial()
+                    except Exception as error:
+                        self.assign_after_error(variable, error)
+                    self.assign(variable, value)
             self.network.open()
             if self.cool:
                 self.cool.store.make_initial()

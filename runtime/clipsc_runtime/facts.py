@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from .constructs import Template
-from .errors import Aftermath, ClipsError
+from .errors import Aftermath, ClipsError, Halted
 from .network.matches import Match, withdraw
 from .support import Support
 from .values import FACT_ADDRESS, Address, Multifield, Value, show
@@ -138,7 +138,7 @@ class WorkingMemory:
             self.support.grant(known, new=False)
         result = known if self.env.catalog.dialect.returns_duplicate else "FALSE"
         if self.unsettled:
-            self.settle(result)
+            self.settle(result, Halted)
         return result
 
     def _insert(self, fact: Fact, changed: Collection[int] | None) -> Value:
@@ -296,12 +296,12 @@ class WorkingMemory:
         if failed:
             self.unsettled.append(None)
 
-    def settle(self, result: Value) -> None:
+    def settle(self, result: Value, halt: type[Halted] = Aftermath) -> None:
         """Retract what has lost its support. Then halt with `result`, if there was an error."""
         self._retract_unsupported()
         if self.unsettled and not self._settling:
             self.unsettled.clear()
-            raise Aftermath(result)
+            raise halt(result)
 
     def clear(self) -> None:
         """Retract every fact, and start counting again."""

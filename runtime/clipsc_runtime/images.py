@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any, Final, NamedTuple
 
 from .catalog import Catalog, Construct, Module
@@ -60,12 +61,21 @@ def steps(catalog: Catalog) -> list[Step]:
             for construct in catalog.visible(port.kind, port.name, module)
         ]
 
+    def add_older(item: Construct) -> None:
+        """Templates and classes are defined only once, so an early one brings those before it."""
+        if isinstance(item, Template | Class):
+            table = item.module.tables[item.kind]
+            for older in takewhile(lambda one: one is not item, table.values()):
+                if older not in begun and declared.issuperset(needs(older)):
+                    add(older)
+
     def add(item: Construct | Module) -> None:
         begun.add(item)
         if isinstance(item, Global):
             found.extend(places.pop(item.module, ()))
         for needed in needs(item):
             if needed not in begun:
+                add_older(needed)
                 add(needed)
             elif needed not in declared and isinstance(needed, Function):  # they need each other
                 found.append(Step(forward_declaration(needed)))
@@ -82,7 +92,7 @@ def steps(catalog: Catalog) -> list[Step]:
 
     items: list[Construct | Module] = list(catalog.modules.values())
     items += [one for kind in KINDS.values() for one in catalog.every(kind.construct)]
-    items += procedures(catalog)
+    items += [one for one in procedures(catalog) if one.origin]
     for item in sorted(items, key=lambda item: item.serial):
         if item not in begun or not isinstance(item, Template | Class):
             add(item)

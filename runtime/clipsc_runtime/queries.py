@@ -85,9 +85,9 @@ def still_there(sets: Iterable[tuple[Member, ...]]) -> Iterator[tuple[Member, ..
     return (members for members in sets if all(member.alive for member in members))
 
 
-def member_slot(fact: Fact, slot: str) -> Value:
-    """The value of `?fact:slot`."""
-    if not fact.alive:
+def member_slot(fact: Fact, slot: str, even_retracted: bool = False) -> Value:
+    """The value of `?fact:slot`. 6.30 gives that of a retracted fact too."""
+    if not fact.alive and not even_retracted:
         raise ClipsError("PRNTUTIL12", f"slot `{slot}` cannot be read: {fact.label} is retracted")
     position = fact.template.positions.get(slot)
     if position is not None:

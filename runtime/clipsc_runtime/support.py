@@ -43,4 +43,5 @@ class Support:
             del item.support[match]
             if not item.support:
                 item.support = None
-                self._unsupported.append(item)
+                if not match.node.removed:  # What a rule supported outlives the rule.
+                    self._unsupported.append(item)

@@ -8,7 +8,11 @@ from pathlib import Path
 import pytest
 from engines import read_cases
 
-CASES = read_cases(Path(__file__).with_name("classic.cases"))
+CASES = {
+    name: case
+    for path in sorted(Path(__file__).parent.glob("classic*.cases"))
+    for name, case in read_cases(path).items()
+}
 needs_clips_630 = pytest.mark.skipif(not shutil.which("clips"), reason="needs Debian's clips")
 
 

@@ -89,3 +89,17 @@ def test_a_module_overwrites_no_other_file(ours, tmp_path):
     (tmp_path / "mine.py").write_text("mine")
     assert ours("(constructs-to-python mine.py)") == ("FALSE\n", "OUTPUT1")
     assert (tmp_path / "mine.py").read_text() == "mine"
+
+
+def test_an_image_keeps_the_order_of_templates_and_classes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ours = Ours()
+    for command in commands("""
+        (deffunction late ()) (deffunction early () (late))
+        (deftemplate one) (deftemplate two)
+        (defclass A (is-a USER)) (defclass B (is-a USER) (slot x)) (defclass C (is-a USER))
+        (deffunction late () (assert (two)) (make-instance of C))
+        (bsave image) (bload image)"""):
+        assert ours(command).error is None
+    assert ours("(get-deftemplate-list)").output == "(one two)\n"
+    assert ours("(get-defclass-list)").output.endswith(" A B C)\n")

@@ -111,3 +111,13 @@ def test_the_copy_of_a_subclass_calls_its_own_methods():
     twin = copy.deepcopy(env)
     twin.eval("(note 1)")
     assert (env.calls, twin.calls) == ([], [1])
+
+
+def test_a_state_is_saved_after_a_copy_by_messages(tmp_path):
+    env = clipsc.Environment()
+    env.build("(defclass A (is-a USER) (slot x))")
+    env.eval("(message-duplicate-instance (make-instance a of A (x 1)) to b)")
+    env.save_state(tmp_path / "state")
+    env.reset()
+    env.load_state(tmp_path / "state")
+    assert env.eval("(send [b] get-x)") == 1

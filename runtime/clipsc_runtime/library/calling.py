@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..constructs import Function
 from ..declarations import Builtin, builtin, wrong_count
-from ..errors import ClipsError, Halted
+from ..errors import UNSET, ClipsError, Halted
 from ..evaluation import apply
 from ..values import Multifield, Value, WholeFloat, flatten, text_of
 
@@ -55,7 +55,13 @@ def funcall(env: Engine, name: Value, *arguments: Value) -> Value:
     if name == "expand$":
         raise ClipsError("MISCFUN1", "`expand$` belongs among the arguments of a call")
     function = _find(env, name, "funcall", len(arguments))
-    return "FALSE" if function is None else _caller(env, function)(arguments)
+    try:
+        return "FALSE" if function is None else _caller(env, function)(arguments)
+    except ClipsError as error:
+        # CLIPS checks the types before the call, which then gives no placeholder.
+        if error.value is UNSET and isinstance(function, Builtin) and error.code != "ARGACCES2":
+            error.value = function.on_error
+        raise
 
 
 def _merge_sort(items: Sequence[Value], swaps: Callable[[Value, Value], bool]) -> list[Value]:

@@ -87,6 +87,12 @@ def str_index(wanted: Value, text: Value) -> Value:
     return strings.str_index(wanted, text) if text_of(wanted) else strings.str_length(text) + 1
 
 
+@classic("member$", "any multifield", "integer|multifield|boolean", total=True)
+def member(wanted: Value, fields: Multifield) -> Value:
+    """The position of a value or a run of values, or FALSE. Nothing is found among no fields."""
+    return multifields.member(wanted, fields) if fields else "FALSE"
+
+
 def _as_string(value: Value) -> Value:
     """6.30 makes a string of a token that is no constant, such as `?x` or `(`."""
     token = next(scan(value), None) if type(value) is str else None

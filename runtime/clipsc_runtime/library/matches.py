@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from ..declarations import builtin
+from ..dialects import CLASSIC
 from ..network.joins import Node
 from ..network.matches import chain
 from ..values import Value
@@ -108,7 +109,9 @@ def matches(env: Engine, name: str, verbosity: str = "verbose") -> Value:
         for stage in stages[1:]:
             label = f"CEs {_range_text(stage.conditions)}"
             partials += listed("Partial matches for ", label, _partial_matches(stage))
-    waiting = [str(one) for one in env.agenda.activations(rule.module) if one.node.rule is rule]
+    # CLIPS 6.30 looks on the agenda of the current module, whichever the rule's is.
+    module = env.catalog.current if env.catalog.dialect is CLASSIC else rule.module
+    waiting = [str(one) for one in env.agenda.activations(module) if one.node.rule is rule]
     return patterns, partials, listed("", "Activations", waiting)
 
 

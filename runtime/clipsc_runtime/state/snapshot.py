@@ -43,7 +43,7 @@ _RANDOM_WORDS: Final = 31
 def _require_rest(env: Engine, action: str) -> None:
     busy = env.runner.running or env.resetting or env.memory.matching or bool(env.commands)
     if env.cool and not busy:
-        half_made = (one.initializing or not one.ready for one in env.cool.store.all())
+        half_made = (not one.ready for one in env.cool.store.all())
         busy = env.cool.patterns.delayed or any(half_made)
     if busy:
         message = f"a state cannot be {action} while rules or other CLIPS code are running"
