@@ -216,6 +216,8 @@ class Engine:
         self.network.shut()
         if self.cool:
             self.cool.store.delete_all()
+        elif catalog.dialect.initial_fact:
+            self.memory.retract_unsupported()  # as the deletion of `initial-object` does
         self.memory.clear()
         self._symbols = None
         try:

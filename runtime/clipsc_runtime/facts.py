@@ -247,7 +247,7 @@ class WorkingMemory:
             withdraw(entries)
             if self.unsettled:
                 self.matching = False
-                self._retract_unsupported()
+                self.retract_unsupported()
                 self.matching = True
         fact.values = values
         time = fact.time = self.clock
@@ -265,7 +265,7 @@ class WorkingMemory:
         if changed:
             if not self._remove(fact, changed):
                 return "FALSE"
-            self._retract_unsupported()
+            self.retract_unsupported()
             fact.values = values
             result = self._insert(fact, changed)
         if self.unsettled:
@@ -277,7 +277,8 @@ class WorkingMemory:
         self.env.report("PRNTUTIL11", f"the fact {fact.label} has been retracted")
         return "FALSE"
 
-    def _retract_unsupported(self) -> None:
+    def retract_unsupported(self) -> None:
+        """Remove the facts and instances that have lost their last logical support."""
         if self._settling:
             return
         self._settling = True
@@ -298,7 +299,7 @@ class WorkingMemory:
 
     def settle(self, result: Value, halt: type[Halted] = Aftermath) -> None:
         """Retract what has lost its support. Then halt with `result`, if there was an error."""
-        self._retract_unsupported()
+        self.retract_unsupported()
         if self.unsettled and not self._settling:
             self.unsettled.clear()
             raise halt(result)

@@ -296,7 +296,10 @@ class Store:
         """Send `delete` to every instance, as a reset does first, and say whether all went."""
         spared: set[Instance] = set()
         while waiting := [one for one in self.named.values() if one not in spared]:
-            spared.update(one for one in waiting if one.alive and not self.unmake(one))
+            for instance in waiting:
+                if instance.alive and not self.unmake(instance):
+                    spared.add(instance)
+                self.env.memory.retract_unsupported()  # which rested on a `not` that the reset shut
         return not spared
 
     def make_initial(self) -> None:
