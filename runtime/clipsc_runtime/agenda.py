@@ -265,6 +265,8 @@ class Agenda:
                 match.level.pending[match] = number
                 changed.add(match.level)
                 self.connect(rule)
+        if changed and self.env.history:
+            self.env.history.recorder.give_up_journal()
         for level in changed:
             oldest_first = sorted(level.pending.items(), key=lambda pair: pair[0].key)
             level.pending.clear()

@@ -148,3 +148,20 @@ def test_refusals(env, command, code):
     with pytest.raises(clipsc.CLIPSError) as raised:
         env.eval(command)
     assert raised.value.code == code
+
+
+@pytest.mark.parametrize("refreshed", [False, True])
+def test_an_activation_that_was_moved_is_replayed_in_its_new_place(refreshed):
+    env = clipsc.Environment()
+    env.build("(defrule r (a ?x) => (assert (b ?x)))")
+    env.eval("(assert (a 1) (a 2) (a 3))")
+    env.set_history(0 if refreshed else 10)
+    list(env.activations())[-1].salience = 5
+    if refreshed:
+        env.set_history(10)
+        env.refresh()
+    env.run(1)
+    waiting = list(map(str, env.activations()))
+    env.run(1)
+    assert env.undo()
+    assert list(map(str, env.activations())) == waiting

@@ -49,10 +49,8 @@ class Rule(Definition):
         """
         from ..library.matches import matches
 
-        name, word = (
-            self._present().full_name,
-            ("verbose", "succinct", "terse")[Verbosity(verbosity)],
-        )
+        name = self._present().full_name
+        word = ("verbose", "succinct", "terse")[Verbosity(verbosity)]
         with raising(self._env):
             counts: tuple[int, int, int] = matches(self._env, name, word)
         return counts
@@ -128,6 +126,8 @@ class Activation:
         level.pending.update(oldest_first)
         agenda.sort_level(level)
         self._env.runner.attention = True
+        if self._env.history:
+            self._env.history.recorder.give_up_journal()
 
     def delete(self) -> None:
         """Take it off the agenda without firing it."""

@@ -43,7 +43,10 @@ class Variables(NamedTuple):
 
 
 def counters(env: Engine) -> tuple[int, int, int, int]:
-    """Whatever changes the network or the agenda moves one of these. The last is its length."""
+    """What changes the network, or adds or takes an activation, moves one of these.
+
+    The last is the length of the agenda.
+    """
     return env.memory.next_index, env.memory.clock, next_serial(env), env.agenda.count()
 
 

@@ -57,6 +57,10 @@ class Recorder:
         """Even with no facts, a reset may change the network without moving a counter."""
         self.deffacts, self.journal = "", None
 
+    def give_up_journal(self) -> None:
+        """Note a change that moves no counter, such as an activation's change of salience."""
+        self.journal = None
+
     def audit(self, taken: int = 0) -> None:
         """Give up the journal if the engine has moved since its last entry."""
         if self.journal is not None and not self._depth:
