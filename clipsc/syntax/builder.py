@@ -17,6 +17,7 @@ def _node(child: Any) -> Any:
 
 
 def _name(symbol: Any) -> Any:
+    """A symbol as a name, or None for an optional one that is left out."""
     return symbol and nodes.Name(symbol.span, symbol.value)
 
 

@@ -1,8 +1,12 @@
-"""Splits a source into its top-level forms, so that a mistake in one spoils no other."""
+"""Top-level forms as tokens, before the parser has seen them.
+
+`split` goes by the parentheses alone. For a program's file, `layout.read_forms` also reads past
+stray text and mistakes.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
 
@@ -40,6 +44,22 @@ class RawForm:
     @property
     def is_construct(self) -> bool:
         return self.word(1) in CONSTRUCT_KEYWORDS
+
+
+def depth_change(token: Token) -> int:
+    """1 for a `(`, -1 for a `)`, and 0 for any other token."""
+    return (token.kind == "(") - (token.kind == ")")
+
+
+def balanced(tokens: Iterable[Token]) -> tuple[list[Token], int]:
+    """The tokens from a `(` to its `)` or to their end, and how many `)` they lack."""
+    taken, depth = [], 0
+    for token in tokens:
+        taken.append(token)
+        depth += depth_change(token)
+        if not depth:
+            break
+    return taken, depth
 
 
 def split(source: Source) -> Iterator[RawForm]:

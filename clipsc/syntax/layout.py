@@ -8,10 +8,10 @@ from typing import Final
 
 from clipsc_runtime.scanner import CONSTANT, Token, scan
 
-from .forms import RawForm
-from .mending import CONSTRUCT_START, Mended, balanced, begins_line, cut_short, unclosed
+from .forms import RawForm, balanced
+from .mending import CONSTRUCT_START, Mended, begins_line, cut_short, unclosed
 from .pasted import notes_on_line, pasted_characters
-from .source import Diagnostic, Source, Span
+from .source import Diagnostic, Source, Span, warning
 
 # Prose is not scanned, since its quotes and parentheses need not pair up.
 _PROSE: Final = re.compile(rf".(?:(?!{CONSTRUCT_START})[^\n;])*")
@@ -66,6 +66,7 @@ def _prose_end(text: str, start: int) -> int:
 
 
 def _stray_end(text: str, token: Token) -> int:
+    """A `)` is skipped alone, and so is a string on lines of its own. The rest is prose."""
     is_string = type(token.value) is bytes
     is_block = is_string and begins_line(text, token.start) and _LINE_END.match(text, token.end)
     if token.kind == ")" or (
@@ -87,4 +88,4 @@ def _skipped(stray: Span, previous: RawForm | None) -> Diagnostic:
     if previous and stray.text.endswith(")"):
         end = previous.span_of(previous.tokens[-1]).place
         notes += (f"the {previous.word(1)} before it ends with the `)` at {end}",)
-    return Diagnostic("warning", "STRAY1", message, stray, notes)
+    return warning("STRAY1", message, stray, *notes)

@@ -6,21 +6,22 @@ The form is mended as well, so that what uses it gives no further errors.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from clipsc_runtime import scanner
 from clipsc_runtime.scanner import Token, scan
 
-from .forms import CONSTRUCT_KEYWORDS, RawForm
+from .forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
 from .source import Diagnostic, Source, Span
 
 CONSTRUCT_START: Final = rf"\([ \t]*(?:{'|'.join(CONSTRUCT_KEYWORDS)})(?![^\s()])"
 _CONSTRUCT: Final = re.compile(CONSTRUCT_START)
 _CONSTRUCT_LINE: Final = re.compile(rf"^[ \t]*({CONSTRUCT_START})", re.MULTILINE)
 _COMMAND: Final = re.compile(r"\((?:reset|run|load|exit|facts|watch)[\s)]")
-_GLUED: Final = re.compile(r"[^\s();&|]")  # after a quote, it shows that this one was to open
-_CLOSING: Final = re.compile(r"\s*(?:\)|crlf\b)")  # and this that it was to close
+# What follows a quote shows whether it was meant to open a string, or to close one.
+_AFTER_OPENING: Final = re.compile(r"[^\s();&|]")
+_AFTER_CLOSING: Final = re.compile(r"\s*(?:\)|crlf\b)")
 
 
 class Mended(NamedTuple):
@@ -31,22 +32,8 @@ class Mended(NamedTuple):
     end: int
 
 
-def _step(token: Token) -> int:
-    return (token.kind == "(") - (token.kind == ")")
-
-
-def balanced(tokens: Iterable[Token]) -> tuple[list[Token], int]:
-    """The tokens from a `(` to its `)` or to their end, and how many `)` they lack."""
-    taken, depth = [], 0
-    for token in tokens:
-        taken.append(token)
-        depth += _step(token)
-        if not depth:
-            break
-    return taken, depth
-
-
 def _before(text: str, offset: int) -> str:
+    """The part of a line that comes before an offset."""
     return text[text.rfind("\n", 0, offset) + 1 : offset].expandtabs()
 
 
@@ -63,8 +50,8 @@ def _is_string(token: Token) -> bool:
     return type(token.value) is bytes or token.kind == scanner.UNCLOSED_STRING
 
 
-def _mistake(code: str, message: str, span: Span, *notes: str) -> Diagnostic:
-    return Diagnostic("error", code, message, span, notes)
+def _mistake(code: str, message: str, span: Span) -> Diagnostic:
+    return Diagnostic("error", code, message, span)
 
 
 def unclosed(form: RawForm, lacking: int) -> Mended | None:
@@ -86,9 +73,9 @@ def _next_construct(form: RawForm, is_open: bool) -> int | None:
         at = found.start(1)
         token = next(one for one in form.tokens if one.end > at)
         if token.start < at:  # in a string, which may be meant for `build`
-            if token.kind == scanner.UNCLOSED_STRING or _GLUED.match(text, token.end):
+            if token.kind == scanner.UNCLOSED_STRING or _AFTER_OPENING.match(text, token.end):
                 return at
-            if is_open and not _CLOSING.match(text, token.end):
+            if is_open and not _AFTER_CLOSING.match(text, token.end):
                 return at
         elif is_open:
             return at
@@ -103,12 +90,12 @@ def _close_string(source: Source, tokens: list[Token]) -> Mended:
     """After a missing quote each later one has the opposite role. Find the first such string."""
     text, end = source.text, tokens[-1].end
     *closed, last = filter(_is_string, tokens)
-    strings = [token for token in closed if not _CLOSING.match(text, token.end)]
+    strings = [token for token in closed if not _AFTER_CLOSING.match(text, token.end)]
 
     def is_suspect(token: Token) -> bool:
         line, more, _ = text[token.start : token.end].partition("\n")
         ends_code = bool(more) and line.rstrip().endswith((")", "crlf", "=>"))
-        return ends_code or bool(_GLUED.match(text, token.end))
+        return ends_code or bool(_AFTER_OPENING.match(text, token.end))
 
     spanning = (token for token in strings if "\n" in text[token.start : token.end])
     culprit = next(filter(is_suspect, strings), None) or next(spanning, last)
@@ -123,6 +110,7 @@ def _close_string(source: Source, tokens: list[Token]) -> Mended:
 
 
 def _closed(source: Source, tokens: Sequence[Token]) -> RawForm:
+    """The form that the tokens begin, with any `)` that it lacks added at its end."""
     taken, lacking = balanced(tokens)
     end = taken[-1].end
     return RawForm(source, (*taken, *[Token(")", ")", end, end)] * lacking))
@@ -138,7 +126,7 @@ def _close_parenthesis(source: Source, tokens: list[Token]) -> Mended:
     head = " ".join(
         source.text[one.start : one.end]
         for one in words[1:]
-        if type(one.value) is str and not _step(one)
+        if type(one.value) is str and not depth_change(one)
     )
     line = source.position(tokens[opening].start)[0]
     message = f"the `({head}` of line {line} is never closed; a `)` is probably missing after this"
@@ -147,7 +135,11 @@ def _close_parenthesis(source: Source, tokens: list[Token]) -> Mended:
 
 
 def _gap(text: str, tokens: list[Token]) -> tuple[int, int]:
-    """The position of the token before which a `)` is missing, and that of its `(`."""
+    """The position of the token before which a `)` is missing, and that of its `(`.
+
+    It is the first token to begin a line that is indented no further than the line of the open
+    `(`. Failing that, it is a `=>` or a slot that stands too deep, or else the end.
+    """
     keyword = tokens[1].value if len(tokens) > 1 else None
     opened = [0]
     suspects: list[tuple[int, int]] = []
@@ -193,7 +185,7 @@ def cut_short(form: RawForm) -> Mended | None:
         if depth == 1 and token.kind != ")" and not lacks_arrow and stands_apart(token.start):
             return None
         rest.append(token)
-        depth += _step(token)
+        depth += depth_change(token)
         if not depth:
             line = source.position(token.start)[0]
             message = f"this `)` ends the {form.word(1)} early: its text goes on to line {line}"

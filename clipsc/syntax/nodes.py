@@ -145,6 +145,7 @@ class Construct(Node):
 
     @property
     def keyword(self) -> str:
+        """The word that begins it, such as `defmessage-handler`."""
         return type(self).__name__.lower().replace("handler", "-handler")
 
 

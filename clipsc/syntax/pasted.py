@@ -9,7 +9,7 @@ from typing import Final
 
 from clipsc_runtime.scanner import UNCLOSED_STRING, Token, scan
 
-from .source import Diagnostic, Source, Span
+from .source import Diagnostic, Source, Span, warning
 
 # Each pattern is searched for in one word, with what CLIPS makes of it.
 _LOOKALIKES: Final = tuple(
@@ -36,7 +36,7 @@ def pasted_characters(source: Source, tokens: Iterable[Token]) -> Iterator[Diagn
                 seen.add(meaning)
                 name = f"U+{ord(found[0]):04X} {unicodedata.name(found[0])}"
                 span = Span(source, token.start + found.start(), token.start + found.end())
-                yield Diagnostic("warning", "ENCODING4", f"the character {name} {meaning}", span)
+                yield warning("ENCODING4", f"the character {name} {meaning}", span)
 
 
 def notes_on_line(span: Span) -> tuple[str, ...]:

@@ -94,3 +94,7 @@ def error(code: str, message: str, span: Span | None, *notes: str) -> CompileErr
 def syntax_error(message: str, span: Span, *notes: str) -> CompileError:
     """An error under CLIPS's code for bad syntax."""
     return error("PRNTUTIL2", message, span, *notes)
+
+
+def warning(code: str, message: str, span: Span, *notes: str) -> Diagnostic:
+    return Diagnostic("warning", code, message, span, notes)
