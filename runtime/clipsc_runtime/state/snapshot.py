@@ -182,6 +182,7 @@ class _Restoration:
                 owner.slots = (*owner.slots[:position], slot, *owner.slots[position + 1 :])
             else:
                 owner.own_slots[position].slot = slot
+        env.blanks.clear()  # they hold the old defaults
         env.bindings.clear()
         env.bindings.update(self.bindings)
         env.focus.modules[:] = self.focus
