@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final
 from ..constructs import Rule
 from ..declarations import builtin
 from ..facts import Fact
-from ..values import Value, text_of
+from ..values import DUMMY_FACT, DUMMY_INSTANCE, Value, text_of
 from .listings import chosen_modules
 
 if TYPE_CHECKING:
@@ -75,6 +75,8 @@ def _item(env: Engine, value: Value) -> Fact | Instance | None:
         if not value.alive:
             env.memory.refuse_retracted(value)
         return value if value.alive else None
+    elif value in (DUMMY_FACT, DUMMY_INSTANCE):
+        item, what = None, f"fact or instance `{value}`"
     else:
         what = f"instance `{value.name}`"
     if item is not None and item.alive:
