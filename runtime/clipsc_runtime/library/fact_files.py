@@ -150,8 +150,14 @@ def bload_facts(env: Engine, file: Value) -> int:
         env.report(error.code, error.message)
         return -1
     templates: dict[str, Template] = {}
+    halts = False
     for layout, values in rows:
         if layout.name not in templates:
             templates[layout.name] = _template_for(env, layout)
-        env.memory.assert_fact(templates[layout.name], values)
+        try:
+            env.memory.assert_fact(templates[layout.name], values)
+        except Aftermath:  # as in `load-facts`
+            halts = True
+    if halts:
+        raise Halted(len(rows))
     return len(rows)
