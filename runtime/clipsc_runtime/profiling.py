@@ -6,7 +6,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from time import perf_counter
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Final
 
 from .catalog import Construct
@@ -91,7 +91,7 @@ class Profiler:
 
     def _hook(self, builtins: Iterable[Builtin]) -> Callable[[FrameType, str, object], None]:
         """Generated code calls built-ins directly, so only Python's own hook can see them."""
-        names = {builtin.function.__code__: builtin.name for builtin in builtins}
+        names = {_own_code(builtin): builtin.name for builtin in builtins}
         frames: list[FrameType] = []
 
         def hook(frame: FrameType, event: str, _: object) -> None:
@@ -103,6 +103,14 @@ class Profiler:
                 self._leave()
 
         return hook
+
+
+def _own_code(builtin: Builtin) -> CodeType:
+    """Closures of one factory, such as `sqrt` and `log`, share their code. Give each a copy."""
+    function = builtin.function
+    if function.__closure__:
+        function.__code__ = function.__code__.replace(co_name=builtin.identifier)
+    return function.__code__
 
 
 def _called_by_program(frame: FrameType) -> bool:

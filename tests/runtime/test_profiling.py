@@ -35,6 +35,14 @@ def test_built_in_functions_are_counted():
     assert sys.getprofile() is None
 
 
+def test_built_ins_that_one_factory_makes_are_counted_apart():
+    calls = "(progn (sqrt 4) (log 4) (log 5) (get-deffacts-list) (timer 1))"
+    commands = "(profile user-functions)", calls, "(profile off)", "(profile-info)"
+    entries = dict(re.findall(r"^(\S+) +(\d+) #", transcript(Ours(), *commands), re.M))
+    entries.pop("profile", None)
+    assert entries == {"sqrt": "1", "log": "2", "get-deffacts-list": "1", "timer": "1"}
+
+
 def test_statistics_have_the_layout_of_clips():
     commands = "(watch statistics)", "(assert (a 300))", "(run)"
     assert transcript(Ours(), *commands) == transcript(Real(), *commands)
