@@ -80,7 +80,8 @@ class Template(Construct):
         self.slots = tuple(slots or ())
         self.positions = {slot.name: position for position, slot in enumerate(self.slots)}
         self.facts: dict[int, Fact] = {}  # by index, oldest first
-        self.table: dict[Multifield, Fact] = {}  # by values, to find duplicates
+        # By values, to find duplicates. `SymbolsInUse` relies on its order: by assert or modify.
+        self.table: dict[Multifield, Fact] = {}
         self.alpha = AlphaNode(None, "")
 
     def in_use(self) -> bool:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Final
 
-from .catalog import Construct
+from .catalog import Construct, Module
 from .constructs import Global, Template
 from .values import Multifield, Value
 
@@ -15,14 +15,14 @@ if TYPE_CHECKING:
     from .facts import Fact
 
 _GENERATED: Final = re.compile(r"\bgen-?\d+\b")
-_SLACK: Final = 1000
+_SLACK: Final = 1000  # notes that may gather before those of retracted facts are swept out
 
 
 def _holds(values: Iterable[Value], name: str) -> bool:
     return any(name in field if type(field) is tuple else name == field for field in values)
 
 
-def _words(construct: Construct) -> list[str]:
+def _words(construct: Construct | Module) -> list[str]:
     """The symbols of the series that a construct has for a name, or in its text."""
     return [construct.name, *_GENERATED.findall(construct.text or "")]
 
@@ -31,7 +31,10 @@ class SymbolsInUse:
     """Notes on the facts and constructs so far. Asserts and retracts pay nothing for them.
 
     Each question first reads what is new. A note may be out of date, so it is checked when used.
-    The engine drops the notes when it resets, since the clock of the facts starts again.
+    The notes must be dropped whenever the clock of the facts is set back, as by a reset or an undo.
+
+    The slots of instances are not searched: nothing tells which have changed, and each instance
+    that is made without a name asks a question.
     """
 
     def __init__(self, env: Engine) -> None:
@@ -46,7 +49,8 @@ class SymbolsInUse:
         env = self.env
         if env.cool and env.cool.store.find(name):
             return True
-        values = (variable.value for variable in env.catalog.existing(Global.kind))
+        values = [variable.value for variable in env.catalog.existing(Global.kind)]
+        values += env.bindings.values()
         return _holds(values, name) or self._in_a_fact(name) or self._in_a_construct(name)
 
     def _in_a_fact(self, name: str) -> bool:
@@ -64,7 +68,10 @@ class SymbolsInUse:
         return name in self.holders
 
     def _read_new_facts(self) -> None:
-        """A template's table is in order of assert or modify, but for duplicates that came back."""
+        """Read each template's `table` from its end, back to the first fact that is not new.
+
+        That relies on the table being in order of time. Duplicates upset it, so then all is read.
+        """
         memory = self.env.memory
         for template in self.env.catalog.existing(Template.kind):
             for values, fact in reversed(template.table.items()):
@@ -93,6 +100,13 @@ class SymbolsInUse:
             self.words.remove(name)
         return name in self.words
 
-    def _constructs(self) -> list[Construct]:
-        modules = self.env.catalog.modules.values()
-        return [one for home in modules for table in home.tables.values() for one in table.values()]
+    def _constructs(self) -> Iterator[Construct | Module]:
+        catalog = self.env.catalog
+        for module in catalog.modules.values():
+            yield module
+            for table in module.tables.values():
+                yield from table.values()
+        for cls in catalog.existing("defclass"):
+            yield from cls.handlers.values()
+        for generic in catalog.existing("defgeneric"):
+            yield from generic.methods
