@@ -190,3 +190,13 @@ def test_the_functions_of_63_only_compute():
     assert "4.0" in ours("(back-run)").output
     ours("(defrule s (pair $?p) (test (> (/ (length ?p) 2) 5)) =>)")
     assert "is false" in ours("(why-not s)").output
+
+
+def test_undo_leaves_the_goals_alone(capfd):
+    env = loaded(FAMILY)
+    env.set_history(10)
+    env.eval("(defgoal (ancestor ?who bob))")
+    env.assert_string("(parent eve bob)")
+    assert env.undo()
+    env.eval("(goals)")
+    assert capfd.readouterr().out == "(ancestor ?who bob)\n"

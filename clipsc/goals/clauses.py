@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
+from clipsc_runtime.catalog import Catalog
 from clipsc_runtime.constructs import DYNAMIC, Rule, Template
 from clipsc_runtime.engine import Engine
 from clipsc_runtime.network.joins import NEGATED
@@ -117,11 +118,17 @@ def _plain(fact: tree.NewFact) -> dict[int, tree.Constant | tree.Local]:
     }
 
 
+def _edition(catalog: Catalog) -> tuple[int, list[Rule]]:
+    """A definition moves the serial, but the removal of a rule does not."""
+    return catalog.serial, list(catalog.every(Rule))
+
+
 class RuleBase:
     """The clauses of all of an environment's rules."""
 
     def __init__(self, env: Engine) -> None:
         self.env = env
+        self._edition = _edition(env.catalog)
         self.effects = Effects(env.catalog)
         self.clauses: dict[Template, list[Clause]] = {}
         self.refusals: list[Refusal] = []
@@ -133,6 +140,10 @@ class RuleBase:
             else:
                 self.refusals.append(Refusal(name, None, "its source no longer compiles"))
         self._stratify()
+
+    def is_current(self) -> bool:
+        """Whether the constructs are still those that were read."""
+        return self._edition == _edition(self.env.catalog)
 
     def _read(self, name: str, rule: RuleDefinition) -> None:
         for position, action in enumerate(rule.body):

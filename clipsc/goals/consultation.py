@@ -13,15 +13,15 @@ from .search import Search, read_goal
 
 
 def consultation_of(env: Engine) -> Consultation:
-    """It is kept with the catalog, so that `clear` ends it."""
-    kept = vars(env.catalog)
-    if "consultation" not in kept:
-        kept["consultation"] = Consultation(env)
-    consultation: Consultation = kept["consultation"]
-    return consultation
+    """The environment's goals. `clear` ends them, and undo leaves them alone."""
+    if not isinstance(env.consultation, Consultation):
+        env.consultation = Consultation(env)
+    return env.consultation
 
 
 class Consultation:
+    """The goals hold together, so there is one search for them all."""
+
     def __init__(self, env: Engine) -> None:
         self._env = env
         self._goals: list[str] = []

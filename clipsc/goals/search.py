@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from clipsc_runtime.constructs import Rule
 from clipsc_runtime.engine import Engine
 from clipsc_runtime.errors import Halted
 from clipsc_runtime.scanner import Token, scan
@@ -58,11 +57,10 @@ def read_goal(env: Engine, text: str) -> tuple[Branch, ...]:
 
 def _rule_base(env: Engine) -> RuleBase:
     """The rules read backward. They are kept with the catalog until a construct changes."""
-    kept, edition = vars(env.catalog), (env.catalog.serial, list(env.catalog.every(Rule)))
-    if kept.get("clauses_edition") != edition:
-        kept["clauses"], kept["clauses_edition"] = RuleBase(env), edition
-    rules: RuleBase = kept["clauses"]
-    return rules
+    kept = env.catalog.rule_base
+    if not isinstance(kept, RuleBase) or not kept.is_current():
+        kept = env.catalog.rule_base = RuleBase(env)
+    return kept
 
 
 class Search:

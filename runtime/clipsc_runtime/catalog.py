@@ -32,7 +32,7 @@ class Tables(dict[str, dict[str, Any]]):
 
     def __init__(self, module: Module, catalog: Catalog | None) -> None:
         self.module = module
-        self.catalog = catalog  # for MAIN alone
+        self.catalog = catalog  # None but for MAIN, which holds what is predefined
 
     def __missing__(self, kind: str) -> dict[str, Any]:
         table = self[kind] = {}
@@ -127,6 +127,7 @@ class Catalog:
         self.class_defaults = "convenience"
         self.watching: set[str] = set()  # the watch items that new constructs start with
         self.serial = 0
+        self.rule_base: object = None  # the rules as the compiler last read them backward
 
     def draft(self) -> Catalog:
         """A copy with the same constructs, in which a form can be checked without a trace."""

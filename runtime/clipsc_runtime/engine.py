@@ -79,6 +79,7 @@ class Engine:
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
         self.blanks: dict[Template, Blank] = {}  # for the facts that Python asserts
+        self.consultation: object = None  # the goals of `defgoal`, which the compiler looks after
         self.cool: ObjectSystem | None = None  # `objects`, if anything has asked for it
         self.reset()
 
@@ -229,6 +230,7 @@ class Engine:
                     except Exception as error:
                         self.assign_after_error(variable, error)
                     self.assign(variable, value)
+            catalog.current = main
             self.network.open()
             if self.cool:
                 self.cool.store.make_initial()
@@ -267,6 +269,7 @@ class Engine:
         fresh.class_defaults = self.catalog.class_defaults
         fresh.checks_statically = self.catalog.checks_statically
         self.catalog = fresh
+        self.consultation = None
         self.blanks.clear()
         self.agenda.levels.clear()
         self.focus.modules[:] = [fresh.current]

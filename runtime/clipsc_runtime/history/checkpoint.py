@@ -29,10 +29,10 @@ _EMPTY: Final = object()
 _ATOMS: Final = frozenset({str, bytes, int, float, WholeFloat, bool, type(None), object})
 _OUTSIDE: Final = (Builtin, Dialect, ExternalAddress, Origin, Program, Router, Routers, Runner)
 
-# The engine's attributes that belong to its host or to the running command, and its caches.
+# The engine's attributes that belong to its host or to the running command, its caches, and goals.
 _LEFT_ALONE: Final = frozenset({
-    "_symbols", "blanks", "captured_errors", "code_page", "commands", "error_count", "externs",
-    "history", "routers", "runner",
+    "_symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
+    "error_count", "externs", "history", "routers", "runner",
 })  # fmt: skip
 
 
