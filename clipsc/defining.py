@@ -30,6 +30,7 @@ from .semantics.context import Context
 from .semantics.definitions import Definition
 from .syntax import nodes
 from .syntax.forms import CONSTRUCT_KEYWORDS, RawForm
+from .syntax.mistakes import overflowing_integers
 from .syntax.parser import parse
 from .syntax.pasted import notes_on_line
 from .syntax.source import CompileError, Source, error
@@ -76,10 +77,8 @@ def report(env: Engine, problem: CompileError) -> None:
 
 
 def warn_of_overflows(env: Engine, raw: RawForm) -> None:
-    for token in raw.tokens:
-        if scanner.overflows(token, raw.source.text):
-            numeral = raw.span_of(token).text
-            env.warn("SCANNER1", f"{numeral} does not fit 64 bits, and is read as {token.value}")
+    for overflow in overflowing_integers(raw):
+        env.warn(overflow.code, overflow.message)
 
 
 def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> CompileError | None:

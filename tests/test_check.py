@@ -98,6 +98,15 @@ def test_a_missing_file_is_json_too(capsys):
     assert (found["code"], found["line"]) == ("ARGACCES3", None)
 
 
+@pytest.mark.parametrize("command", ["build", "run", "check"])
+def test_an_integer_that_overflows_gets_one_warning(check, command, capsys):
+    status, [found] = check("(println 99999999999999999999)")
+    assert (status, found["severity"], found["column"]) == (0, "warning", 10)
+    assert found["message"].endswith("is read as 9223372036854775807")
+    assert main([command, "p.clp"]) == 0
+    assert capsys.readouterr().err.count("warning[SCANNER1]") == 1
+
+
 def test_only_check_warns(check, capsys):
     check(TWICE % ("", ""))
     assert (main(["run", "p.clp"]), capsys.readouterr().err) == (0, "")

@@ -10,6 +10,7 @@ from clipsc_runtime.scanner import CONSTANT, Token, scan
 
 from .forms import RawForm, balanced
 from .mending import CONSTRUCT_START, Mended, begins_line, cut_short, unclosed
+from .mistakes import overflowing_integers
 from .pasted import notes_on_line, pasted_characters
 from .source import Diagnostic, Source, Span, warning
 
@@ -21,7 +22,7 @@ _LINE_END: Final = re.compile(r"[ \t]*(?:\n|\Z)")
 def read_forms(
     source: Source, is_function: Callable[[str], bool]
 ) -> Iterator[RawForm | Mended | Diagnostic]:
-    """The forms in order, with one warning for each stretch of stray text."""
+    """The forms in order, each after the warnings about its tokens and the stray text before it."""
     text, position = source.text, 0
     stray: Span | None = None
     previous: RawForm | None = None
@@ -36,7 +37,9 @@ def read_forms(
         tokens, lacking = balanced(scan(text, token.start))
         form = RawForm(source, tuple(tokens))
         mended = unclosed(form, lacking) or (cut_short(form) if form.is_construct else None)
-        yield from pasted_characters(source, (mended.form if mended else form).tokens)
+        meant = mended.form if mended else form
+        yield from pasted_characters(source, meant.tokens)
+        yield from overflowing_integers(meant)
         yield mended or form
         position = mended.end if mended else form.span.end
         previous = form if form.is_construct and not mended else None

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Final
 
 from clipsc_runtime import scanner
 from clipsc_runtime.dialects import Dialect
 
 from .forms import RawForm, depth_change
-from .source import CompileError, Span, error, syntax_error
+from .source import CompileError, Diagnostic, Span, error, syntax_error, warning
 
 MAX_NESTING: Final = 1000
 
@@ -59,6 +59,15 @@ def check_tokens(form: RawForm, dialect: Dialect) -> None:
             raise error("SCANNER2", message, Span(form.source, token.start, token.end + 1))
     if opened:
         raise syntax_error("this `(` is never closed", form.span_of(opened[0]))
+
+
+def overflowing_integers(form: RawForm) -> Iterator[Diagnostic]:
+    """A warning for each integer that the scanner had to cut to the nearest one of 64 bits."""
+    for token in form.tokens:
+        if scanner.overflows(token, form.source.text):
+            span = form.span_of(token)
+            message = f"{span.text} does not fit 64 bits, and is read as {token.value}"
+            yield warning("SCANNER1", message, span)
 
 
 def unexpected(form: RawForm, found: Span, accepted: Collection[str]) -> CompileError:

@@ -32,6 +32,13 @@ LATER = '\n(defrule later\n  =>\n  (println "x")\n  (nonesuch))\n'
         ("(defrule r => (println “a b”))", [("ENCODING4", 1)]),
         ("(deffacts f (a\xa0b)\n  (c –1))", [("ENCODING4", 1), ("ENCODING4", 2)]),
         ('(deffacts f (ім’я "“a” – b")) ; “c”', []),
+        (
+            "(deffacts f (a 9223372036854775808)\n  (b -9223372036854775809))",
+            [("SCANNER1", 1), ("SCANNER1", 2)],
+        ),
+        ("(deffacts f (a +09223372036854775807 -9223372036854775808 1e99))", []),
+        ('(deffacts f (a "99999999999999999999")) ; 99999999999999999999', []),
+        ("Student 99999999999999999999", [("STRAY1", 1)]),
     ],
 )
 def test_one_message_and_the_rest_is_still_checked(text, expected):
