@@ -36,7 +36,7 @@ class Shipment:
     """All that a worker needs for any case. It travels with each, since workers come and go."""
 
     module: bytes  # its text, compressed
-    resets: bool
+    resets: bool  # whether the program's own commands call (reset)
     limit: int | None
 
 
@@ -95,10 +95,13 @@ class _CaseHost(Host):
             string(command), shell=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
         )
         self._console.printed.append(text_of(done.stdout))
+        # The wait status of C's `system`: an exit code in the high byte, or else a signal.
         return done.returncode << 8 if done.returncode >= 0 else -done.returncode
 
 
 class _CaseRun:
+    """The case's facts are asserted just before the first run, so after any reset."""
+
     def __init__(self, shipment: Shipment, case: str | int, facts: bytes) -> None:
         self._shipment, self._case, self._facts = shipment, case, facts
         self._program = unpack(shipment.module)
@@ -144,6 +147,7 @@ class _CaseRun:
             env.runner.run()
 
     def _before_run(self, limit: int) -> int:
+        """Give the limit for this run, since that of the case spans all its runs."""
         runner, most = self._env.runner, self._shipment.limit
         self._fired, runner.fired = self._fired + runner.fired, 0
         if not self._has_run:

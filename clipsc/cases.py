@@ -81,6 +81,7 @@ def map_module_text(
     window: int | None,
 ) -> Generator[CaseResult, None, None]:
     """`map_cases`, for a module that is in no file."""
+    # A module tells whether its commands reset only in the call of `main` that ends it.
     resets = "resets=True" in text.rpartition("program.main(")[2]
     limit = None if limit is None or limit < 0 else limit
     shipment = Shipment(zlib.compress(text.encode()), resets, limit)
@@ -93,6 +94,7 @@ def map_module_text(
 
 
 def _is_path(text: str) -> bool:
+    """A text of facts has several lines, or is blank, or begins with a fact or a comment."""
     return "\n" not in text and text.lstrip("\ufeff \t\r")[:1] not in ("(", ";", "")
 
 

@@ -20,6 +20,7 @@ from . import map_command
 from .codegen.module import formatted
 from .detection import compile_program
 from .driver import Compilation, instantiate, module_text
+from .options import add_reading_options
 from .output import unclaimed_output, write_module
 from .reporting import in_source_order, write_json, write_text
 from .syntax.source import CompileError
@@ -40,10 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
         added.set_defaults(action=action)
         added.add_argument("files", nargs="+", metavar="FILE", help="loaded in this order")
-        added.add_argument("--dialect", choices=["auto", *DIALECTS], default="auto")
-        added.add_argument(
-            "--encoding", type=_encoding, metavar="NAME", help="of the files; the default guesses"
-        )
+        add_reading_options(added)
         added.add_argument(
             "--extern",
             dest="externs",
@@ -82,15 +80,6 @@ def _parser() -> argparse.ArgumentParser:
             help=purpose,
         )
     return parser
-
-
-def _encoding(name: str) -> str:
-    try:
-        "a".encode(name)  # unlike a look-up, this refuses codecs that are not for text
-    except (LookupError, ValueError):
-        message = f"`{name}` is not a known encoding, such as utf-8 or cp1250"
-        raise argparse.ArgumentTypeError(message) from None
-    return name
 
 
 def _extern(name: str) -> str:

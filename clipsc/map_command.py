@@ -12,10 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
-from clipsc_runtime.dialects import DIALECTS
-
 from .detection import compile_program
 from .driver import module_text
+from .options import add_reading_options
 from .reporting import in_source_order, write_text
 from .syntax.source import error
 
@@ -28,17 +27,12 @@ _CONNECTING: Final = 10  # seconds
 
 def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
     """Add the command to those of `clipsc`."""
-    from .cli import _encoding
-
     purpose = "run a program on many fact files, and print a line of JSON for each"
     parser = commands.add_parser("map", help=purpose, description=f"R{purpose[1:]}.")
     parser.set_defaults(action=run)
     parser.add_argument("program", metavar="PROGRAM.clp")
     parser.add_argument("cases", nargs="+", metavar="CASE.fct", help="each is run by itself")
-    parser.add_argument("--dialect", choices=["auto", *DIALECTS], default="auto")
-    parser.add_argument(
-        "--encoding", type=_encoding, metavar="NAME", help="of the files; the default guesses"
-    )
+    add_reading_options(parser)
     parser.add_argument("--limit", type=int, metavar="N", help="fire at most N rules in each case")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-j", "--jobs", type=_count, metavar="N", help="use N worker processes")
@@ -83,6 +77,7 @@ def run(options: argparse.Namespace) -> int:
 
 @contextmanager
 def _processes(count: int) -> Iterator[Executor]:
+    """A pool whose workers are killed if the block ends early, as by Ctrl-C."""
     import multiprocessing
     import signal
     from concurrent.futures import ProcessPoolExecutor
@@ -91,7 +86,7 @@ def _processes(count: int) -> Iterator[Executor]:
     leave_ctrl_c_to_parent = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
     try:
         pool = ProcessPoolExecutor(count, initializer=leave_ctrl_c_to_parent)
-    except OSError as problem:
+    except OSError as problem:  # a system without semaphores, or a full /dev/shm
         raise error("CASE4", f"cannot start worker processes: {problem.strerror}", None) from None
     with pool:
         try:

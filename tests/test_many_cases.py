@@ -1,5 +1,6 @@
 """`map_cases` and `clipsc map`, in this process, in threads, in processes and on a Dask cluster."""
 
+import errno
 import importlib.util
 import itertools
 import json
@@ -224,6 +225,18 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_an_endless_case(tmp_path):
                 os.killpg(process.pid, signal.SIGKILL)
     assert shown.endswith(b"\r\x1b[K")
     assert b"Traceback" not in shown
+
+
+def test_a_pool_that_cannot_start_is_reported(tmp_path, monkeypatch, capsys):
+    def refuse(*arguments, **options):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(ProcessPoolExecutor, "__init__", refuse)
+    assert main(command(tmp_path, ["(n 1)"], "--jobs", "2")[3:]) == 1
+    output, errors = capsys.readouterr()
+    assert output == ""
+    assert "error[CASE4]: cannot start worker processes: No space left on device" in errors
 
 
 def test_the_scheduler_option_says_how_to_get_dask(tmp_path, monkeypatch, capsys):
