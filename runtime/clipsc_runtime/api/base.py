@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 class Base:
-    _program: ClassVar[Program | None] = None
+    """Each part adds the methods for one subject, and `Environment` inherits them all."""
+
+    _program: ClassVar[Program | None] = None  # what a generated module's subclass loads
     _engine: Engine
 
     @property

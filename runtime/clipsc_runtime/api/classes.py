@@ -6,8 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from .base import Base
-from .conversion import to_python
-from .definitions import Definition, Named, Traceable, own, set_watch
+from .definitions import Definition, Named, SlotFacets, Traceable, ask, own, set_watch
 from .enums import ClassDefaultMode
 from .errors import raising, refusal
 from .instances import Instance, make_instance
@@ -108,7 +107,7 @@ class Class(Definition):
         return MessageHandler(self._env, handler)
 
 
-class ClassSlot(Named):
+class ClassSlot(Named, SlotFacets):
     """A slot that a class defines or inherits."""
 
     __slots__ = ("_class",)
@@ -125,10 +124,8 @@ class ClassSlot(Named):
         return self._class._present().slots.get(self.name)
 
     def _ask(self, question: str) -> Any:
-        env, names = self._env, (self._class._present().full_name, self._present().name)
-        with raising(env):
-            answer = env.builtins[f"slot-{question}"].function(env, *names)
-        return answer if type(answer) is bool else to_python(env, answer)
+        owner, slot = self._class._present(), self._present()
+        return ask(self._env, f"slot-{question}", owner.full_name, slot.name)
 
     def __str__(self) -> str:
         return self.name
@@ -154,11 +151,6 @@ class ClassSlot(Named):
         return bool(self._ask("direct-accessp"))
 
     @property
-    def types(self) -> tuple[Any, ...]:
-        """The names of the types that it takes."""
-        return tuple(self._ask("types"))
-
-    @property
     def sources(self) -> tuple[Any, ...]:
         """The names of the classes that give it its facets, the most general first."""
         return tuple(self._ask("sources"))
@@ -167,26 +159,6 @@ class ClassSlot(Named):
     def facets(self) -> tuple[Any, ...]:
         """Its facets, as `slot-facets` abbreviates them."""
         return tuple(self._ask("facets"))
-
-    @property
-    def cardinality(self) -> tuple[Any, ...]:
-        """The least and the greatest number of values of a multislot. Empty for another slot."""
-        return tuple(self._ask("cardinality"))
-
-    @property
-    def range(self) -> Any:
-        """The least and the greatest number that it takes, or the symbol FALSE if it takes none."""
-        return self._ask("range")
-
-    @property
-    def default_value(self) -> Any:
-        """Its default, which is worked out now if it is dynamic."""
-        return self._ask("default-value")
-
-    @property
-    def allowed_values(self) -> Any:
-        """The values that it lists as allowed, or the symbol FALSE if it lists none."""
-        return self._ask("allowed-values")
 
     def allowed_classes(self) -> Iterator[Class]:
         """The classes that its `allowed-classes` names, as far as they are defined."""

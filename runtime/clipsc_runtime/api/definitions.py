@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from .conversion import Symbol, to_python
 from .errors import raising, refusal
 
 if TYPE_CHECKING:
@@ -116,6 +117,48 @@ class Traceable(Named):
     @watch.setter
     def watch(self, flag: bool) -> None:
         set_watch(self, self._item, flag)
+
+
+class SlotFacets:
+    """What the slots of templates and of classes both tell."""
+
+    __slots__ = ()
+
+    def _ask(self, question: str) -> Any:
+        """The answer of the built-in function for slots whose name ends with `question`."""
+        raise NotImplementedError
+
+    @property
+    def types(self) -> tuple[Symbol, ...]:
+        """The names of the types that it takes."""
+        return tuple(self._ask("types"))
+
+    @property
+    def range(self) -> Any:
+        """The least and the greatest number that it takes, or the symbol FALSE if it takes none."""
+        return self._ask("range")
+
+    @property
+    def cardinality(self) -> tuple[Any, ...]:
+        """The fewest and the most values of a multislot. It is empty for a single slot."""
+        return tuple(self._ask("cardinality"))
+
+    @property
+    def default_value(self) -> Any:
+        """Its default, which is worked out now if it is dynamic, or the symbol ?NONE."""
+        return self._ask("default-value")
+
+    @property
+    def allowed_values(self) -> Any:
+        """The values that it lists as allowed, or the symbol FALSE if it lists none."""
+        return self._ask("allowed-values")
+
+
+def ask(env: Engine, function: str, *names: str) -> Any:
+    """Call a built-in function that describes a construct."""
+    with raising(env):
+        answer = env.builtins[function].function(env, *names)
+    return answer if type(answer) is bool else to_python(env, answer)
 
 
 def set_watch(named: Named, item: str, flag: bool) -> None:

@@ -9,9 +9,9 @@ from .. import constructs, facts
 from ..errors import Aftermath
 from ..values import FLOAT, INTEGER, MAX_INTEGER, MIN_INTEGER, STRING, SYMBOL, Value, WholeFloat
 from .conversion import Addressed, Symbol, to_python
-from .definitions import Definition, Traceable
+from .definitions import Definition, SlotFacets, Traceable, ask
 from .enums import TemplateSlotDefaultType
-from .errors import CLIPSError, Reports, conclude, guarded, raising, refusal
+from .errors import CLIPSError, Reports, conclude, guarded, refusal
 from .slot_values import Blank, no_such_slot, slot_value
 
 if TYPE_CHECKING:
@@ -167,6 +167,7 @@ class Template(Definition, Traceable):
         return wrap_facts(self._env, list(self._present().facts.values()))
 
     def _blank(self) -> Blank:
+        """Follow a redefinition, and work out the blank of the template that there is now."""
         self._env.blanks.pop(self._thing, None)
         template = self._thing = self._present()
         if template.implied:
@@ -224,7 +225,7 @@ def _duplicate(template: constructs.Template, values: tuple[Value, ...]) -> fact
     return template.table[values]
 
 
-class TemplateSlot:
+class TemplateSlot(SlotFacets):
     """A slot of a template, and what it may hold."""
 
     __slots__ = ("_name", "_template")
@@ -249,10 +250,7 @@ class TemplateSlot:
 
     def _ask(self, question: str) -> Any:
         env, template = self._template._env, self._template._present()
-        with raising(env):
-            function = env.builtins[f"deftemplate-slot-{question}"].function
-            answer = function(env, template.full_name, self._name)
-        return answer if type(answer) is bool else to_python(env, answer)
+        return ask(env, f"deftemplate-slot-{question}", template.full_name, self._name)
 
     @property
     def name(self) -> str:
@@ -265,31 +263,6 @@ class TemplateSlot:
         return bool(self._ask("multip"))
 
     @property
-    def types(self) -> tuple[Symbol, ...]:
-        """The names of the types that it takes."""
-        return tuple(self._ask("types"))
-
-    @property
-    def range(self) -> Any:
-        """The least and the greatest number that it takes, or FALSE if it takes none."""
-        return self._ask("range")
-
-    @property
-    def cardinality(self) -> tuple[Any, ...]:
-        """The fewest and the most values of a multislot. It is empty for a single slot."""
-        return tuple(self._ask("cardinality"))
-
-    @property
     def default_type(self) -> TemplateSlotDefaultType:
         """Whether its default is static or dynamic, or there is none."""
         return TemplateSlotDefaultType(("FALSE", "static", "dynamic").index(self._ask("defaultp")))
-
-    @property
-    def default_value(self) -> Any:
-        """Its default, or the symbol ?NONE."""
-        return self._ask("default-value")
-
-    @property
-    def allowed_values(self) -> Any:
-        """The values that it lists as allowed, or FALSE."""
-        return self._ask("allowed-values")

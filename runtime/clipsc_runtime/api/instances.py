@@ -156,9 +156,8 @@ class Instance(Addressed):
         with raising(self._env):
             self._env.objects.store.unmake(instance)
         if instance.alive:
-            raise refusal(
-                "INSMNGR5", f"the `delete` handlers of {instance.label} did not delete it"
-            )
+            message = f"the `delete` handlers of {instance.label} did not delete it"
+            raise refusal("INSMNGR5", message)
 
 
 class DefinedInstances(Definition):
@@ -169,6 +168,7 @@ class DefinedInstances(Definition):
 
 
 def _load(env: Engine, source: str, sends: bool) -> int:
+    """`source` is a path, or else a text. With `sends`, the instances get their messages."""
     from ..library import instance_files
     from ..objects.instance_image import C_ENGINE_MAGIC, MAGIC
 

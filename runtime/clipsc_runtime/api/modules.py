@@ -7,8 +7,7 @@ from typing import Any
 
 from .base import Base
 from .conversion import to_clips, to_python
-from .definitions import Definition, Traceable, fingerprint, own
-from .definitions import Module as Module
+from .definitions import Definition, Module, Traceable, fingerprint, own
 from .errors import raising
 
 

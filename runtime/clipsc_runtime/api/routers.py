@@ -141,7 +141,7 @@ class RoutersPart(Base):
         """The next byte of a logical name, or -1 at the end."""
         with self._guarded():
             return take_byte(self._engine.routers.reader(router_name))
-        return END
+        return END  # after an error, which has been printed
 
     def unread_router(self, router_name: str, characters: int) -> int:
         """Put a byte back, to be read next from a logical name. Give the byte, or else -1."""

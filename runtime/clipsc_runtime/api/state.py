@@ -44,7 +44,7 @@ class StatePart(Base):
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle carries the constructs' source, so it does not need a generated module."""
         kind = type(self)
-        if kind.__dict__.get("_program") is not None:
+        if kind.__dict__.get("_program") is not None:  # a generated module's own class
             kind = kind.__mro__[1]
         return object.__new__, (kind,), self._packed(None)
 
