@@ -12,20 +12,20 @@ from clipsc_runtime.values import Value, describe_types, type_of
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error
-from .context import Context
-from .defaults import default_values, is_word, with_default
+from .context import Context, check_once
+from .defaults import default_values, is_keyword, with_default
 from .definitions import SlotDefinition
-from .facts import check_once
 from .slots import SlotRules
 from .suggestions import did_you_mean
 from .types import declared_types
 
-TYPE_NAMES: Final = {
+TYPES_BY_NAME: Final = {
     **{name: bit for bit, name in values.TYPE_NAMES.items() if bit & values.SINGLE},
     "NUMBER": values.NUMBER,
     "LEXEME": values.LEXEME,
     "INSTANCE": values.INSTANCE_NAME | values.INSTANCE_ADDRESS,
 }
+# The types that each attribute lists values of.
 ALLOWED: Final = {
     "allowed-symbols": values.SYMBOL,
     "allowed-strings": values.STRING,
@@ -41,7 +41,7 @@ CONSTRAINT_ATTRIBUTES: Final = (*ALLOWED, "type", "range", "cardinality", "allow
 
 def _constants(attribute: nodes.Attribute, types: int) -> tuple[Value, ...] | None:
     """An attribute's values, or None for ?VARIABLE."""
-    if len(attribute.values) == 1 and is_word(attribute.values[0], "VARIABLE"):
+    if len(attribute.values) == 1 and is_keyword(attribute.values[0], "VARIABLE"):
         return None
     name = attribute.name.text
     if not attribute.values:
@@ -63,7 +63,7 @@ def _bounds(attribute: nodes.Attribute, types: int) -> list[Value]:
     for node in attribute.values:
         if isinstance(node, nodes.Constant) and type_of(node.value) & types:
             bounds.append(node.value)
-        elif is_word(node, "VARIABLE"):
+        elif is_keyword(node, "VARIABLE"):
             bounds.append(None)
         else:
             raise syntax_error(f"a bound must be {describe_types(types)} or ?VARIABLE", node.span)
@@ -78,11 +78,11 @@ def _types(attribute: nodes.Attribute) -> int:
     names = _constants(attribute, values.SYMBOL)
     mask = 0
     for name, node in zip(names or (), attribute.values, strict=False):
-        if name not in TYPE_NAMES or TYPE_NAMES[name] & mask:
-            problem = "is named twice" if name in TYPE_NAMES else "is not a type"
-            notes = [] if name in TYPE_NAMES else did_you_mean(name, TYPE_NAMES)
+        if name not in TYPES_BY_NAME or TYPES_BY_NAME[name] & mask:
+            problem = "is named twice" if name in TYPES_BY_NAME else "is not a type"
+            notes = [] if name in TYPES_BY_NAME else did_you_mean(name, TYPES_BY_NAME)
             raise syntax_error(f"`{name}` {problem}", node.span, *notes)
-        mask |= TYPE_NAMES[name]
+        mask |= TYPES_BY_NAME[name]
     return mask or values.SINGLE
 
 
@@ -124,7 +124,7 @@ def _needed_types(attribute: nodes.Attribute) -> list[int]:
     if name in ("range", "allowed-values") or not written:
         return written
     if name == "allowed-classes":
-        return [TYPE_NAMES["INSTANCE"]]
+        return [TYPES_BY_NAME["INSTANCE"]]
     return [bit for bit in values.TYPE_NAMES if bit & ALLOWED.get(name, 0)]
 
 
@@ -153,23 +153,20 @@ def constrained(slot: Slot, attributes: Iterable[nodes.Attribute]) -> Slot:
 
 
 def _add_facet(facets: dict[str, Value], attribute: nodes.Attribute) -> None:
-    name, *given = [
-        node.value for node in attribute.values if isinstance(node, nodes.Constant)
-    ] or [0]
+    constants = [node.value for node in attribute.values if isinstance(node, nodes.Constant)]
     several = attribute.name.text == "multifacet"
-    if (
-        type(name) is not str
-        or len(given) + 1 != len(attribute.values)
-        or not (several or len(given) == 1)
+    has_name = bool(constants) and type(constants[0]) is str
+    if not (
+        has_name and len(constants) == len(attribute.values) and (several or len(constants) == 2)
     ):
         shape = f"({attribute.name.text} NAME CONSTANT{'...' * several})"
         raise syntax_error(f"a facet is written {shape}", attribute.span)
+    name, *given = constants
     check_once(name, facets, "facet", attribute.span)
     facets[name] = tuple(given) if several else given[0]
 
 
-def check_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> SlotDefinition:
-    """A slot of a template."""
+def check_template_slot(context: Context, node: nodes.SlotDefinition, owner: str) -> SlotDefinition:
     if node.keyword == "single-slot":
         raise syntax_error("a template has a `slot` or a `multislot` here", node.span)
     facets: dict[str, Value] = {}

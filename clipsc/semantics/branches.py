@@ -27,6 +27,7 @@ class Condition:
     """One join: of a pattern, of a nested group, or of tests alone.
 
     `tests` go with the pattern and see its variables. `after` follows a `not` or `exists`.
+    `ignored` does too, but CLIPS never makes those tests: see `_is_thin`.
     """
 
     kind: str
@@ -138,6 +139,7 @@ def _is_thin(condition: Condition) -> bool:
 
 
 def _lower(branch: Branch, nested: bool) -> Branch:
+    """Give each `not` its kind of join, and put a test after a group into the group's join."""
     lowered: list[Condition] = []
     for condition in branch:
         if condition.kind == NEGATED:

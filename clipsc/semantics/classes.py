@@ -23,7 +23,10 @@ _FINAL_CLASSES: Final = ("INSTANCE", "INSTANCE-NAME", "INSTANCE-ADDRESS")
 
 @dataclass(frozen=True, slots=True)
 class ClassDefinition(Definition):
-    """`abstract` and `reactive` are None where the class does not say."""
+    """`abstract` and `reactive` are None where the class does not say.
+
+    `convenient` says that the class defaults mode was `convenience`.
+    """
 
     superclasses: tuple[Class, ...]
     slots: tuple[ClassSlotDefinition, ...]
@@ -57,8 +60,6 @@ def _superclasses(context: Context, node: nodes.Defclass, own: str) -> tuple[Cla
             raise error("INHERPSR6", f"no class can inherit from `{name}`", span)
         found.append(above)
         del context.uses[above]  # a subclass does not keep its superclass from being removed
-    if not found:
-        raise error("INHERPSR4", f"class `{own}` needs at least one superclass", node.name.span)
     return tuple(found)
 
 

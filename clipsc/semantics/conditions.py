@@ -15,11 +15,11 @@ from clipsc_runtime.fact_text import RESERVED_RELATIONS
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error, syntax_error
 from . import tree
+from .context import check_once
 from .expressions import Resolver
-from .facts import check_once, find_slot
 from .object_patterns import object_pattern
 from .patterns import Field, ObjectPattern, Pattern, SlotPattern, resolve_field
-from .slots import SlotRules
+from .slots import SlotRules, find_slot
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,17 +7,20 @@ from collections.abc import Iterable, Iterator
 from clipsc_runtime.catalog import Catalog
 from clipsc_runtime.constructs import Deffacts, Function, Global, Template
 from clipsc_runtime.fact_text import RESERVED_RELATIONS
+from clipsc_runtime.generics import Generic
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 from ..syntax.source import CompileError, error
-from . import control, definitions, goals, instance_queries, tree  # noqa: F401  (for their forms)
-from .attributes import check_slot
+
+# `control`, `goals` and `instance_queries` are imported to register their special forms.
+from . import control, definitions, goals, instance_queries, tree  # noqa: F401
+from .attributes import check_template_slot
 from .classes import check_class
-from .context import Context
+from .context import Context, check_once
 from .definitions import Definition
 from .expressions import Resolver
-from .facts import check_once, new_fact
+from .facts import new_fact
 from .generics import check_generic, check_method
 from .handlers import check_handler
 from .header import Header
@@ -89,6 +92,7 @@ def _definition(context: Context, node: nodes.Node) -> Definition:
 
 
 def check_command(context: Context, node: nodes.Expression, scope: Scope) -> Definition:
+    """An expression outside any construct."""
     if isinstance(node, nodes.Call) and node.head is None:
         raise error("COMMLINE2", "a command must begin with the name of a function", node.span)
     with context.attempt():
@@ -97,7 +101,7 @@ def check_command(context: Context, node: nodes.Expression, scope: Scope) -> Def
     if isinstance(expression, tree.Expand):
         expression = tree.Failure(node.span, "MISCFUN1", "`expand$` must be an argument of a call")
     module = context.catalog.current.name
-    name = getattr(node, "head", "value")
+    name = node.head if isinstance(node, nodes.Call) and node.head else "value"
     header = Header(node.span, "command", module, name, None, tuple(context.uses))
     return definitions.Command(header, expression)
 
@@ -118,7 +122,7 @@ def _template(context: Context, node: nodes.Deftemplate) -> Definition:
         with context.attempt():
             earlier = (other.name.text for other in node.slots[:position])
             check_once(slot.name.text, earlier, "slot", slot.name.span)
-            slots.append(check_slot(context, slot, name))
+            slots.append(check_template_slot(context, slot, name))
     return definitions.TemplateDefinition(context.header(node, name), tuple(slots))
 
 
@@ -137,8 +141,7 @@ def _global(context: Context, node: nodes.GlobalAssignment) -> Definition:
     if "::" in name:
         raise error("MODULDEF1", "a global variable cannot name its module", node.variable.span)
     context.check_conflict(Global.kind, name, node.variable.span)
-    scope = Scope(Unknown.ERROR, "a defglobal", "EVALUATN1")
-    scope.global_code = "GLOBLDEF1"
+    scope = Scope(Unknown.ERROR, "a defglobal", "EVALUATN1", global_code="GLOBLDEF1")
     scope.declare_bound([node.value])
     value = Resolver(context, scope).value(node.value)
     text = context.printer.assignment(node, module)
@@ -148,7 +151,7 @@ def _global(context: Context, node: nodes.GlobalAssignment) -> Definition:
 
 def _function(context: Context, node: nodes.Deffunction) -> Definition:
     name = context.enter(Function.kind, node.name)
-    if generics := context.catalog.visible("defgeneric", name):
+    if generics := context.catalog.visible(Generic.kind, name):
         code = "DFFNXPSR3" if generics[0].module is context.catalog.current else "DFFNXPSR5"
         raise error(code, f"`{name}` is a generic function", node.name.span)
     if name in CONSTRUCT_KEYWORDS:

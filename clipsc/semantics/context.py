@@ -85,7 +85,7 @@ class Context:
             return
         table = home.tables[kind]
         placed = name not in table
-        if placed:
+        if placed:  # for a moment, to ask who would see it
             table[name] = Construct(home, name)
         try:
             for module in catalog.modules.values():
@@ -126,7 +126,7 @@ class Context:
         template = self.find(Template, name, span)
         if template is None:
             self.check_conflict(Template.kind, name, span)
-            if self.stopped:
+            if self.stopped:  # CLIPS would not have read this far, so no template stays behind
                 return Template(self.catalog.current, name, None, None)
             template = imply(self.catalog, self.catalog.current, name)
             self.uses[template] = None
@@ -154,3 +154,9 @@ class Context:
 
     def _has_slots(self, name: str) -> bool:
         return any(not one.implied for one in self.catalog.visible(Template.kind, name))
+
+
+def check_once(name: str, earlier: Iterable[str], what: str, span: Span) -> None:
+    """Refuse a second slot, attribute or property of one name."""
+    if name in earlier:
+        raise error("PRNTUTIL5", f"{what} `{name}` is given twice", span)

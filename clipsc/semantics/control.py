@@ -1,4 +1,4 @@
-"""The syntax of `bind` and of the control forms."""
+"""The syntax of `bind`, of the control forms, and of the built-ins that enclose actions."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _SHAPES: Final = {
     "break": "(break)",
     "with-open-file": "(with-open-file (file logical-name [mode]) action...)",
 }
+# The code of the error for a `bind` of a form's own variable, by the variable's owner.
 _REBINDING: Final = {"loop-for-count": "PRCDRPSR1", "query": "FACTQPSR3"}
 
 
@@ -226,6 +227,13 @@ def _try(resolver: Resolver, node: Call) -> tree.Node:
 def _timer(resolver: Resolver, node: Call) -> tree.Node:
     body = tuple(map(resolver.value, node.arguments))
     return tree.Enclosed(node.span, resolver.context.builtins["timer"], (), body)
+
+
+@special_form("object-pattern-match-delay")
+def _delay(resolver: Resolver, node: Call) -> tree.Node:
+    builtin = resolver.context.builtins["object-pattern-match-delay"]
+    with resolver.scope.argument():
+        return tree.Enclosed(node.span, builtin, (), resolver.body(node.arguments))
 
 
 @special_form("with-open-file")

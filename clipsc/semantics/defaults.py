@@ -24,12 +24,12 @@ class LateGlobal(tree.Node):
 
 class _DefaultResolver(Resolver):
     def __init__(self, context: Context, dynamic: bool) -> None:
-        super().__init__(context, Scope(Unknown.ERROR, "a default", "PRNTUTIL2"))
-        self.scope.global_code = "GLOBLDEF1"
+        scope = Scope(Unknown.ERROR, "a default", "PRNTUTIL2", global_code="GLOBLDEF1")
+        super().__init__(context, scope)
         self.dynamic = dynamic
 
     def action(self, node: nodes.Expression) -> tree.Node:
-        if self.dynamic and isinstance(node, nodes.GlobalVariable) and not self._find_global(node):
+        if self.dynamic and isinstance(node, nodes.GlobalVariable) and not self.find_global(node):
             return LateGlobal(node.span, node.name)
         resolved = super().action(node)
         if isinstance(resolved, tree.Local) and not resolved.var.owner:
@@ -37,7 +37,8 @@ class _DefaultResolver(Resolver):
         return resolved
 
 
-def is_word(node: nodes.Expression, word: str) -> bool:
+def is_keyword(node: nodes.Expression, word: str) -> bool:
+    """Whether it is a keyword that is spelt like a variable, such as ?NONE."""
     return isinstance(node, nodes.Variable) and node.name == word and not node.multifield
 
 
@@ -46,7 +47,7 @@ def default_values(context: Context, attribute: nodes.Attribute) -> tuple[str, t
     kind = DYNAMIC if attribute.name.text == "default-dynamic" else STATIC
     if len(attribute.values) == 1 and kind == STATIC:
         for word, special in (("DERIVE", DERIVED), ("NONE", REQUIRED)):
-            if is_word(attribute.values[0], word):
+            if is_keyword(attribute.values[0], word):
                 return special, ()
     resolver = _DefaultResolver(context, kind == DYNAMIC)
     return kind, tuple(map(resolver.value, attribute.values))

@@ -67,13 +67,14 @@ class Resolver:
         return resolved
 
     def action(self, node: nodes.Expression) -> tree.Node:
+        """Any expression. Unlike `value`, this raises its error, and may take a `return`."""
         match node:
             case nodes.Constant():
                 return tree.Constant(node.span, node.value)
             case nodes.Variable():
                 return self.variable(node)
             case nodes.GlobalVariable():
-                if self.scope.unknown is Unknown.TOP_LEVEL and not self._find_global(node):
+                if self.scope.unknown is Unknown.TOP_LEVEL and not self.find_global(node):
                     return tree.Failure(node.span, "GLOBLDEF1", _no_global(node))
                 return self.global_variable(node)
             case nodes.Call():
@@ -105,11 +106,11 @@ class Resolver:
             raise error(scope.code, message, node.span, *notes)
         return tree.Local(node.span, scope.declare(name))
 
-    def _find_global(self, node: nodes.GlobalVariable) -> Global | None:
+    def find_global(self, node: nodes.GlobalVariable) -> Global | None:
         return None if "::" in node.name else self.context.find(Global, node.name, node.span)
 
     def global_variable(self, node: nodes.GlobalVariable) -> tree.GlobalVariable:
-        variable = self._find_global(node)
+        variable = self.find_global(node)
         if variable is None:
             notes = self.context.hints(Global.kind, node.name, form="?*{}*")
             raise error(self.scope.global_code, _no_global(node), node.span, *notes)
@@ -143,6 +144,7 @@ class Resolver:
         builtin = self.context.builtins[name]
         if self.context.catalog.checks_statically:
             return self.builtin_call(builtin, node)
+        # Without static checking, a wrong count is an error only when the call is made.
         arguments = tuple(map(self.argument, node.arguments))
         try:
             check_count(name, builtin.least, builtin.most, arguments, node.span)

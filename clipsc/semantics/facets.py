@@ -8,6 +8,7 @@ from typing import Any, Final
 
 from clipsc_runtime.constraints import Constraint
 from clipsc_runtime.constructs import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.errors import UNSET
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import composite_source
@@ -15,10 +16,10 @@ from clipsc_runtime.values import MULTIFIELD, SINGLE, TYPE_NAMES, describe_types
 
 from ..syntax import nodes
 from ..syntax.source import Span, error, syntax_error
-from . import attributes, tree
-from .attributes import ALLOWED, CONSTRAINT_ATTRIBUTES
+from . import tree
+from .attributes import ALLOWED, CONSTRAINT_ATTRIBUTES, TYPES_BY_NAME, constrained
 from .context import Context
-from .defaults import default_values, is_word, with_default
+from .defaults import default_values, is_keyword, with_default
 from .definitions import SlotDefinition
 from .slots import SlotRules
 from .suggestions import did_you_mean
@@ -60,13 +61,13 @@ def _override_message(attribute: nodes.Attribute, slot: str) -> str:
     match attribute.values:
         case [nodes.Constant(value=message)] if type(message) is str:
             return message
-        case [node] if is_word(node, "DEFAULT"):
+        case [node] if is_keyword(node, "DEFAULT"):
             return f"put-{slot}"
     raise syntax_error("`override-message` takes a message's name or ?DEFAULT", attribute.span)
 
 
 def _derives(default: nodes.Attribute) -> bool:
-    return len(default.values) == 1 and is_word(default.values[0], "DERIVE")
+    return len(default.values) == 1 and is_keyword(default.values[0], "DERIVE")
 
 
 def _written(node: nodes.SlotDefinition) -> tuple[dict[str, Any], nodes.Attribute | None]:
@@ -126,7 +127,7 @@ def _with_inherited_values(own: Constraint, source: Constraint, written: set[str
 def _fits_its_types(constraint: Constraint) -> bool:
     types = constraint.types
     bounds = [type_of(one) for one in (constraint.low, constraint.high) if one is not None]
-    needed = bounds + [attributes.TYPE_NAMES["INSTANCE"]] * bool(constraint.classes)
+    needed = bounds + [TYPES_BY_NAME["INSTANCE"]] * bool(constraint.classes)
     if constraint.restricted == SINGLE:
         listed = not any(map(constraint.objection, constraint.allowed))
     else:
@@ -143,9 +144,7 @@ def _composite(node: nodes.SlotDefinition, multifield: bool, source: Slot) -> Sl
     written = {one.name.text for one in node.attributes}
     if written & ALLOWED.keys() == {"allowed-instance-names"}:  # alone, CLIPS overwrites it
         written.remove("allowed-instance-names")
-    slot = attributes.constrained(
-        slot, (one for one in node.attributes if one.name.text in written)
-    )
+    slot = constrained(slot, (one for one in node.attributes if one.name.text in written))
     constraint = _with_inherited_values(slot.constraint, source.constraint, written)
     if not _fits_its_types(constraint):
         message = (
@@ -156,17 +155,18 @@ def _composite(node: nodes.SlotDefinition, multifield: bool, source: Slot) -> Sl
     return slot._replace(constraint=constraint)
 
 
-def _constrained(node: nodes.SlotDefinition, source: ClassSlot | None) -> Slot:
+def _slot(node: nodes.SlotDefinition, source: ClassSlot | None) -> Slot:
+    """The slot with its constraints. `source` is what a composite slot inherits from."""
     multifield = node.keyword == "multislot"
     if source and node.keyword == "slot":
         multifield = source.slot.multifield
     for attribute in node.attributes:
         if attribute.name.text == "cardinality" and not multifield:
-            attributes.constrained(Slot(node.name.text, True), node.attributes)  # its own errors
+            constrained(Slot(node.name.text, True), node.attributes)  # its own errors
             raise error("CLSLTPSR3", "only a multislot has a cardinality", attribute.span)
     if source:
         return _composite(node, multifield, source.slot)
-    return attributes.constrained(Slot(node.name.text, multifield), node.attributes)
+    return constrained(Slot(node.name.text, multifield), node.attributes)
 
 
 def _check_default(context: Context, slot: Slot, owner: str, given: tree.Body, span: Span) -> None:
@@ -191,7 +191,7 @@ def check_class_slot(
     context: Context, node: nodes.SlotDefinition, owner: str, ancestors: Sequence[Class]
 ) -> ClassSlotDefinition:
     name = node.name.text
-    keywords = ["slot", "multislot", *["single-slot"] * context.catalog.dialect.initial_fact]
+    keywords = ["slot", "multislot", *["single-slot"] * (context.catalog.dialect is CLASSIC)]
     if node.keyword not in keywords:
         start = node.span.start + node.span.text.index(node.keyword)
         span = Span(node.span.source, start, start + len(node.keyword))
@@ -205,7 +205,7 @@ def check_class_slot(
     if source:
         facets = _inherited_facets(source) | facets
         kind = kind if default else source.slot.default_kind
-    slot = _constrained(node, source)._replace(default_kind=kind)
+    slot = _slot(node, source)._replace(default_kind=kind)
     _check_conflicts(node, ClassSlot(slot, **facets))
     if facets.get("access") == "read-only" and kind != DYNAMIC:
         facets["shared"] = True

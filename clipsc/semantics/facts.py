@@ -12,28 +12,12 @@ from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, symbol_of
 from ..syntax.source import Span, error, syntax_error
 from . import tree
+from .context import check_once
 from .expressions import Resolver, check_type, special_form
 from .queries import Subject, resolve_query
-from .slots import SlotRules
-from .stand_ins import FaultyTemplate
-from .suggestions import did_you_mean, near_misses
+from .slots import SlotRules, find_slot
+from .suggestions import near_misses
 from .types import declared_types
-
-
-def find_slot(template: Template, name: str, span: Span) -> Slot:
-    if isinstance(template, FaultyTemplate):
-        template.admit(name)
-    if name not in template.positions:
-        listed = ", ".join(f"`{slot}`" for slot in template.positions)
-        notes = did_you_mean(name, template.positions) or [f"it has {listed or 'no slots'}"]
-        raise error("TMPLTDEF1", f"template `{template.name}` has no slot `{name}`", span, *notes)
-    return template.slots[template.positions[name]]
-
-
-def check_once(name: str, earlier: Iterable[str], what: str, span: Span) -> None:
-    """Refuse a second slot, attribute or property of one name."""
-    if name in earlier:
-        raise error("PRNTUTIL5", f"{what} `{name}` is given twice", span)
 
 
 def _fields(resolver: Resolver, items: Sequence[Expression]) -> tree.Body:
@@ -87,7 +71,7 @@ def new_fact(resolver: Resolver, node: Expression) -> tree.NewFact:
         return tree.NewFact(node.span, template, (fields,))
     slots = _slots(resolver, node.arguments, template)
     given = {getattr(item, "head", None) or "" for item in node.arguments}
-    for misspelt in given - template.positions.keys():
+    for misspelt in given - template.positions.keys():  # its error is enough for the slot it means
         given.update(near_misses(misspelt, template.positions)[:1])
     required = (slot.name for slot in template.slots if slot.default_kind == REQUIRED)
     if missing := [f"`{name}`" for name in required if name not in given]:
@@ -138,17 +122,19 @@ def known_template(fact: tree.Node) -> Template | None:
     return fact.var.template if isinstance(fact, tree.Local) and not fact.var.assigned else None
 
 
-def _known_template(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
+def _template_source(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
     template = resolver.context.find(Template, name, span)
     return tree.KnownTemplate(span, template) if template else None
 
 
 _FACTS: Final = Subject(
-    "template",
-    FACT_ADDRESS,
-    ("FACTQPSR1", "FACTQPSR2", "FACTQPSR3"),
-    _known_template,
-    "deftemplate",
+    noun="template",
+    kind=Template.kind,
+    find=_template_source,
+    types=FACT_ADDRESS,
+    repeated_code="FACTQPSR1",
+    bind_in_test_code="FACTQPSR2",
+    rebound_code="FACTQPSR3",
 )
 
 

@@ -24,7 +24,7 @@ from .expressions import Resolver
 from .scopes import Scope, Unknown, declare_parameters
 
 _CURRENT_ARGUMENT: Final = "current-argument"
-# Beside those that have a syntax of their own, of which `timer` is one only in clipsc.
+# CLIPS refuses these, and the functions with a syntax of their own. There, `timer` has none.
 _NOT_OVERLOADABLE: Final = frozenset({
     "call-next-method", "call-specific-method", "next-methodp", "override-next-method",
     "call-next-handler", "next-handlerp", "override-next-handler",
@@ -44,7 +44,7 @@ class GenericDefinition(Definition):
 
 
 @dataclass(frozen=True, slots=True)
-class Query:
+class RestrictionQuery:
     """The test of a restriction. Its first parameter is `?current-argument`."""
 
     parameters: tuple[tree.Var, ...]
@@ -58,7 +58,7 @@ class MethodDefinition(GenericDefinition):
 
     index: int | None
     signature: Signature
-    queries: tuple[Query | None, ...]
+    queries: tuple[RestrictionQuery | None, ...]
     parameters: tuple[tree.Var, ...]
     wildcard: tree.Var | None
     body: tree.Body
@@ -205,7 +205,7 @@ def _query_text(node: nodes.Expression, parameters: list[str]) -> str:
 
 def _query(
     context: Context, method: nodes.Defmethod, node: nodes.Expression | None
-) -> Query | None:
+) -> RestrictionQuery | None:
     if node is None:
         return None
     scope = Scope(Unknown.ERROR, "this method's parameters")
@@ -214,4 +214,4 @@ def _query(
         raise error("GENRCPSR12", "a query cannot bind a variable", node.span)
     regular, wildcard = declare_parameters(scope, _parameters(method))
     current = scope.variables[_CURRENT_ARGUMENT] = tree.Var(_CURRENT_ARGUMENT, ANY & ~VOID)
-    return Query((current, *regular), wildcard, Resolver(context, scope).value(node))
+    return RestrictionQuery((current, *regular), wildcard, Resolver(context, scope).value(node))

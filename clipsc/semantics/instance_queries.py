@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
-from clipsc_runtime.catalog import Construct
 from clipsc_runtime.library.instance_queries import QUERIES
+from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.values import ANY, INSTANCE_NAME, MULTIFIELD, SYMBOL, VOID
 
 from ..syntax.nodes import Call
@@ -27,7 +27,7 @@ class InstanceQuery(tree.Query):
 
 @dataclass(frozen=True, slots=True)
 class KnownClass(tree.Node):
-    cls: Construct
+    cls: Class
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +47,7 @@ class InstanceSlot(tree.Node):
     result_types = ANY & ~VOID
 
 
-def _known_class(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
-    from clipsc_runtime.objects.classes import Class
-
+def _class_source(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
     context = resolver.context
     if "::" not in name:
         cls = context.find(Class, name, span)
@@ -59,7 +57,13 @@ def _known_class(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
 
 
 _INSTANCES: Final = Subject(
-    "class", INSTANCE_NAME, ("INSQYPSR1", "INSQYPSR2", "INSQYPSR3"), _known_class, "defclass"
+    noun="class",
+    kind=Class.kind,
+    find=_class_source,
+    types=INSTANCE_NAME,
+    repeated_code="INSQYPSR1",
+    bind_in_test_code="INSQYPSR2",
+    rebound_code="INSQYPSR3",
 )
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import and_, or_
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from clipsc_runtime.constraints import Constraint
 from clipsc_runtime.constructs import Slot
+from clipsc_runtime.objects.classes import Class, find_class
 from clipsc_runtime.values import INSTANCE_NAME, SINGLE, SYMBOL
 
 from ..syntax import nodes
@@ -17,22 +18,12 @@ from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .context import Context
 from .domains import Domain
-from .expressions import Resolver, special_form
+from .expressions import Resolver
 from .patterns import CLASS, NAME, Field, ObjectPattern, SlotPattern, Term, resolve_field
 from .slots import SlotRules
 from .suggestions import did_you_mean
 
-if TYPE_CHECKING:
-    from clipsc_runtime.objects.classes import Class
-
 _ATTRIBUTE_TYPES: Final = {CLASS: SYMBOL, NAME: INSTANCE_NAME}
-
-
-@special_form("object-pattern-match-delay")
-def _delay(resolver: Resolver, node: nodes.Call) -> tree.Node:
-    builtin = resolver.context.builtins["object-pattern-match-delay"]
-    with resolver.scope.argument():
-        return tree.Enclosed(node.span, builtin, (), resolver.body(node.arguments))
 
 
 def object_pattern(
@@ -71,7 +62,7 @@ def object_pattern(
 def _reactive_classes(context: Context) -> list[Class]:
     catalog = context.catalog
     every = (
-        one for module in catalog.modules.values() for one in module.tables["defclass"].values()
+        one for module in catalog.modules.values() for one in module.tables[Class.kind].values()
     )
     return [cls for cls in every if cls.reactive and not cls.abstract and catalog.sees(cls)]
 
@@ -133,6 +124,8 @@ def can_hold(slot: Slot, pattern: SlotPattern, domains: Sequence[Domain]) -> boo
 
 
 def _widest(variants: Sequence[Constraint]) -> Constraint:
+    """A constraint that allows whatever any of these does."""
+
     def bound(choose: Callable[[list[float]], float], name: str) -> float | None:
         bounds = [getattr(one, name) for one in variants]
         return None if None in bounds else choose(bounds)
@@ -176,10 +169,8 @@ def _class_name(term: Term) -> str | None:
 
 
 def _find_class(context: Context, name: str, span: Span) -> Class:
-    from clipsc_runtime.objects.classes import find_class
-
     cls = find_class(context.catalog, name)
     if cls is None:
-        notes = context.hints("defclass", name)
+        notes = context.hints(Class.kind, name)
         raise error("OBJRTBLD5", f"there is no class `{name}`", span, *notes)
     return cls

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from clipsc_runtime.constraints import Constraint
 from clipsc_runtime.constructs import Template
+from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.values import MULTIFIELD, SINGLE
 
 from ..syntax import nodes
@@ -15,9 +16,6 @@ from . import tree
 from .expressions import Resolver, spliced
 from .slots import SlotRules
 from .types import declared_types
-
-if TYPE_CHECKING:
-    from clipsc_runtime.objects.classes import Class
 
 # What an object pattern can ask of an instance beside its slots.
 CLASS: Final = "is-a"

@@ -1,5 +1,7 @@
 """Which built-in functions only compute a value from their arguments."""
 
+from __future__ import annotations
+
 from typing import Final
 
 from clipsc_runtime.declarations import Builtin

@@ -17,11 +17,13 @@ from .expressions import Resolver
 class Subject(NamedTuple):
     """What a family of queries ranges over."""
 
-    noun: str  # for a source of members
-    types: int  # of a member
-    codes: tuple[str, str, str]  # for a repeated member, a `bind` in the test, a rebound member
-    find: Callable[[Resolver, str, Span], tree.Node | None]
+    noun: str  # what messages call a source of members
     kind: str  # of the constructs that `find` looks for
+    find: Callable[[Resolver, str, Span], tree.Node | None]
+    types: int  # of a member
+    repeated_code: str  # of the error for a member that is named twice
+    bind_in_test_code: str
+    rebound_code: str  # for a `bind` of a member among the actions
 
 
 def _source(resolver: Resolver, node: Expression, subject: Subject) -> tree.Node:
@@ -59,7 +61,6 @@ def _rebinding_as(resolver: Resolver, code: str) -> Iterator[None]:
 
 def resolve_query(resolver: Resolver, node: Call, subject: Subject) -> tree.Query:
     name = node.head or ""
-    repeated, bind_in_test, rebound = subject.codes
     match node.arguments:
         case [Call(items=[_, *_]) as members, test, *actions] if "do-" in name or not actions:
             pass
@@ -71,12 +72,14 @@ def resolve_query(resolver: Resolver, node: Call, subject: Subject) -> tree.Quer
     for item in members.items:
         member = _member(resolver, item, subject)
         if found.setdefault(member.var.name, member) is not member:
-            raise error(repeated, f"`?{member.var.name}` is in this query twice", item.span)
+            message = f"`?{member.var.name}` is in this query twice"
+            raise error(subject.repeated_code, message, item.span)
     with resolver.scope.inside(*(member.var for member in found.values()), loop=True):
-        with _rebinding_as(resolver, bind_in_test):
+        with _rebinding_as(resolver, subject.bind_in_test_code):
             condition = resolver.value(test)
         if bind := next((one for one in tree.walk(condition) if isinstance(one, tree.Bind)), None):
-            raise error(bind_in_test, "the test of a query cannot bind a variable", bind.span)
-        with _rebinding_as(resolver, rebound):
+            message = "the test of a query cannot bind a variable"
+            raise error(subject.bind_in_test_code, message, bind.span)
+        with _rebinding_as(resolver, subject.rebound_code):
             body = resolver.body(actions)
     return tree.Query(node.span, name, tuple(found.values()), condition, body)

@@ -12,10 +12,9 @@ from ..syntax.source import error, syntax_error
 from . import tree
 from .branches import Branch, branches, logical_count, object_patterns_of, with_patterns
 from .conditions import And, resolve_element
-from .context import Context
+from .context import Context, check_once
 from .definitions import RuleDefinition
 from .expressions import Resolver, what_it_is
-from .facts import check_once
 from .patterns import Pattern
 from .scopes import Scope, Unknown
 from .suggestions import did_you_mean
@@ -27,36 +26,43 @@ def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
     salience, auto_focus = None, False
     with context.attempt():
         salience, auto_focus = _properties(context, node.properties)
+    scope = Scope(Unknown.ERROR, "this rule", returns=True)
+    alternatives, logical, bindings = _conditions(context, node, scope)
+    scope.declare_bound(node.actions)
+    body = Resolver(context, scope).body(node.actions)
+    if context.catalog.checks_statically:
+        for bound in bindings:
+            check_actions(context, body, bound)
+    header = context.header(node, name)
+    return RuleDefinition(header, salience, auto_focus, alternatives, logical, body)
 
+
+def _conditions(
+    context: Context, node: nodes.Defrule, actions: Scope
+) -> tuple[tuple[Branch, ...], tuple[int, ...], list[Bindings]]:
+    """The branches, how many joins of each are logical, and what each binds for the `actions`."""
     errors = len(context.errors)
-    left = Resolver(context, Scope(Unknown.PATTERN, "the conditions"))
-    element = And(tuple(resolve_element(left, condition) for condition in node.conditions))
+    resolver = Resolver(context, Scope(Unknown.PATTERN, "the conditions"))
+    element = And(tuple(resolve_element(resolver, condition) for condition in node.conditions))
+    all_resolved = len(context.errors) == errors
     alternatives: list[Branch] = []
-    right = Resolver(context, Scope(Unknown.ERROR, "this rule", returns=True))
     logical: tuple[int, ...] = ()
     bindings: list[Bindings] = []
-    whole = len(context.errors) == errors
     with context.attempt(late=True):
-        alternatives = branches(element, node.name.span)
-        for at, branch in enumerate(alternatives):
-            analysis = Analysis(context, left.scope)
+        for branch in branches(element, node.name.span):
+            analysis = Analysis(context, resolver.scope)
             bindings.append(analysis.branch(branch))
-            if analysis.narrowed:
-                alternatives[at] = with_patterns(branch, analysis.narrowed)
-            for pattern in object_patterns_of(alternatives[at]):
+            narrowed = with_patterns(branch, analysis.narrowed) if analysis.narrowed else branch
+            alternatives.append(narrowed)
+            for pattern in object_patterns_of(narrowed):
                 context.uses.update(dict.fromkeys(pattern.classes))
-        right.scope.excused, right.scope.reasons = left.scope.excused, left.scope.reasons
-        _offer(right.scope, bindings)
-        if whole:
+        actions.excused, actions.reasons = resolver.scope.excused, resolver.scope.reasons
+        _offer(actions, bindings)
+        if all_resolved:
             logical = tuple(logical_count(branch, node.name.span) for branch in alternatives)
     if not bindings:
-        right.scope.unknown = Unknown.PATTERN  # what the conditions bind is not known
-    right.scope.declare_bound(node.actions)
-    body = right.body(node.actions)
-    for bound in bindings if context.catalog.checks_statically else ():
-        check_actions(context, body, bound)
-    header = context.header(node, name)
-    return RuleDefinition(header, salience, auto_focus, tuple(alternatives), logical, body)
+        actions.unknown = Unknown.PATTERN  # what the conditions bind is not known
+    return tuple(alternatives), logical, bindings
 
 
 def _offer(scope: Scope, bindings: list[Bindings]) -> None:
@@ -96,13 +102,13 @@ def _properties(
 
 
 def _salience(context: Context, node: nodes.Expression) -> tree.Node:
-    scope = Scope(Unknown.ERROR, "a salience", "EVALUATN1")
-    scope.global_code = "GLOBLDEF1"
+    scope = Scope(Unknown.ERROR, "a salience", "EVALUATN1", global_code="GLOBLDEF1")
     salience = Resolver(context, scope).value(node)
     if isinstance(salience, tree.Constant):
         if type(salience.value) is not int:
             message = f"a salience must be an integer, but {what_it_is(salience)}"
             raise error("PRNTUTIL10", message, node.span)
         if abs(salience.value) > MAX_SALIENCE:
-            raise error("PRNTUTIL9", "a salience must be -10000 to 10000", node.span)
+            message = f"a salience must be {-MAX_SALIENCE} to {MAX_SALIENCE}"
+            raise error("PRNTUTIL9", message, node.span)
     return salience

@@ -26,12 +26,17 @@ class Scope:
     """The variables of one body, and what may be done at the present point in it."""
 
     def __init__(
-        self, unknown: Unknown, where: str, code: str = "PRCCODE3", returns: bool = False
+        self,
+        unknown: Unknown,
+        where: str,
+        code: str = "PRCCODE3",
+        returns: bool = False,
+        global_code: str = "GLOBLPSR1",
     ) -> None:
         self.unknown = unknown
         self.where = where  # for messages: "this deffunction"
         self.code = code  # of the error for an unknown variable
-        self.global_code = "GLOBLPSR1"  # of the error for an unknown global variable
+        self.global_code = global_code  # of the error for an unknown global variable
         self.can_return = returns
         self.can_break = False
         self.variables: dict[str, Var] = {}

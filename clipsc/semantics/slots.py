@@ -1,4 +1,4 @@
-"""Checks values against a slot's constraints, and words what is wrong."""
+"""Finds a slot, checks values against its constraints, and words what is wrong."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from clipsc_runtime.catalog import Catalog
 from clipsc_runtime.constraints import Constraint, instance_of
-from clipsc_runtime.constructs import Slot
+from clipsc_runtime.constructs import Slot, Template
 from clipsc_runtime.objects.classes import find_class
 from clipsc_runtime.values import (
     INSTANCE_NAME,
@@ -23,8 +23,19 @@ from clipsc_runtime.values import (
 
 from ..syntax.source import CompileError, Span, error
 from . import tree
-from .suggestions import near_misses
+from .stand_ins import FaultyTemplate
+from .suggestions import did_you_mean, near_misses
 from .types import declared_types
+
+
+def find_slot(template: Template, name: str, span: Span) -> Slot:
+    if isinstance(template, FaultyTemplate):
+        template.admit(name)
+    if name not in template.positions:
+        listed = ", ".join(f"`{slot}`" for slot in template.positions)
+        notes = did_you_mean(name, template.positions) or [f"it has {listed or 'no slots'}"]
+        raise error("TMPLTDEF1", f"template `{template.name}` has no slot `{name}`", span, *notes)
+    return template.slots[template.positions[name]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +75,7 @@ class SlotRules:
         ]
 
     def refusal(self, node: tree.Constant) -> CompileError:
+        """The error for a constant that the slot does not take."""
         value, constraint = node.value, self.constraint
         message = f"{self.subject} takes {self.objection(value)}, but this is {quote(value)}"
         if not type_of(value) & constraint.types:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import pairwise, takewhile
 
+from clipsc_runtime import scanner
 from clipsc_runtime.catalog import Catalog, Module, Port
 from clipsc_runtime.constructs import Function, Global, Slot, Template
 from clipsc_runtime.declarations import builtins_of
@@ -12,7 +12,7 @@ from clipsc_runtime.generics import Generic, Method
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import enter_class
 
-from ..syntax.forms import RawForm
+from ..syntax.forms import RawForm, depth_change
 from .suggestions import near_misses
 
 
@@ -28,34 +28,39 @@ class FaultyTemplate(Template):
 def declare_stand_ins(catalog: Catalog, raw: RawForm) -> None:
     """Declare what a refused form was meant to define. For a build, never a live environment."""
     keyword, written = raw.word(1), raw.word(2) or ""
-    if keyword == "defmodule" and written:
+    if keyword == Global.kind:
+        _globals(catalog, catalog.modules.get(written, catalog.current), raw)
+    elif keyword == "defmodule" and written:
         _module(catalog, written, raw)
-    elif keyword == Global.kind:
-        home = catalog.modules.get(written, catalog.current)
-        for name in _assigned(raw):
-            if not catalog.visible(Global.kind, name, home):
-                catalog.add(Global(home, name))
-    elif keyword in (Class.kind, Generic.kind, Method.kind) and written:
+    elif written:
         module, _, name = written.rpartition("::")
         home = catalog.modules.get(module, catalog.current)
-        if keyword == Class.kind:
-            if not catalog.visible(keyword, name, home):
-                enter_class(catalog, _class(catalog, home, name, raw), ())
-        elif name not in builtins_of(catalog.dialect) and not any(
-            catalog.visible(kind, name, home) for kind in (Generic.kind, Function.kind)
-        ):
-            catalog.add(Generic(home, name))
-    elif keyword in (Template.kind, Function.kind) and written:
-        module, _, name = written.rpartition("::")
-        home = catalog.modules.get(module, catalog.current)
-        old = home.tables[keyword].get(name)
-        if old is None and catalog.visible(keyword, name, home):
-            return
-        if keyword == Template.kind:
+        if keyword == Class.kind and not catalog.visible(Class.kind, name, home):
+            enter_class(catalog, _class(catalog, home, name, raw), ())
+        elif keyword in (Generic.kind, Method.kind):
+            _generic(catalog, home, name)
+        elif keyword == Template.kind and not _is_imported(catalog, Template.kind, home, name):
             catalog.add(FaultyTemplate(home, name, None, ()))
-        elif old or name not in builtins_of(catalog.dialect):
-            function = old or catalog.add(Function(home, name))
-            function.least, function.most = 0, None
+        elif keyword == Function.kind and not _is_imported(catalog, Function.kind, home, name):
+            _function(catalog, home, name)
+
+
+def _is_imported(catalog: Catalog, kind: str, home: Module, name: str) -> bool:
+    return name not in home.tables[kind] and bool(catalog.visible(kind, name, home))
+
+
+def _function(catalog: Catalog, home: Module, name: str) -> None:
+    """A deffunction that takes any number of arguments."""
+    old = home.tables[Function.kind].get(name)
+    if old or name not in builtins_of(catalog.dialect):
+        function = old or catalog.add(Function(home, name))
+        function.least, function.most = 0, None
+
+
+def _generic(catalog: Catalog, home: Module, name: str) -> None:
+    taken = any(catalog.visible(kind, name, home) for kind in (Generic.kind, Function.kind))
+    if not taken and name not in builtins_of(catalog.dialect):
+        catalog.add(Generic(home, name))
 
 
 def _class(catalog: Catalog, home: Module, name: str, raw: RawForm) -> Class:
@@ -71,14 +76,14 @@ def _class(catalog: Catalog, home: Module, name: str, raw: RawForm) -> Class:
     return Class(home, name, [next(filter(None, known))], slots)
 
 
-def _assigned(raw: RawForm) -> Iterator[str]:
+def _globals(catalog: Catalog, home: Module, raw: RawForm) -> None:
     """The global variables that a defglobal names outside its calls."""
     depth = 0
     for token in raw.tokens:
-        depth += (token.kind == "(") - (token.kind == ")")
-        text = raw.span_of(token).text
-        if depth == 1 and text.startswith("?*") and text.endswith("*"):
-            yield text[2:-1]
+        depth += depth_change(token)
+        is_assigned = depth == 1 and token.kind == scanner.GLOBAL
+        if is_assigned and not catalog.visible(Global.kind, token.value, home):
+            catalog.add(Global(home, token.value))
 
 
 def _module(catalog: Catalog, name: str, raw: RawForm) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Final
 
-_CHARACTERS_PER_TYPO = 4
-_MOST_TYPOS = 3
+_CHARACTERS_PER_TYPO: Final = 4
+_MOST_TYPOS: Final = 3
 
 
 def near_misses(name: str, candidates: Iterable[str]) -> list[str]:
@@ -22,9 +23,9 @@ def near_misses(name: str, candidates: Iterable[str]) -> list[str]:
         if len(written) > 2 and sorted(written) == sorted(meant):
             allowed = max(allowed, 1)
         if written and abs(len(written) - len(meant)) <= allowed:
-            typos = _typos(written, meant)
+            typos = count_typos(written, meant)
             if typos <= allowed:
-                ranked.append((typos, _typos(name, candidate), candidate))
+                ranked.append((typos, count_typos(name, candidate), candidate))
     return [candidate for _, _, candidate in sorted(ranked)]
 
 
@@ -37,7 +38,7 @@ def _folded(name: str) -> str:
     return name.casefold().replace("_", "-").strip("$")
 
 
-def _typos(written: str, meant: str) -> int:
+def count_typos(written: str, meant: str) -> int:
     """How many characters must be added, dropped, changed, or swapped with their neighbour."""
     rows = [list(range(len(meant) + 1))]
     for i, ours in enumerate(written, 1):

@@ -1,4 +1,8 @@
-"""Expressions with their names resolved: what the checker makes and the code generator reads."""
+"""Expressions with their names resolved: what the checker makes and the code generator reads.
+
+The nodes of COOL are in the modules that make them. `network/laziness.py` goes by that: it takes
+a node from elsewhere for one that may run any code.
+"""
 
 from __future__ import annotations
 
@@ -138,6 +142,8 @@ class While(Node):
 
 @dataclass(frozen=True, slots=True)
 class Count(Node):
+    """A `loop-for-count`."""
+
     counter: Var | None
     first: Node
     last: Node
@@ -146,6 +152,8 @@ class Count(Node):
 
 @dataclass(frozen=True, slots=True)
 class Foreach(Node):
+    """A `foreach` or a `progn$`, as `name` says."""
+
     name: str
     field: Var
     index: Var
@@ -216,6 +224,8 @@ class Member(Node):
 
 @dataclass(frozen=True, slots=True)
 class KnownTemplate(Node):
+    """A source of a query that is written as a name, and so is found while compiling."""
+
     template: Template
 
 

@@ -53,7 +53,7 @@ Bindings = dict[tree.Var, Binding]
 
 
 @dataclass(frozen=True, slots=True)
-class Use:
+class VariableArgument:
     """A variable as an argument of a built-in function."""
 
     variable: tree.Local
@@ -66,12 +66,14 @@ class Use:
         return f"argument {self.position} of `{self.function}` must be {describe_types(self.types)}"
 
 
-def uses(*expressions: tree.Node) -> Iterator[Use]:
+def _variable_arguments(*expressions: tree.Node) -> Iterator[VariableArgument]:
     for call in tree.walk(*expressions):
         if isinstance(call, tree.BuiltinCall):
             for at, argument in enumerate(call.arguments):
                 if isinstance(argument, tree.Local):
-                    yield Use(argument, call.builtin.name, at + 1, call.builtin.accepts(at))
+                    yield VariableArgument(
+                        argument, call.builtin.name, at + 1, call.builtin.accepts(at)
+                    )
 
 
 class Analysis:
@@ -122,9 +124,9 @@ class Analysis:
             and self.strict
             and errors == len(self.context.errors)
         ):
-            self._narrow(pattern, domains)
+            self._drop_classes(pattern, domains)
 
-    def _narrow(self, pattern: ObjectPattern, domains: list[list[Domain]]) -> None:
+    def _drop_classes(self, pattern: ObjectPattern, domains: list[list[Domain]]) -> None:
         """Leave out the classes whose own constraints rule out what the fields must be."""
         classes = list(pattern.classes)
         for slot, fields in zip(pattern.slots, domains, strict=True):
@@ -187,6 +189,7 @@ class Analysis:
             raise error("CSTRNCHK1", message, slot.span, *slot.rules.origin("cardinality"))
 
     def _field(self, field: Field, domain: Domain, slot: SlotPattern) -> Domain:
+        """Check a field, bind its variable, and give what is left of the slot's domain."""
         declared, notes = domain, list(slot.rules.origin())
         size = MULTIFIELD if field.multifield else SINGLE
         terms = [term for terms in field.alternatives for term in terms]
@@ -209,7 +212,7 @@ class Analysis:
         if problems:
             raise CompileError(*problems)
         if field.alternatives:
-            domain = reduce(or_, (self._narrowed(domain, terms) for terms in field.alternatives))
+            domain = reduce(or_, (self._remaining(domain, terms) for terms in field.alternatives))
         if domain.is_empty and self.strict:
             message = (
                 f"no value of {slot.rules.subject} can satisfy this, so the rule can never match"
@@ -241,18 +244,17 @@ class Analysis:
         self._check_expression(value)
         if isinstance(value, tree.Local) and value.var in self.bound:
             self._check_size(value, size)
-        elif isinstance(value, tree.Constant) and self.strict and not domain.admits(value.value):
-            ruled_out = slot.rules.constraint.objection(value.value)
-            if ruled_out and not declared.admits(value.value):
-                raise slot.rules.refusal(value)
-            message = f"this field must be {domain}, but this is {quote(value.value)}"
-            raise error("CSTRNCHK1", message, value.span, *notes)
         elif isinstance(value, tree.Constant) and self.strict:
-            rules = slot.rules
-            if rules.constraint.classes and rules.objection(value.value):
+            rules, constant = slot.rules, value.value
+            if not domain.admits(constant):
+                if rules.constraint.objection(constant) and not declared.admits(constant):
+                    raise rules.refusal(value)
+                message = f"this field must be {domain}, but this is {quote(constant)}"
+                raise error("CSTRNCHK1", message, value.span, *notes)
+            if rules.constraint.classes and rules.objection(constant):
                 raise rules.refusal(value)
 
-    def _narrowed(self, domain: Domain, terms: Iterable[Term]) -> Domain:
+    def _remaining(self, domain: Domain, terms: Iterable[Term]) -> Domain:
         """What is left of a field's domain under terms that must all hold."""
         excluded = []
         for term in terms:
@@ -280,7 +282,7 @@ class Analysis:
                 part.var in self.bound or part.var in own or part.var.owner
             ):
                 self._note_unbound(part)
-        for use in uses(expression) if self.strict else ():
+        for use in _variable_arguments(expression) if self.strict else ():
             var = use.variable.var
             if var in self.bound and (self.bound[var].domain & Domain.of_types(use.types)).is_empty:
                 message = f"{use.demand}, which `?{var.name}` cannot be"
@@ -301,7 +303,7 @@ class Analysis:
         demands: list[dict[tree.Var, tuple[Domain, Span]]] = []
         for expressions in alternatives:
             demands.append({})
-            for use in uses(*expressions):
+            for use in _variable_arguments(*expressions):
                 known = demands[-1].get(use.variable.var, (EVERYTHING,))[0]
                 demands[-1][use.variable.var] = (
                     known & Domain.of_types(use.types),
@@ -323,7 +325,7 @@ def check_actions(context: Context, body: tree.Body, bound: Bindings) -> None:
             types = declared_types(part.values[0]) if len(part.values) == 1 else None
             domain = EVERYTHING if types is None else Domain.of_types(types)
             possible[part.target.var] = domain | possible.get(part.target.var, domain)
-    for use in uses(*body):
+    for use in _variable_arguments(*body):
         var = use.variable.var
         domain = possible.get(var, EVERYTHING)
         if not domain.is_empty and (domain & Domain.of_types(use.types)).is_empty:
