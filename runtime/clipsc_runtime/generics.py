@@ -1,6 +1,7 @@
 """Generic functions and their methods. A program without them never imports this.
 
-A call keeps no record of itself: the methods that are running are read off the stack.
+A call keeps no record of itself: the methods that are running are read off the stack. So each
+function of `_DISPATCHES` must keep its choice in a variable `method`, beside `arguments`.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from .errors import ClipsError
 from .objects.classes import Class, system_class
 from .objects.instances import Instance
 from .profiling import CONSTRUCTS
-from .restrictions import Restriction, Signature, system_signatures
+from .restrictions import Restriction, Signature
 from .tracing import evaluation_depth, nests
 from .values import (
     DUMMY_INSTANCE,
@@ -25,7 +26,6 @@ from .values import (
     InstanceName,
     Multifield,
     Value,
-    WholeFloat,
     describe,
     show,
     type_of,
@@ -155,7 +155,7 @@ class Generic(Construct):
         if not any(self.applies(one, arguments) for one in candidates):
             message = f"method {wanted.number} of `{self.name}` does not apply to"
             raise ClipsError("GENRCEXE4", f"{message} {_described(arguments)}")
-        method = wanted
+        method = wanted  # only now does the stack show it as running
         return method.entry(*arguments)
 
     @nests
@@ -169,6 +169,7 @@ class Generic(Construct):
         return method.run(*arguments)
 
     def next_method(self, previous: Method, arguments: Multifield) -> Method | None:
+        """The first method after this one that applies."""
         found = None
         if len(arguments) == 1:  # as in `call`, the usual case does without building a key
             (first,) = arguments
@@ -192,6 +193,7 @@ class Generic(Construct):
         raise ClipsError("GENRCEXE1", message)
 
     def applies(self, candidate: _Candidate, arguments: Multifield) -> bool:
+        """Ask a candidate's queries, which may have effects, and say whether it takes the call."""
         for query, position in candidate.queries:
             if query(arguments[position], *arguments) == "FALSE":
                 return False
@@ -253,10 +255,11 @@ class Generic(Construct):
         method.watched = old is not None and old.watched
         self.next_index = max(self.next_index, method.index + 1)
         self.methods.insert(position, method)
-        self.remove([old] if old else [])
+        self.remove([old] if old else [])  # even with none, for the ranks and the caches
         return method
 
     def remove(self, methods: Sequence[Method]) -> None:
+        """Take methods out, rank the others again, and forget what dispatch has worked out."""
         self.methods = [method for method in self.methods if method not in methods]
         for rank, method in enumerate(self.methods):
             method.rank = rank
@@ -285,11 +288,12 @@ class Generic(Construct):
         wildcard: bool = False,
         index: int | None = None,
     ) -> Method:
+        """Link a defmethod. One that replaces another keeps its watch."""
         signature = Signature(tuple(Restriction(*one) for one in restrictions), wildcard)
-        before = list(self.methods)
+        count = len(self.methods)
         method = self.add(signature, index, link.uses)
         method.body, method.text, method.origin = body, link.text, link.origin
-        replaces = len(before) == len(self.methods)
+        replaces = count == len(self.methods)
         method.set_watch(method.watched if replaces else "methods" in self.env.watching)
         self.env.catalog.stamp(method)
         self.move_last()
@@ -368,23 +372,11 @@ def new_generic(catalog: Catalog, module: Module, name: str) -> Generic:
     """A generic function with its system methods, in no table yet and without code."""
     generic = Generic(module, name)
     if builtin := overloaded(catalog, name):
-        from .library.reflection import restrictions_of
+        from .system_methods import system_signatures
 
-        for signature in system_signatures(catalog, restrictions_of(builtin)):
+        for signature in system_signatures(catalog, builtin):
             generic.add(signature, None, ()).system = True
     return generic
-
-
-def _system_body(env: Engine, builtin: Builtin, signature: Signature) -> Callable[..., Value]:
-    """Where the dispatch has seen to it that the arguments are numbers, they need no check."""
-    if builtin.name == "timer":  # Its arguments have been evaluated already.
-        return lambda *arguments: WholeFloat(0)
-    if not all(one.words() == "NUMBER" for one in signature.restrictions):
-        return lambda *arguments: builtin.call(env, arguments)
-    function = partial(builtin.function, env) if builtin.needs_engine else builtin.function
-    if builtin.returns == "boolean":
-        return lambda *arguments: "TRUE" if function(*arguments) else "FALSE"
-    return function
 
 
 def link_generic(env: Engine, module: Module, name: str) -> None:
@@ -393,6 +385,8 @@ def link_generic(env: Engine, module: Module, name: str) -> None:
     text = generic.text or ""
     generic.env, generic.origin = env, Origin(lambda: text, sequence_operator=False)
     generic.watched = "generic-functions" in env.watching
-    for method in generic.methods:
-        method.body = _system_body(env, env.builtins[name], method.signature)
+    for method in generic.methods:  # so far only system methods
+        from .system_methods import system_body
+
+        method.body = system_body(env, env.builtins[name], method.signature)
         method.set_watch("methods" in env.watching)

@@ -2,22 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Final, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from .catalog import Catalog
-from .objects.classes import Class, system_class
-from .values import Value, flatten, truth
-
-# The classes for the letters of a built-in's restrictions, in the order in which CLIPS lists them.
-_CLASSES_OF_LETTERS: Final = (
-    (("m", "MULTIFIELD"),),
-    (("f", "FACT-ADDRESS"),),
-    (("e", "EXTERNAL-ADDRESS"),),
-    (("in", "INSTANCE"), ("n", "INSTANCE-NAME"), ("i", "INSTANCE-ADDRESS")),
-    (("ld", "NUMBER"), ("l", "INTEGER"), ("d", "FLOAT")),
-    (("sy", "LEXEME"), ("y", "SYMBOL"), ("b", "SYMBOL"), ("s", "STRING")),
-)
+from .objects.classes import Class
+from .values import Value
 
 
 class Restriction(NamedTuple):
@@ -79,37 +68,3 @@ def _narrower(mine: Sequence[Class], theirs: Sequence[Class]) -> bool:
         if one is not other and (other in one.precedence or one in other.precedence):
             return other in one.precedence
     return len(mine) < len(theirs)
-
-
-def _of_letters(catalog: Catalog, letters: str) -> Restriction:
-    names = (
-        next((name for needed, name in family if set(needed) <= set(letters)), None)
-        for family in _CLASSES_OF_LETTERS
-    )
-    return Restriction(tuple(system_class(catalog, name) for name in names if name))
-
-
-def system_signatures(catalog: Catalog, notation: str) -> Iterator[Signature]:
-    """The methods for a built-in with these `get-function-restrictions`, in order of index."""
-    low, high, usual, *listed = notation.split(";")
-    least, most = int(low), None if high == "*" else int(high)
-    named = max(least, len(listed))
-    each = [_of_letters(catalog, letters or usual) for letters in listed + [usual] * (least + 1)]
-    # The last optional argument that has types of its own is a wildcard, if no more can follow.
-    fixed = named - 1 if named == most and named > least else named
-    for count in range(least + 1, named):
-        yield Signature(tuple(each[:count]), wildcard=False)
-    if fixed != most:
-        rest = each[fixed]
-        if most is not None:
-            room = most - fixed
-            rest = Restriction(
-                rest.classes,
-                f"at most {room}",
-                lambda _, *arguments: truth(len(flatten(arguments[fixed:])) <= room),
-            )
-        yield Signature((*each[:fixed], rest), wildcard=True)
-    if fixed == most:
-        yield Signature(tuple(each[:least]), wildcard=False)
-    elif fixed > least:  # Here CLIPS leaves the types for the function itself to check.
-        yield Signature((Restriction(),) * least, wildcard=False)

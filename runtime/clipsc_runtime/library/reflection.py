@@ -73,6 +73,7 @@ def _restrictions(function: Builtin) -> str:
 
 
 def restrictions_of(function: Builtin) -> str:
+    """The text that CLIPS's `get-function-restrictions` gives for a built-in."""
     spelled = (text for text, names in _SPELLINGS.items() if function.name in names.split())
     return next(spelled, None) or _restrictions(function)
 
