@@ -10,10 +10,13 @@ import re
 import sys
 from collections.abc import Container, Iterable, Iterator
 from types import CodeType, FrameType
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from .errors import ClipsError, Place
 from .values import number
+
+if TYPE_CHECKING:
+    from .program import Program
 
 _MARKER: Final = re.compile(r"\s*# (.+):(\d+):(\d+)$")
 _PYTHON_TYPES: Final = {
@@ -50,7 +53,7 @@ def translate(error: BaseException) -> ClipsError | None:
     if isinstance(error, MemoryError):
         return ClipsError("LIMIT2", "there is not enough memory")
     frames = [frame for frame, _ in traceback_frames(error)]
-    if not frames or not (_is_generated(frames[-1]) or frames[-1].f_code is number.__code__):
+    if not frames or not (is_generated(frames[-1]) or frames[-1].f_code is number.__code__):
         return None
     if isinstance(error, ZeroDivisionError):
         return ClipsError("PRNTUTIL7", "division by zero")
@@ -84,22 +87,28 @@ def running_frames() -> Iterator[tuple[FrameType, int]]:
         frame = frame.f_back
 
 
-def _is_generated(frame: FrameType) -> bool:
+def is_generated(frame: FrameType) -> bool:
+    """Whether a frame runs code that the compiler wrote."""
     return "__clips_program__" in frame.f_globals
+
+
+def program_of(frame: FrameType) -> Program:
+    """The program that a generated frame belongs to."""
+    program: Program = frame.f_globals["__clips_program__"]
+    return program
 
 
 def label(frame: FrameType) -> str:
     """The construct that a generated frame belongs to. A command is none."""
     unit = frame.f_code.co_qualname.partition(".")[0]
-    found: str = frame.f_globals["__clips_program__"].labels.get(unit, "")
-    return found
+    return program_of(frame).labels.get(unit, "")
 
 
 def constructs_since(callers: Container[CodeType]) -> Iterator[str]:
     """The constructs that are running inside the latest call of one of these functions."""
     frame: FrameType | None = sys._getframe(1)
     while frame is not None and frame.f_code not in callers:
-        if _is_generated(frame):
+        if is_generated(frame):
             yield label(frame)
         frame = frame.f_back
 
@@ -115,9 +124,9 @@ def calls(error: BaseException | None = None) -> list[Call]:
 def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:
     seen = set()
     for frame, line in frames:
-        if _is_generated(frame) and (frame.f_code, line) not in seen:
+        if is_generated(frame) and (frame.f_code, line) not in seen:
             seen.add((frame.f_code, line))
-            program = frame.f_globals["__clips_program__"]
+            program = program_of(frame)
             above = program.python_lines(frame.f_code.co_filename)[:line]
             marker = next(filter(None, map(_MARKER.match, reversed(above))), None)
             place = marker and program.place(marker[1], int(marker[2]), int(marker[3]))

@@ -18,7 +18,7 @@ from types import CodeType, FrameType
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from .errors import ClipsError
-from .faults import label
+from .faults import is_generated, label
 from .streams import Keyboard
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def halts_between_lines(loader: _Loader) -> _Loader:
 
 def _is_clips_code(frame: FrameType) -> bool:
     """Whether this is a generated closure, and not the function that links one."""
-    return "__clips_program__" in frame.f_globals and "<locals>" in frame.f_code.co_qualname
+    return is_generated(frame) and "<locals>" in frame.f_code.co_qualname
 
 
 def _is_condition(frame: FrameType) -> bool:

@@ -1,6 +1,7 @@
 """Finds the calls whose arguments are being evaluated, which CLIPS counts in a trace's depth.
 
-Generated code pays nothing for that: the calls are found from the positions of its instructions.
+Generated code pays nothing for that: the calls are found from the positions of its instructions,
+and from two comments around the arguments that take statements.
 """
 
 from __future__ import annotations
@@ -9,19 +10,21 @@ import re
 from types import FrameType
 from typing import Final
 
-from .faults import running_frames
+from .faults import is_generated, program_of, running_frames
 
 # How the call of a deffunction or a generic function begins, or that of a message.
 _NESTING_CALL: Final = re.compile(r"(\w+\.call|apply|(the_)*send(_\d+)?)\(")
+BEFORE_ARGUMENTS: Final = "# The arguments of a call begin."
+AFTER_ARGUMENTS: Final = "# The arguments of the call end."
 
 
 def pending_calls() -> int:
     """How many deffunctions, generic functions and messages are waiting for an argument."""
-    frames = (frame for frame, _ in running_frames())
-    return sum(_pending(frame) for frame in frames if "__clips_program__" in frame.f_globals)
+    return sum(_pending(frame) for frame, _ in running_frames() if is_generated(frame))
 
 
 def _pending(frame: FrameType) -> int:
+    """How many such calls enclose, in the Python text, the instruction that a frame has reached."""
     import dis
 
     spans = [
@@ -39,6 +42,8 @@ def _pending(frame: FrameType) -> int:
         for _, operation, first, last in spans
         if operation.startswith("CALL") and first < start and end <= last
     }
-    lines = frame.f_globals["__clips_program__"].python_lines(frame.f_code.co_filename)
+    lines = program_of(frame).python_lines(frame.f_code.co_filename)
     texts = ("".join(lines[line - 1 : line]).encode()[column:] for (line, column), _ in enclosing)
-    return sum(bool(_NESTING_CALL.match(text.decode(errors="replace"))) for text in texts)
+    above = [line.strip() for line in lines[frame.f_code.co_firstlineno : frame.f_lineno]]
+    opened = above.count(BEFORE_ARGUMENTS) - above.count(AFTER_ARGUMENTS)
+    return opened + sum(bool(_NESTING_CALL.match(text.decode(errors="replace"))) for text in texts)

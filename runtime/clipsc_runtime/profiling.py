@@ -11,6 +11,7 @@ from typing import Final
 
 from .catalog import Construct
 from .declarations import Builtin
+from .faults import is_generated
 from .values import Value
 
 CONSTRUCTS: Final = "constructs"
@@ -115,6 +116,4 @@ def _own_code(builtin: Builtin) -> CodeType:
 
 def _called_by_program(frame: FrameType) -> bool:
     caller = frame.f_back
-    return caller is not None and (
-        "__clips_program__" in caller.f_globals or caller.f_code is Builtin.call.__code__
-    )
+    return caller is not None and (is_generated(caller) or caller.f_code is Builtin.call.__code__)
