@@ -16,14 +16,22 @@ def read_file(env: Engine, name: str) -> bytes | None:
         return None
 
 
-def write_file(env: Engine, name: str, content: bytes | None) -> bool:
-    """With no content, make the file if there is none, and leave an old one as it is."""
+def write_file(env: Engine, name: str, content: bytes) -> bool:
     try:
-        if content is None:
-            env.routers.host.open(name, "a").close()
-        else:
-            env.routers.host.replace(name, content)
+        env.routers.host.replace(name, content)
     except OSError as error:
-        env.report("ARGACCES3", f"cannot write `{name}`: {error.strerror}")
+        _report_unwritten(env, name, error)
         return False
-    return content is not None
+    return True
+
+
+def touch_file(env: Engine, name: str) -> None:
+    """Make the file if there is none, and leave an old one as it is."""
+    try:
+        env.routers.host.open(name, "a").close()
+    except OSError as error:
+        _report_unwritten(env, name, error)
+
+
+def _report_unwritten(env: Engine, name: str, error: OSError) -> None:
+    env.report("ARGACCES3", f"cannot write `{name}`: {error.strerror}")

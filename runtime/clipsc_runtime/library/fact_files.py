@@ -14,7 +14,7 @@ from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
 from ..facts import Fact
 from ..interrupts import halts_between_lines
 from ..values import DUMMY_INSTANCE, INSTANCE_ADDRESS, Address, Value, quote, string, text_of
-from ..whole_files import read_file, write_file
+from ..whole_files import read_file, touch_file, write_file
 from .facts import visible_facts
 
 if TYPE_CHECKING:
@@ -25,6 +25,12 @@ def place_of(file: str, text: str, offset: int) -> Place:
     start = text.rfind("\n", 0, offset) + 1
     line = text[start : offset + 200].partition("\n")[0]
     return Place(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
+
+
+def report_not_data(env: Engine, error: NotData, file: str, text: str) -> None:
+    """Report a mistake at its place in a data file, and not at the code that reads the file."""
+    place = place_of(file, text, error.offset)
+    env.emit(error, format_message("error", error.code, error.message, place))
 
 
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
@@ -57,8 +63,7 @@ def load_facts(env: Engine, file: Value) -> int:
         message = f"{stop.message}; the rest of the file is ignored"
         env.routers.write("stderr", format_message("warning", stop.code, message, place))
     except NotData as error:
-        place = place_of(name, text, error.offset)
-        env.emit(error, format_message("error", error.code, error.message, place))
+        report_not_data(env, error, name, text)
         raise Halted(-1) from None
     if halts:
         raise Halted(count)
@@ -96,13 +101,14 @@ def _save(
         env.report("ARGACCES2", f"facts to save are local or visible, but not `{scope}`")
         return -1
     facts = _chosen_facts(env, scope, templates)
-    # CLIPS makes the file even where it finds no templates to save.
-    if not write_file(env, name, None if facts is None else encode(facts)) or facts is None:
+    if facts is None:  # CLIPS has made the file before it finds that a template is unknown.
+        touch_file(env, name)
         return -1
-    return len(facts)
+    return len(facts) if write_file(env, name, encode(facts)) else -1
 
 
 def saved_form(value: Value) -> str:
+    """A value in a text file. An address becomes its instance's name, or else a string."""
     if not isinstance(value, Address):
         return quote(value)
     named = value.type == INSTANCE_ADDRESS and value is not DUMMY_INSTANCE

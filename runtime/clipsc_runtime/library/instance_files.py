@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from ..declarations import builtin
 from ..decoding import decode
-from ..errors import ClipsError, Halted, format_message
+from ..errors import ClipsError, Halted
 from ..fact_text import NotData
 from ..interrupts import halts_between_lines
 from ..values import Value, string, text_of
 from ..whole_files import read_file, write_file
-from .fact_files import place_of, saved_form
+from .fact_files import report_not_data, saved_form
 
 if TYPE_CHECKING:
     from ..engine import Engine
@@ -36,6 +36,7 @@ def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[o
 
 
 def made_from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[object]:
+    """Make the instances of a text, one at each step. `sends` says whether by messages."""
     from ..objects.classes import Class
     from ..objects.instance_text import read_instances
     from ..objects.making import Initialization
@@ -49,8 +50,7 @@ def made_from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[o
             making = Initialization(store, written.name or store.new_name(), cls, sends=sends)
             yield making.give(written.overrides)
     except NotData as error:
-        place = place_of(name, text, error.offset)
-        env.emit(error, format_message("error", error.code, error.message, place))
+        report_not_data(env, error, name, text)
         raise Halted() from None
 
 
