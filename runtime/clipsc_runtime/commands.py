@@ -54,6 +54,7 @@ class Command:
         compiler().execute(env, self.text, *self.origin or (), quiet=silently)
 
     def _closes(self, line: str) -> bool:
+        """Follow one more line, and say whether the command is complete at its end."""
         position = 0
         while True:
             if self._in_string:
@@ -67,7 +68,7 @@ class Command:
             if mark == '"':
                 self._in_string = True
             elif mark == "(":
-                self._depth += self._depth > 0 or not self.started
+                self._depth += self._depth > 0 or not self.started  # only in the first form
             elif mark == ")":
                 self.stray |= not self.started
                 self._depth -= self._depth > 0

@@ -39,7 +39,7 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> str:
         offset = problem.start
     if code_page:
         try:
-            if not is_mostly_utf8(content):
+            if not _is_mostly_utf8(content):
                 return plain(content.decode(code_page))
             lines = content.splitlines(keepends=True)
             return plain(
@@ -60,7 +60,7 @@ def is_utf8(content: bytes) -> bool:
     return len(content.decode(errors="ignore").encode()) == len(content)
 
 
-def is_mostly_utf8(content: bytes) -> bool:
+def _is_mostly_utf8(content: bytes) -> bool:
     """Whether this is UTF-8 into which some lines in a code page were pasted."""
     text = content.decode(errors="replace")
     bad = text.count("\ufffd")

@@ -65,10 +65,11 @@ def encode_value(value: Value) -> Any:
 
 
 def decode_value(item: Any) -> Value:
+    """A single value. An item that spells none raises one of the errors of a damaged file."""
     if type(item) is int and MIN_INTEGER <= item <= MAX_INTEGER:
         return item
     if type(item) is str:
-        return text_of(string(item))
+        return text_of(string(item))  # which refuses a surrogate that stands for no byte
     ((kind, text),) = item.items()
     spelling = string(text)
     if kind == "STRING":
@@ -94,7 +95,7 @@ def write_image(facts: Iterable[Fact]) -> bytes:
 def _row(layout: Layout, items: list[Any]) -> Multifield:
     if layout.slots is None:
         return tuple(map(decode_value, items))
-    return tuple(
+    return tuple(  # `list.copy` refuses what is no list, such as a text, which `map` would take
         tuple(map(decode_value, list.copy(item))) if multifield else decode_value(item)
         for multifield, item in zip(layout.slots.values(), items, strict=True)
     )

@@ -84,7 +84,8 @@ def steps(catalog: Catalog) -> list[Step]:
             declared.add(needed)
         declared.add(item)
         if item.origin is not None:
-            found.append(Step(item.origin.source(), "", *item.origin[1:]))
+            source, sequence_operator, conservative = item.origin
+            found.append(Step(source(), "", sequence_operator, conservative))
         elif isinstance(item, Template) and item.implied:
             found.append(Step(relation=item.full_name))
         elif isinstance(item, Generic):  # one that its first method brought with it

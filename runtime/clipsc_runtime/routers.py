@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Final
 
 from .errors import ClipsError
 from .host import Host, RestrictedHost
-from .streams import END, ByteInput, File, Keyboard, NoInput
-from .streams import Input as Input
+from .streams import END, ByteInput, File, Input, Keyboard, NoInput
 from .values import Value
 
 if TYPE_CHECKING:
@@ -136,7 +135,7 @@ class Routers:
         self.help_files: dict[str, HelpFile] = {}
         self.locale: Value = None
         self.decimal_point = "."
-        self._direct = _TO_STDOUT
+        self._direct = _TO_STDOUT  # the names that `write` need ask no router about
 
     def add(self, router: Router) -> None:
         self.custom = sorted([router, *self.custom], key=lambda each: -each.priority)

@@ -97,6 +97,7 @@ def guarded(action: Callable[[], int]) -> int:
 
 
 def main(program: Program, resets: bool) -> int:
+    """Run a generated module as a script. `resets` says that it has a `(reset)` of its own."""
     options = cast("argparse.Namespace", _NoOptions)
     if sys.argv[1:]:
         import argparse
@@ -146,6 +147,7 @@ class Script:
         return int(env.error_count > 0) if status is None else status
 
     def _before_run(self, limit: int) -> int:
+        """Apply the options just before the first run, and give the limit for this one."""
         env, options = self.env, self.options
         if not self.has_run:
             self.has_run = True

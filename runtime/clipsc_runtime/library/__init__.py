@@ -1,6 +1,7 @@
 """The built-in functions, one family to a module. Importing a module declares its functions.
 
 A generated module imports only the families that it calls, which keeps its start short.
+It names them, so moving a function to another family changes the interface.
 """
 
 from __future__ import annotations

@@ -18,7 +18,7 @@ def _opened(env: Engine, name: Value) -> BatchFile | None:
     try:
         return BatchFile(env, text_of(name))
     except ClipsError as error:
-        if error.code != "ARGACCES3":  # the host forbids it
+        if error.code != "ARGACCES3":  # A refusal by the host halts; a missing file does not.
             raise
         env.fail(error)
         return None

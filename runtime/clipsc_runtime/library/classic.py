@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import time
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
@@ -50,10 +49,6 @@ _TRUNCATING: Final = (
     "str-compare", "sub-string", "subseq$",
 )  # fmt: skip
 _READ_ERROR: Final = b"*** READ ERROR ***"
-
-
-def _modern(name: str) -> Callable[..., Value]:
-    return BUILTINS[MODERN.name][name].function
 
 
 @classic("length", "multifield|lexeme", "integer", total=True, on_error=-1)
@@ -114,7 +109,7 @@ def string_to_field(env: Engine, text: Value) -> Value:
 @classic("read", "router?", "single", on_error=_READ_ERROR)
 def read(env: Engine, *source: Value) -> Value:
     """Read one value from a logical name."""
-    return _as_string(_modern("read")(env, *source))
+    return _as_string(reading.read(env, *source))
 
 
 @classic("read-number", "router?", "number|lexeme", on_error=_READ_ERROR)
@@ -151,13 +146,13 @@ def format_values(env: Engine, destination: Value, control: bytes, *values: Valu
 @classic("load-facts", "lexeme", "boolean")
 def load_facts(env: Engine, file: Value) -> bool:
     """Assert the facts of a file, and say whether that worked."""
-    return bool(_modern("load-facts")(env, file) >= 0)
+    return fact_files.load_facts(env, file) >= 0
 
 
 @classic("save-facts", "lexeme symbol*", "boolean")
 def save_facts(env: Engine, *arguments: Value) -> bool:
     """Write facts to a file, and say whether that worked."""
-    return bool(_modern("save-facts")(env, *arguments) >= 0)
+    return fact_files.save_facts(env, *arguments) >= 0
 
 
 def _unless_retracted(name: str, instead: Value) -> None:
@@ -183,7 +178,7 @@ def divide(env: Engine, dividend: Value, *divisors: Value) -> Value:
     """The first number divided by the others."""
     for divisor in divisors:
         whole = not env.float_dividend and type(dividend) is type(divisor) is int
-        dividend = _modern("div" if whole else "/")(dividend, divisor)
+        dividend = (arithmetic.div if whole else arithmetic.divide)(dividend, divisor)
     return dividend
 
 

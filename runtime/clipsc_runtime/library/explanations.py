@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..declarations import builtin
+from ..engine import Engine, compiler
 from .rules import named_rule
-
-if TYPE_CHECKING:
-    from ..engine import Engine
 
 
 @builtin("why-not", "symbol", yields=True)
 def why_not(env: Engine, name: str) -> None:
     """Print why a rule does not fire: the condition that fails, or what the rule waits for."""
-    from ..engine import compiler
-
     if rule := named_rule(env, name):
         env.write(f"{compiler().part('explaining').why_not(env, rule)}\n")

@@ -54,7 +54,7 @@ def retract(env: Engine, *targets: Value) -> None:
             return
         argument(target, "fact|integer", "retract", position)
         if type(target) is int and target < 0:
-            living_fact(env, target, "retract")
+            living_fact(env, target, "retract")  # for its report; CLIPS then ignores the rest
             return
         found = living_fact(env, target, "retract") if type(target) is int else target
         if isinstance(found, Fact):

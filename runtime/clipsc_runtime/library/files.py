@@ -135,9 +135,10 @@ def unget_char(env: Engine, *arguments: Value) -> int:
         source = env.routers.reader(logical_name(origin, "unget-char"))
     except ClipsError as error:
         raise ClipsError(error.code, error.message, END) from error
-    if argument(code, "integer", "unget-char", len(arguments)) == END:
+    number: int = argument(code, "integer", "unget-char", len(arguments))
+    if number == END:
         return END
-    byte: int = code % 256
+    byte = number % 256
     give_back_byte(source, byte)
     return byte
 

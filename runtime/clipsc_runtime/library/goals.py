@@ -6,6 +6,7 @@ from typing import Any
 
 from ..declarations import builtin
 from ..engine import Engine, compiler
+from ..values import text_of
 
 
 def _consultation(env: Engine) -> Any:
@@ -15,13 +16,13 @@ def _consultation(env: Engine) -> Any:
 @builtin("defgoal", "string", yields=True, callable=False)
 def defgoal(env: Engine, pattern: bytes) -> None:
     """Add a goal for backward chaining: `(defgoal (parent ?who ann))`."""
-    _consultation(env).add(pattern.decode("utf-8", "surrogateescape"))
+    _consultation(env).add(text_of(pattern))
 
 
 @builtin("undefgoal", "string", yields=True, callable=False)
 def undefgoal(env: Engine, pattern: bytes) -> None:
     """Remove the goal that has this pattern."""
-    _consultation(env).remove(pattern.decode("utf-8", "surrogateescape"))
+    _consultation(env).remove(text_of(pattern))
 
 
 @builtin("goals", yields=True)

@@ -1,4 +1,4 @@
-"""The inspector."""
+"""Opening the inspector, a browser page, from CLIPS code."""
 
 from __future__ import annotations
 

@@ -51,7 +51,10 @@ def _searched(catalog: Catalog, root: Class) -> Iterator[Class]:
 
 
 def _instances(classes: Sequence[Class], searches: list[None]) -> Iterator[Instance]:
-    """The direct instances of each class, with those that are made along the way."""
+    """The direct instances of each class, with those that are made along the way.
+
+    `searches` has an item for each search that is under way in the environment.
+    """
     if len(searches) >= _MOST_SEARCHES:
         message = f"queries cannot search for more than {_MOST_SEARCHES} instances at once"
         raise ClipsError("CLASSFUN2", message)
@@ -83,7 +86,7 @@ def instance_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Inst
     searched = [[cls for root in some for cls in _searched(env.catalog, root)] for some in roots]
     searches = env.objects.searches
     held = [root for some in roots for root in some]
-    for root in held:
+    for root in held:  # so that the query's actions cannot remove its classes
         root.users += 1
     try:
         candidates = [partial(_instances, classes, searches) for classes in searched]
