@@ -9,7 +9,7 @@ from importlib.util import find_spec
 
 from clipsc_runtime.api.errors import refusal
 from clipsc_runtime.engine import Engine
-from clipsc_runtime.environment import Environment
+from clipsc_runtime.environment import Environment, engine_of
 from clipsc_runtime.errors import ClipsError
 
 from .console import Console
@@ -23,7 +23,7 @@ def inspect(env: Environment, port: int = 0, open_browser: bool = True) -> None:
     if not isinstance(env, Environment):
         raise TypeError(f"expected an Environment, not {type(env).__name__}")
     try:
-        serve(env._engine, port, open_browser)
+        serve(engine_of(env), port, open_browser)
     except ClipsError as problem:
         raise refusal(problem.code, problem.message) from None
 

@@ -142,8 +142,9 @@ class Server:
 
     def _act(self, action: str) -> views.Data:
         text = bottle.request.body.read().decode("utf-8", "surrogateescape")
+        arguments = [text] if action in ("command", "answer") else []
         try:
-            getattr(self.session, action)(*[text] * (action in ("command", "answer")))
+            getattr(self.session, action)(*arguments)
         except Refused as problem:
             bottle.response.status = 409
             return {"problem": str(problem)}

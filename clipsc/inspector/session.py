@@ -10,13 +10,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Final
 
-from clipsc_runtime.commands import PROMPT, BatchInput, Command, lines_of
+from clipsc_runtime.commands import PROMPT, BatchInput, Command
 from clipsc_runtime.engine import Engine
-from clipsc_runtime.environment import Environment
+from clipsc_runtime.environment import wrap_engine
 from clipsc_runtime.errors import Exit
 from clipsc_runtime.interrupts import Abandoned, interruptible
 from clipsc_runtime.process import headroom
 
+from ..prompt import STEPS_KEPT, commands_in, report_failure
 from .console import Console
 from .views import Snapshot
 
@@ -25,7 +26,6 @@ RUNNING: Final = "running"
 READING: Final = "reading"
 CLOSED: Final = "closed"
 
-_STEPS_KEPT: Final = 100
 _GLANCE: Final = 0.25  # seconds between two looks at a running program
 _LONGEST_WAIT: Final = 20.0
 
@@ -39,10 +39,9 @@ class Session:
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self.environment = Environment.__new__(Environment)
-        self.environment._engine = engine
+        self.environment = wrap_engine(engine)
         self.console = Console(self._ask)
-        self.before = Snapshot(engine)  # the last command
+        self.before = Snapshot(engine)  # as it was before the last command
         self.status = RUNNING
         self.version = 0
         self._changed = threading.Condition()  # guards the status and all that is handed over
@@ -58,14 +57,13 @@ class Session:
         routers = self.engine.routers
         with ExitStack() as leaving:
             if self.engine.history is None:
-                self.environment.set_history(_STEPS_KEPT)
+                self.environment.set_history(STEPS_KEPT)
                 leaving.callback(self.environment.set_history, 0)
-            elif history := self.engine.history:  # Each command is a step, even inside (inspect).
-                leaving.callback(setattr, history, "depth", history.depth)
-                history.depth = 0
+            else:  # Each command is a step, even inside (inspect).
+                leaving.enter_context(self.engine.history.outside_steps())
             leaving.enter_context(self._plain_ctrl_c())
             leaving.callback(setattr, routers, "stdin", routers.stdin)
-            routers.stdin = self.console
+            routers.stdin = self.console  # which BatchInput takes as its keyboard
             self._input = routers.stdin = BatchInput(self.engine)
             routers.add(self.console)
             leaving.callback(routers.remove, self.console)
@@ -122,10 +120,7 @@ class Session:
             except Exit as leaving:
                 self.console.show_line("warning", f"Exited with status {leaving.status or 0}.")
             except Exception as error:
-                try:
-                    env.fail(error)
-                except Exception:  # A fault of our own must not cost the user the environment.
-                    env.report("INTERNAL1", f"clipsc failed on this command: {error!r}")
+                report_failure(env, error)
             env.forgive()
             self._input.close()
             self.console.discard_input()
@@ -159,18 +154,12 @@ class Session:
         if answer is not None:
             self.console.show("input", answer + "\n")
             return answer + "\n"
-        if self.engine.memory.matching:
+        if self.engine.memory.matching:  # a match must not be broken off, so the input just ends
             return ""
         raise KeyboardInterrupt
 
     def _execute(self, text: str) -> None:
-        command = Command()
-        for line in lines_of(text + "\n"):
-            command.add(line)
-            if command.complete:
-                self._run(command)
-                command = Command()
-        if command.started:  # It is unfinished, and running it says so.
+        for command in commands_in(text + "\n"):  # If one is unfinished, running it says so.
             self._run(command)
 
     def _run(self, command: Command) -> None:

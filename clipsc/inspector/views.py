@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Final, TypeVar
+from typing import Any, Final, TypeVar
 
 from clipsc_runtime.catalog import Construct
 from clipsc_runtime.constructs import Rule, Template
 from clipsc_runtime.engine import Engine
+from clipsc_runtime.environment import Environment, engine_of
 from clipsc_runtime.facts import Fact
-
-if TYPE_CHECKING:
-    from clipsc_runtime.environment import Environment
 
 Data = dict[str, Any]
 _Item = TypeVar("_Item")
@@ -46,6 +44,7 @@ class Snapshot:
         template, values = self.facts.get(fact.index, (None, None))
         if template is None or template.name != fact.template.name:
             return "new"
+        # The texts are compared for the sake of NaN, which equals no other.
         return "" if values == fact.values or str(values) == str(fact.values) else "changed"
 
     def instance_mark(self, instance: Any) -> str:
@@ -135,7 +134,7 @@ def overview(env: Engine) -> Data:
 
 def derivation(environment: Environment, index: int) -> Data:
     """How a fact came to be, as rows with their depth. A shared premise is opened only once."""
-    if environment._engine.memory.find(index) is None:
+    if engine_of(environment).memory.find(index) is None:
         return {"missing": f"There is no fact f-{index} now."}
     nodes: list[Data] = []
     opened = set()
@@ -154,7 +153,7 @@ def derivation(environment: Environment, index: int) -> Data:
 def construct_detail(environment: Environment, kind: str, name: str) -> Data:
     """A template's source; or a rule's, with its conditions and why it does not fire."""
     word = Rule.kind if kind == "rules" else Template.kind
-    every = environment._engine.catalog.existing(word)
+    every = engine_of(environment).catalog.existing(word)
     construct = next((one for one in every if one.full_name == name), None)
     if construct is None:
         return {"missing": f"There is no {word} {name} now."}

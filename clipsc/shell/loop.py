@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
 from clipsc_runtime.commands import PROMPT, BatchFile, Command
 from clipsc_runtime.dialects import Dialect
@@ -18,11 +18,10 @@ from clipsc_runtime.streams import FiniteKeyboard, InputExhausted, ends_output
 from clipsc_runtime.values import string
 
 from .. import live
+from ..prompt import STEPS_KEPT, report_failure
 
 if TYPE_CHECKING:
     from .terminal import Terminal
-
-_STEPS_KEPT: Final = 100  # for (undo), on a terminal
 
 
 class Shell:
@@ -33,6 +32,7 @@ class Shell:
         self.restricted = restricted
         self.interactive = sys.stdin.isatty() and sys.stdout.isatty()
         self.env = env = self._new_environment()
+        # Each of these three inputs wraps the one that it finds in `routers.stdin`.
         env.routers.stdin = FiniteKeyboard()
         self.terminal: Terminal | None = None
         if self.interactive and os.environ.get("TERM") != "dumb":
@@ -45,7 +45,7 @@ class Shell:
         env = Engine(self.dialect, self.restricted)
         env.agenda.counts_activations = True  # the next command may be (random)
         if self.interactive:
-            env.builtins["set-history"].call(env, [_STEPS_KEPT])
+            env.builtins["set-history"].call(env, [STEPS_KEPT])
         return env
 
     def _follow_setenv(self) -> None:
@@ -97,14 +97,8 @@ class Shell:
         except Exception as error:
             if ends_output(error):
                 raise
-            self._report(error)
-
-    def _report(self, error: Exception) -> None:
-        try:
-            self.env.fail(error)
-        except Exception:  # A fault of our own must not cost the user the environment.
-            self.env.report("INTERNAL1", f"clipsc failed on this command: {error!r}")
-        self.env.forgive()
+            report_failure(env, error)
+            env.forgive()
 
     def _read(self) -> Command | None:
         """The next command, which is empty after Ctrl-C, or None at the end of the input."""
@@ -130,6 +124,7 @@ class Shell:
         return None
 
     def _from_terminal(self, command: Command, terminal: Terminal) -> bool:
+        """Fill the command from the batch files, and then from the editor. False after Ctrl-D."""
         if self.input.has_more:
             self.env.write(PROMPT)
             self.input.fill(command)

@@ -14,9 +14,10 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from clipsc_runtime.commands import PROMPT, Command, lines_of
+from clipsc_runtime.commands import PROMPT
 from clipsc_runtime.engine import Engine
 
+from ..prompt import commands_in
 from .completion import NameCompleter
 from .highlighting import STYLE, ClipsLexer, MatchingParenthesis, open_parentheses
 
@@ -42,12 +43,7 @@ def _history() -> History:
 
 def is_finished(text: str) -> bool:
     """Whether the text, which may be several pasted commands, leaves none of them open."""
-    command = Command()
-    for line in lines_of(text + "\n"):
-        command.add(line)
-        if command.complete:
-            command = Command()
-    return not command.started
+    return all(command.complete for command in commands_in(text + "\n"))
 
 
 class Terminal:
@@ -114,12 +110,7 @@ class Terminal:
         return True
 
     def _holds_command(self) -> bool:
-        command = Command()
-        for line in lines_of("".join(self._entered)):
-            command.add(line)
-            if command.complete:
-                return True
-        return False
+        return any(command.complete for command in commands_in("".join(self._entered)))
 
     def discard(self) -> None:
         """Forget what is left of a paste."""

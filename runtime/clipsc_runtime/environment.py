@@ -113,3 +113,15 @@ class Environment(
         with self._engine.step("(run)"), self._raising() if check else self._guarded():
             fired = runner.run(-1 if limit is None else limit)
         return fired  # noqa: RET504 (the block may end in an error that is only printed)
+
+
+def engine_of(environment: Environment) -> Engine:
+    """For clipsc's own tools. It is no method, since those of an `Environment` are all public."""
+    return environment._engine
+
+
+def wrap_engine(engine: Engine) -> Environment:
+    """The Python interface to an engine that exists already."""
+    environment = object.__new__(Environment)
+    environment._engine = engine
+    return environment

@@ -55,11 +55,21 @@ class History:
     def __init__(self, env: Engine, limit: int) -> None:
         self.env = env
         self.limit = limit
-        self.depth = 0
+        self.depth = 0  # of the steps under way; only the outermost counts as one
         self.recorder = Recorder(env)
         self._past: list[Step] = []
         self._future: list[Step] = []
         self._outline: list[Any] = []
+
+    def start(self) -> None:
+        """Begin to record, with the present state as the oldest."""
+        self.recorder.attach()
+        self._commit("")
+
+    def keep(self, limit: int) -> None:
+        """Change the limit, and forget the steps beyond it."""
+        self.limit = limit
+        del self._past[: -limit - 1], self._future[:-limit]
 
     @contextmanager
     def step(self, label: str) -> Iterator[None]:
@@ -72,6 +82,15 @@ class History:
             self.depth -= 1
             if not self.depth:
                 self._commit(label)
+
+    @contextmanager
+    def outside_steps(self) -> Iterator[None]:
+        """Set aside the step under way, so that each step inside the block counts as one."""
+        depth, self.depth = self.depth, 0
+        try:
+            yield
+        finally:
+            self.depth = depth
 
     @contextmanager
     def overlooking(self) -> Iterator[None]:
@@ -157,8 +176,7 @@ def set_limit(env: Engine, limit: int) -> None:
         raise ClipsError("HISTORY3", f"the number of steps must be 0 or more, but it is {limit}")
     history = env.history
     if history is not None and limit:
-        history.limit = limit
-        del history._past[: -limit - 1], history._future[:-limit]
+        history.keep(limit)
     elif history is not None or limit:
         _require_rest(env, "the history cannot be switched on or off")
         if history is not None:
@@ -167,8 +185,7 @@ def set_limit(env: Engine, limit: int) -> None:
         env.memory.review()
         env.agenda._reconnect()
         if env.history is not None:
-            env.history.recorder.attach()
-            env.history._commit("")
+            env.history.start()
 
 
 def why(env: Engine, target: Fact | int) -> Derivation:
