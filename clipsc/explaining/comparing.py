@@ -24,7 +24,10 @@ class _Untried(Exception):
 
 
 class Difference(NamedTuple):
-    """`certain` is false for a constraint that was not evaluated. `test` is the one that fails."""
+    """`certain` is false for a constraint that was not evaluated. `test` is the one that fails.
+
+    `weight` ranks the near misses: a wrong field counts 2, and a failed test 1.
+    """
 
     text: str
     certain: bool = True

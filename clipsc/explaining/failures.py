@@ -131,9 +131,8 @@ class Examiner:
         for item, found in nearest:
             lines += [f"nearest: {_describe(item)}", *_indented(_texts(found))]
         best = nearest[0][1]
-        return Failure(match, read(match), lines, best[0].test if best else None), not distance(
-            best
-        )
+        blamed = best[0].test if best else None
+        return Failure(match, read(match), lines, blamed), not distance(best)
 
     def _blocked(self, before: Branch, condition: Condition, match: Match) -> list[str]:
         blocker = getattr(match.blocker, "item", None)

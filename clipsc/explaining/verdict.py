@@ -77,9 +77,8 @@ def _stopped(
     yield f"condition {at + 1} fails at {span.source.name}:{span.place.line}: {one_line(span)}"
     if at:
         count = len(waiting[at])
-        yield f"  matched so far: {found.match}" + f" (one of {count} partial matches)" * (
-            count > 1
-        )
+        among = f" (one of {count} partial matches)" if count > 1 else ""
+        yield f"  matched so far: {found.match}{among}"
     if found.bound:
         yield f"  bindings: {listed(found.bound)}"
     yield from (f"  {line}" for line in found.lines)

@@ -87,6 +87,8 @@ class _Attempt(NamedTuple):
 
 
 class Solver:
+    """Proves conditions from the known facts and the clauses. Its tables outlast a call."""
+
     def __init__(self, rules: RuleBase, known: Known) -> None:
         self._rules = rules
         self._known = known
