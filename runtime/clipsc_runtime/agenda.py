@@ -80,6 +80,7 @@ class Agenda:
     def connect(self, rule: Rule, terminals: Iterable[Node] | None = None) -> None:
         """Give the rule's terminals the cheapest code that the present settings allow."""
         self._delicate = None
+        rule.leave_agenda = self._discard if rule.activations_watched else None
         dynamic = rule.compute_salience is not None and self.salience_mode != "when-defined"
         simple = self.strategy == "depth" and not dynamic
         followed = self.env.runner.profiler.mode == CONSTRUCTS or self.env.history is not None
@@ -175,9 +176,19 @@ class Agenda:
         else:
             heapq.heappush(level.heap, (STRATEGIES[self.strategy](match), match))
 
-    def _on_drop(self, match: Match) -> None:
+    def _discard(self, rule: Rule) -> None:
+        """The activations of a rule that is removed are traced in the order of the agenda."""
+        for match in [one for one in self.activations(rule.module) if one.node.rule is rule]:
+            self._trace_loss(match)
+            del match.level.pending[match]
+            match.level = None
+
+    def _trace_loss(self, match: Match) -> None:
         if match.level is not None and match.node.rule.activations_watched:
             self.env.write(f"<== Activation {describe_activation(match)}\n")
+
+    def _on_drop(self, match: Match) -> None:
+        self._trace_loss(match)
         if match.node.supports:
             self.env.memory.support.withdraw(match)
 

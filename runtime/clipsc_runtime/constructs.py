@@ -164,8 +164,11 @@ class Rule(Construct):
         self.quiet = False  # its actions reach the network only through changes to facts
         self.pure = False  # its conditions have no effect and no error, whenever they are matched
         self.branches: list[Node] = []
+        self.leave_agenda: Callable[[Rule], None] | None = None  # if that is to be traced
 
     def dispose(self) -> None:
         super().dispose()
+        if self.leave_agenda is not None:
+            self.leave_agenda(self)
         while self.branches:
             self.branches.pop(0).detach()
