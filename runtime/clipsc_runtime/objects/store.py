@@ -233,6 +233,8 @@ class Store:
                 self.patterns.deleted(instance)
             finally:
                 instance.alive = False
+            if env.resetting:
+                env.memory.retract_unsupported()  # which rested on a `not` that the reset shut
         return True
 
     def _drop(self, instance: Instance) -> None:
@@ -299,7 +301,6 @@ class Store:
             for instance in waiting:
                 if instance.alive and not self.unmake(instance):
                     spared.add(instance)
-                self.env.memory.retract_unsupported()  # which rested on a `not` that the reset shut
         return not spared
 
     def make_initial(self) -> None:
