@@ -115,13 +115,16 @@ def call_text(builtin: Builtin, arguments: list[Code]) -> str:
 
 
 def expanded(emitter: Emitter, arguments: tree.Body) -> str | None:
-    """All the arguments as one tuple, if any of them is an expansion."""
-    if not any(isinstance(argument, tree.Expand) for argument in arguments):
+    """All the arguments as one tuple, if any is an expansion. CLIPS evaluates those first."""
+    expansions = [one for one in arguments if isinstance(one, tree.Expand)]
+    if not expansions:
         return None
     emitter.risks += 1
+    spliced = [emitter.hold(emitter.value(one), "fields") for one in expansions]
+    others = emitter.values([one for one in arguments if not isinstance(one, tree.Expand)])
     return tuple_text(
-        "*" * isinstance(argument, tree.Expand) + code.inside(Binding.ATOM)
-        for argument, code in zip(arguments, emitter.values(arguments), strict=True)
+        f"*{spliced.pop(0).text}" if isinstance(one, tree.Expand) else others.pop(0).text
+        for one in arguments
     )
 
 
@@ -158,8 +161,9 @@ def _function_call(emitter: Emitter, node: tree.FunctionCall) -> Code:
     function = emitter.unit.construct(node.function)
     if listed := expanded(emitter, node.arguments):
         return emitter.procedure_call(f"apply({function}, {listed})")
+    with emitter.arguments():
+        codes = emitter.values(node.arguments)
     texts = [
-        f"given({code.text}, {function})" if code.types & VOID else code.text
-        for code in emitter.values(node.arguments)
+        f"given({code.text}, {function})" if code.types & VOID else code.text for code in codes
     ]
     return emitter.procedure_call(f"{function}.call({', '.join(texts)})")

@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
+from functools import partial
 from typing import Any, Final, NamedTuple, TypeAlias
 
+from clipsc_runtime.pending_calls import AFTER_ARGUMENTS, BEFORE_ARGUMENTS
 from clipsc_runtime.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_of
 
 from ..semantics import tree
@@ -139,6 +141,14 @@ class Emitter:
             yield
         self.add_suite(header, lines)
 
+    @contextmanager
+    def arguments(self) -> Iterator[None]:
+        """Mark the statements written here as part of a call, for the depth that traces show."""
+        with self.aside() as lines:
+            yield
+        if lines:
+            self.lines += [BEFORE_ARGUMENTS, *lines, AFTER_ARGUMENTS]
+
     def add_suite(self, header: str, lines: Sequence[str]) -> None:
         idle = all(line.startswith("#") for line in lines)
         self.lines += [f"{header}:", *("    " + line for line in [*lines, *["pass"] * idle])]
@@ -216,12 +226,13 @@ class Emitter:
         return codes
 
     def values(self, nodes: Sequence[tree.Node]) -> list[Code]:
-        return self.in_order([lambda node=node: self.value(node) for node in nodes])  # type: ignore[misc]
+        return self.in_order([partial(self.value, node) for node in nodes])
 
     def multifield(self, nodes: Sequence[tree.Node]) -> Code:
         """One multifield of the values, with multifields spliced in."""
-        if all(isinstance(node, tree.Constant) for node in nodes):
-            return self.constant(tuple(getattr(node, "value") for node in nodes))  # noqa: B009
+        constants = [node for node in nodes if isinstance(node, tree.Constant)]
+        if len(constants) == len(nodes):
+            return self.constant(tuple(node.value for node in constants))
         codes = self.values(nodes)
         if any(code.types & ~SINGLE and code.types != MULTIFIELD for code in codes):
             return Code(f"flatten({tuple_text(code.text for code in codes)})", MULTIFIELD)

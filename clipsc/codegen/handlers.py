@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.values import MULTIFIELD, SINGLE, SYMBOL, VOID
 
@@ -13,7 +15,7 @@ from .literals import text_literal
 from .parts import Parts, parts_of, procedure
 from .unit import Unit
 
-_MESSAGES = "env.objects.messages"
+_MESSAGES: Final = "env.objects.messages"
 
 
 def _linked(unit: Unit, wanted: str, text: str) -> str:
@@ -89,7 +91,8 @@ def _write(emitter: Emitter, node: SelfSlotBind) -> Code:
 @intrinsic("send")
 def _send(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     receiver, message, *rest = node.arguments
-    name, target, *arguments = emitter.values((message, receiver, *rest))
+    with emitter.arguments():
+        name, target, *arguments = emitter.values((message, receiver, *rest))
     name = checked(emitter, name, SYMBOL, "symbol", "send", 2)
     if not isinstance(message, tree.Constant):  # CLIPS evaluates the message first.
         name = emitter.hold(name, "message")

@@ -51,14 +51,17 @@ def _cut(lines: Sequence[str], parts: list[list[str]]) -> list[str]:
         if kept[-1].lstrip().startswith("except ") or not any(line[:1] == " " for line in suite):
             kept += deep
             continue
-        above = [line.lstrip() for line in kept if line.lstrip().startswith("#")][-1:]
-        part, exits = _as_part(_cut(above + suite, parts))
+        part, exits = _as_part(_cut(_last_place(kept) + suite, parts))
         call = [f"{_OUTCOME} = _part_{len(parts)}()", *exits]
         parts.append(part)
-        # An error is placed by the last comment above it, so what follows needs the suite's last.
-        below = [line.lstrip() for line in suite if line.lstrip().startswith("#")][-1:]
-        kept += [_CUT + line for line in call + below]
+        kept += [_CUT + line for line in call + _last_place(suite)]
     return kept
+
+
+def _last_place(lines: Sequence[str]) -> list[str]:
+    """The comment, if there is one, that gives an error after these lines its place."""
+    comments = (line.lstrip() for line in lines if line.lstrip().startswith("#"))
+    return [comment for comment in comments if comment[-1].isdigit()][-1:]
 
 
 def _as_part(suite: Sequence[str]) -> tuple[list[str], list[str]]:

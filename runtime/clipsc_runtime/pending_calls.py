@@ -13,7 +13,9 @@ from typing import Final
 from .faults import is_generated, program_of, running_frames
 
 # How the call of a deffunction or a generic function begins, or that of a message.
-_NESTING_CALL: Final = re.compile(r"(\w+\.call|apply|(the_)*send(_\d+)?)\(")
+_NESTING_CALL: Final = re.compile(
+    r"(\w+\.call|apply|clips\.(override_next|call_specific)_method|(the_)*send(_\d+)?)\("
+)
 BEFORE_ARGUMENTS: Final = "# The arguments of a call begin."
 AFTER_ARGUMENTS: Final = "# The arguments of the call end."
 
