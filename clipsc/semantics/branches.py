@@ -176,14 +176,15 @@ def _ends_in_test(condition: Condition) -> bool:
     return bool(last.after or last.ignored) or _ends_in_test(last)
 
 
-def logical_count(branch: Branch, span: Span) -> int:
+def logical_count(branch: Branch, span: Span, classic: bool) -> int:
     """How many of a branch's joins give logical support.
 
     CLIPS counts the marked conditions, overlooks some, and takes that many from the start.
+    6.30 also overlooks a `test` that comes first.
     """
     marks = [one.logical for one in branch if one is branch[0] or not _ends_in_test(one)]
     count = len(list(itertools.takewhile(bool, marks)))
     if any(marks[count:]):
         code = "RULEPSR2" if count else "RULEPSR1"
         raise error(code, "the `logical` conditions of a rule must come first, together", span)
-    return count
+    return count - 1 if count and classic and branch[0].kind == TEST else count

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from clipsc_runtime.agenda import MAX_SALIENCE
+from clipsc_runtime.dialects import CLASSIC
 from clipsc_runtime.values import SINGLE
 
 from ..syntax import nodes
@@ -59,7 +60,8 @@ def _conditions(
         actions.excused, actions.reasons = resolver.scope.excused, resolver.scope.reasons
         _offer(actions, bindings)
         if all_resolved:
-            logical = tuple(logical_count(branch, node.name.span) for branch in alternatives)
+            classic = context.catalog.dialect is CLASSIC
+            logical = tuple(logical_count(one, node.name.span, classic) for one in alternatives)
     if not bindings:
         actions.unknown = Unknown.PATTERN  # what the conditions bind is not known
     return tuple(alternatives), logical, bindings
