@@ -81,7 +81,8 @@ class ImpliedFact(Fact):
     __slots__ = ()
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(to_python(self._env, self._living().values))
+        fields: tuple[Any, ...] = to_python(self._env, self._living().values)
+        return iter(fields)
 
     def __len__(self) -> int:
         return len(self._living().values)
