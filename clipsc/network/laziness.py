@@ -16,6 +16,7 @@ _FEWEST_JOINS: Final = 3
 _UNOBSERVANT: Final = frozenset({
     "printout", "print", "println", "format", "retract", "gensym", "gensym*", "halt", "focus", "/",
 })  # fmt: skip
+# These draw a random number, or run code that might.
 _DRAWING: Final = frozenset({
     "random", "seed", "eval", "build", "funcall", "load", "load*", "bload", "batch", "batch*",
     "assert-string", "str-assert",

@@ -18,34 +18,33 @@ class ObjectPatternPlanner(PatternPlanner):
         self._classes = pattern.classes
         super().__init__(pattern, depth, variables)
 
-    def _finish(self, span: Span) -> None:
+    def finish(self, span: Span) -> None:
         if not self.steps:  # CLIPS gives a pattern without tests one node, apart from any `is-a`
             self.steps.append(Step(span, "", field=(CLASS, 1)))
-        self.steps.append(Step(span, "", self._cuts, index=tuple(self._index)))
+        self.steps.append(Step(span, "", self.cuts, index=tuple(self.index)))
 
-    def _slot(self, slot: SlotPattern) -> None:
+    def plan_slot(self, slot: SlotPattern) -> None:
         name = str(slot.position)
-        whole = Location(self.depth, name, cut=self._cut)
+        whole = Location(self.depth, name, cut=self.has_cuts)
         if not slot.multifield:
-            if tests := self._field(slot.fields[0], whole):
-                self._add_step(Step(slot.span, "", field=(name, 0)), (), tests)
+            if tests := self.plan_field(slot.fields[0], whole):
+                self.add_step(Step(slot.span, "", field=(name, 0)), (), tests)
             return
+        # Not `slot.maybe_single`, which dates from before the checker dropped any classes.
         mixed = not all(cls.slots[name].slot.multifield for cls in self._classes)
         whole = replace(whole, mixed=mixed)
         if slot.fields:
             self._multislot(slot, whole, name)
         else:
             empty = Reaches(slot.span, whole, Position(START), True)
-            self._add_step(Step(slot.span, "", field=(name, 0)), (empty,), [])
+            self.add_step(Step(slot.span, "", field=(name, 0)), (empty,), [])
 
     def _multislot(self, slot: SlotPattern, whole: Location, name: str) -> None:
         """The fields after the last `$?` count from the end, wherever that `$?` is cut."""
         fields = slot.fields
         runs = [at for at, field in enumerate(fields) if field.multifield]
         singles = len(fields) - len(runs)
-        last = max(
-            (at for at in range(len(fields)) if self._needs_node(fields, at, len(runs))), default=0
-        )
+        last = self.last_node(slot)
         position, leave = Position(START), singles
         for at, field in enumerate(fields):
             leave -= not field.multifield
@@ -61,10 +60,10 @@ class ObjectPatternPlanner(PatternPlanner):
                     step = replace(step, shape=f"run{' last' * (at == last)} {step.shape}".strip())
                 if len(runs) > 1 and at != last:
                     step = replace(step, split=Split(whole, position, leave, longest_first=False))
-                    end = Position(self._cuts + 1)
+                    end = Position(self.cuts + 1)
                     following = following if at == runs[-1] else end
                 location = replace(whole, start=position, end=end)
-            tests = self._field(field, location)
+            tests = self.plan_field(field, location)
             if guards or tests or (field.multifield and len(runs) > 1):
-                self._add_step(step, guards, tests)
+                self.add_step(step, guards, tests)
             position = following

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from clipsc_runtime.constructs import Template
+from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.values import Value
 
 from ..semantics import tree
 from ..syntax.source import Span
-
-if TYPE_CHECKING:
-    from clipsc_runtime.objects.classes import Class
 
 START: Final = 0
 END: Final = -1
@@ -61,6 +59,8 @@ class Read(tree.Node):
 
 @dataclass(frozen=True, slots=True)
 class Same(tree.Node):
+    """Whether a field is `eq` to a value."""
+
     left: Read
     right: tree.Node
     negated: bool
@@ -130,6 +130,8 @@ class Join:
 
 @dataclass(frozen=True, slots=True)
 class Branch:
+    """`variables` is where the actions read each. The first `logical` joins give support."""
+
     joins: tuple[Join, ...]
     variables: dict[tree.Var, Read]
     complexity: int

@@ -13,6 +13,7 @@ from ..semantics.branches import Condition
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import ObjectPattern, Pattern
 from ..syntax.source import Span
+from .fact_patterns import FactPatternPlanner
 from .object_patterns import ObjectPatternPlanner
 from .patterns import PatternPlanner, Variables, reads, substitute
 from .plan import Branch, Join, Read
@@ -65,7 +66,7 @@ def _tests(tests: tree.Body, bound: Variables) -> tree.Body:
 
 def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> PatternPlanner:
     if isinstance(pattern, Pattern):
-        return PatternPlanner(pattern, depth, bound)
+        return FactPatternPlanner(pattern, depth, bound)
     return ObjectPatternPlanner(pattern, depth, bound)
 
 
@@ -93,6 +94,7 @@ def _complexity(join: Join) -> int:
 
 
 def _count(tests: tree.Body) -> int:
+    """How many comparisons and calls there are, looking only inside `and`, `or` and `not`."""
     total = 0
     for test in tests:
         match test:

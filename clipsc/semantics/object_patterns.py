@@ -115,8 +115,8 @@ def _constraint(slot: Slot) -> Constraint:
 def can_hold(slot: Slot, pattern: SlotPattern, domains: Sequence[Domain]) -> bool:
     """Whether the slot of one class can have what a pattern's fields are known to be."""
     constraint = _constraint(slot)
-    singles = sum(not field.multifield for field in pattern.fields)
-    most = singles if singles == len(pattern.fields) else None
+    singles = len(pattern.fields) - pattern.run_count
+    most = None if pattern.run_count else singles
     if pattern.fields and constraint.count_objection(singles, most):
         return False
     own = Domain.of_slot(constraint)

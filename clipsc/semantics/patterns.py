@@ -58,6 +58,11 @@ class SlotPattern:
     variants: tuple[Constraint, ...] = ()
     maybe_single: bool = False
 
+    @property
+    def run_count(self) -> int:
+        """How many of its fields match a run of values, as `$?` does."""
+        return sum(field.multifield for field in self.fields)
+
 
 @dataclass(frozen=True, slots=True)
 class Pattern:

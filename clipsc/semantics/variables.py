@@ -144,10 +144,10 @@ class Analysis:
     def _slot(self, slot: SlotPattern) -> list[Domain]:
         """What each field may be."""
         constraint = slot.rules.constraint if self.strict else UNCONSTRAINED
-        singles = sum(not field.multifield for field in slot.fields)
+        singles = len(slot.fields) - slot.run_count
         variants = slot.variants if self.strict else ()
         one = reduce(or_, map(Domain.of_slot, variants or [constraint]))
-        if len(slot.fields) - singles == 1:
+        if slot.run_count == 1:
             most = None if constraint.most is None else constraint.most - singles
             many = one.run(constraint.fewest - singles, most)
         else:
