@@ -25,7 +25,7 @@ _LINTS: Final = (
 
 
 def warnings(compilation: Compilation) -> Iterator[Diagnostic]:
-    """None for a program with errors, where the constructs that are missing would mislead."""
+    """A program with errors gets none, since the constructs that are missing would mislead."""
     if compilation.failed:
         return
     silencers = Silencers()

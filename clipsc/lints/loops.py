@@ -14,13 +14,15 @@ from ..semantics import tree
 from ..semantics.branches import Branch, object_patterns_of, patterns_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import Field, Pattern
-from ..syntax.source import Diagnostic
-from .survey import calls, condition_variables, patterns, rules, warning
+from ..syntax.source import Diagnostic, warning
+from .survey import calls, condition_variables, patterns, rules
 
+# An action that calls one of these may end the loop.
 _STOPPING: Final = (
     "retract", "halt", "exit", "reset", "clear", "focus", "pop-focus", "clear-focus-stack",
     "undefrule", "eval", "build", "funcall", "assert-string", "load-facts", "send",
 )  # fmt: skip
+# These make a new value of an old one and something more.
 _GROWING: Final = ("+", "-", "*", "str-cat", "sym-cat", "create$", "insert$")
 
 

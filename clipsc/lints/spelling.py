@@ -9,18 +9,20 @@ from typing import Final
 
 from ..driver import Compilation
 from ..semantics import tree
-from ..semantics.suggestions import near_misses
-from ..syntax.source import Diagnostic, Span
-from .survey import actions, condition_variables, patterns, rules, strings, warning
+from ..semantics.suggestions import count_typos, near_misses
+from ..syntax.source import Diagnostic, Span, warning
+from .survey import actions, condition_variables, patterns, quoted_words, rules
 
 _SHORTEST: Final = 4  # shorter names are all near each other
+# What tells the names of a series apart: a number, a letter on its own, or a capital at the end.
 _INDEX: Final = re.compile(r"\d+|(?<![^\W\d_])[^\W\d_](?![^\W\d_])|(?<=[a-z])[A-Z]$")
 
 
 def _meant(name: str, candidates: Iterable[str]) -> str | None:
     """The name that is one slip away. `row1` and `row2`, or `x-pos` and `y-pos`, are a series."""
-    for other in near_misses(name, sorted(candidates)):
-        close = max(len(name), len(other)) >= _SHORTEST and _one_slip(name.lower(), other.lower())
+    for other in near_misses(name, candidates):
+        one_slip = count_typos(name.lower(), other.lower()) <= 1
+        close = one_slip and max(len(name), len(other)) >= _SHORTEST
         series = _stem(name) == _stem(other) and name.replace("_", "-") != other.replace("_", "-")
         if close and not series:
             return other
@@ -31,21 +33,12 @@ def _stem(name: str) -> str:
     return _INDEX.sub("", name).strip("-_")
 
 
-def _one_slip(first: str, second: str) -> bool:
-    """Whether they differ by at most a letter added, dropped or changed, or by two swapped."""
-    while first and second and first[0] == second[0]:
-        first, second = first[1:], second[1:]
-    while first and second and first[-1] == second[-1]:
-        first, second = first[:-1], second[:-1]
-    return max(len(first), len(second)) <= 1 or (len(first) == 2 and first == second[::-1])
-
-
 def misspelt_relations(program: Compilation) -> Iterator[Diagnostic]:
     asserted: dict[str, Span] = {}
     for part in actions(program):
         if isinstance(part, tree.NewFact):
             asserted.setdefault(part.template.name, part.span)
-    quoted = {word for text in strings(program) for word in re.findall(r"[^\s()]+", text)}
+    quoted = quoted_words(program)
     for pattern in (pattern for rule in rules(program) for pattern in patterns(rule)):
         name = pattern.template.name
         if not pattern.template.implied or name in asserted or name in quoted:

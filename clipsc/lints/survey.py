@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from clipsc_runtime.values import text_of
@@ -11,11 +12,6 @@ from ..semantics import tree
 from ..semantics.branches import Branch, patterns_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import Pattern
-from ..syntax.source import Diagnostic, Span
-
-
-def warning(code: str, message: str, span: Span, *notes: str) -> Diagnostic:
-    return Diagnostic("warning", code, message, span, notes)
 
 
 def rules(program: Compilation) -> list[RuleDefinition]:
@@ -38,12 +34,14 @@ def calls(node: tree.Node, *names: str) -> bool:
     return isinstance(node, tree.BuiltinCall) and node.builtin.name in names
 
 
-def strings(program: Compilation) -> Iterator[str]:
-    """The texts that the program may run as code, if it does that at all."""
+def quoted_words(program: Compilation) -> set[str]:
+    """The words in the strings that the program may run as code, if it does that at all."""
+    words: set[str] = set()
     if any(calls(one, "eval", "build", "assert-string", "str-assert") for one in actions(program)):
         for part in actions(program):
             if isinstance(part, tree.Constant) and type(part.value) is bytes:
-                yield text_of(part.value)
+                words.update(re.findall(r"[^\s()]+", text_of(part.value)))
+    return words
 
 
 def condition_variables(branch: Branch) -> Iterator[tree.Local]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 
 from clipsc_runtime.dialects import MODERN
@@ -14,11 +13,11 @@ from ..network.planner import plan_rule
 from ..semantics import tree
 from ..semantics.definitions import RuleDefinition
 from ..syntax.forms import split
-from ..syntax.source import Diagnostic, Source, Span
-from .survey import actions, calls, rules, strings, warning
+from ..syntax.source import Diagnostic, Source, Span, warning
+from .survey import actions, calls, quoted_words, rules
 
 
-def name_span(rule: RuleDefinition) -> Span:
+def _name_span(rule: RuleDefinition) -> Span:
     whole = rule.header.span
     name = next(split(Source("", whole.text))).tokens[2]
     return Span(whole.source, whole.start + name.start, whole.start + name.end)
@@ -31,14 +30,14 @@ def replaced_rules(program: Compilation) -> Iterator[Diagnostic]:
             key = rule.header.module, rule.header.name
             if (earlier := seen.get(key)) and earlier.header.text != rule.header.text:
                 message = f"rule `{rule.header.name}` replaces an earlier rule of that name"
-                note = f"the one at {name_span(earlier).place} will never fire"
-                yield warning("LINT1", message, name_span(rule), note)
+                note = f"the one at {_name_span(earlier).place} will never fire"
+                yield warning("LINT1", message, _name_span(rule), note)
             seen[key] = rule
 
 
 def unfocused_modules(program: Compilation) -> Iterator[Diagnostic]:
     reached = {"MAIN"} | {rule.header.module for rule in rules(program) if rule.auto_focus}
-    reached |= {word for text in strings(program) for word in re.findall(r"[^\s()]+", text)}
+    reached |= quoted_words(program)
     for call in actions(program):
         if isinstance(call, tree.BuiltinCall) and calls(call, "focus"):
             for argument in call.arguments:
@@ -50,7 +49,7 @@ def unfocused_modules(program: Compilation) -> Iterator[Diagnostic]:
             reached.add(module)
             message = f"nothing focuses module `{module}`, so its rules will never fire"
             note = f"call (focus {module}), or give a rule (declare (auto-focus TRUE))"
-            yield warning("LINT5", message, name_span(rule), note)
+            yield warning("LINT5", message, _name_span(rule), note)
 
 
 def missing_initial_fact(program: Compilation) -> Iterator[Diagnostic]:
