@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Final
 
+from clipsc_runtime.constructs import Template
 from clipsc_runtime.dialects import MODERN
 from clipsc_runtime.network.joins import POSITIVE
 
@@ -14,8 +15,9 @@ from ..semantics import tree
 from ..semantics.branches import Branch, object_patterns_of, patterns_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import Field, Pattern
+from ..semantics.purity import only_computes
 from ..syntax.source import Diagnostic, warning
-from .survey import calls, condition_variables, patterns, rules
+from .survey import calls, condition_parts, condition_variables, patterns, rules
 
 # An action that calls one of these may end the loop.
 _STOPPING: Final = (
@@ -48,7 +50,7 @@ def endless_modifies(program: Compilation) -> Iterator[Diagnostic]:
                 pattern
                 and _matches_again(rule, branch, pattern, change)
                 and (program.dialect is not MODERN or _always_differs(pattern, change))
-                and not any(_intervenes(one, pattern, change) for one in every if one is not rule)
+                and not any(_intervenes(other, rule, pattern, change) for other in every)
             ):
                 name = rule.header.name
                 message = f"rule `{name}` matches `?{fact.name}` again after this, without end"
@@ -73,11 +75,31 @@ def _fields(pattern: Pattern, change: tree.Change) -> list[tuple[Field, ...]]:
     return [slot.fields for slot in pattern.slots if slot.position in changed]
 
 
+def _asserted(rule: RuleDefinition) -> set[Template]:
+    return {part.template for part in tree.walk(*rule.body) if isinstance(part, tree.NewFact)}
+
+
+def _watches(other: Pattern, pattern: Pattern, change: tree.Change) -> bool:
+    """Whether another pattern names a slot that changes."""
+    return other.template is pattern.template and bool(_fields(other, change))
+
+
+def _may_vary(part: tree.Node) -> bool:
+    """Whether a part of a condition can have another value for the same facts."""
+    if isinstance(part, tree.BuiltinCall):
+        return not only_computes(part.builtin)
+    return isinstance(part, tree.FunctionCall | tree.Query | tree.Bind)
+
+
 def _matches_again(
     rule: RuleDefinition, branch: Branch, pattern: Pattern, change: tree.Change
 ) -> bool:
     """Whether the conditions hold whatever the changed slots become."""
     if pattern.template.implied or any(object_patterns_of(branch)):
+        return False
+    if any(map(_may_vary, condition_parts(branch))):
+        return False
+    if any(_watches(one, pattern, change) for one in patterns_of(branch) if one is not pattern):
         return False
     uses = Counter(one.var for one in condition_variables(branch))
     if pattern.address and uses[pattern.address.var] > 1:
@@ -89,7 +111,7 @@ def _matches_again(
         if fields[0].alternatives or (fields[0].binds and uses[fields[0].binds.var] > 1):
             return False
     body = list(tree.walk(*rule.body))
-    touched = {pattern.template} | {one.template for one in body if isinstance(one, tree.NewFact)}
+    touched = {pattern.template} | _asserted(rule)
     blockers = patterns_of(tuple(one for one in branch if one.kind != POSITIVE))
     sets_global = any(
         isinstance(one, tree.Bind) and isinstance(one.target, tree.GlobalVariable) for one in body
@@ -109,16 +131,21 @@ def _always_differs(pattern: Pattern, change: tree.Change) -> bool:
                     pass
                 case parts:
                     pass
-            if old and len(parts) > 1 and old.var in (getattr(one, "var", None) for one in parts):
+            if old is None or old.var.assigned or len(parts) < 2:
+                continue
+            if any(isinstance(one, tree.Local) and one.var is old.var for one in parts):
                 return True
     return False
 
 
-def _intervenes(other: RuleDefinition, pattern: Pattern, change: tree.Change) -> bool:
-    """Whether another rule watches the changed slots, and may end the loop."""
-    return any(
-        one.template is pattern.template and _fields(one, change) for one in patterns(other)
-    ) and (
-        _may_stop(other)
-        or any(isinstance(part, tree.Change | tree.Assert) for part in tree.walk(*other.body))
-    )
+def _intervenes(
+    other: RuleDefinition, rule: RuleDefinition, pattern: Pattern, change: tree.Change
+) -> bool:
+    """Whether another rule watches what this one changes or asserts, and may end the loop."""
+    asserted = _asserted(rule)
+    if other is rule or not any(
+        one.template in asserted or _watches(one, pattern, change) for one in patterns(other)
+    ):
+        return False
+    parts = tree.walk(*other.body)
+    return _may_stop(other) or any(isinstance(part, tree.Change | tree.Assert) for part in parts)

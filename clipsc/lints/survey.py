@@ -44,8 +44,8 @@ def quoted_words(program: Compilation) -> set[str]:
     return words
 
 
-def condition_variables(branch: Branch) -> Iterator[tree.Local]:
-    """Each place in the conditions where a variable is written."""
+def condition_parts(branch: Branch) -> Iterator[tree.Node]:
+    """Every part of every variable, term and test in the conditions."""
     for condition in branch:
         parts = [*condition.tests, *condition.after, *condition.ignored]
         if pattern := condition.pattern:
@@ -53,5 +53,10 @@ def condition_variables(branch: Branch) -> Iterator[tree.Local]:
             for field in (field for slot in pattern.slots for field in slot.fields):
                 parts += [field.binds] if field.binds else []
                 parts += [term.value for terms in field.alternatives for term in terms]
-        yield from (part for part in tree.walk(*parts) if isinstance(part, tree.Local))
-        yield from condition_variables(condition.group)
+        yield from tree.walk(*parts)
+        yield from condition_parts(condition.group)
+
+
+def condition_variables(branch: Branch) -> Iterator[tree.Local]:
+    """Each place in the conditions where a variable is written."""
+    return (part for part in condition_parts(branch) if isinstance(part, tree.Local))
