@@ -218,8 +218,25 @@ def withdraw(newest: Any) -> None:
         entry = entry.earlier
     entry = newest
     while entry is not None:
-        while entry.child is not None:
-            remove(entry.child)
+        while (match := entry.child) is not None:
+            node = match.node
+            if node.rule is None or node.on_drop is not None:
+                remove(match)
+                continue
+            # `remove` and `_drop`, written out for an activation: 3% of the `orders` benchmark.
+            older, newer = match.older, match.newer
+            if newer is None:
+                match.parent.child = older
+            else:
+                newer.older = older
+            if older is not None:
+                older.newer = newer
+            older = entry.child = match.older_use
+            if older is not None:
+                older.newer_use = None
+            if match.level is not None:
+                del match.level.pending[match]
+            match.node = match.parent = match.older = match.newer = None
         if entry.blocked:
             _unblock(entry)
         entry = entry.earlier
