@@ -51,8 +51,8 @@ class Agenda:
         self.strategy = "depth"
         self.salience_mode = "when-defined"
         self.levels: defaultdict[Module, list[Level]] = defaultdict(list)  # highest first
-        self._serials = itertools.count()
-        self._random = GlibcRandom()
+        self.serials = itertools.count()
+        self.random = GlibcRandom()
         self.counts_activations = False  # whether the program may ask for a random number
         self._delicate: set[Construct] | None = None
         self._drawn = 0  # the activations with a lower serial have had their number
@@ -109,7 +109,7 @@ class Agenda:
         return self._delicate
 
     def _activator(self, terminal: Node, level: Level) -> Receiver:
-        pending, serials = level.pending, self._serials
+        pending, serials = level.pending, self.serials
 
         # This repeats the linking in `remember`: it runs for every activation, and a call of a
         # shared function would add a fifth to its time.
@@ -149,7 +149,7 @@ class Agenda:
         for terminal in rule.branches:
             fired = [match for match in terminal.waiting() if match.level is None]
             for match in sorted(fired, key=_first_serial, reverse=True):
-                match.prev, match.key = _first_serial(match), next(self._serials)
+                match.prev, match.key = _first_serial(match), next(self.serials)
                 self._place(match)
 
     def _place(self, match: Match) -> None:
@@ -166,9 +166,9 @@ class Agenda:
         if self.strategy == "depth":
             return
         if self.strategy == "random":
-            self._random.skip(match.key - self._drawn)
+            self.random.skip(match.key - self._drawn)
             self._drawn = match.key + 1
-            level.pending[match] = self._random.draw()
+            level.pending[match] = self.random.draw()
         if self._times_change and self.in_line:
             _join_line(level, match, STRATEGIES[self.strategy])
         elif len(level.heap) > 2 * len(level.pending) + 64:
@@ -252,13 +252,14 @@ class Agenda:
         self.strategy = strategy
         for level in self._all_levels():
             self.sort_level(level)
-        self._reconnect()
+        self.reconnect()
 
     def set_salience_mode(self, mode: str) -> None:
         self.salience_mode = mode
-        self._reconnect()
+        self.reconnect()
 
-    def _reconnect(self) -> None:
+    def reconnect(self) -> None:
+        """Connect every rule again, after a change to a setting."""
         for rule in self.env.catalog.every(Rule):
             self.connect(rule)
         self.env.runner.attention = True
@@ -293,23 +294,23 @@ class Agenda:
     def draw(self) -> int:
         """The next number of the C library's `rand`."""
         self._catch_up()
-        return self._random.draw()
+        return self.random.draw()
 
     def seed(self, seed: int) -> None:
         self._catch_up()
-        self._random.seed(seed)
+        self.random.seed(seed)
 
     def position(self) -> tuple[int, list[int]]:
         """The next activation's serial, and the generator's words once all before it have drawn."""
         self._catch_up()
-        return self._drawn, self._random.words()
+        return self._drawn, self.random.words()
 
     def resume(
         self, serial: int, words: list[int], waiting: Iterable[tuple[Match, int, int | None]]
     ) -> None:
         """Go on from a `position`, with activations in firing order: match, salience, number."""
-        self._serials, self._drawn = itertools.count(serial), serial
-        self._random.resume(words)
+        self.serials, self._drawn = itertools.count(serial), serial
+        self.random.resume(words)
         for level in self._all_levels():
             level.pending.clear()
             level.heap = []
@@ -323,16 +324,16 @@ class Agenda:
         if not self.in_line:
             for level in self._all_levels():
                 self.sort_level(level)
-        self._reconnect()
+        self.reconnect()
 
     def count_from(self, serial: int) -> None:
         """Give the next activation this serial."""
-        self._serials = itertools.count(serial)
-        self._reconnect()
+        self.serials = itertools.count(serial)
+        self.reconnect()
 
     def _catch_up(self) -> None:
         """Draw the number that CLIPS draws for each new activation, and keep those that count."""
-        now = next(self._serials)
+        now = next(self.serials)
         if now > self._drawn:
             fresh = [
                 match
@@ -342,10 +343,10 @@ class Agenda:
                 )
             ]
             for match in sorted(fresh, key=lambda match: match.key):
-                self._random.skip(match.key - self._drawn)
-                match.level.pending[match] = self._random.draw()
+                self.random.skip(match.key - self._drawn)
+                match.level.pending[match] = self.random.draw()
                 self._drawn = match.key + 1
-            self._random.skip(now - self._drawn)
+            self.random.skip(now - self._drawn)
         self._drawn = now + 1
 
 

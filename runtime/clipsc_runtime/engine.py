@@ -74,7 +74,7 @@ class Engine:
         self.float_dividend = True
         self.code_page: str | None = None  # for the files that are not in Unicode
         self.gensym_counter = 1
-        self._symbols: SymbolsInUse | None = None
+        self.symbols: SymbolsInUse | None = None  # made when `gensym*` first asks
         self.error_value: Value = "FALSE"
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
@@ -187,11 +187,11 @@ class Engine:
 
     def symbol_in_use(self, name: str) -> bool:
         """Whether a fact, global, construct or instance's name has this `gensym` symbol."""
-        if self._symbols is None:
+        if self.symbols is None:
             from .symbols_in_use import SymbolsInUse
 
-            self._symbols = SymbolsInUse(self)
-        return name in self._symbols
+            self.symbols = SymbolsInUse(self)
+        return name in self.symbols
 
     def reset(self) -> None:
         """Back to the initial facts and values, with the focus on MAIN."""
@@ -220,7 +220,7 @@ class Engine:
         elif catalog.dialect.initial_fact:
             self.memory.retract_unsupported()  # as the deletion of `initial-object` does
         self.memory.clear()
-        self._symbols = None
+        self.symbols = None
         try:
             if self.resets_globals:
                 for variable in catalog.every(Global):

@@ -61,7 +61,7 @@ class WorkingMemory:
 
     Each operation has a short path for the usual case, and a full one for when `careful` is set:
     by a watch, by logical support, by a backlog, by the history, or by a setting that is off by
-    default.
+    default. The history records changes by standing in for `insert` and `remove`.
     """
 
     def __init__(self, env: Engine) -> None:
@@ -76,7 +76,8 @@ class WorkingMemory:
         # What to see to once matching ends: items that lost their support, and None for an error.
         self.unsettled: list[Any] = []
         self.support = Support(self.unsettled)
-        self._always_careful = self.has_duplicates = self._settling = False
+        self.settling = False  # whether the unsupported items are being removed
+        self._always_careful = self.has_duplicates = False
 
     def review(self) -> None:
         """Decide again whether the short paths will do, after a setting or a watch changed."""
@@ -116,7 +117,7 @@ class WorkingMemory:
         fact.values = values
         fact.entries = fact.support = None
         if self.careful or self.matching:
-            return self._insert(fact, None)
+            return self.insert(fact, None)
         known = template.table.setdefault(values, fact)
         if known is not fact:
             return self._duplicate(known)
@@ -141,7 +142,7 @@ class WorkingMemory:
             self.settle(result, Halted)
         return result
 
-    def _insert(self, fact: Fact, changed: Collection[int] | None) -> Value:
+    def insert(self, fact: Fact, changed: Collection[int] | None) -> Value:
         """The full path of an assert, or of the second half of a modify that changed some slots."""
         if self.matching:
             self.env.report("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
@@ -184,7 +185,7 @@ class WorkingMemory:
             return
         template = fact.template
         if self.careful or self.matching or fact.support is not None:
-            if self._remove(fact, None):
+            if self.remove(fact, None):
                 del template.facts[fact.index]
         else:
             fact.alive = False
@@ -195,10 +196,10 @@ class WorkingMemory:
                 self.matching = True
                 withdraw(entries)
                 self.matching = False
-        if self.unsettled:
+        if self.unsettled and not self.settling:
             self.settle(None)
 
-    def _remove(self, fact: Fact, changed: Collection[int] | None) -> bool:
+    def remove(self, fact: Fact, changed: Collection[int] | None) -> bool:
         """The full path of a retract, which leaves the fact its place among the template's."""
         if self.matching:
             self.env.report("FACTMNGR1", "a fact cannot be retracted while patterns are matched")
@@ -263,11 +264,11 @@ class WorkingMemory:
         changed = [position for position, old in enumerate(fact.values) if old != values[position]]
         result: Value = fact
         if changed:
-            if not self._remove(fact, changed):
+            if not self.remove(fact, changed):
                 return "FALSE"
             self.retract_unsupported()
             fact.values = values
-            result = self._insert(fact, changed)
+            result = self.insert(fact, changed)
         if self.unsettled:
             self.settle(result)
         return result
@@ -279,9 +280,9 @@ class WorkingMemory:
 
     def retract_unsupported(self) -> None:
         """Remove the facts and instances that have lost their last logical support."""
-        if self._settling:
+        if self.settling:
             return
-        self._settling = True
+        self.settling = True
         failed = False
         try:
             while self.unsettled:
@@ -293,14 +294,14 @@ class WorkingMemory:
                 else:
                     item.lose_support()
         finally:
-            self._settling = False
+            self.settling = False
         if failed:
             self.unsettled.append(None)
 
     def settle(self, result: Value, halt: type[Halted] = Aftermath) -> None:
         """Retract what has lost its support. Then halt with `result`, if there was an error."""
         self.retract_unsupported()
-        if self.unsettled and not self._settling:
+        if self.unsettled and not self.settling:
             self.unsettled.clear()
             raise halt(result)
 

@@ -114,11 +114,11 @@ class Runner:
                 if env.memory.backlog is not None:
                     env.memory.backlog.fired = True
                     self.fired += 1
-                    returned = self._fire(match)
+                    returned = self.fire(match)
                 elif agenda.strategy != "depth" or statistics or self._breakpoints or every_cycle:
                     agenda.take(match)
                     self.fired += 1
-                    returned = self._fire(match)
+                    returned = self.fire(match)
                 else:
                     returned = self._fire_in_depth(rule.module, limit)
             except Exception as error:
@@ -177,13 +177,14 @@ class Runner:
                         return True
                 else:
                     self.fired = fired
-                    if self._fire(match):
+                    if self.fire(match):
                         return True
         finally:
             self.fired = fired
         return False
 
-    def _fire(self, match: Match) -> bool:
+    def fire(self, match: Match) -> bool:
+        """Any firing but a plain one. The history stands in for this while it records."""
         terminal = self.firing = match.node
         if terminal.rule.watched:
             self.env.write(f"FIRE {self.fired:4} {terminal.rule.name}: {match}\n")

@@ -31,7 +31,7 @@ _OUTSIDE: Final = (Builtin, Dialect, ExternalAddress, Origin, Program, Router, R
 
 # The engine's attributes that belong to its host or to the running command, its caches, and goals.
 _LEFT_ALONE: Final = frozenset({
-    "_symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
+    "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
     "error_count", "externs", "history", "routers", "runner",
 })  # fmt: skip
 
@@ -47,7 +47,7 @@ def _slots(kind: type) -> tuple[str, ...] | None:
 
 def next_serial(env: Engine) -> int:
     """The next activation's serial. Only its `repr` tells where a counter is without moving it."""
-    return int(repr(env.agenda._serials)[len("count(") : -1])
+    return int(repr(env.agenda.serials)[len("count(") : -1])
 
 
 class Checkpoint:
@@ -131,7 +131,7 @@ class Checkpoint:
                     setattr(thing, name, value)
                 elif hasattr(thing, name):
                     delattr(thing, name)
-        env._symbols = None
+        env.symbols = None
         env.blanks.clear()
         env.agenda.count_from(self._serial)
         env.runner.note_breakpoints()

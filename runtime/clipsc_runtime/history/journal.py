@@ -70,7 +70,7 @@ def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, D
     memory, basis = env.memory, None
     variables = env.catalog.existing(Global.kind)
     vars(env)["write"] = lambda text: None
-    memory._settling = True  # what lost its support is in the journal too
+    memory.settling = True  # what lost its support is in the journal too
     try:
         for entry in journal:
             if isinstance(entry, Firing):
@@ -83,7 +83,7 @@ def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, D
             memory.unsettled.clear()
     finally:
         del vars(env)["write"]
-        memory._settling = False
+        memory.settling = False
         memory.support_with(None)
 
 
@@ -100,11 +100,11 @@ def _take_activation(env: Engine, module: Module) -> Any:
 def _repeat(env: Engine, change: Change, derivations: dict[Any, Derivation]) -> None:
     fact, memory = change.fact, env.memory
     if change.derivation is None:
-        memory._remove(fact, change.changed)
+        memory.remove(fact, change.changed)
         derivations.pop(fact, None)
         if change.changed is None:
             del fact.template.facts[fact.index]
         return
     fact.values, fact.entries, fact.support = change.values, None, None
-    if memory._insert(fact, change.changed) is fact:
+    if memory.insert(fact, change.changed) is fact:
         derivations[fact] = change.derivation

@@ -65,8 +65,8 @@ def outline(env: Engine) -> list[Any]:
     parts: list[Any] = [
         (catalog, len(catalog.modules), catalog.modules["MAIN"].serial, set(env.watching)),
         (catalog.sequence_operator, catalog.checks_statically, catalog.class_defaults),
-        (agenda.strategy, agenda.salience_mode, agenda._random.words()),
-        agenda._serials,  # another after `load_state`
+        (agenda.strategy, agenda.salience_mode, agenda.random.words()),
+        agenda.serials,  # another after `load_state`
         (memory.duplicates_allowed, memory.checks_constraints),
         (env.network.catches_up, env.network.resizes, env.resets_globals, env.float_dividend),
     ]

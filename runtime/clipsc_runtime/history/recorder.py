@@ -36,12 +36,12 @@ class Recorder:
         self._room = self._depth = 0
 
     def attach(self) -> None:
-        vars(self.env.memory).update(_insert=self._insert, _remove=self._remove)
-        vars(self.env.runner).update(_fire=self._fire)
+        vars(self.env.memory).update(insert=self._insert, remove=self._remove)
+        vars(self.env.runner).update(fire=self._fire)
 
     def detach(self) -> None:
         memory, runner = vars(self.env.memory), vars(self.env.runner)
-        del memory["_insert"], memory["_remove"], runner["_fire"]
+        del memory["insert"], memory["remove"], runner["fire"]
 
     def begin(self, backlog: int) -> None:
         """Start a journal. With the `backlog` since the checkpoint, it may not outgrow a copy."""
@@ -91,7 +91,7 @@ class Recorder:
         items = dict.fromkeys(item for item in match.items() if hasattr(item, "label"))
         self._firing = rule.name, tuple(map(self.derivation, items))
         try:
-            return Runner._fire(self.env.runner, match)
+            return Runner.fire(self.env.runner, match)
         finally:
             self._firing = None
 
@@ -109,7 +109,7 @@ class Recorder:
     def _insert(self, fact: Fact, changed: Collection[int] | None) -> Value:
         env = self.env
         if env.memory.matching:
-            return WorkingMemory._insert(env.memory, fact, changed)
+            return WorkingMemory.insert(env.memory, fact, changed)
         if env.history is not None and not env.history.depth:
             with env.step(f"(assert {fact.text()})"):
                 return self._insert(fact, changed)
@@ -117,21 +117,21 @@ class Recorder:
             fact.index, fact.alive = env.memory.next_index, False
             known = fact.template.table.get(fact.values)
             if known is not None and known.support is None and not env.memory.duplicates_allowed:
-                return WorkingMemory._insert(env.memory, fact, changed)
+                return WorkingMemory.insert(env.memory, fact, changed)
         derivation = self.derivations[fact] = self._derive(fact)
         try:
-            return self._change(WorkingMemory._insert, fact, changed, derivation)
+            return self._change(WorkingMemory.insert, fact, changed, derivation)
         finally:
             if not fact.alive:
                 self.derivations.pop(fact, None)
 
     def _remove(self, fact: Fact, changed: Collection[int] | None) -> bool:
         if self.env.memory.matching:
-            return WorkingMemory._remove(self.env.memory, fact, changed)
+            return WorkingMemory.remove(self.env.memory, fact, changed)
         if changed is not None:
             self._replaced[fact] = self.derivation(fact)
         self.derivations.pop(fact, None)
-        return bool(self._change(WorkingMemory._remove, fact, changed, None))
+        return bool(self._change(WorkingMemory.remove, fact, changed, None))
 
     def _change(
         self, path: Any, fact: Fact, changed: Collection[int] | None, derivation: Derivation | None

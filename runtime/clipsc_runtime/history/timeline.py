@@ -183,7 +183,7 @@ def set_limit(env: Engine, limit: int) -> None:
             history.recorder.detach()
         env.history = History(env, limit) if limit else None
         env.memory.review()
-        env.agenda._reconnect()
+        env.agenda.reconnect()
         if env.history is not None:
             env.history.start()
 

@@ -186,7 +186,7 @@ class _Restoration:
         env.bindings.clear()
         env.bindings.update(self.bindings)
         env.focus.modules[:] = self.focus
-        env._symbols = None
+        env.symbols = None
         env.agenda.resume(self.serial, self.words, self.agenda)
         memory.support.dependents = self.dependents
         memory.unsettled[:] = self.unsupported
