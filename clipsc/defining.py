@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Final
@@ -29,7 +29,7 @@ from .semantics.constructs import check
 from .semantics.context import Context
 from .semantics.definitions import Definition
 from .syntax import nodes
-from .syntax.forms import CONSTRUCT_KEYWORDS, RawForm
+from .syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
 from .syntax.mistakes import overflowing_integers
 from .syntax.parser import parse
 from .syntax.pasted import notes_on_line
@@ -271,7 +271,8 @@ class Definer:
 
     def _define_next(self, source: Source, tokens: list[Token], start: int) -> tuple[int, bool]:
         """Define the construct at a position. Give how many tokens that took, and its success."""
-        raw = RawForm(source, tuple(_balanced(tokens, start)))
+        form, _ = balanced(tokens[at] for at in range(start, len(tokens)))
+        raw = RawForm(source, tuple(form))
         length = len(raw.tokens)
         inner = next((at for at in range(1, length) if _begins_construct(raw.tokens, at)), None)
         problem = None if inner is None else objection(self.env.catalog, raw)
@@ -280,7 +281,7 @@ class Definer:
         # CLIPS reads on from its first error, so it finds the inner construct only if there is an
         # error before that.
         head, at = raw.tokens[:inner], raw.tokens[inner].start
-        depth = sum((token.kind == "(") - (token.kind == ")") for token in head)
+        depth = sum(map(depth_change, head))
         closed = RawForm(source, head + (Token(")", ")", at, at),) * depth)
         earlier = objection(self.env.catalog, closed)
         first = earlier.diagnostics[0] if earlier else None
@@ -300,14 +301,3 @@ def _begins_construct(tokens: Sequence[Token], position: int) -> bool:
         return False
     word = tokens[position + 1]
     return word.kind == scanner.CONSTANT and word.value in CONSTRUCT_KEYWORDS
-
-
-def _balanced(tokens: Sequence[Token], start: int) -> Iterator[Token]:
-    """The tokens from a `(` to its `)`, or to the end."""
-    depth = 0
-    for position in range(start, len(tokens)):
-        token = tokens[position]
-        yield token
-        depth += (token.kind == "(") - (token.kind == ")")
-        if not depth:
-            return

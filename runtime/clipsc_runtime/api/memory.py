@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from .. import values
-from ..errors import Aftermath, ClipsError, Halted, format_message
+from ..errors import Aftermath, ClipsError, Halted
 from ..facts import Fact
 from ..interrupts import halts_between_lines
 from .base import Base
@@ -89,8 +89,7 @@ class FactsPart(Base):
         except NotData as error:
             if isinstance(error, NoMoreFacts) and not count:
                 raise ClipsError("ARGACCES3", f"`{text[:200]}` is no file, and no facts") from None
-            place = fact_files.place_of("<facts>", text, error.offset)
-            env.emit(error, format_message("error", error.code, error.message, place))
+            fact_files.report_not_data(env, error, "<facts>", text)
             return -1
         return count
 
