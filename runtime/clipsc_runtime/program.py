@@ -22,7 +22,7 @@ from .values import Value
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
 # are compiled again from the source that they carry.
-INTERFACE: Final = 1
+INTERFACE: Final = 2
 
 Link = Callable[[Linker], None]
 
