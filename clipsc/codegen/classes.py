@@ -50,11 +50,9 @@ def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]
 
 @parts_of(ClassDefinition)
 def _class(unit: Unit, definition: ClassDefinition) -> Parts:
-    schema = unit.names.new("schema")
-    unit.prologue[schema] = "env.objects.schema"
     functions: list[Function] = []
     return {
-        "schema": schema,
+        "schema": unit.linked("schema", "env.objects.schema"),
         "superclasses": [literal((one.module.name, one.name)) for one in definition.superclasses],
         "slots": [_slot(unit, slot, functions) for slot in definition.slots],
         "functions": functions,

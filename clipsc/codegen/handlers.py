@@ -18,41 +18,21 @@ from .unit import Unit
 _MESSAGES: Final = "env.objects.messages"
 
 
-def _linked(unit: Unit, wanted: str, text: str) -> str:
-    """The name of something that is evaluated once, when the unit is linked."""
-    name = next((name for name, known in unit.prologue.items() if known == text), None)
-    name = name or unit.names.new(wanted)
-    unit.prologue[name] = text
-    return name
-
-
-def _outer(emitter: Emitter, wanted: str, text: str) -> str:
-    """The same, under a name that none of the function's variables has taken."""
-    while wanted in emitter.names and wanted not in emitter.unit.names:
-        wanted = f"the_{wanted}"
-    return _linked(emitter.unit, wanted, text)
-
-
 def _owner(unit: Unit, cls: Class) -> str:
     where = f"{text_literal(cls.module.name)}, {text_literal(cls.name)}"
-    return _linked(unit, "owner", f"{_MESSAGES}.owner({where})")
+    return unit.linked("owner", f"{_MESSAGES}.owner({where})")
 
 
 def _reference(unit: Unit, node: SelfSlot) -> str:
     text = f"{_MESSAGES}.reference({_owner(unit, node.cls)}, {text_literal(node.slot.name)})"
-    return _linked(unit, f"slot_{node.slot.name}", text)
+    return unit.linked(f"slot_{node.slot.name}", text)
 
 
 @parts_of(HandlerDefinition)
 def _handler(unit: Unit, definition: HandlerDefinition) -> Parts:
     owner = _owner(unit, definition.cls)
-    for node in tree.walk(*definition.body):  # named first, so that no variable hides them
-        if isinstance(node, SelfSlot):
-            _reference(unit, node)
-    function = procedure(unit, definition.parameters, definition.wildcard, definition.body)
-    for name, text in unit.prologue.items():
-        if text == "link.module":  # A handler runs in its class's module, wherever it is written.
-            unit.prologue[name] = f"{owner}.module"
+    home = f"{owner}.module"  # wherever the handler is written
+    function = procedure(unit, definition.parameters, definition.wildcard, definition.body, home)
     least = len(definition.parameters) - 1
     return {
         "function": function,
@@ -100,9 +80,9 @@ def _send(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     for code in arguments:
         void = code.types & VOID
         texts.append(
-            f"{_outer(emitter, 'not_void', f'{_MESSAGES}.given')}({code.text})"
+            f"{emitter.unit.linked('not_void', f'{_MESSAGES}.given')}({code.text})"
             if void
             else code.text
         )
-    send = _outer(emitter, "send", f"{_MESSAGES}.send")
+    send = emitter.unit.linked("send", f"{_MESSAGES}.send")
     return emitter.procedure_call(f"{send}({', '.join(texts)})")

@@ -15,15 +15,11 @@ from .literals import text_literal, tuple_text
 from .parts import Function, Parts, parts_of
 from .unit import Unit, marker
 
-_STORE: Final = "env.objects.store"
 _PLAIN: Final = (Override, tree.Constant, tree.Local)
 
 
 def _store(unit: Unit) -> str:
-    bound = (name for name, text in unit.prologue.items() if text == _STORE)
-    name = next(bound, None) or unit.names.new("instances")
-    unit.prologue[name] = _STORE
-    return name
+    return unit.linked("instances", "env.objects.store")
 
 
 def _may_touch_instances(*parts: object) -> bool:

@@ -19,6 +19,7 @@ _RESERVED: Final = frozenset(
     | {"assert_fact", "cases", "clips", "cut_at", "entries", "entry", "env", "error", "item", "key"}
     | {"link", "match", "modify", "node", "other", "parent", "passed", "program", "remember"}
     | {"retract", "store", "values", "view", "write", "Environment"}
+    | {"check", "conflict", "left", "right", "test"}
 )
 
 
@@ -74,11 +75,12 @@ def literal(value: Value) -> str:
 
 
 class Names:
-    """Hands out identifiers that differ from each other and from those of an outer scope."""
+    """Hands out identifiers that differ from all others in this scope, around it and inside it."""
 
     def __init__(self, outer: Names | None = None) -> None:
         self._outer = outer
         self._taken: dict[str, int] = {}
+        self._inner: set[str] = set()  # which would hide a name given here later
 
     def __contains__(self, name: str) -> bool:
         return name in self._taken or name in (self._outer or _RESERVED)
@@ -91,10 +93,12 @@ class Names:
         if stem in _RESERVED:
             stem += "_"
         name, count = stem, self._taken.get(stem, 1)
-        while name in self:
+        while name in self or name in self._inner:
             count += 1
             name = f"{stem}_{count}"
         self._taken[name] = 1
+        if self._outer is not None:
+            self._outer._inner.add(name)
         if stem in self._taken:
             self._taken[stem] = count
         return name

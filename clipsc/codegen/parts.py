@@ -77,9 +77,13 @@ def _depends_on_module(body: tree.Body) -> bool:
 
 
 def procedure(
-    unit: Unit, regular: Sequence[tree.Var], wildcard: tree.Var | None, body: tree.Body
+    unit: Unit,
+    regular: Sequence[tree.Var],
+    wildcard: tree.Var | None,
+    body: tree.Body,
+    module: str = "link.module",
 ) -> Function:
-    """The Python function for a deffunction, a handler or a method."""
+    """The Python function for a deffunction, a handler or a method, which runs in `module`."""
     emitter = Emitter(unit, body)
     parameters = [emitter.name(var, var.name) for var in regular]
     for var in regular:
@@ -90,8 +94,7 @@ def procedure(
         emitter.start_with(wildcard, f"flatten({rest})")
     if _depends_on_module(body):
         # It runs in its own module, which only some built-ins can tell.
-        caller, home = emitter.names.new("caller"), unit.names.new("home")
-        unit.prologue[home] = "link.module"
+        caller, home = emitter.names.new("caller"), unit.linked("home", module)
         emitter.line(f"{caller}, env.catalog.current = env.catalog.current, {home}")
         with emitter.suite("try"):
             emitter.body(body, emitter.returner)

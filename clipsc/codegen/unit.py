@@ -44,7 +44,7 @@ class Unit:
         self.may_draw = False  # a random number
         self.prologue: dict[str, str] = {}
         self._constructs: dict[Construct, str] = {}
-        self._constants: dict[str, str] = {}
+        self._linked: dict[str, str] = {}  # the names in `prologue`, by their text
         for construct in header.uses:
             self.construct(construct)
 
@@ -63,6 +63,13 @@ class Unit:
         self._unshared += 1
         return text_literal(f"unshared {self._unshared} of {self._full_name}")
 
+    def linked(self, wanted: str, text: str) -> str:
+        """The name of something that is evaluated once, when the unit is linked."""
+        if text not in self._linked:
+            self._linked[text] = self.names.new(wanted)
+            self.prologue[self._linked[text]] = text
+        return self._linked[text]
+
     def shortcut(self, name: str) -> str:
         self.prologue[name] = _SHORTCUTS[name]
         return name
@@ -72,8 +79,4 @@ class Unit:
         text = literal(value)
         if type(value) in (str, bytes, int) or "(" not in text[1:]:
             return text
-        if text not in self._constants:
-            wanted = f"float_{value:g}" if isinstance(value, float) else "constant"
-            self._constants[text] = self.names.new(wanted)
-            self.prologue[self._constants[text]] = text
-        return self._constants[text]
+        return self.linked(f"float_{value:g}" if isinstance(value, float) else "constant", text)

@@ -14,7 +14,7 @@ from .faults import is_generated, program_of, running_frames
 
 # How the call of a deffunction or a generic function begins, or that of a message.
 _NESTING_CALL: Final = re.compile(
-    r"(\w+\.call|apply|clips\.(override_next|call_specific)_method|(the_)*send(_\d+)?)\("
+    r"(\w+\.call|apply|clips\.(override_next|call_specific)_method|send(_\d+)?)\("
 )
 BEFORE_ARGUMENTS: Final = "# The arguments of a call begin."
 AFTER_ARGUMENTS: Final = "# The arguments of the call end."
