@@ -13,6 +13,7 @@ SHAPES = {
         "(+ I I)", "(- I I I)", "(* I I)", "(div I 3)", "(mod I 5)", "(mod I -3)", "(abs I)",
         "(min I I)", "(max I I I)", "(length$ L)", "(str-length W)", "(str-compare W W)",
         "(integer (min 99 (max -99 N)))", "(round (min 99 (max -99 N)))", "?*count*",
+        "(progn (printout t i) I)", "(bind ?*count* (mod I 7))",
         "(length$ (find-all-facts ((?found p)) (eq ?found:x V)))",
         "(length$ (find-all-instances ((?found A)) (neq ?found:x V)))",
     ],

@@ -6,7 +6,8 @@ CLIPS's error. Where Python would take them, as in `"a" * 2`, a unary plus makes
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Final
 
@@ -18,6 +19,7 @@ from .calls import intrinsic
 from .emitter import Binding, Code, Emitter, boolean, expression
 
 _EQUALITIES: Final = {"=": "==", "<>": "!=", "!=": "!=", "eq": "==", "neq": "!="}
+_OF_ANY_VALUES: Final = ("eq", "neq")
 
 
 def _plain(node: tree.Node, code: Code) -> Code:
@@ -56,39 +58,45 @@ def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
     return Code(f"number({text})", result_types(node.builtin, [code.types for code in operands]))
 
 
-def _as_doubles(operands: list[Code]) -> list[Code]:
+def _as_doubles(left: Code, right: Code) -> tuple[Code, Code]:
     """C compares an integer with a float as two floats; Python compares them exactly."""
-    if len(operands) != 2 or {code.types for code in operands} != {INTEGER, FLOAT}:
-        return operands
-    return [
-        Code(f"float({code.text})", FLOAT) if code.types == INTEGER else code for code in operands
-    ]
+    if (left.types, right.types) == (INTEGER, FLOAT):
+        return Code(f"float({left.text})", FLOAT), right
+    if (left.types, right.types) == (FLOAT, INTEGER):
+        return left, Code(f"float({right.text})", FLOAT)
+    return left, right
 
 
-@intrinsic("<", "<=", ">", ">=")
-def _order(emitter: Emitter, node: tree.BuiltinCall) -> Code:
-    operands = _as_doubles(_operands(emitter, node.arguments))
-    if all(code.types & ~NUMBER for code in operands[:2]):
-        operands[0] = _signed(operands[0])
-    return boolean(f" {node.builtin.name} ".join(code.inside(Binding.SUM) for code in operands))
+def _unwrapped(code: Code) -> Code:
+    """A plus also unwraps a WholeFloat, which would differ from the integer of its value."""
+    literal = code.text[-1:].isdigit() and code.binding == Binding.SIGN
+    return code if code.types == INTEGER or literal else _signed(code)
 
 
-@intrinsic(*_EQUALITIES)
-def _equality(emitter: Emitter, node: tree.BuiltinCall) -> Code:
-    name = node.builtin.name
-    if name in ("eq", "neq"):
-        operands = emitter.values(node.arguments)
-    else:
-        # The plus also unwraps a WholeFloat, which would differ from the integer of its value.
-        operands = [
-            code
-            if code.types == INTEGER or code.text[-1:].isdigit() and code.binding == Binding.SIGN
-            else _signed(code)
-            for code in _as_doubles(_operands(emitter, node.arguments))
-        ]
-    first = emitter.hold(operands[0]) if len(operands) > 2 else operands[0]
-    tests = [compare(first, _EQUALITIES[name], other) for other in operands[1:]]
-    return _joined(tests, "and")
+def _compared(name: str, left: Code, right: Code) -> Code:
+    if name in _OF_ANY_VALUES:
+        return compare(left, _EQUALITIES[name], right)
+    left, right = _as_doubles(left, right)
+    if name in _EQUALITIES:
+        return compare(_unwrapped(left), _EQUALITIES[name], _unwrapped(right))
+    unchecked = left.types & ~NUMBER and right.types & ~NUMBER
+    return compare(_signed(left) if unchecked else left, name, right)
+
+
+@intrinsic("<", "<=", ">", ">=", *_EQUALITIES)
+def _comparison(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    """An equality compares the first operand with each other, and an order compares neighbours."""
+    name, (first, *others) = node.builtin.name, node.arguments
+    evaluate = emitter.values if name in _OF_ANY_VALUES else partial(_operands, emitter)
+    if len(others) == 1:
+        return _compared(name, *evaluate(node.arguments))
+    held = [emitter.hold(evaluate([first])[0])]
+
+    def test(other: tree.Node) -> Code:
+        held.append(emitter.hold(evaluate([other])[0]))
+        return _compared(name, held[0 if name in _EQUALITIES else -2], held[-1])
+
+    return _until_decided(emitter, [partial(test, other) for other in others], "and")
 
 
 def compare(left: Code, operator: str, right: Code) -> Code:
@@ -118,11 +126,15 @@ def _any_of(emitter: Emitter, node: tree.AnyOf) -> Code:
 
 
 def short_circuit(emitter: Emitter, nodes: tree.Body, word: str) -> Code:
+    return _until_decided(emitter, [partial(emitter.condition, node) for node in nodes], word)
+
+
+def _until_decided(emitter: Emitter, makers: Sequence[Callable[[], Code]], word: str) -> Code:
     """Tests joined by `and` or `or`. One that needs statements gets an `if` of its own."""
-    tests = [emitter.condition(nodes[0])]
-    for node in nodes[1:]:
+    tests = [makers[0]()]
+    for make in makers[1:]:
         with emitter.aside() as lines:
-            test = emitter.condition(node)
+            test = make()
         if lines:
             name = emitter.names.new("holds")
             emitter.line(f"{name} = {_joined(tests, word).text}")

@@ -66,8 +66,8 @@ def _range_text(conditions: tuple[Condition, ...]) -> str:
 
 def _pattern_matches(stage: Stage) -> list[str]:
     memory = stage.conditions[-1].node.memory
-    if memory is None:
-        return ["*"] * any(stage.successor.waiting())
+    if memory is None:  # CLIPS lists a match for a `test` only where it begins the rule.
+        return ["*"] * (len(stage.conditions) == 1 and any(stage.successor.waiting()))
     return [entry.item.label for oldest in memory.index.values() for entry in chain(oldest)]
 
 
