@@ -159,7 +159,7 @@ class Runner:
 
     def _fire_in_depth(self, module: Module, limit: int) -> bool:
         """The common case, as one tight loop. True if the last rule ended with (return)."""
-        levels = self.env.agenda.levels[module]
+        catalog, levels = self.env.catalog, self.env.agenda.levels[module]
         fired = self.fired
         try:
             while fired != limit and not self.attention:
@@ -171,6 +171,7 @@ class Runner:
                 match = level.pending.popitem()[0]
                 match.level = None
                 fired += 1
+                catalog.current = module  # which the last rule may have left, as by a `build`
                 terminal = self.firing = match.node
                 if terminal.plain:
                     if terminal.actions(match):

@@ -45,7 +45,6 @@ def set_current_module(env: Engine, name: str) -> str:
     old = catalog.current.name
     if name in catalog.modules:
         catalog.current = catalog.modules[name]
-        env.runner.attention = True
     else:
         env.report("PRNTUTIL1", f"there is no module `{name}`")
     return old
