@@ -128,7 +128,8 @@ class WorkingMemory:
         time = fact.time = self.clock
         self.clock = time + 1
         self.matching = True
-        template.alpha.out(fact, values)
+        enter = template.alpha.out  # CPython is slow to call a slot as a method
+        enter(fact, values)
         self.matching = False
         if self.unsettled:
             self.settle(fact)
@@ -253,7 +254,8 @@ class WorkingMemory:
         fact.values = values
         time = fact.time = self.clock
         self.clock = time + 1
-        template.alpha.out(fact, values)
+        enter = template.alpha.out
+        enter(fact, values)
         self.matching = False
         if self.unsettled:
             self.settle(fact)

@@ -174,7 +174,8 @@ class Runner:
                 catalog.current = module  # which the last rule may have left, as by a `build`
                 terminal = self.firing = match.node
                 if terminal.plain:
-                    if terminal.actions(match):
+                    actions = terminal.actions  # CPython is slow to call a slot as a method
+                    if actions(match):
                         return True
                 else:
                     self.fired = fired

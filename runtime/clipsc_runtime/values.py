@@ -167,7 +167,9 @@ def number(result: Value) -> Value:
     """The CLIPS number for the result of Python arithmetic."""
     if type(result) is int:
         # The first test stays within one machine digit, where CPython compares fastest.
-        return result if -0x3FFFFFFF < result < 0x3FFFFFFF else wrap(result)
+        if result < 0x3FFFFFFF and result > -0x3FFFFFFF:
+            return result
+        return wrap(result)
     result = +result  # Python can add two symbols; this makes it the TypeError of any other mix.
     return WholeFloat(result) if result.is_integer() else result
 

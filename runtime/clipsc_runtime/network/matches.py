@@ -219,11 +219,7 @@ def withdraw(newest: Any) -> None:
     entry = newest
     while entry is not None:
         while (match := entry.child) is not None:
-            node = match.node
-            if node.rule is None or node.on_drop is not None:
-                remove(match)
-                continue
-            # `remove` and `_drop`, written out for an activation: 3% of the `orders` benchmark.
+            # `remove`, and `_drop` for an activation, written out: 4% of the `orders` benchmark.
             older, newer = match.older, match.newer
             if newer is None:
                 match.parent.child = older
@@ -231,12 +227,18 @@ def withdraw(newest: Any) -> None:
                 newer.older = older
             if older is not None:
                 older.newer = newer
-            older = entry.child = match.older_use
-            if older is not None:
-                older.newer_use = None
-            if match.level is not None:
-                del match.level.pending[match]
-            match.node = match.parent = match.older = match.newer = None
+                match.older = None
+            node = match.node
+            if node.rule is None or node.on_drop is not None:
+                _drop(match)
+            else:
+                older = entry.child = match.older_use
+                if older is not None:
+                    older.newer_use = None
+                if match.level is not None:
+                    del match.level.pending[match]
+                match.node = match.newer = None
+            match.parent = None
         if entry.blocked:
             _unblock(entry)
         entry = entry.earlier

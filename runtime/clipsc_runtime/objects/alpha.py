@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final
 
 from ..network.alpha import AlphaMemory, AlphaNode, Receiver, Step, fan_out
 from ..network.matches import Entry
@@ -125,11 +125,13 @@ def way_to(memories: Collection[PatternMemory]) -> Receiver:
     return wired(root)
 
 
-class Route(NamedTuple):
+class Route:
     """How an instance is matched after some change. `indexes` has the `id` of each memory's."""
 
-    enter: Receiver
-    indexes: frozenset[int]
+    __slots__ = ("enter", "indexes")
+
+    def __init__(self, enter: Receiver, indexes: frozenset[int]) -> None:
+        self.enter, self.indexes = enter, indexes
 
     def take_entries(self, instance: Any) -> Entry | None:
         """Part an instance from its entries in these memories, and give the newest of them."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final
 
 from ..errors import ClipsError
@@ -27,13 +26,10 @@ _PROCEDURES: Final = ("deffunction", "defmethod", "rule")
 
 
 class Messages:
-    def __init__(self, env: Engine) -> None:
+    def __init__(self, env: Engine, store: Store) -> None:
         self.env = env
+        self._store = store
         self.active: Activity | None = None
-
-    @cached_property
-    def _store(self) -> Store:
-        return self.env.objects.store
 
     @nests
     def send(self, receiver: Value, message: str, *arguments: Value) -> Value:
@@ -69,9 +65,9 @@ class Messages:
         outer = self.active
         self.active = step, receiver, arguments, outer
         try:
-            if len(arguments) == step.count == 1:
-                return step.body(receiver, arguments[0])
-            return (step.body if len(arguments) == step.count else step.call)(receiver, *arguments)
+            count = len(arguments)
+            body = step.body if count == step.count else step.call
+            return body(receiver, arguments[0]) if count == 1 else body(receiver, *arguments)
         finally:
             self.active = outer
 

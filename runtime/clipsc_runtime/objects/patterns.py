@@ -84,7 +84,8 @@ class Patterns:
                 instance.matching = _CHANGING
                 withdraw(route.take_entries(instance))
                 instance.matching = None
-            route.enter(instance, instance.slots.copy())
+            enter = route.enter  # CPython is slow to call a slot as a method
+            enter(instance, instance.slots.copy())
         finally:
             memory.matching = False
         if len(memory.unsettled) > unsettled:

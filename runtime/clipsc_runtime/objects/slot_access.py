@@ -36,14 +36,14 @@ class SlotReference:
     the value itself.
     """
 
-    __slots__ = ("changed", "classes", "memory", "messages", "plain", "put", "slot")
+    __slots__ = ("classes", "memory", "messages", "patterns", "plain", "put", "slot")
 
     def __init__(self, messages: Messages, slot: ClassSlot) -> None:
         self.messages = messages
         self.put = messages.env.objects.store.put
         self.slot = slot
         self.memory = messages.env.memory
-        self.changed = messages.env.objects.patterns.changed
+        self.patterns = messages.env.objects.patterns
         self.plain = slot.access == "read-write" and not (slot.shared or slot.slot.multifield)
         self.classes: set[Class] = set()
 
@@ -73,7 +73,7 @@ class SlotReference:
             if not (observed or instance.initializing or instance.overridden):
                 instance.slots[slot.name] = value  # all that `put` would do, without its calls
                 if cls.reactive and slot.reactive:
-                    self.changed(instance, slot)
+                    self.patterns.changed(instance, slot)
                 return value
         if slot.access != "read-write":
             check_writable(instance, slot)

@@ -20,5 +20,5 @@ class ObjectSystem:
         self.schema = Schema(env)
         self.patterns = Patterns(env)
         self.store = Store(env)
-        self.messages = Messages(env)
+        self.messages = Messages(env, self.store)
         self.searches: list[None] = []  # one for each member of a query that is being gone through
