@@ -197,6 +197,8 @@ class Engine:
         """Back to the initial facts and values, with the focus on MAIN."""
         if self.resetting:
             return
+        if self.memory.matching:  # the facts would stay, and new ones would take their indices
+            raise ClipsError("FACTMNGR1", "a reset cannot retract facts while patterns are matched")
         if self.catalog.dialect.initial_fact and self.watching & _OBJECT_TRACES:
             self.objects.store.count()  # brings `initial-object` into being, so that it is traced
         self.resetting = True
@@ -249,7 +251,7 @@ class Engine:
         """Remove every construct and fact. Settings and watches stay."""
         held = any(not isinstance(used, Global) for uses in self.commands for used in uses)
         running = self.runner.running or self.resetting
-        if held or running or any(call.construct for call in faults.calls()):
+        if held or running or faults.runs_construct(self):
             raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are in use")
         if self.cool and not self.cool.store.clear():
             raise ClipsError("CONSTRCT1", "nothing is cleared, since an instance refuses to go")

@@ -81,6 +81,8 @@ class Environment(
         """Define the constructs that a string spells."""
         if not construct.strip():
             raise refusal("CSTRCPSR1", "expected a construct, but the text is empty")
+        if self._engine.memory.matching:
+            raise refusal("CSTRCPSR4", "a construct cannot be defined while patterns are matched")
         with self._engine.step(construct), self._raising():
             compiler().build(self._engine, construct)
 

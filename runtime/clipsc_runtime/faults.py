@@ -8,17 +8,24 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from types import CodeType, FrameType
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, TypeVar
 
 from .errors import ClipsError, Place
 from .values import number
 
 if TYPE_CHECKING:
+    from .engine import Engine
     from .program import Program
 
 _MARKER: Final = re.compile(r"\s*# (.+):(\d+):(\d+)$")
+# The line that declares a Python function. It stays text, so that no start-up compiles it.
+_EXTERN: Final = r"\(deffunction \S+ \(\$\?args\) \(python-function \S+ \(expand\$ \?args\)\)\)"
+_HOST_CALLS: Final[set[CodeType]] = set()
+_HostCall = TypeVar("_HostCall", bound=Callable[..., Any])
+_TRACED_HOST_CALLS: Final = 8
+_LONGEST_CAUSE: Final = 500  # characters
 _PYTHON_TYPES: Final = {
     "str": "a symbol",
     "bytes": "a string",
@@ -87,6 +94,35 @@ def running_frames() -> Iterator[tuple[FrameType, int]]:
         frame = frame.f_back
 
 
+def calls_host(function: _HostCall) -> _HostCall:
+    """Mark a function through which the engine in its variable `env` calls the host's Python."""
+    _HOST_CALLS.add(function.__code__)
+    return function
+
+
+def frames_of(env: Engine) -> Iterator[FrameType]:
+    """The running frames, without those of other environments whose host has called this one."""
+    own = True
+    for frame, _ in running_frames():
+        if frame.f_code in _HOST_CALLS:
+            own = frame.f_locals["env"] is env
+        if own:
+            yield frame
+
+
+def runs_construct(env: Engine) -> bool:
+    """Whether the code of one of an environment's constructs is running."""
+    return any(is_generated(frame) and label(frame) for frame in frames_of(env))
+
+
+def described(cause: BaseException) -> str:
+    """An exception of the host's, for a message. Calls to and fro nest such messages."""
+    text = repr(cause)
+    if type(cause).__name__ == "CLIPSError":  # whose quotes each level would escape again
+        text = "CLIPSError: " + str(cause).partition("\n")[0]
+    return text if len(text) <= _LONGEST_CAUSE else f"{text[:_LONGEST_CAUSE]}..."
+
+
 def is_generated(frame: FrameType) -> bool:
     """Whether a frame runs code that the compiler wrote."""
     return "__clips_program__" in frame.f_globals
@@ -114,11 +150,28 @@ def constructs_since(callers: Container[CodeType]) -> Iterator[str]:
 
 
 def calls(error: BaseException | None = None) -> list[Call]:
-    """The CLIPS code that raised an error, or that is running now, innermost first."""
+    """The CLIPS code that raised an error, or that is running now, innermost first.
+
+    The deffunction that stands for a Python function is left out, since the user did not write it.
+    """
     left = list(traceback_frames(error))[::-1] if error else []
     seen = {frame for frame, _ in left}
-    frames = left + [pair for pair in running_frames() if pair[0] not in seen]
-    return list(_calls(frames))
+    frames = left + [pair for pair in _nearer_frames() if pair[0] not in seen]
+    return [
+        call
+        for call in _calls(frames)
+        if not (call.place and re.fullmatch(_EXTERN, call.place.text))
+    ]
+
+
+def _nearer_frames() -> Iterator[tuple[FrameType, int]]:
+    """The running frames, cut short in a recursion through the host, whose every level reports."""
+    crossed = 0
+    for frame, line in running_frames():
+        crossed += frame.f_code in _HOST_CALLS
+        if crossed > _TRACED_HOST_CALLS:
+            return
+        yield frame, line
 
 
 def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:

@@ -62,7 +62,7 @@ def is_executing(env: Engine, construct: Construct) -> bool:
         return env.memory.matching or (firing is not None and firing.rule is construct)
     if isinstance(construct, Function):
         code = getattr(construct.body, "__wrapped__", construct.body).__code__
-        return any(frame.f_code is code for frame, _ in faults.running_frames())
+        return any(frame.f_code is code for frame in faults.frames_of(env))
     if isinstance(construct, Generic):
         return construct.is_executing()
     return isinstance(construct, Deffacts | Definstances) and env.resetting

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import routers
 from ..errors import ClipsError
+from ..faults import calls_host, described
 from ..streams import END, give_back_byte, take_byte
 from ..values import show
 from .base import Base
@@ -87,14 +88,16 @@ class _Installed(routers.Router):
         self.env = env
         self.router = router
 
+    @calls_host
     def _call(self, method: Callable[..., Any], *arguments: object, failed: Any = None) -> Any:
+        env = self.env
         try:
             return method(*arguments)
         except Exception as cause:
-            error = ClipsError("ROUTER2", f"router `{self.name}` raised {cause!r}")
+            error = ClipsError("ROUTER2", f"router `{self.name}` raised {described(cause)}")
             error.__cause__ = cause
             with self.standing_aside():
-                self.env.fail(error)
+                env.fail(error)
             return failed
 
     def query(self, name: str) -> bool:

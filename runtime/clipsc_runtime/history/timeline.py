@@ -40,7 +40,7 @@ def _is_busy(env: Engine) -> bool:
 
 
 def _require_rest(env: Engine, action: str) -> None:
-    if _is_busy(env) or any(call.construct for call in faults.calls()):
+    if _is_busy(env) or faults.runs_construct(env):
         raise ClipsError("HISTORY2", f"{action} while constructs are in use: give it as a command")
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..api.conversion import to_clips, to_python
 from ..declarations import builtin
 from ..errors import ClipsError
+from ..faults import calls_host, described
 from ..values import Value, string
 
 if TYPE_CHECKING:
@@ -14,14 +15,16 @@ if TYPE_CHECKING:
 
 
 @builtin("python-function", "symbol any*", "any", yields=True)
+@calls_host
 def python_function(env: Engine, name: str, *arguments: Value) -> Value:
     """Call the Python function that the host gave to `define_function` under a name."""
     function = env.externs.get(name)
     if function is None:
-        advice = "give it to `define_function` of the environment before it is called"
+        advice = "give it to `define_function` of the environment, or to `map_cases`"
         raise ClipsError("PYCODEFUN1", f"the host has not supplied `{name}`; {advice}")
     try:
         return to_clips(env, function(*[to_python(env, value) for value in arguments]))
     except Exception as error:
         env.error_value = string(f"[PYCODEFUN1] {error!r}")
-        raise ClipsError("PYCODEFUN1", f"the Python function `{name}` raised {error!r}") from error
+        message = f"the Python function `{name}` raised {described(error)}"
+        raise ClipsError("PYCODEFUN1", message) from error
