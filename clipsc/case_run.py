@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import subprocess
 import zlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -18,6 +19,8 @@ from clipsc_runtime.routers import STANDARD_NAMES, Router
 from clipsc_runtime.values import string, text_of
 
 from .driver import instantiate
+
+Functions = Mapping[str, Callable[..., object]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +41,7 @@ class Shipment:
     module: bytes  # its text, compressed
     resets: bool  # whether the program's own commands call (reset)
     limit: int | None
+    functions: Functions
 
 
 def failure(case: str | int, code: str, message: str) -> CaseResult:
@@ -113,6 +117,7 @@ class _CaseRun:
         env = self._env = Engine(self._program.dialect)
         env.routers.add(self._console)
         env.routers.host = self._host
+        env.externs.update(shipment.functions)
         env.captured_errors = self._errors
         env.runner.before_run = self._before_run
 
@@ -122,6 +127,9 @@ class _CaseRun:
             self._run()
         except Exit as leaving:
             self._note_exit(leaving)
+        except SystemExit as leaving:
+            ended = ClipsError("CASE2", f"a Python function ended the case with {leaving!r}")
+            env.fail(ended.with_traceback(leaving.__traceback__))
         except Exception as error:
             env.fail(error)
         try:

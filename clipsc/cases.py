@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import zlib
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
@@ -20,7 +20,7 @@ from clipsc_runtime.program import Program
 from clipsc_runtime.values import string
 
 from .case_run import CaseResult as CaseResult
-from .case_run import Shipment, failure, run_case, unpack
+from .case_run import Functions, Shipment, failure, run_case, unpack
 
 Case = str | os.PathLike[str] | Iterable[str]
 
@@ -41,13 +41,15 @@ def map_cases(
     *,
     limit: int | None = None,
     window: int | None = None,
+    functions: Functions | None = None,
 ) -> Generator[CaseResult, None, None]:
     """Run a compiled module on each case in a fresh environment, and yield the results in order.
 
     A case is the path of a fact file, a text of facts, or a list of facts as strings. A result
     has `case`, `fired`, `facts`, `output` and `error`, which is None unless the case failed.
     Without an executor the cases run in this thread. Each fires at most `limit` rules, and
-    at most `window` are under way at once.
+    at most `window` are under way at once. `functions` has the Python functions that the program
+    calls, by name; they are pickled if the executor uses other processes.
     """
     program = getattr(module, "__clips_program__", None)
     if program is None:
@@ -56,7 +58,13 @@ def map_cases(
         raise TypeError("expected an iterable of cases; put a single case in a list")
     if window is not None and window < 1:
         raise ValueError(f"the window must be at least 1, but is {window}")
-    return map_module_text(_text_of(module, program), iter(cases), executor, limit, window)
+    functions = {} if functions is None else functions
+    if not isinstance(functions, Mapping) or not all(
+        isinstance(name, str) and callable(function) for name, function in functions.items()
+    ):
+        raise TypeError(f"expected a mapping from names to functions, but got {functions!r}")
+    text = _text_of(module, program)
+    return map_module_text(text, iter(cases), executor, limit, window, functions)
 
 
 def _text_of(module: ModuleType, program: Program) -> str:
@@ -70,7 +78,8 @@ def _text_of(module: ModuleType, program: Program) -> str:
                 return text
     from .live import recompile
 
-    return recompile(program.sources, program.files, program.dialect.name).python or ""
+    rebuilt = recompile(program.sources, program.files, program.dialect.name, program.code_page)
+    return rebuilt.python or ""
 
 
 def map_module_text(
@@ -79,12 +88,13 @@ def map_module_text(
     executor: Executor | None,
     limit: int | None,
     window: int | None,
+    functions: Functions | None = None,
 ) -> Generator[CaseResult, None, None]:
     """`map_cases`, for a module that is in no file."""
     # A module tells whether its commands reset only in the call of `main` that ends it.
     resets = "resets=True" in text.rpartition("program.main(")[2]
     limit = None if limit is None or limit < 0 else limit
-    shipment = Shipment(zlib.compress(text.encode()), resets, limit)
+    shipment = Shipment(zlib.compress(text.encode()), resets, limit, dict(functions or {}))
     tasks = (_task(shipment, position, case) for position, case in enumerate(cases))
     if executor is None:
         return (_outcome(task.case, task.run) for task in tasks)

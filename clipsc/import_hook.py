@@ -5,7 +5,7 @@ from __future__ import annotations
 import marshal
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
@@ -18,6 +18,7 @@ from types import CodeType, ModuleType
 from typing import NamedTuple
 
 from clipsc_runtime.atomic import replace_file
+from clipsc_runtime.externs import is_function_name
 
 from .syntax.files import read_source
 from .syntax.source import CompileError
@@ -25,17 +26,41 @@ from .syntax.source import CompileError
 
 class _Build(NamedTuple):
     sources: dict[str, str]  # the text of each file that went into it
+    externs: tuple[str, ...]
     python: str
     code: CodeType
 
 
-def install_import_hook() -> None:
-    """Let `import rules` compile `rules.clp`, wherever Python finds no module of that name."""
-    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
-        sys.meta_path.append(_Finder())
+def install_import_hook(*, externs: Mapping[str, Iterable[str]] | None = None) -> None:
+    """Let `import rules` compile `rules.clp`, wherever Python finds no module of that name.
+
+    `externs` has, for the full name of a module, the names that `--extern` would declare for it.
+    What an earlier call gave for other modules stays.
+    """
+    if not isinstance(externs, Mapping | None):
+        raise TypeError(f"expected a mapping from modules to function names, but got {externs!r}")
+    declared = {module: _function_names(names) for module, names in (externs or {}).items()}
+    finder = next((one for one in sys.meta_path if isinstance(one, _Finder)), None)
+    if finder is None:
+        finder = _Finder()
+        sys.meta_path.append(finder)
+    finder.externs.update(declared)
+
+
+def _function_names(given: Iterable[str]) -> tuple[str, ...]:
+    if isinstance(given, str):
+        raise TypeError(f"expected a list of function names, but got {given!r}")
+    names = tuple(given)
+    for name in names:
+        if not isinstance(name, str) or not is_function_name(name):
+            raise ValueError(f"{name!r} cannot be the name of a function")
+    return names
 
 
 class _Finder(MetaPathFinder):
+    def __init__(self) -> None:
+        self.externs: dict[str, tuple[str, ...]] = {}
+
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
@@ -44,32 +69,34 @@ class _Finder(MetaPathFinder):
                 file = os.path.join(folder, fullname.rpartition(".")[2] + ".clp")
                 if os.path.isfile(file):
                     file = os.path.abspath(file)
-                    return spec_from_file_location(fullname, file, loader=_Loader(file))
+                    loader = _Loader(file, self.externs.get(fullname, ()))
+                    return spec_from_file_location(fullname, file, loader=loader)
         return None
 
 
 class _Loader(Loader):
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, externs: tuple[str, ...]) -> None:
         self.file = file
+        self.externs = externs
 
     def exec_module(self, module: ModuleType) -> None:
         build = _cached(self.file)
-        if build is None:
-            build = _compile(self.file, module.__name__)
+        if build is None or build.externs != self.externs:
+            build = _compile(self.file, module.__name__, self.externs)
             _store(self.file, build)
         exec(build.code, vars(module))
         module.program.python = build.python
 
 
-def _compile(file: str, name: str) -> _Build:
+def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
     from clipsc_runtime.process import headroom
 
     from .detection import compile_program
-    from .driver import module_text
+    from .driver import EXTERNS, module_text
     from .reporting import in_source_order, write_text
 
     with headroom:
-        compilation = compile_program([file])
+        compilation = compile_program([file], externs=externs)
         diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
         if compilation.failed:
             messages = "".join(map(str, diagnostics)).rstrip()
@@ -77,7 +104,8 @@ def _compile(file: str, name: str) -> _Build:
         write_text(diagnostics)
         python = module_text(compilation.module_parts())
         code = compile(python, "<clipsc>", "exec")
-    return _Build({source.name: source.text for source in compilation.sources}, python, code)
+    files = {source.name: source.text for source in compilation.sources if source.name != EXTERNS}
+    return _Build(files, externs, python, code)
 
 
 @cache

@@ -228,9 +228,13 @@ def _carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> 
     return compilation
 
 
-def recompile(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Program:
+def recompile(
+    sources: Mapping[str, str], files: Sequence[str], dialect: str, code_page: str | None = None
+) -> Program:
     """Build a module that was made for another runtime again, from the source that it carries."""
-    return instantiate(module_text(_carried(sources, files, dialect).module_parts()))
+    compilation = _carried(sources, files, dialect)
+    compilation.code_page = code_page
+    return instantiate(module_text(compilation.module_parts()))
 
 
 def excerpts(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> list[str]:
