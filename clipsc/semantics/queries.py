@@ -12,6 +12,7 @@ from ..syntax.nodes import Call, Expression, symbol_of
 from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .expressions import Resolver
+from .handlers import SelfSlotBind
 
 
 class Subject(NamedTuple):
@@ -77,9 +78,12 @@ def resolve_query(resolver: Resolver, node: Call, subject: Subject) -> tree.Quer
     with resolver.scope.inside(*(member.var for member in found.values()), loop=True):
         with _rebinding_as(resolver, subject.bind_in_test_code):
             condition = resolver.value(test)
-        if bind := next((one for one in tree.walk(condition) if isinstance(one, tree.Bind)), None):
-            message = "the test of a query cannot bind a variable"
-            raise error(subject.bind_in_test_code, message, bind.span)
+        for part in tree.walk(condition):
+            if isinstance(part, tree.Bind | SelfSlotBind) and not isinstance(
+                part.target, tree.GlobalVariable
+            ):
+                message = "the test of a query can bind only a global variable"
+                raise error(subject.bind_in_test_code, message, part.span)
         with _rebinding_as(resolver, subject.rebound_code):
             body = resolver.body(actions)
     return tree.Query(node.span, name, tuple(found.values()), condition, body)

@@ -38,10 +38,11 @@ class FocusStack:
             return
         del modules[position]
         self.env.runner.attention = True
+        uncovers = 0 < position == len(modules)
         if "focus" in self.env.watching:
-            destination = f" to {modules[-1].name}" if modules else ""
+            destination = f" to {modules[-1].name}" if uncovers else ""
             self.env.write(f"<== Focus {module.name}{destination}\n")
-        if modules and position == len(modules):
+        if uncovers:
             self.env.catalog.current = modules[-1]
 
     def clear(self) -> None:

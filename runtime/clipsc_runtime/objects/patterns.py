@@ -77,7 +77,8 @@ class Patterns:
         routes = instance.cls.alpha
         if routes is None or (route := routes[slot.name]) is None:
             return
-        unsettled = len(memory.unsettled)
+        unsettled, catalog = len(memory.unsettled), self.env.catalog
+        module = catalog.current
         memory.matching = True
         try:
             if instance.entries is not None:
@@ -88,6 +89,7 @@ class Patterns:
             enter(instance, instance.slots.copy())
         finally:
             memory.matching = False
+            catalog.current = module  # after an auto-focus, as the end of the handler would do
         if len(memory.unsettled) > unsettled:
             memory.settle("FALSE")
 
