@@ -11,6 +11,7 @@ from clipsc_runtime.values import quote
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
+from ..semantics.sameness import exact_text
 from .plan import END, START, Branch, Join, Location, Position, Reaches, Read, Same, Step
 
 
@@ -60,8 +61,9 @@ def _show(part: Any, depth: int | None) -> str:
         case Read():
             return _location(part.location, depth)
         case tree.Constant():
-            value = part.value
-            return repr(+value) if isinstance(value, float) else quote(value)
+            text = exact_text(part.value)
+            # Such a symbol could be taken for a location, a node or a list.
+            return f"(symbol {text})" if text.startswith(("@", "<", "{")) else text
         case Same():
             words = ("same", "differ") if _is_primitive(part, depth is None) else ("eq", "neq")
             return f"({words[part.negated]} {each(part.left, part.right)})"

@@ -12,6 +12,7 @@ from ..syntax.nodes import Call, Expression, Variable, symbol_of
 from ..syntax.source import CompileError, error, syntax_error
 from . import tree
 from .expressions import Resolver, check_count, check_type, special_form, spliced
+from .sameness import expression_text
 from .types import declared_types
 
 _SHAPES: Final = {
@@ -126,7 +127,7 @@ def _switch(resolver: Resolver, node: Call) -> tree.Node:
                 raise _malformed(node, "goes on after its default", clause)
             case Call(head="case", items=[_, value, nodes.Constant(value="then"), *body]):
                 cases.append(tree.Case(clause.span, resolver.value(value), resolver.body(body)))
-                text = resolver.context.printer.expression(value)
+                text = expression_text(value)
                 if text in seen:
                     raise error("PRCDRPSR3", f"there is already a case for `{text}`", value.span)
                 seen.add(text)
@@ -243,4 +244,5 @@ def _with_open_file(resolver: Resolver, node: Call) -> tree.Node:
     builtin = resolver.context.builtins["with-open-file"]
     arguments = tuple(map(resolver.value, node.items[1].items))
     check_count(builtin.name, builtin.least, builtin.most, arguments, node.items[1].span)
-    return tree.Enclosed(node.span, builtin, arguments, resolver.body(node.items[2:]))
+    with resolver.scope.argument():
+        return tree.Enclosed(node.span, builtin, arguments, resolver.body(node.items[2:]))

@@ -12,7 +12,7 @@ from clipsc_runtime.constructs import Function
 from clipsc_runtime.generics import INDICES, Generic, Method, new_generic, overloaded
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.restrictions import Restriction, Signature
-from clipsc_runtime.values import ANY, LEXEME, MULTIFIELD, NUMBER, TYPE_NAMES, VOID, quote
+from clipsc_runtime.values import ANY, LEXEME, MULTIFIELD, NUMBER, TYPE_NAMES, VOID
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
@@ -21,6 +21,7 @@ from . import tree
 from .context import Context
 from .definitions import Definition
 from .expressions import Resolver
+from .sameness import expression_text
 from .scopes import Scope, Unknown, declare_parameters
 
 _CURRENT_ARGUMENT: Final = "current-argument"
@@ -161,7 +162,7 @@ def _signature(context: Context, node: nodes.Defmethod) -> Signature:
         classes: list[Class] = []
         for name in one.classes:
             classes.append(_class(context, name, classes))
-        query_text = _query_text(one.query, names) if one.query else ""
+        query_text = expression_text(one.query, names) if one.query else ""
         restrictions.append(Restriction(tuple(classes), query_text))
     return Signature(tuple(restrictions), any(one.multifield for one in _parameters(node)))
 
@@ -189,18 +190,6 @@ def _types(classes: Sequence[Class]) -> int:
     for one in classes:
         types |= _TYPES_OF_CLASSES.get(one.name, ANY)
     return (types or ANY) & ~VOID
-
-
-def _query_text(node: nodes.Expression, parameters: list[str]) -> str:
-    """A text that depends neither on the layout nor on the names of the parameters."""
-    match node:
-        case nodes.Call():
-            return f"({' '.join(_query_text(item, parameters) for item in node.items)})"
-        case nodes.Constant():
-            return quote(node.value)
-        case nodes.Variable() if node.name in parameters:
-            return f"?{parameters.index(node.name) + 1}"
-    return node.span.text
 
 
 def _query(
