@@ -12,7 +12,7 @@ from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.objects.slot_access import invisibility
 from clipsc_runtime.scanner import read_word
-from clipsc_runtime.values import ANY, INSTANCE_ADDRESS, MULTIFIELD, VOID
+from clipsc_runtime.values import ANY, INSTANCE_ADDRESS, MULTIFIELD, SINGLE, VOID
 
 from ..syntax import nodes
 from ..syntax.source import Span, error
@@ -110,7 +110,8 @@ def _check_values(slot: ClassSlot, values: tree.Body, span: Span, catalog: Catal
     rules = SlotRules.of(slot.slot, slot.owner.name, catalog)
     if not slot.slot.multifield:
         types = [declared_types(value) for value in values]
-        several = MULTIFIELD in types and not classic  # 6.30 waits to see how long it is
+        # Without a `type`, and in 6.30 always, CLIPS waits to see how long a multifield is.
+        several = MULTIFIELD in types and not classic and rules.constraint.types != SINGLE
         if not values or several or sum(not one & MULTIFIELD for one in types) > 1:
             raise error("CSTRNCHK1", f"{rules.subject} takes exactly one value", span)
     rules.check(values, slot.slot.multifield, span)
