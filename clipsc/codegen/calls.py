@@ -65,6 +65,7 @@ def _constant(emitter: Emitter, node: tree.Constant) -> Code:
 def _local(emitter: Emitter, node: tree.Local) -> Code:
     var = node.var
     types = emitter.inference.of_variable(var)
+    emitter.risks += var in emitter.maybe_unbound
     return Code(emitter.name(var, var.name), types, stable=not var.assigned)
 
 

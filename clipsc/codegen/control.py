@@ -30,7 +30,7 @@ def _bind(emitter: Emitter, node: tree.Bind) -> Code:
     target = node.target
     if isinstance(target, tree.GlobalVariable):
         variable = emitter.unit.construct(target.variable)
-        emitter.risks += not node.values
+        emitter.risks += 1  # A watched global prints, which must come after any output so far.
         code = Code(f"{variable}.initial()")
         if node.values:
             function = outermost(node.values[0]) if len(node.values) == 1 else '"create$"'
@@ -190,10 +190,12 @@ def _foreach(emitter: Emitter, node: tree.Foreach, sink: Sink) -> None:
 
 @statement(tree.Return)
 def _return(emitter: Emitter, node: tree.Return, sink: Sink) -> None:
+    # Out of a `try`, CLIPS returns what the `try` gives.
+    instead = Code("True") if emitter.in_rule else emitter.try_result
     if node.value is not None:
-        emitter.deliver(node.value, None if emitter.in_rule else emitter.returner)
-    if emitter.in_rule or node.value is None:
-        emitter.line("return True" if emitter.in_rule else "return None")
+        emitter.deliver(node.value, None if instead else emitter.returner)
+    if instead or node.value is None:
+        emitter.returner(instead or VOID_CODE)
 
 
 @statement(tree.Break)
@@ -205,12 +207,15 @@ def _break(emitter: Emitter, node: tree.Break, sink: Sink) -> None:
 def _try(emitter: Emitter, node: tree.Try, sink: Sink) -> None:
     failed = emitter.names.new("failed")
     emitter.line(f"{failed} = False")
+    result, outer = Code(failed, is_bool=True, stable=True), emitter.try_result
+    emitter.try_result = outer or result
     with emitter.suite("try"):
         emitter.body(node.body, None)
     emitter.add_suite("except Exception as error", [f"{failed} = caught(env, error)"])
     if node.handler:
         emitter.add_suite(f"if {failed}", _written(emitter, node.handler, None))
-    emitter.give(Code(failed, is_bool=True, stable=True), sink)
+    emitter.try_result = outer
+    emitter.give(result, sink)
 
 
 @statement(tree.Enclosed)

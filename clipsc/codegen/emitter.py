@@ -17,6 +17,7 @@ from clipsc_runtime.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_o
 
 from ..semantics import tree
 from ..semantics.types import Inference
+from ..semantics.unbound import maybe_unbound
 from .literals import Names, tuple_text
 from .unit import Unit, marker
 
@@ -102,6 +103,8 @@ class Emitter:
         self.risks = 0
         self.names = Names(unit.names)
         self.inference = Inference(body)
+        self.maybe_unbound = maybe_unbound(body)
+        self.try_result: Code | None = None  # of the outermost `try` around this point
         self.named: dict[object, str] = {}
         self.restored = {
             getattr(node.target, "var", None)
@@ -161,6 +164,10 @@ class Emitter:
         self.line(f"{name} = {code.text}")
         return Code(name, code.types, is_bool=code.is_bool, stable=True)
 
+    def shortened(self, code: Code) -> Code:
+        """Evaluate now, if the expression is too long to become part of another."""
+        return self.hold(code) if len(code.text) > _LONGEST else code
+
     def assigner(self, name: str) -> Callable[[Code], None]:
         return lambda code: self.line(f"{name} = {code.as_value().text}")
 
@@ -186,8 +193,7 @@ class Emitter:
     def code(self, node: tree.Node) -> Code:
         """The node as an expression, which may be a Python bool."""
         if type(node) in _EXPRESSIONS:
-            code = _EXPRESSIONS[type(node)](self, node)
-            return self.hold(code) if len(code.text) > _LONGEST else code
+            return self.shortened(_EXPRESSIONS[type(node)](self, node))
         name = self.names.new("value")
         self.deliver(node, self.assigner(name))
         return Code(name, stable=True)

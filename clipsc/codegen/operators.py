@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
+from math import isfinite
 from typing import Final
 
 from clipsc_runtime.values import FLOAT, INTEGER, NUMBER
@@ -24,7 +25,7 @@ _OF_ANY_VALUES: Final = ("eq", "neq")
 
 def _plain(node: tree.Node, code: Code) -> Code:
     """A float constant needs no wrapping where it is only an operand."""
-    if isinstance(node, tree.Constant) and code.text.startswith("float_"):
+    if isinstance(node, tree.Constant) and code.text.startswith("float_") and isfinite(node.value):
         return Code(repr(+node.value), FLOAT, Binding.SIGN, stable=True)
     return code
 
@@ -54,6 +55,7 @@ def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
         whole &= bool(earlier.types & INTEGER)
         if position and whole and code.types & FLOAT:  # integers wrap before they meet a float
             text = f"number({text})"
+        text = emitter.shortened(Code(text)).text
         text += f" {name} {code.inside(Binding(binding + 1))}"
     return Code(f"number({text})", result_types(node.builtin, [code.types for code in operands]))
 
