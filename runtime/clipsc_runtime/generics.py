@@ -19,7 +19,7 @@ from .objects.classes import Class, system_class
 from .objects.instances import Instance
 from .profiling import CONSTRUCTS
 from .restrictions import Restriction, Signature
-from .tracing import evaluation_depth, nests
+from .tracing import evaluation_depth, nests, traced_name
 from .values import (
     DUMMY_INSTANCE,
     TYPE_NAMES,
@@ -91,9 +91,7 @@ class Method(Construct):
 
     def _traced(self, tag: str, suffix: str, run: Callable[..., Value], *arguments: Value) -> Value:
         env = self.generic.env
-        callers = [call["method"] for call in _running_calls() if "method" in call][1:]
-        module = callers[0].module if callers else env.catalog.current
-        name = self.name if self.module is module else self.full_name
+        name = traced_name(env, self)
         depth = evaluation_depth(env)
         call = f"{name}{suffix}  ED:{depth} ({' '.join(map(show, arguments))})\n"
         env.write(f"{tag} >> {call}")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from types import CodeType, FrameType
+from types import CodeType, FrameType, FunctionType
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from .catalog import Construct
 from .constructs import Function, Global, Rule, Template
 from .errors import Aftermath
-from .faults import running_frames, traceback_frames
+from .faults import is_generated, running_frames, traceback_frames
 from .pending_calls import pending_calls
 from .profiling import CONSTRUCTS
 from .values import Value, show
@@ -97,6 +97,26 @@ def _functions(env: Engine, frames: Iterable[tuple[FrameType, int]]) -> list[Fun
     return [by_code[id(frame.f_code)] for frame, _ in frames if id(frame.f_code) in by_code]
 
 
+def traced_name(env: Engine, called: Construct) -> str:
+    """The name of a construct, with its module unless the calling code runs there.
+
+    A deffunction, method or handler makes its module the current one only if it could tell.
+    """
+    existing = env.catalog.existing
+    procedures = [
+        *existing(Function.kind),
+        *(method for generic in existing("defgeneric") for method in generic.methods),
+        *(handler for cls in existing("defclass") for handler in cls.handlers.values()),
+    ]
+    callers = (frame.f_code for frame, _ in running_frames() if is_generated(frame))
+    caller = next((code for code in callers if not code.co_name.startswith("_part_")), None)
+    written = (one for one in procedures if isinstance(getattr(one, "body", None), FunctionType))
+    module = next(
+        (one.module for one in written if one.body.__code__ is caller), env.catalog.current
+    )
+    return called.name if called.module is module else called.full_name
+
+
 def trace_function(env: Engine, function: Function) -> None:
     """Route a deffunction's calls through a trace or the profiler, or straight to its body."""
     profiler, body = env.runner.profiler, function.body
@@ -104,10 +124,8 @@ def trace_function(env: Engine, function: Function) -> None:
         body = partial(profiler.measure, function, body)
 
     def traced(*arguments: Value) -> Value:
-        callers = _functions(env, running_frames())
         depth = 1 + evaluation_depth(env)
-        module = callers[0].module if callers else env.catalog.current
-        name = function.name if function.module is module else function.full_name
+        name = traced_name(env, function)
         call = f"{name} ED:{depth} ({' '.join(map(show, arguments))})\n"
         env.write(f"DFN >> {call}")
         try:
