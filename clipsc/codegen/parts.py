@@ -8,6 +8,7 @@ from typing import Any, Final, TypeVar
 
 from clipsc_runtime.constraints import UNCONSTRAINED
 from clipsc_runtime.constructs import DERIVED
+from clipsc_runtime.declarations import Builtin, builtins_of
 from clipsc_runtime.errors import UNSET
 from clipsc_runtime.values import SINGLE, TYPE_NAMES
 
@@ -24,8 +25,8 @@ _Maker = TypeVar("_Maker", bound=Callable[[Unit, Any], Parts])
 MAKERS: Final[dict[type, Callable[[Unit, Any], Parts]]] = {}
 
 _SAME_IN_ANY_MODULE: Final = frozenset({
-    "printout", "print", "println", "format", "read", "readline", "retract", "random", "gensym",
-    "gensym*", "halt", "/", "explode$", "insert$", "fact-index", "fact-existp", "fact-relation",
+    "printout", "print", "println", "format", "read", "readline", "random", "gensym", "gensym*",
+    "halt", "/", "explode$", "insert$", "fact-index", "fact-existp", "fact-relation",
     "fact-slot-value", "sqrt", "**", "exp", "log",
 })  # fmt: skip
 
@@ -61,12 +62,22 @@ def parts_of(kind: type[definitions.Definition]) -> Callable[[_Maker], _Maker]:
     return register
 
 
-def _depends_on_module(body: tree.Body) -> bool:
+def _minds_module(builtin: Builtin | None) -> bool:
+    return builtin is not None and builtin.needs_engine and builtin.name not in _SAME_IN_ANY_MODULE
+
+
+def _depends_on_module(unit: Unit, body: tree.Body) -> bool:
+    builtins = builtins_of(unit.dialect)
     for part in tree.walk(*body):
         match part:
-            case tree.BuiltinCall(builtin=builtin) if builtin.needs_engine:
-                if builtin.name not in _SAME_IN_ANY_MODULE:
-                    return True
+            case tree.BuiltinCall(builtin=builtin) if _minds_module(builtin):
+                return True
+            case tree.FunctionCall(function=called) if _minds_module(builtins.get(called.name)):
+                return True  # a generic function, which may pass the call on to the built-in
+            case tree.Assert() | tree.Change():  # matching runs tests, and may move the focus
+                return True
+            case tree.Bind(target=tree.GlobalVariable(), values=()):  # it runs the first value
+                return True
             case tree.Member() if not all(
                 isinstance(one, tree.KnownTemplate) for one in part.sources
             ):
@@ -92,8 +103,8 @@ def procedure(
         rest = emitter.name(wildcard, wildcard.name)
         parameters.append(f"*{rest}")
         emitter.start_with(wildcard, f"flatten({rest})")
-    if _depends_on_module(body):
-        # It runs in its own module, which only some built-ins can tell.
+    if _depends_on_module(unit, body):
+        # It runs in its own module, which only some code can tell.
         caller, home = emitter.names.new("caller"), unit.linked("home", module)
         emitter.line(f"{caller}, env.catalog.current = env.catalog.current, {home}")
         with emitter.suite("try"):
