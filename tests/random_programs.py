@@ -266,8 +266,7 @@ def history(seed, dialect="6.4"):
     program = generator.program()
     watches = generator.random.sample(WATCHES, generator.random.choice([0, 0, 1, 4]))
     settings = [f"(watch {item})" for item in watches] + [generator.control()]
-    found = [*program, "(seed 3)", *settings, "(reset)", *[generator.step() for _ in range(25)]]
-    return found if dialect == "6.4" else [one.replace("-0.0", "0.5") for one in found]
+    return [*program, "(seed 3)", *settings, "(reset)", *[generator.step() for _ in range(25)]]
 
 
 def _built_whole(constructs, dialect):

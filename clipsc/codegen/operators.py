@@ -40,6 +40,14 @@ def _signed(code: Code) -> Code:
     return Code(f"+{code.inside(Binding.ATOM)}", code.types & NUMBER or NUMBER, Binding.SIGN)
 
 
+def _is_literal(code: Code) -> bool:
+    return code.text[-1:].isdigit() and code.binding == Binding.SIGN and code.stable
+
+
+def _may_be_minus_zero(code: Code) -> bool:
+    return code.text == "-0.0" if _is_literal(code) else bool(code.types & FLOAT)
+
+
 @intrinsic("+", "-", "*", "/")
 def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
     if node.builtin.needs_engine:  # 6.3's `/` depends on a setting
@@ -51,6 +59,8 @@ def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
     emitter.risks += name == "/"
     binding = Binding.SUM if name in "+-" else Binding.PRODUCT
     text, whole = operands[0].inside(Binding(binding + 1)), name != "/"
+    if name == "+" and all(map(_may_be_minus_zero, operands)):
+        text = f"0 + {text}"  # CLIPS starts from 0, so no sum is -0.0
     for position, (earlier, code) in enumerate(pairwise(operands)):
         whole &= bool(earlier.types & INTEGER)
         if position and whole and code.types & FLOAT:  # integers wrap before they meet a float
@@ -71,8 +81,7 @@ def _as_doubles(left: Code, right: Code) -> tuple[Code, Code]:
 
 def _unwrapped(code: Code) -> Code:
     """A plus also unwraps a WholeFloat, which would differ from the integer of its value."""
-    literal = code.text[-1:].isdigit() and code.binding == Binding.SIGN
-    return code if code.types == INTEGER or literal else _signed(code)
+    return code if code.types == INTEGER or _is_literal(code) else _signed(code)
 
 
 def _compared(name: str, left: Code, right: Code) -> Code:

@@ -37,7 +37,7 @@ def _overflow(function: str, result: int) -> ClipsError:
 @builtin("+", "number number number*", "number", total=True)
 def add(first: float, *rest: float) -> Value:
     """The sum of the numbers."""
-    return _fold(operator.add, first, rest)
+    return _fold(operator.add, 0 + first, rest)  # CLIPS starts from 0, so no sum is -0.0
 
 
 @builtin("-", "number number number*", "number", total=True)
