@@ -95,3 +95,12 @@ def test_the_command_prints_the_text(clipsc):
     done = clipsc("shell", stdin="(defrule r (a) =>)\n(why-not r)\n(why-not s)\n")
     assert "Rule r is not activated.\n  condition 1 fails at <input>:1: (a)\n" in done.stdout
     assert "PRNTUTIL1" in done.stderr
+
+
+def test_a_not_that_a_reset_left_shut():
+    env = clipsc.Environment()
+    env.build("(defglobal ?*open* = 0)")
+    env.build("(defrule r (not (a)) (test (= ?*open* 1)) =>)")
+    env.reset()
+    env.eval("(bind ?*open* 1)")
+    assert "a reset that finishes, and at which any `test` after it holds" in str(env.why_not("r"))

@@ -137,7 +137,7 @@ class Examiner:
     def _blocked(self, before: Branch, condition: Condition, match: Match) -> list[str]:
         blocker = getattr(match.blocker, "item", None)
         if blocker is None:
-            return ["it waits for the reset to finish"]
+            return ["it waits for a reset that finishes, and at which any `test` after it holds"]
         if not condition.group:
             return [f"blocked by {_describe(blocker)}"]
         items = filter(None, blocker.items()[len(before) :])
