@@ -98,7 +98,7 @@ def test_the_command_prints_the_text(clipsc):
 
 
 def test_a_not_that_a_reset_left_shut():
-    env = clipsc.Environment()
+    env = package.Environment()
     env.build("(defglobal ?*open* = 0)")
     env.build("(defrule r (not (a)) (test (= ?*open* 1)) =>)")
     env.reset()

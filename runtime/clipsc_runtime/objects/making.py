@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from types import TracebackType
 from typing import TYPE_CHECKING
 
-from ..errors import UNSET, ClipsError, Halted
+from ..errors import UNSET, Aftermath, ClipsError
 from ..library.generators import unused_gensym
 from ..values import InstanceName, Multifield, Value, describe, flatten
 from .classes import Class
@@ -54,7 +54,7 @@ def _replace(store: Store, old: Instance, cls: Class, sends: bool) -> None:
     except Exception as error:
         store.env.fail(error)
         if not old.alive:
-            raise Halted() from None
+            raise Aftermath("FALSE") from None
     if old.name in store.named:
         raise ClipsError("INSMNGR5", f"the old instance {old.label} could not be deleted")
 
