@@ -55,6 +55,7 @@ class Method(Construct):
         self.index = index
         self.signature = signature
         self.rank = 0  # its position in `methods`
+        self.seniority = 0  # when its restrictions were first defined, which settles ties of rank
         self.system = False  # the built-in function that is overloaded
         self.needs: tuple[Construct, ...] = ()  # its generic function counts as their user
 
@@ -249,6 +250,8 @@ class Generic(Construct):
         position, same = self.place(signature)
         method = Method(self, same.index if same else index or self.next_index, signature)
         method.needs = tuple(needs)
+        youngest = max((one.seniority for one in self.methods), default=0)
+        method.seniority = same.seniority if same else youngest + 1
         old = self.method(method.index)
         method.watched = old is not None and old.watched
         self.next_index = max(self.next_index, method.index + 1)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any, Final, NamedTuple
 
 from .catalog import Catalog, Construct, Module
 from .constructs import Function, Global, Template
 from .dialects import Dialect
 from .errors import ClipsError
-from .generics import Generic
+from .generics import Generic, Method
 from .kinds import KINDS, forward_declaration, procedures
 from .objects.classes import Class
+from .scanner import scan
 
 FORMAT: Final = "clipsc constructs"
 VERSION: Final = 1
@@ -36,6 +37,21 @@ def _places(module: Module) -> list[Step]:
     variables = list(module.tables[Global.kind].values())
     in_order = variables == sorted(variables, key=lambda variable: variable.serial)
     return [] if in_order else list(map(_placeholder, variables))
+
+
+def _senior(method: Method) -> list[Method]:
+    """The methods that were defined before this one first was, in that order."""
+    methods = sorted(method.generic.methods, key=lambda one: one.seniority)
+    return methods[: methods.index(method)]
+
+
+def _with_index(method: Method, source: str) -> str:
+    """A method's source, with its index if the removal of another has left a gap before that."""
+    _, _, name, following = islice(scan(source), 4)
+    implied = 1 + max((one.index for one in _senior(method)), default=0)
+    if method.index == implied or type(following.value) is int:
+        return source
+    return f"{source[: name.end]} {method.index}{source[name.end :]}"
 
 
 def steps(catalog: Catalog) -> list[Step]:
@@ -83,9 +99,13 @@ def steps(catalog: Catalog) -> list[Step]:
                 found.append(_placeholder(needed))
             declared.add(needed)
         declared.add(item)
+        for senior in _senior(item) if isinstance(item, Method) else ():
+            if senior.origin is not None and senior not in begun:
+                add(senior)
         if item.origin is not None:
             source, sequence_operator, conservative = item.origin
-            found.append(Step(source(), "", sequence_operator, conservative))
+            text = _with_index(item, source()) if isinstance(item, Method) else source()
+            found.append(Step(text, "", sequence_operator, conservative))
         elif isinstance(item, Template) and item.implied:
             found.append(Step(relation=item.full_name))
         elif isinstance(item, Generic):  # one that its first method brought with it

@@ -121,3 +121,15 @@ def test_a_state_is_saved_after_a_copy_by_messages(tmp_path):
     env.reset()
     env.load_state(tmp_path / "state")
     assert env.eval("(send [b] get-x)") == 1
+
+
+def test_methods_keep_their_indices_and_their_order():
+    env = clipsc.Environment()
+    env.build("(defmethod g ((?a FLOAT)) gone)")
+    env.build("(defmethod g ((?a (> ?a 0))) old)")
+    env.build("(defmethod g ((?a (> ?a 1))) second)")
+    env.build("(defmethod g ((?a (> ?a 0))) first)")
+    env.eval("(undefmethod g 1)")
+    for one in (env, copy.deepcopy(env)):
+        assert one.eval("(get-defmethod-list g)") == ("g", 2, "g", 3)
+        assert (one.eval("(g 5)"), one.eval("(call-specific-method g 3 5)")) == ("first", "second")
