@@ -33,6 +33,7 @@ class FactPatternPlanner(PatternPlanner):
         fields, multifields = slot.fields, slot.run_count
         singles = len(fields) - multifields
         last = self.last_node(slot)
+        checks_end = not self.cuts  # After an earlier slot was cut, CLIPS lets fields be left over.
         position, leave = Position(START), singles
         for at, field in enumerate(fields):
             leave -= not field.multifield
@@ -42,7 +43,7 @@ class FactPatternPlanner(PatternPlanner):
                 guards = (Reaches(field.span, whole, Position(START, singles), not multifields),)
             if not field.multifield:
                 location, following = replace(whole, start=position), position + 1
-                if at == last and position.anchor > START:
+                if at == last and position.anchor > START and checks_end:
                     guards += (Reaches(field.span, whole, following + leave, True),)
             else:
                 following = Position(END, -leave)
