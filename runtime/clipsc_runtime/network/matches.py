@@ -259,5 +259,12 @@ def _unblock(entry: Entry) -> None:
         match.blocker = None
         if node.exists:
             cut(match)
-        elif not doomed(match) and (node.check is None or node.check(match)):
+        elif doomed(match) or (node.sees_instances and _holds_deleted(match)):
+            continue
+        elif node.check is None or node.check(match):
             node.out(match, None)
+
+
+def _holds_deleted(match: Match) -> bool:
+    """Whether it holds an instance whose deletion waits to be matched."""
+    return not all(item is None or item.alive for item in match.items())
