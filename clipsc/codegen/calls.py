@@ -99,15 +99,17 @@ def checked(emitter: Emitter, code: Code, types: int, words: str, name: str, pos
     return Code(check, code.types & types or types)
 
 
-def builtin_arguments(emitter: Emitter, builtin: Builtin, arguments: tree.Body) -> list[Code]:
-    def one(position: int) -> Code:
-        code = emitter.value(arguments[position])
-        types, words = builtin.accepts(position), builtin.words(position)
-        if words == "router":
-            return code
-        return checked(emitter, code, types, words, builtin.name, position + 1)
+def _argument(emitter: Emitter, builtin: Builtin, position: int, node: tree.Node) -> Code:
+    code = emitter.value(node)
+    types, words = builtin.accepts(position), builtin.words(position)
+    if words == "router":
+        return code
+    return checked(emitter, code, types, words, builtin.name, position + 1)
 
-    return emitter.in_order([partial(one, position) for position in range(len(arguments))])
+
+def builtin_arguments(emitter: Emitter, builtin: Builtin, arguments: tree.Body) -> list[Code]:
+    makers = [partial(_argument, emitter, builtin, *pair) for pair in enumerate(arguments)]
+    return emitter.in_order(makers)
 
 
 def call_text(builtin: Builtin, arguments: list[Code]) -> str:
@@ -155,6 +157,20 @@ def _builtin_call(emitter: Emitter, node: tree.BuiltinCall) -> Code:
 @intrinsic("create$")
 def _create(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     return emitter.multifield(node.arguments)
+
+
+@intrinsic("sub-string")
+def _sub_string(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    """CLIPS does not evaluate the text if the end is before its first character."""
+    builtin = node.builtin
+    start, end = map(emitter.hold, builtin_arguments(emitter, builtin, node.arguments[:2]))
+    with emitter.aside() as lines:
+        text = _argument(emitter, builtin, 2, node.arguments[2])
+    name = emitter.names.new("part")
+    call = f"{name} = {call_text(builtin, [start, end, text])}"
+    emitter.add_suite(f"if {end.text} > 0", [*lines, call])
+    emitter.add_suite("else", [f'{name} = b""'])
+    return Code(name, builtin.result_types, stable=True)
 
 
 @expression(tree.FunctionCall)
