@@ -132,7 +132,8 @@ def message_handler_TRUCK_take_primary(link):
         return slot_load.write(
             self,
             number(
-                (
+                0
+                + (
                     self.slots["load"]
                     if self.alive and self.cls in slot_load.classes
                     else slot_load.read(self)
