@@ -66,7 +66,7 @@ def test_cases_get_functions_in_other_processes(load):
         (unsent,) = clipsc.map_cases(till, [""], pool, functions={"price-of": lambda n: n})
     assert (good.facts, good.error) == (["(item 3)", "(price -3)"], None)
     assert "PYCODEFUN1" in bad.error and "TypeError" in bad.error
-    assert "CASE4" in unsent.error and "pickle" in unsent.error
+    assert "CASE4" in unsent.error and "local object" in unsent.error
 
 
 def test_cases_keep_the_code_page_of_a_module_that_is_compiled_again(load, tmp_path):
