@@ -219,7 +219,7 @@ def withdraw(newest: Any) -> None:
     entry = newest
     while entry is not None:
         while (match := entry.child) is not None:
-            # `remove`, and `_drop` for an activation, written out: 4% of the `orders` benchmark.
+            # `remove`, and `_drop` for an activation, written out: 3% of `orders`' instructions.
             older, newer = match.older, match.newer
             if newer is None:
                 match.parent.child = older
