@@ -1,0 +1,94 @@
+"""What a release stored opens, whole, in every later one.
+
+The files `*-1.*` were written by the release of version 1 of each format, from `depot.clp` after a
+reset, one further fact and one firing. Never write them again: add files for a new version.
+"""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+import clipsc
+
+FOLDER = Path(__file__).parent
+FACTS = [
+    "(order (id 1) (state shipped) (weights 2 3.5))",
+    "(order (id 2) (state new) (weights 20))",
+    '(note sym "text" 1 2.0 2.5 [van] -0.0)',
+]
+
+
+def unpickled(name):
+    return pickle.loads((FOLDER / f"{name}-1.pickle").read_bytes())
+
+
+@pytest.fixture
+def depot(monkeypatch):
+    monkeypatch.chdir(FOLDER)
+    env = clipsc.Environment()
+    env.define_function(hex, "carrier")
+    env.load("depot.clp")
+    return env
+
+
+def test_a_pickled_environment_goes_on(capsys):
+    env = unpickled("environment")
+    assert (type(env), env.owner) == (clipsc.Environment, "depot")
+    assert [str(fact) for fact in env.facts()] == FACTS
+    assert env.find_instance("van")["load"] == 5.5
+    assert env.run() == 1
+    assert capsys.readouterr() == ("#02 waits for 0x2\n", "")
+
+
+def test_pickled_values_keep_their_classes():
+    values = unpickled("values")
+    assert (type(values["symbol"]), values["symbol"]) == (clipsc.Symbol, "red")
+    assert (type(values["name"]), values["name"]) == (clipsc.InstanceName, "van")
+    assert (type(values["error"]), values["error"].code) == (clipsc.CLIPSError, "PRNTUTIL7")
+    assert [repr(one) for one in values["enums"]] == [
+        repr(clipsc.Strategy.MEA),
+        repr(clipsc.SaveMode.VISIBLE_SAVE),
+        repr(clipsc.SalienceEvaluation.EVERY_CYCLE),
+        repr(clipsc.ClassDefaultMode.CONSERVATION_MODE),
+        repr(clipsc.TemplateSlotDefaultType.DYNAMIC_DEFAULT),
+        repr(clipsc.Verbosity.TERSE),
+    ]
+
+
+def test_pickled_results_of_cases_keep_their_fields():
+    done, failed = unpickled("results")
+    assert (done.case, done.fired, done.error) == (0, 1, None)
+    assert done.facts == [*FACTS[:2], "(excused 2)"]
+    assert done.output == "#01 brings the load to 5.5\n"
+    assert (failed.case, failed.fired) == (1, 0)
+    assert "error[CSTRNCHK1]" in failed.error
+
+
+def test_pickled_explanations_read_as_new_ones(depot):
+    depot.reset()
+    depot.assert_string("(excused 2)")
+    stored = unpickled("answers")
+    assert str(stored["why_not"]) == str(depot.why_not("left"))
+    [answer], [fresh] = stored["answers"], depot.prove("(excused ?id)")
+    assert (answer.bindings, str(answer.proof)) == ({"id": 2}, str(fresh.proof))
+
+
+def test_an_image_of_constructs_runs(capsys):
+    env = clipsc.Environment()
+    env.load(FOLDER / "constructs-1.image", binary=True)
+    env.define_function(hex, "carrier")
+    env.reset()
+    assert env.run() == 2
+    assert capsys.readouterr() == ("#01 brings the load to 5.5\n#02 waits for 0x2\n", "")
+
+
+@pytest.mark.parametrize("load", ["(bload-facts facts-1.image)", "(load-facts facts-1.fct)"])
+def test_a_file_of_facts_loads(depot, load):
+    assert depot.eval(load) == 3
+    assert [str(fact) for fact in depot.facts()] == FACTS
+
+
+def test_an_image_of_instances_loads(depot):
+    assert depot.eval("(bload-instances instances-1.image)") == 1
+    assert depot.find_instance("van")["load"] == 5.5
