@@ -7,6 +7,7 @@ from collections import defaultdict
 
 from clipsc_runtime import library
 from clipsc_runtime.declarations import BUILTINS, Builtin
+from clipsc_runtime.families import load_all
 
 _INTRODUCTION = """\
 # Functions
@@ -30,7 +31,7 @@ def _row(builtin: Builtin) -> str:
 
 
 def reference() -> str:
-    library.load_all()
+    load_all()
     families: defaultdict[str, dict[Builtin, None]] = defaultdict(dict)
     for declarations in BUILTINS.values():
         for builtin in declarations.values():

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import keyword
-import sys
 from collections.abc import Callable, Sequence
 from functools import cache
 from types import ModuleType
-from typing import TYPE_CHECKING, Final, TypeVar
+from typing import TYPE_CHECKING, Any, Final, TypeVar
 
-from . import library, values
+from . import families, values
 from .dialects import DIALECTS, Dialect
 from .errors import UNSET, ClipsError
 from .values import Value, describe, describe_types, truth, type_of
@@ -92,6 +91,7 @@ class Builtin:
 
     def __init__(
         self,
+        family: str,
         name: str,
         function: Callable[..., Value],
         takes: str,
@@ -116,7 +116,7 @@ class Builtin:
         self.dialects = dialects
         self.yields = yields
         self.callable = callable
-        self.family: str = sys._getframe(2).f_globals["__name__"].partition(".library.")[2]
+        self.family = family
         self.on_error = _placeholder(returns) if on_error is UNSET else on_error
         self.result_types = types_of_words(returns)
         self._words = [word.rstrip("?*") for word in words]
@@ -158,30 +158,37 @@ BUILTINS: Final[dict[str, dict[str, Builtin]]] = {name: {} for name in DIALECTS}
 NAMESPACES: Final = {name: ModuleType("clips") for name in DIALECTS}
 
 
-def builtin(
-    name: str, takes: str = "", returns: str = "void", **options: Value
-) -> Callable[[Implementation], Implementation]:
-    """Declare the decorated function as a built-in; `Builtin` explains the arguments.
+class Family:
+    """Declares the functions of one module of `library/`, which calls it `builtin`."""
 
-    The first line of its docstring is its entry in the function reference.
-    """
+    def __init__(self, name: str) -> None:
+        assert name in families.FAMILIES, f"list `{name}` in FAMILIES"
+        self.name = name
 
-    def declare(function: Implementation) -> Implementation:
-        declaration = Builtin(name, function, takes, returns, **options)
-        for dialect in declaration.dialects:
-            earlier = BUILTINS[dialect].get(name)
-            if earlier is not None and len(earlier.dialects) < len(declaration.dialects):
-                continue  # A dialect's own version wins, whichever is declared first.
-            BUILTINS[dialect][name] = declaration
-            setattr(NAMESPACES[dialect], declaration.identifier, function)
-        return function
+    def __call__(
+        self, name: str, takes: str = "", returns: str = "void", **options: Any
+    ) -> Callable[[Implementation], Implementation]:
+        """Declare the decorated function as a built-in; `Builtin` explains the arguments.
 
-    return declare
+        The first line of its docstring is its entry in the function reference.
+        """
+
+        def declare(function: Implementation) -> Implementation:
+            declaration = Builtin(self.name, name, function, takes, returns, **options)
+            for dialect in declaration.dialects:
+                earlier = BUILTINS[dialect].get(name)
+                if earlier is not None and len(earlier.dialects) < len(declaration.dialects):
+                    continue  # A dialect's own version wins, whichever is declared first.
+                BUILTINS[dialect][name] = declaration
+                setattr(NAMESPACES[dialect], declaration.identifier, function)
+            return function
+
+        return declare
 
 
 def builtins_of(dialect: Dialect) -> dict[str, Builtin]:
     """All the functions of a dialect, by name."""
-    library.load_all()
+    families.load_all()
     return BUILTINS[dialect.name]
 
 

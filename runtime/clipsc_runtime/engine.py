@@ -19,7 +19,7 @@ from .focus import FocusStack
 from .network.linking import Network
 from .routers import Routers
 from .runner import Runner
-from .values import Value, WholeFloat, show
+from .values import Value, WholeFloat, show, wrap
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -185,13 +185,21 @@ class Engine:
         # Where there is an `initial-object`, it exists even if nothing has asked for it yet.
         return self.cool.store.count() if self.cool else int(self.catalog.dialect.initial_fact)
 
-    def symbol_in_use(self, name: str) -> bool:
-        """Whether a fact, global, construct or instance's name has this `gensym` symbol."""
+    def gensym(self) -> str:
+        """The next symbol of the series gen1, gen2 and so on."""
+        count = self.gensym_counter
+        self.gensym_counter = wrap(count + 1)
+        return f"gen{count}"
+
+    def unused_gensym(self) -> str:
+        """The next that no fact, global, construct or instance's name has."""
         if self.symbols is None:
             from .symbols_in_use import SymbolsInUse
 
             self.symbols = SymbolsInUse(self)
-        return name in self.symbols
+        while (name := self.gensym()) in self.symbols:
+            pass
+        return name
 
     def reset(self) -> None:
         """Back to the initial facts and values, with the focus on MAIN."""

@@ -9,12 +9,12 @@ from functools import partial
 from types import ModuleType
 from typing import Any, Final, NamedTuple, NoReturn
 
-from . import library
 from .catalog import Origin
 from .declarations import NAMESPACES
 from .dialects import DIALECTS
 from .engine import Engine, compiler
 from .errors import Place
+from .families import load
 from .faults import marked_name
 from .linker import Linker
 from .tracing import warn_of_halt
@@ -108,7 +108,7 @@ class Program:
     def functions(self, *families: str) -> ModuleType:
         """The built-in functions by their identifiers, with at least those of some families."""
         if self.interface == INTERFACE:
-            library.load(families)
+            load(families)
         return NAMESPACES[self.dialect.name]
 
     def add_source(self, name: str, text: str, loaded: bool = False) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
+from .argument_letters import restrictions_of
 from .catalog import Catalog
 from .declarations import Builtin
-from .library.reflection import restrictions_of
 from .objects.classes import system_class
 from .restrictions import Restriction, Signature
 from .values import Value, WholeFloat, flatten, truth

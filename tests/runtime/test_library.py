@@ -1,12 +1,13 @@
 """The library as a whole: its list of functions, and its reference."""
 
+from importlib import import_module
 from pathlib import Path
 
 from engines import Real
 
-from clipsc_runtime import library
 from clipsc_runtime.declarations import builtins_of
 from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.families import FAMILIES
 
 ROOT = Path(__file__).parents[2]
 
@@ -24,11 +25,9 @@ def test_what_clipsc_adds_yields_to_a_program():
     assert all(builtin.yields for builtin in added)
 
 
-def test_every_family_is_listed():
-    folder = Path(library.__file__).parent
-    declaring = [path for path in folder.rglob("*.py") if "builtin(" in path.read_text()]
-    families = {".".join(path.relative_to(folder).with_suffix("").parts) for path in declaring}
-    assert families <= set(library.FAMILIES)
+def test_each_family_is_declared_by_the_module_of_its_name():
+    for family in FAMILIES:
+        assert import_module(f"clipsc_runtime.library.{family}").builtin.name == family
 
 
 def test_the_reference_is_up_to_date(python):

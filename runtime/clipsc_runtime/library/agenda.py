@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from ..agenda import SALIENCE_MODES, describe_activation
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import Halted
 from ..strategies import STRATEGIES
 from ..values import Multifield
@@ -14,6 +14,8 @@ from .listings import chosen_modules, list_by_module
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("agenda")
 
 
 def _one_of(env: Engine, choices: Collection[str], word: str, function: str) -> bool:

@@ -6,10 +6,12 @@ import math
 import operator
 from collections.abc import Callable, Iterable
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..dialects import CLASSIC, MODERN
 from ..errors import ClipsError
 from ..values import MIN_INTEGER, Value, WholeFloat, describe, number, real, truncate
+
+builtin = Family("arithmetic")
 
 
 def holds(relation: Callable[[float, float], bool], left: float, right: float) -> bool:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..commands import PROMPT, BatchFile, BatchInput, Command
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..interrupts import halts_between_lines
 from ..values import Value, text_of
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("batch_files")
 
 
 def _opened(env: Engine, name: Value) -> BatchFile | None:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..constructs import Function
-from ..declarations import Builtin, builtin, wrong_count
+from ..declarations import Builtin, Family, wrong_count
 from ..errors import UNSET, ClipsError, Halted
 from ..evaluation import apply
 from ..values import Multifield, Value, WholeFloat, flatten, text_of
@@ -15,6 +15,8 @@ from ..values import Multifield, Value, WholeFloat, flatten, text_of
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..generics import Generic
+
+builtin = Family("calling")
 
 
 def _defined(env: Engine, name: str) -> Function | Generic | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from .. import values
 from ..catalog import Catalog
 from ..constructs import Slot
-from ..declarations import builtin
+from ..declarations import Family
 from .class_inspection import named_class
 from .slots import facets, sources
 from .templates import slot_cardinality, slot_range
@@ -16,6 +16,8 @@ from .templates import slot_cardinality, slot_range
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.classes import Class
+
+builtin = Family("class_description")
 
 _WIDTH: Final = 80
 _LONGEST_NAME: Final = 16

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import Multifield
 
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.classes import Class
+
+builtin = Family("class_inspection")
 
 
 def _find(env: Engine, name: str) -> Class | None:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from ..constructs import Rule
-from ..declarations import BUILTINS, builtin
+from ..declarations import BUILTINS, Family
 from ..dialects import CLASSIC, MODERN
 from ..errors import ClipsError
 from ..facts import Fact
@@ -30,6 +30,8 @@ from . import (  # noqa: F401  (the functions that are varied here are declared 
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("classic")
 
 classic: Final = partial(builtin, dialects=[CLASSIC.name])
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..engine import compiler
 from ..errors import Halted
 from ..values import Value, text_of
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("compiling")
 
 
 @builtin("eval", "lexeme", "any")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .. import images
 from ..catalog import Catalog, Construct, Module
 from ..constructs import Function, Template
-from ..declarations import builtin
+from ..declarations import Family
 from ..engine import compiler
 from ..errors import ClipsError
 from ..generics import Generic
@@ -19,6 +19,8 @@ from ..whole_files import read_file, write_file
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("construct_files")
 
 
 def _exporters_first(catalog: Catalog) -> Iterator[Module]:

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 
 from .. import kinds
 from ..constructs import Function, Global
-from ..declarations import builtin
+from ..declarations import Family
 from ..values import Multifield, Value, show, string
 from .listings import chosen_modules, list_by_module, named, total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("constructs")
 
 
 def _pretty_print(env: Engine, function: str, router: Value, text: Callable[[], str]) -> Value:

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from ..commands import BatchInput
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import Value
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("environments")
 
 _DEFAULT: Final = "default"
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..values import Value
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("error_value")
 
 
 @builtin("get-error", "", "any")

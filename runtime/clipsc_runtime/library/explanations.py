@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..engine import Engine, compiler
 from .rules import named_rule
+
+builtin = Family("explanations")
 
 
 @builtin("why-not", "symbol", yields=True)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..api.conversion import to_clips, to_python
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..faults import calls_host, described
 from ..values import Value, string
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("externs")
 
 
 @builtin("python-function", "symbol any*", "any", yields=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..constructs import Template
-from ..declarations import builtin
+from ..declarations import Family
 from ..decoding import decode
 from ..errors import Aftermath, ClipsError, Halted, Place, format_message
 from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_image, write_image
@@ -19,6 +19,8 @@ from .facts import visible_facts
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("fact_files")
 
 
 def place_of(file: str, text: str, offset: int) -> Place:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..catalog import Module
 from ..constructs import DERIVED, STATIC, Template
-from ..declarations import argument, builtin
+from ..declarations import Family, argument
 from ..engine import compiler
 from ..errors import ClipsError, Halted
 from ..fact_text import FactReader, NotData
@@ -18,6 +18,8 @@ from .printing import logical_name, writable
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("facts")
 
 
 def visible_facts(env: Engine, modules: Iterable[Module]) -> list[Fact]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import argument, builtin
+from ..declarations import Family, argument
 from ..errors import ClipsError
 from ..routers import unknown_router
 from ..streams import END, File, give_back_byte, take_byte
@@ -17,6 +17,8 @@ from .printing import logical_name
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("files")
 
 _MODES: Final = frozenset(
     access + variant for access in "rwa" for variant in ("", "+", "b", "+b", "b+")

@@ -7,13 +7,15 @@ import re
 from functools import lru_cache
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..declarations import argument, builtin
+from ..declarations import Family, argument
 from ..errors import ClipsError
 from ..values import Value, string, text_of, truncate
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("formatting")
 
 _PIECE: Final = re.compile(r"[^%]+|%[nrtv%]|%([-+ #0]*)([0-9]*)(?:\.([0-9]*))?(.?)", re.DOTALL)
 _ESCAPES: Final = {"%n": "\n", "%r": "\r", "%t": "\t", "%v": "\v", "%%": "%"}

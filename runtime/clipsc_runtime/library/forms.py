@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import Value, real
+
+builtin = Family("forms")
 
 _FORMS: Final = {
     "if": "Run one list of actions or the other: `(if test then ... else ...)`.",

@@ -5,11 +5,13 @@ from __future__ import annotations
 import time
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..values import real, wrap
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("generators")
 
 
 @builtin("random", "integer? integer?", "integer")
@@ -36,17 +38,13 @@ def seed(env: Engine, start: int) -> None:
 @builtin("gensym", "", "symbol")
 def gensym(env: Engine) -> str:
     """The next symbol of the series gen1, gen2 and so on."""
-    count = env.gensym_counter
-    env.gensym_counter = wrap(count + 1)
-    return f"gen{count}"
+    return env.gensym()
 
 
 @builtin("gensym*", "", "symbol")
 def unused_gensym(env: Engine) -> str:
     """The next symbol of the `gensym` series that is not in use."""
-    while env.symbol_in_use(name := gensym(env)):
-        pass
-    return name
+    return env.unused_gensym()
 
 
 @builtin("setgen", "integer", "integer")

@@ -6,7 +6,7 @@ from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError, Halted
 from ..evaluation import given
 from ..values import Multifield, Value, string, truth
@@ -16,6 +16,8 @@ from .printing import logical_name, writable
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..generics import Generic, Method
+
+builtin = Family("generics")
 
 
 @cache

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..engine import Engine, compiler
 from ..values import text_of
+
+builtin = Family("goals")
 
 
 def _consultation(env: Engine) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from .agenda import run
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ..engine import Engine
     from ..facts import Fact
     from ..history.timeline import History
+
+builtin = Family("history")
 
 
 def _history(env: Engine, function: str) -> History:

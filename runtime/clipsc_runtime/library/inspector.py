@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import sys
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..engine import Engine, compiler
+
+builtin = Family("inspector")
 
 
 @builtin("inspect", "integer?", yields=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..decoding import decode
 from ..errors import ClipsError, Halted
 from ..fact_text import NotData
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.classes import Class
     from ..objects.instances import Instance
+
+builtin = Family("instance_files")
 
 
 @halts_between_lines

@@ -8,7 +8,7 @@ from itertools import islice, takewhile
 from typing import TYPE_CHECKING, Final
 
 from ..catalog import Catalog, Module
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..queries import FIRST_BATCH, combinations, sources_of
 from ..values import Value
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.classes import Class
     from ..objects.instances import Instance
+
+builtin = Family("instance_queries")
 
 QUERIES: Final = {
     "any-instancep": "Whether any set of instances satisfies a query.",

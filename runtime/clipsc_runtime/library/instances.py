@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from ..catalog import Module
-from ..declarations import builtin
+from ..declarations import Family
 from ..dialects import CLASSIC
 from ..errors import ClipsError
 from ..values import (
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.classes import Class, ClassSlot
     from ..objects.instances import Instance
+
+builtin = Family("instances")
 
 _DELAYING_FORMS: Final = {
     "make-instance": "Make an instance: `(make-instance name of CLASS (slot value)...)`.",

@@ -6,12 +6,14 @@ import gc
 import sys
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import argument, builtin
+from ..declarations import Family, argument
 from ..values import ExternalAddress, Value, describe
 from .system import operating_system
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("internals")
 
 _FEATURES: Final = """\
 Defrule construct is ON

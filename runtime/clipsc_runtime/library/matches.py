@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..dialects import CLASSIC
 from ..network.joins import Node
 from ..network.matches import chain
@@ -15,6 +15,8 @@ from .rules import named_rule
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("matches")
 
 _VERBOSITIES: Final = ("verbose", "succinct", "terse")
 

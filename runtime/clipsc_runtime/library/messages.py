@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import UNSET, ClipsError
 from ..values import Multifield, Value, flatten, string
 from .listings import total
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from ..objects.classes import Class, ClassSlot
     from ..objects.handlers import Handler
     from ..objects.instances import Instance
+
+builtin = Family("messages")
 
 
 @builtin("send", "any symbol any*", "any")

@@ -5,13 +5,15 @@ from __future__ import annotations
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import Multifield, Value, flatten, quote, string, text_of
 from .reading import data_tokens, token_value
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("multifields")
 
 
 def _out_of_range(function: str, fields: Multifield, first: int, last: int) -> str:

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from .forms import Enclosure
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("object_patterns")
 
 
 @builtin("object-pattern-match-delay", "any*", "any", callable=False)

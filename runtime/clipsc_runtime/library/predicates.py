@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import (
     EXTERNAL_ADDRESS,
@@ -23,6 +23,8 @@ from .arithmetic import holds
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("predicates")
 
 
 def _never(relation: Callable[[float, float], bool], numbers: tuple[float, ...]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..dialects import CLASSIC
 from ..errors import ClipsError
 from ..routers import unknown_router
@@ -12,6 +12,8 @@ from ..values import INSTANCE_NAME, LEXEME, NUMBER, Value, describe, show, text_
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("printing")
 
 _CONTROL_SYMBOLS: Final = {
     "crlf": "\n",

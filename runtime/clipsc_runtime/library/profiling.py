@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 from ..catalog import Construct
 from ..constructs import Function, Rule
-from ..declarations import builtin
+from ..declarations import Family
 from ..generics import Generic, Method
 from ..kinds import members
 from ..objects.classes import Class
@@ -17,6 +17,8 @@ from ..values import real, show
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("profiling")
 
 _SECTIONS: Final[dict[str, type[Construct]]] = {
     "Deffunctions": Function,

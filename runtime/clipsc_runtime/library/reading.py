@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..routers import STANDARD_INPUTS
 from ..scanner import CONSTANT, UNCLOSED_STRING, UNPRINTABLE, Token, overflows, read_word, scan
@@ -17,6 +17,8 @@ from .printing import logical_name
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("reading")
 
 _LINE_ENDS: Final = "\r\n"
 _BLANKS: Final = " \t\r\n\f"

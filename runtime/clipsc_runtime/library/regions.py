@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..topics import HelpFile
 from ..values import Value, string, text_of
@@ -13,6 +13,8 @@ from .printing import writable
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("regions")
 
 
 @builtin("fetch", "lexeme", "integer|boolean")

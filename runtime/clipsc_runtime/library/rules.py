@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from ..constructs import Rule
-from ..declarations import builtin
+from ..declarations import Family
 from ..facts import Fact
 from ..values import DUMMY_FACT, DUMMY_INSTANCE, Value, text_of
 from .listings import chosen_modules
@@ -13,6 +13,8 @@ from .listings import chosen_modules
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.instances import Instance
+
+builtin = Family("rules")
 
 _ITEM: Final = "instance|name|fact|integer|symbol"
 

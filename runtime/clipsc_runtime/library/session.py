@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError, Exit
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("session")
 
 
 @builtin("reset")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from ..constructs import DYNAMIC, REQUIRED
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import Multifield, Value
 from . import templates
@@ -15,6 +15,8 @@ from .class_inspection import inherits, named_class
 if TYPE_CHECKING:
     from ..engine import Engine
     from ..objects.classes import Class, ClassSlot
+
+builtin = Family("slots")
 
 _ACCESS: Final = {"read-write": "RW", "read-only": "R", "initialize-only": "INT"}
 

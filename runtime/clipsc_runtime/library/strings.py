@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..scanner import UNPRINTABLE
 from ..values import Value, string, text_of
 from .reading import data_tokens, token_value
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("strings")
 
 
 def _bytes_of(value: Value) -> bytes:

@@ -8,11 +8,13 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..values import Multifield, Value, text_of, truth
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("system")
 
 _DAYS: Final = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SYSTEMS: Final = {"linux": "LINUX", "darwin": "DARWIN", "win32": "WINDOWS"}

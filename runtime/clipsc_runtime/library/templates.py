@@ -6,13 +6,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from ..constructs import DYNAMIC, REQUIRED, Slot, Template
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import TYPE_NAMES, Multifield, Value
 from .listings import named
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("templates")
 
 _IMPLIED: Final = Slot("implied", multifield=True)
 _TYPE_ORDER: Final = (

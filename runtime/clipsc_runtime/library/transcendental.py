@@ -10,12 +10,14 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import describe, real
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("transcendental")
 
 _INVALID: Final = -math.nan  # the NaN of an invalid operation has its sign bit set
 _NEARLY_ZERO: Final = 1e-15

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .. import tracing
-from ..declarations import builtin
+from ..declarations import Family
 from ..errors import ClipsError
 from ..values import Value, describe
 
 if TYPE_CHECKING:
     from ..engine import Engine
+
+builtin = Family("watching")
 
 
 def _check_item(function: str, item: str, *others: str) -> None:

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Final
 
-from ..constructs import Rule
 from .joins import Node
 from .matches import Entry, Match, remove, withdraw
 
 if TYPE_CHECKING:
+    from ..constructs import Rule
     from ..engine import Engine
     from ..facts import Fact
 

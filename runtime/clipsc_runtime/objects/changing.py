@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from ..declarations import argument
 from ..dialects import CLASSIC
 from ..errors import UNSET, ClipsError, Halted
-from ..library.generators import unused_gensym
 from ..values import ExternalAddress, InstanceName, Multifield, Value, describe
 from .classes import ClassSlot
 from .instances import Instance
@@ -36,7 +35,7 @@ def request(
     arguments: Multifield = (ExternalAddress(overrides),)
     if "duplicate" in message:
         if name is UNSET:
-            name = unused_gensym(store.env)
+            name = store.env.unused_gensym()
         name = argument(name, "symbol|name", function, 2)
         classic = store.env.catalog.dialect is CLASSIC  # 6.30 never passes the name as a symbol
         arguments = (InstanceName(name) if classic else name, *arguments)

@@ -119,10 +119,6 @@ class Class(Construct):
         self.instances: dict[Instance, None] = {}  # the direct ones, oldest first
         self.alpha: Any = None  # what object patterns keep for the class
 
-    def is_a(self, other: Class) -> bool:
-        """Whether this is the other class, or inherits from it."""
-        return other in self.lineage
-
     def descendants(self) -> Iterator[Class]:
         """This class and its subclasses, depth first, each once."""
         seen: set[Class] = set()

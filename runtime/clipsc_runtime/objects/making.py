@@ -7,7 +7,6 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from ..errors import UNSET, Aftermath, ClipsError
-from ..library.generators import unused_gensym
 from ..values import InstanceName, Multifield, Value, describe, flatten
 from .classes import Class
 from .instances import Instance
@@ -23,7 +22,7 @@ def override_value(values: Multifield) -> Value:
 
 
 def generated_name(store: Store) -> InstanceName:
-    return InstanceName(unused_gensym(store.env))
+    return InstanceName(store.env.unused_gensym())
 
 
 def _named_class(env: Engine, name: Value) -> Class:

@@ -108,13 +108,8 @@ class Messages:
         called = any(label.startswith(_PROCEDURES) for label in inside)
         return None if called else self.active[0].handler
 
-    def current_instance(self) -> Instance | None:
-        """The `?self` of the current handler, if there is one and that is an instance."""
-        receiver = self.active[1] if self.active and self.current_handler() else None
-        return receiver if type(receiver) is Instance else None
-
     def own_instance(self, function: str) -> Instance:
-        """The same, for a function that cannot do without a live one."""
+        """The `?self` of the current handler, for a function that cannot do without a live one."""
         if self.active is None or self.current_handler() is None:
             raise ClipsError("MSGFUN4", f"`{function}` can be called only by a message-handler")
         receiver = self.active[1]
