@@ -8,15 +8,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from clipsc_runtime import faults
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import ClipsError, Exit, Halted, format_message
-from clipsc_runtime.host import Host
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.io.host import Host
+from clipsc_runtime.io.routers import STANDARD_NAMES, Router
+from clipsc_runtime.language.errors import ClipsError, Exit, Halted, format_message
+from clipsc_runtime.language.values import string, text_of
 from clipsc_runtime.library.fact_files import load_facts, saved_form
-from clipsc_runtime.process import headroom
 from clipsc_runtime.program import Program
-from clipsc_runtime.routers import STANDARD_NAMES, Router
-from clipsc_runtime.values import string, text_of
+from clipsc_runtime.stack import tracebacks
+from clipsc_runtime.stack.headroom import headroom
 
 from .driver import instantiate
 
@@ -183,7 +183,7 @@ class _CaseRun:
 
     def _note_exit(self, leaving: Exit) -> None:
         """A plain `(exit)` among the commands that follow the run is how a batch file ends."""
-        calls = faults.calls(leaving)
+        calls = tracebacks.calls(leaving)
         if self._has_run and not leaving.status and not any(call.construct for call in calls):
             return
         call = "(exit)" if leaving.status is None else f"(exit {leaving.status})"

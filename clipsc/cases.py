@@ -15,9 +15,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Final, NamedTuple
 
-from clipsc_runtime.host import Host
+from clipsc_runtime.io.host import Host
+from clipsc_runtime.language.values import string
 from clipsc_runtime.program import Program
-from clipsc_runtime.values import string
 
 from .case_run import CaseResult as CaseResult
 from .case_run import Functions, Shipment, failure, run_case, unpack

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Final
 
 from clipsc_runtime import script
-from clipsc_runtime.dialects import DIALECTS, MODERN
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import Exit
-from clipsc_runtime.externs import is_function_name
+from clipsc_runtime.constructs.externs import is_function_name
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.dialects import DIALECTS, MODERN
+from clipsc_runtime.language.errors import Exit
 
 from . import map_command
 from .codegen.module import formatted

@@ -7,18 +7,18 @@ from dataclasses import replace
 from itertools import islice
 from typing import Final
 
-from clipsc_runtime import scanner
-from clipsc_runtime.catalog import Catalog, Construct
-from clipsc_runtime.constructs import Function, Global, Rule
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import ClipsError
-from clipsc_runtime.generics import Generic, Method
-from clipsc_runtime.interrupts import halts_between_lines
-from clipsc_runtime.kinds import KINDS, is_executing
+from clipsc_runtime.constructs.catalog import Catalog, Construct
+from clipsc_runtime.constructs.definitions import Function, Global, Rule
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.generics.dispatch import Generic, Method
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.errors import ClipsError
+from clipsc_runtime.language.scanner import Token
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.objects.handlers import ROLES, Handler
+from clipsc_runtime.operations.construct_kinds import KINDS, is_executing
 from clipsc_runtime.program import Unit
-from clipsc_runtime.scanner import Token
+from clipsc_runtime.stack.interrupts import halts_between_lines
 
 from .codegen.definitions import definition_text
 from .codegen.literals import Names

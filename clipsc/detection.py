@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Final
 
-from clipsc_runtime.declarations import BUILTINS
-from clipsc_runtime.dialects import CLASSIC, DIALECTS, MODERN
-from clipsc_runtime.host import forbidden
-from clipsc_runtime.values import text_of
+from clipsc_runtime.io.host import forbidden
+from clipsc_runtime.language.declarations import BUILTINS
+from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN
+from clipsc_runtime.language.values import text_of
 
 from .driver import Compilation, extern_declarations
 from .semantics import definitions, tree

@@ -9,13 +9,13 @@ from functools import lru_cache, partial
 from types import CodeType
 from typing import Any, Final
 
-from clipsc_runtime.constructs import Function
-from clipsc_runtime.declarations import builtins_of
-from clipsc_runtime.dialects import Dialect
-from clipsc_runtime.engine import new_catalog
-from clipsc_runtime.externs import extern_source
+from clipsc_runtime.constructs.definitions import Function
+from clipsc_runtime.constructs.externs import extern_source
+from clipsc_runtime.engine.engine import new_catalog
+from clipsc_runtime.language.declarations import builtins_of
+from clipsc_runtime.language.dialects import Dialect
+from clipsc_runtime.language.values import text_of
 from clipsc_runtime.program import Program
-from clipsc_runtime.values import text_of
 
 from .codegen.definitions import definition_text
 from .codegen.literals import Names

@@ -17,8 +17,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import NamedTuple
 
-from clipsc_runtime.atomic import replace_file
-from clipsc_runtime.externs import is_function_name
+from clipsc_runtime.constructs.externs import is_function_name
+from clipsc_runtime.io.atomic import replace_file
 
 from .syntax.files import read_source
 from .syntax.source import CompileError
@@ -89,7 +89,7 @@ class _Loader(Loader):
 
 
 def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
-    from clipsc_runtime.process import headroom
+    from clipsc_runtime.stack.headroom import headroom
 
     from .detection import compile_program
     from .driver import EXTERNS, module_text

@@ -7,15 +7,15 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.constructs import Template, imply
-from clipsc_runtime.dialects import DIALECTS, MODERN
-from clipsc_runtime.engine import Engine, new_catalog
-from clipsc_runtime.errors import ClipsError, Halted
-from clipsc_runtime.images import Step
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Template, imply
+from clipsc_runtime.engine.engine import Engine, new_catalog
+from clipsc_runtime.formats.construct_image import Step
+from clipsc_runtime.language.dialects import DIALECTS, MODERN
+from clipsc_runtime.language.errors import ClipsError, Halted
+from clipsc_runtime.language.scanner import scan
+from clipsc_runtime.language.values import Value, show, string, truth
 from clipsc_runtime.program import Program
-from clipsc_runtime.scanner import scan
-from clipsc_runtime.values import Value, show, string, truth
 
 from .codegen.module import formatted
 from .defining import Definer, compile_unit, excerpt, objection, report, warn_of_overflows

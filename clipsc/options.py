@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from clipsc_runtime.dialects import DIALECTS
+from clipsc_runtime.language.dialects import DIALECTS
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

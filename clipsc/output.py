@@ -8,7 +8,7 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from clipsc_runtime.atomic import replace_file
+from clipsc_runtime.io.atomic import replace_file
 
 from .codegen.literals import comment_text
 from .codegen.module import GENERATED_MARK

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from clipsc_runtime.commands import Command, lines_of
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.operations.command_input import Command, lines_of
 
 STEPS_KEPT: Final = 100  # for (undo)
 

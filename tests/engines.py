@@ -14,9 +14,9 @@ from clips._clips import ffi
 from clipsc import live
 from clipsc.syntax.forms import split
 from clipsc.syntax.source import Source
-from clipsc_runtime.dialects import DIALECTS
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.process import headroom
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.dialects import DIALECTS
+from clipsc_runtime.stack.headroom import headroom
 
 # clipspy has no way to run a command as the prompt does, but the library inside it has.
 _LIBRARY = ctypes.CDLL(str(next(Path(clips.__file__).parent.glob("_clips*.so"))))

@@ -3,7 +3,7 @@
 import copy
 
 from clipsc.syntax.forms import CONSTRUCT_KEYWORDS
-from clipsc_runtime.scanner import scan
+from clipsc_runtime.language.scanner import scan
 
 _WORDS = """
 ( ) () & | ~ ? $? ?x $?x ?*g* $?*g* ?** ?self ?self:x ?x:y : = => <- :: A:: ::a "" "

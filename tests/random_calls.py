@@ -6,9 +6,9 @@ from functools import cache
 from engines import Ours
 from transcripts import first_disagreement, transcript
 
-from clipsc_runtime import values
-from clipsc_runtime.declarations import builtins_of
-from clipsc_runtime.dialects import DIALECTS
+from clipsc_runtime.language import values
+from clipsc_runtime.language.declarations import builtins_of
+from clipsc_runtime.language.dialects import DIALECTS
 
 FAMILIES = {"arithmetic", "multifields", "predicates", "strings", "transcendental"}
 CLASSIC = {"/", "length", "length$", "member", "nth", "explode$", "str-index", "string-to-field"}

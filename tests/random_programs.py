@@ -14,8 +14,8 @@ from transcripts import first_disagreement, transcript
 
 from clipsc.driver import Compilation, instantiate, module_text
 from clipsc.syntax.source import Source
-from clipsc_runtime.dialects import DIALECTS
-from clipsc_runtime.process import headroom
+from clipsc_runtime.language.dialects import DIALECTS
+from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.state.copying import pack, unpack
 
 STATE = (

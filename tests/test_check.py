@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from clipsc.cli import main
-from clipsc_runtime.errors import Place, format_message
+from clipsc_runtime.language.errors import Place, format_message
 
 SAMPLES = sorted((Path(__file__).parent.parent / "samples").glob("*.clp"))
 COUNTER = "(deftemplate c (slot n) (slot m) (multislot all))"

@@ -7,7 +7,7 @@ import pytest
 from clipsc.detection import compile_program
 from clipsc.syntax.code_pages import guess
 from clipsc.syntax.source import CompileError
-from clipsc_runtime.decoding import decode
+from clipsc_runtime.io.decoding import decode
 
 PROGRAM = '; greets\n(defrule r\n  =>\n  (println "WORD\n" (str-length "WORD\n")))\n'
 SHOW = "(defrule show (word ?w) => (println ?w))\n"

@@ -7,7 +7,7 @@ from engines import Ours, Real, commands
 
 from clipsc.driver import Compilation, module_text
 from clipsc.syntax.source import Source
-from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.language.dialects import MODERN
 
 # `SEEN` lists the variables or the globals under test, in each kind of code that is generated.
 WORK = """

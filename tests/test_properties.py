@@ -21,7 +21,7 @@ from clipsc.syntax.forms import split
 from clipsc.syntax.parser import parse
 from clipsc.syntax.pretty import Printer
 from clipsc.syntax.source import CompileError, Source
-from clipsc_runtime.dialects import DIALECTS, MODERN
+from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.state.envelope import seal
 
 ROOT = Path(__file__).parent.parent

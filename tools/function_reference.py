@@ -6,8 +6,8 @@ import sys
 from collections import defaultdict
 
 from clipsc_runtime import library
-from clipsc_runtime.declarations import BUILTINS, Builtin
-from clipsc_runtime.families import load_all
+from clipsc_runtime.language.declarations import BUILTINS, Builtin
+from clipsc_runtime.language.families import load_all
 
 _INTRODUCTION = """\
 # Functions

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from clipsc_runtime.declarations import Builtin
-from clipsc_runtime.values import INTEGER, MULTIFIELD, VOID
+from clipsc_runtime.language.declarations import Builtin
+from clipsc_runtime.language.values import INTEGER, MULTIFIELD, VOID
 
 from ..network.laziness import may_draw
 from ..semantics import tree

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from clipsc_runtime.constructs import Slot
+from clipsc_runtime.constructs.definitions import Slot
 from clipsc_runtime.objects.classes import ClassSlot
 
 from ..semantics import tree

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Final
 
-from clipsc_runtime.values import INTEGER, MULTIFIELD, VOID
+from clipsc_runtime.language.values import INTEGER, MULTIFIELD, VOID
 
 from ..semantics import tree
 from .calls import builtin_arguments, call_text, checked, outermost, surviving

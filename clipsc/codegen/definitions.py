@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from clipsc_runtime.dialects import Dialect
+from clipsc_runtime.language.dialects import Dialect
 
 from ..network import laziness, plan
 from ..network.planner import plan_rule

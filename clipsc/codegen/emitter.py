@@ -12,8 +12,8 @@ from enum import IntEnum
 from functools import partial
 from typing import Any, Final, NamedTuple, TypeAlias
 
-from clipsc_runtime.pending_calls import AFTER_ARGUMENTS, BEFORE_ARGUMENTS
-from clipsc_runtime.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_of
+from clipsc_runtime.language.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_of
+from clipsc_runtime.stack.pending_calls import AFTER_ARGUMENTS, BEFORE_ARGUMENTS
 
 from ..semantics import tree
 from ..semantics.types import Inference

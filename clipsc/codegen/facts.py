@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from clipsc_runtime.constructs import DERIVED, DYNAMIC, Slot, Template
-from clipsc_runtime.dialects import CLASSIC
-from clipsc_runtime.values import ANY, FACT_ADDRESS, SINGLE, SYMBOL, VOID
+from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, Slot, Template
+from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.values import ANY, FACT_ADDRESS, SINGLE, SYMBOL, VOID
 
 from ..semantics import tree
 from ..semantics.facts import known_template

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from clipsc_runtime.declarations import builtins_of
+from clipsc_runtime.language.declarations import builtins_of
 
 from ..semantics import tree
 from ..semantics.generics import GenericDefinition, MethodDefinition

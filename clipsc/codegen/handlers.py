@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from clipsc_runtime.language.values import MULTIFIELD, SINGLE, SYMBOL, VOID
 from clipsc_runtime.objects.classes import Class
-from clipsc_runtime.values import MULTIFIELD, SINGLE, SYMBOL, VOID
 
 from ..semantics import tree
 from ..semantics.handlers import HandlerDefinition, SelfSlot, SelfSlotBind

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Final
 
+from clipsc_runtime.language.values import ANY
 from clipsc_runtime.objects.classes import Class
-from clipsc_runtime.values import ANY
 
 from ..semantics import tree
 from ..semantics.instances import ChangeInstance, Initialize, InstancesDefinition, Override

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from clipsc_runtime import interface
-from clipsc_runtime.values import InstanceName, Value, WholeFloat, text_of
+from clipsc_runtime.language.values import InstanceName, Value, WholeFloat, text_of
 
 # What generated code calls its own things.
 _RESERVED: Final = frozenset(

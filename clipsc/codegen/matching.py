@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from clipsc_runtime.dialects import CLASSIC
+from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.network.joins import NEGATED, POSITIVE, TEST
 
 from ..network import plan

@@ -9,8 +9,8 @@ from contextlib import suppress
 from typing import Any, Final
 
 from clipsc_runtime import interface
-from clipsc_runtime.declarations import builtins_of
-from clipsc_runtime.dialects import Dialect
+from clipsc_runtime.language.declarations import builtins_of
+from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.program import INTERFACE
 
 from ..syntax.source import Source

@@ -12,7 +12,7 @@ from itertools import pairwise
 from math import isfinite
 from typing import Final
 
-from clipsc_runtime.values import FLOAT, INTEGER, NUMBER
+from clipsc_runtime.language.values import FLOAT, INTEGER, NUMBER
 
 from ..semantics import tree
 from ..semantics.types import result_types

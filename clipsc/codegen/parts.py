@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Final, TypeVar
 
-from clipsc_runtime.constraints import UNCONSTRAINED
-from clipsc_runtime.constructs import DERIVED
-from clipsc_runtime.declarations import Builtin, builtins_of
-from clipsc_runtime.errors import UNSET
-from clipsc_runtime.values import SINGLE, TYPE_NAMES
+from clipsc_runtime.constructs.definitions import DERIVED
+from clipsc_runtime.language.constraints import UNCONSTRAINED
+from clipsc_runtime.language.declarations import Builtin, builtins_of
+from clipsc_runtime.language.errors import UNSET
+from clipsc_runtime.language.values import SINGLE, TYPE_NAMES
 
 from ..semantics import definitions, tree
 from ..semantics.instances import ChangeInstance, Initialize

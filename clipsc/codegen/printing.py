@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from clipsc_runtime.language.values import INTEGER
 from clipsc_runtime.library.printing import printed, printed_in_classic
-from clipsc_runtime.values import INTEGER
 
 from ..semantics import tree
 from .calls import intrinsic

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
-from clipsc_runtime.dialects import CLASSIC
-from clipsc_runtime.values import MULTIFIELD, SYMBOL
+from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.values import MULTIFIELD, SYMBOL
 
 from ..semantics import tree
 from .control import last_value

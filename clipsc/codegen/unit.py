@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from clipsc_runtime.catalog import Construct
-from clipsc_runtime.dialects import Dialect
-from clipsc_runtime.faults import marked_name
-from clipsc_runtime.values import Value
+from clipsc_runtime.constructs.catalog import Construct
+from clipsc_runtime.language.dialects import Dialect
+from clipsc_runtime.language.values import Value
+from clipsc_runtime.stack.tracebacks import marked_name
 
 from ..semantics.header import Header
 from ..syntax.source import Span

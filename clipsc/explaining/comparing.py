@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 from typing import Any, Final, NamedTuple
 
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.values import Value, show, truth
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.values import Value, show, truth
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term

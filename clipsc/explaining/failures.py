@@ -9,11 +9,11 @@ from heapq import nsmallest
 from itertools import islice
 from typing import Any, Final, NamedTuple
 
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.facts import Fact
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.engine.working_memory import Fact
+from clipsc_runtime.language.values import show
 from clipsc_runtime.network.joins import NEGATED, Node
 from clipsc_runtime.network.matches import Match
-from clipsc_runtime.values import show
 
 from ..codegen.matching import from_match
 from ..network.planner import plan_rule

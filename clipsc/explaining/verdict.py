@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
-from clipsc_runtime.constructs import Rule
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.constructs.definitions import Rule
+from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.network.matches import Match
 
 from ..semantics.branches import Branch

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from clipsc_runtime.constructs import Rule
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import ClipsError
+from clipsc_runtime.constructs.definitions import Rule
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.errors import ClipsError
+from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.network.joins import POSITIVE
-from clipsc_runtime.scanner import scan
 
 from ..semantics import tree
 from ..semantics.branches import Condition

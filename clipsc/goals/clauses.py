@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
-from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.constructs import DYNAMIC, Rule, Template
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import DYNAMIC, Rule, Template
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.values import MULTIFIELD, Multifield
 from clipsc_runtime.network.joins import NEGATED
-from clipsc_runtime.values import MULTIFIELD, Multifield
 
 from ..semantics import tree
 from ..semantics.branches import Branch, object_patterns_of, patterns_of

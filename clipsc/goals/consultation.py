@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import ClipsError
-from clipsc_runtime.values import Value, show
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.errors import ClipsError
+from clipsc_runtime.language.values import Value, show
 
 from .proofs import Proof, steps
 from .search import Search, read_goal

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final
 
-from clipsc_runtime.catalog import Catalog, Construct
-from clipsc_runtime.constructs import Function
+from clipsc_runtime.constructs.catalog import Catalog, Construct
+from clipsc_runtime.constructs.definitions import Function
 
 from ..semantics import tree
 from ..semantics.constructs import check

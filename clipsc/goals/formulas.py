@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.values import ANY, VOID, Value
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.values import ANY, VOID, Value
 
 from ..codegen.parts import Parts, parts_of, procedure
 from ..codegen.unit import Unit

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import TypeAlias
 
-from clipsc_runtime.values import Multifield, Value
+from clipsc_runtime.language.values import Multifield, Value
 
 from ..semantics import tree
 from ..semantics.patterns import Field, Pattern, SlotPattern, Term

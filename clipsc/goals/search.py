@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import Halted
-from clipsc_runtime.scanner import Token, scan
-from clipsc_runtime.values import Value
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.errors import Halted
+from clipsc_runtime.language.scanner import Token, scan
+from clipsc_runtime.language.values import Value
 
 from ..defining import report
 from ..semantics.branches import Branch, patterns_of

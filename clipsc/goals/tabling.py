@@ -11,10 +11,10 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
-from clipsc_runtime.constructs import Template
-from clipsc_runtime.facts import Fact
+from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.engine.working_memory import Fact
+from clipsc_runtime.language.values import Multifield
 from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE
-from clipsc_runtime.values import Multifield
 
 from ..semantics.branches import Branch, Condition
 from ..semantics.goals import one_line

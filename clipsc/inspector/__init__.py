@@ -8,9 +8,9 @@ from collections.abc import Callable
 from importlib.util import find_spec
 
 from clipsc_runtime.api.errors import refusal
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.environment import Environment, engine_of
-from clipsc_runtime.errors import ClipsError
+from clipsc_runtime.language.errors import ClipsError
 
 from .console import Console
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import count
 from typing import Final
 
-from clipsc_runtime.routers import Router
+from clipsc_runtime.io.routers import Router
 
 _KEPT: Final = 5000  # pieces of output
 _KINDS: Final = {"stdout": "output", "stdwrn": "warning", "stderr": "error"}

@@ -10,12 +10,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Final
 
-from clipsc_runtime.commands import PROMPT, BatchInput, Command
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.environment import wrap_engine
-from clipsc_runtime.errors import Exit
-from clipsc_runtime.interrupts import Abandoned, interruptible
-from clipsc_runtime.process import headroom
+from clipsc_runtime.language.errors import Exit
+from clipsc_runtime.operations.command_input import PROMPT, BatchInput, Command
+from clipsc_runtime.stack.headroom import headroom
+from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
 from ..prompt import STEPS_KEPT, commands_in, report_failure
 from .console import Console

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any, Final, TypeVar
 
-from clipsc_runtime.catalog import Construct
-from clipsc_runtime.constructs import Rule, Template
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.constructs.catalog import Construct
+from clipsc_runtime.constructs.definitions import Rule, Template
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.engine.working_memory import Fact
 from clipsc_runtime.environment import Environment, engine_of
-from clipsc_runtime.facts import Fact
 
 Data = dict[str, Any]
 _Item = TypeVar("_Item")

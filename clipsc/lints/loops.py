@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Final
 
-from clipsc_runtime.constructs import Template
-from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.language.dialects import MODERN
 from clipsc_runtime.network.joins import POSITIVE
 
 from ..driver import Compilation

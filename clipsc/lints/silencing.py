@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
-from clipsc_runtime.scanner import scan
+from clipsc_runtime.language.scanner import scan
 
 from ..syntax.source import Diagnostic, Source
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from clipsc_runtime.values import text_of
+from clipsc_runtime.language.values import text_of
 
 from ..driver import Compilation
 from ..semantics import tree

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.language.dialects import MODERN
 
 from ..detection import waits_for_initial_fact
 from ..driver import Compilation

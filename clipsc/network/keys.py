@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from clipsc_runtime.catalog import Construct
-from clipsc_runtime.declarations import Builtin
-from clipsc_runtime.values import quote
+from clipsc_runtime.constructs.catalog import Construct
+from clipsc_runtime.language.declarations import Builtin
+from clipsc_runtime.language.values import quote
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final
 
-from clipsc_runtime.constructs import DYNAMIC
+from clipsc_runtime.constructs.definitions import DYNAMIC
 from clipsc_runtime.network.joins import POSITIVE
 
 from ..semantics import tree

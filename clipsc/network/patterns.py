@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from clipsc_runtime.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
+from clipsc_runtime.language.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
 
 from ..semantics import tree
 from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern, Term

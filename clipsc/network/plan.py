@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
-from clipsc_runtime.constructs import Template
+from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.language.values import Value
 from clipsc_runtime.objects.classes import Class
-from clipsc_runtime.values import Value
 
 from ..semantics import tree
 from ..syntax.source import Span

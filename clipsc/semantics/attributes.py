@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final
 
-from clipsc_runtime import values
-from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.constructs import DERIVED, REQUIRED, Slot
-from clipsc_runtime.values import Value, describe_types, type_of
+from clipsc_runtime.constructs.definitions import DERIVED, REQUIRED, Slot
+from clipsc_runtime.language import values
+from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.values import Value, describe_types, type_of
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
-from clipsc_runtime.catalog import Catalog
+from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.objects.classes import Class, ClassSlot, settled_role
 from clipsc_runtime.objects.precedence import PrecedenceLoop, precedence_above
 from clipsc_runtime.objects.schema import enter_class

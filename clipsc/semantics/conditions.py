@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from clipsc_runtime import scanner
-from clipsc_runtime.constraints import UNCONSTRAINED
-from clipsc_runtime.constructs import Template
-from clipsc_runtime.dialects import CLASSIC
-from clipsc_runtime.fact_text import RESERVED_RELATIONS
+from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.constraints import UNCONSTRAINED
+from clipsc_runtime.language.dialects import CLASSIC
 
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error, syntax_error

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.constructs import Deffacts, Function, Global, Template
-from clipsc_runtime.fact_text import RESERVED_RELATIONS
-from clipsc_runtime.generics import Generic
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Deffacts, Function, Global, Template
+from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
+from clipsc_runtime.generics.dispatch import Generic
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS

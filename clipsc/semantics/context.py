@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from clipsc_runtime.catalog import AnyConstruct, Catalog, Construct, Module
-from clipsc_runtime.constructs import Template, imply
-from clipsc_runtime.declarations import builtins_of
-from clipsc_runtime.fact_text import RESERVED_RELATIONS
+from clipsc_runtime.constructs.catalog import AnyConstruct, Catalog, Construct, Module
+from clipsc_runtime.constructs.definitions import Template, imply
+from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
+from clipsc_runtime.language.declarations import builtins_of
 
 from ..syntax import nodes
 from ..syntax.pretty import Printer

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from clipsc_runtime.values import FLOAT, INTEGER, MULTIFIELD, SINGLE
+from clipsc_runtime.language.values import FLOAT, INTEGER, MULTIFIELD, SINGLE
 
 from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, Variable, symbol_of

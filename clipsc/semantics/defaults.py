@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from clipsc_runtime.constructs import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
 
 from ..syntax import nodes
 from ..syntax.source import syntax_error

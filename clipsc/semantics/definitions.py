@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from clipsc_runtime.catalog import Catalog, Port
-from clipsc_runtime.constructs import Deffacts, Function, Global, Rule, Slot, Template
+from clipsc_runtime.constructs.catalog import Catalog, Port
+from clipsc_runtime.constructs.definitions import Deffacts, Function, Global, Rule, Slot, Template
 
 from . import tree
 from .branches import Branch

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Final
 
-from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.values import (
+from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.values import (
     MULTIFIELD,
     NUMBER,
     SINGLE,

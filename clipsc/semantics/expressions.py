@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Final, TypeAlias
 
-from clipsc_runtime.constructs import Function, Global
-from clipsc_runtime.declarations import BUILTINS, Builtin, wrong_count
-from clipsc_runtime.dialects import CLASSIC
-from clipsc_runtime.externs import find_extern
-from clipsc_runtime.generics import Generic
-from clipsc_runtime.scanner import read_word
-from clipsc_runtime.values import MULTIFIELD, describe, describe_types
+from clipsc_runtime.constructs.definitions import Function, Global
+from clipsc_runtime.constructs.externs import find_extern
+from clipsc_runtime.generics.dispatch import Generic
+from clipsc_runtime.language.declarations import BUILTINS, Builtin, wrong_count
+from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.scanner import read_word
+from clipsc_runtime.language.values import MULTIFIELD, describe, describe_types
 
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error

@@ -6,13 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Final
 
-from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.constructs import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
-from clipsc_runtime.dialects import CLASSIC
-from clipsc_runtime.errors import UNSET
+from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.errors import UNSET
+from clipsc_runtime.language.values import (
+    MULTIFIELD,
+    SINGLE,
+    TYPE_NAMES,
+    describe_types,
+    flatten,
+    type_of,
+)
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import composite_source
-from clipsc_runtime.values import MULTIFIELD, SINGLE, TYPE_NAMES, describe_types, flatten, type_of
 
 from ..syntax import nodes
 from ..syntax.source import Span, error, syntax_error

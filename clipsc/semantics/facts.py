@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Final
 
-from clipsc_runtime.constructs import REQUIRED, Function, Slot, Template
-from clipsc_runtime.values import FACT_ADDRESS, INTEGER, SINGLE
+from clipsc_runtime.constructs.definitions import REQUIRED, Function, Slot, Template
+from clipsc_runtime.language.values import FACT_ADDRESS, INTEGER, SINGLE
 
 from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, symbol_of

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
-from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.constructs import Function
-from clipsc_runtime.generics import INDICES, Generic, Method, new_generic, overloaded
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Function
+from clipsc_runtime.generics.dispatch import INDICES, Generic, Method, new_generic, overloaded
+from clipsc_runtime.generics.signatures import Restriction, Signature
+from clipsc_runtime.language.values import ANY, LEXEME, MULTIFIELD, NUMBER, TYPE_NAMES, VOID
 from clipsc_runtime.objects.classes import Class
-from clipsc_runtime.restrictions import Restriction, Signature
-from clipsc_runtime.values import ANY, LEXEME, MULTIFIELD, NUMBER, TYPE_NAMES, VOID
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from clipsc_runtime.scanner import scan
-from clipsc_runtime.values import string
+from clipsc_runtime.language.scanner import scan
+from clipsc_runtime.language.values import string
 
 from ..syntax import nodes
 from ..syntax.source import syntax_error

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Final
 
-from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.dialects import CLASSIC
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.scanner import read_word
+from clipsc_runtime.language.values import ANY, INSTANCE_ADDRESS, MULTIFIELD, SINGLE, VOID
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.objects.slot_access import invisibility
-from clipsc_runtime.scanner import read_word
-from clipsc_runtime.values import ANY, INSTANCE_ADDRESS, MULTIFIELD, SINGLE, VOID
 
 from ..syntax import nodes
 from ..syntax.source import Span, error

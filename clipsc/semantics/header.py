@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from clipsc_runtime.catalog import Construct
+from clipsc_runtime.constructs.catalog import Construct
 
 from ..syntax.source import Span
 

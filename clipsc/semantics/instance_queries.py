@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
+from clipsc_runtime.language.values import ANY, INSTANCE_NAME, MULTIFIELD, SYMBOL, VOID
 from clipsc_runtime.library.instance_queries import QUERIES
 from clipsc_runtime.objects.classes import Class
-from clipsc_runtime.values import ANY, INSTANCE_NAME, MULTIFIELD, SYMBOL, VOID
 
 from ..syntax.nodes import Call
 from ..syntax.source import Span

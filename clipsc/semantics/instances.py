@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clipsc_runtime.catalog import Catalog
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.language.values import INSTANCE_NAME, SYMBOL
 from clipsc_runtime.library.instances import FORMS
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.objects.instances import Definstances
-from clipsc_runtime.values import INSTANCE_NAME, SYMBOL
 
 from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, symbol_of

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from clipsc_runtime.catalog import Module, Port
+from clipsc_runtime.constructs.catalog import Module, Port
 
 from ..syntax import nodes
 from ..syntax.nodes import symbol_of

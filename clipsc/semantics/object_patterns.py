@@ -8,10 +8,10 @@ from functools import reduce
 from operator import and_, or_
 from typing import Final
 
-from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.constructs import Slot
+from clipsc_runtime.constructs.definitions import Slot
+from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.values import INSTANCE_NAME, SINGLE, SYMBOL
 from clipsc_runtime.objects.classes import Class, find_class
-from clipsc_runtime.values import INSTANCE_NAME, SINGLE, SYMBOL
 
 from ..syntax import nodes
 from ..syntax.source import Span, error, syntax_error

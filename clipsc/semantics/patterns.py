@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Final
 
-from clipsc_runtime.constraints import Constraint
-from clipsc_runtime.constructs import Template
+from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.values import MULTIFIELD, SINGLE
 from clipsc_runtime.objects.classes import Class
-from clipsc_runtime.values import MULTIFIELD, SINGLE
 
 from ..syntax import nodes
 from ..syntax.source import Span, error

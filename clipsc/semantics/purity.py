@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from clipsc_runtime.declarations import Builtin
+from clipsc_runtime.language.declarations import Builtin
 
 _FAMILIES: Final = ("arithmetic", "multifields", "predicates", "strings", "transcendental")
 # Of the functions that are 6.3's own, these take the engine only for a setting or a message.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from clipsc_runtime.agenda import MAX_SALIENCE
-from clipsc_runtime.dialects import CLASSIC
-from clipsc_runtime.values import SINGLE
+from clipsc_runtime.engine.agenda import MAX_SALIENCE
+from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.values import SINGLE
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from clipsc_runtime.values import Value, quote
+from clipsc_runtime.language.values import Value, quote
 
 from ..syntax import nodes
 

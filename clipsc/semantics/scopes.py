@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 
-from clipsc_runtime.values import ANY, MULTIFIELD, VOID
+from clipsc_runtime.language.values import ANY, MULTIFIELD, VOID
 
 from ..syntax import nodes
 from ..syntax.source import error

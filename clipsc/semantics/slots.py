@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from clipsc_runtime.catalog import Catalog
-from clipsc_runtime.constraints import Constraint, instance_of
-from clipsc_runtime.constructs import Slot, Template
-from clipsc_runtime.objects.classes import find_class
-from clipsc_runtime.values import (
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Slot, Template
+from clipsc_runtime.language.constraints import Constraint, instance_of
+from clipsc_runtime.language.values import (
     INSTANCE_NAME,
     LEXEME,
     MULTIFIELD,
@@ -20,6 +19,7 @@ from clipsc_runtime.values import (
     text_of,
     type_of,
 )
+from clipsc_runtime.objects.classes import find_class
 
 from ..syntax.source import CompileError, Span, error
 from . import tree

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from itertools import pairwise, takewhile
 
-from clipsc_runtime import scanner
-from clipsc_runtime.catalog import Catalog, Module, Port
-from clipsc_runtime.constructs import Function, Global, Slot, Template
-from clipsc_runtime.declarations import builtins_of
-from clipsc_runtime.generics import Generic, Method
+from clipsc_runtime.constructs.catalog import Catalog, Module, Port
+from clipsc_runtime.constructs.definitions import Function, Global, Slot, Template
+from clipsc_runtime.generics.dispatch import Generic, Method
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.declarations import builtins_of
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import enter_class
 

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from clipsc_runtime.constructs import Function, Global, Template
-from clipsc_runtime.declarations import Builtin
-from clipsc_runtime.generics import Generic
-from clipsc_runtime.values import Value
+from clipsc_runtime.constructs.definitions import Function, Global, Template
+from clipsc_runtime.generics.dispatch import Generic
+from clipsc_runtime.language.declarations import Builtin
+from clipsc_runtime.language.values import Value
 
 from ..syntax.source import Span
 

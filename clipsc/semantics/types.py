@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Final
 
-from clipsc_runtime.declarations import Builtin
-from clipsc_runtime.values import (
+from clipsc_runtime.language.declarations import Builtin
+from clipsc_runtime.language.values import (
     ANY,
     FACT_ADDRESS,
     FLOAT,

@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 
-from clipsc_runtime.constraints import UNCONSTRAINED, Constraint
-from clipsc_runtime.network.joins import POSITIVE
-from clipsc_runtime.values import (
+from clipsc_runtime.language.constraints import UNCONSTRAINED, Constraint
+from clipsc_runtime.language.values import (
     FACT_ADDRESS,
     INSTANCE_ADDRESS,
     MULTIFIELD,
@@ -19,6 +18,7 @@ from clipsc_runtime.values import (
     describe_types,
     quote,
 )
+from clipsc_runtime.network.joins import POSITIVE
 
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from . import tree

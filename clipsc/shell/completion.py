@@ -9,11 +9,11 @@ from typing import Final
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
-from clipsc_runtime import tracing
-from clipsc_runtime.constructs import Template
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.scanner import CONSTANT, UNCLOSED_STRING, VARIABLE, scan
-from clipsc_runtime.strategies import STRATEGIES
+from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.engine.strategies import STRATEGIES
+from clipsc_runtime.language.scanner import CONSTANT, UNCLOSED_STRING, VARIABLE, scan
+from clipsc_runtime.watching import tracing
 
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 

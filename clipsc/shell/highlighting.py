@@ -14,7 +14,7 @@ from prompt_toolkit.layout.utils import explode_text_fragments
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
-from clipsc_runtime.scanner import CONSTANT, UNCLOSED_STRING, Token, scan
+from clipsc_runtime.language.scanner import CONSTANT, UNCLOSED_STRING, Token, scan
 
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 

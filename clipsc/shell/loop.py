@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from clipsc_runtime.commands import PROMPT, BatchFile, Command
-from clipsc_runtime.dialects import Dialect
-from clipsc_runtime.engine import Engine
-from clipsc_runtime.errors import Exit
-from clipsc_runtime.interrupts import Abandoned, interruptible
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.io.streams import FiniteKeyboard, InputExhausted, ends_output
+from clipsc_runtime.language.dialects import Dialect
+from clipsc_runtime.language.errors import Exit
+from clipsc_runtime.language.values import string
 from clipsc_runtime.library.environments import SharedInput
-from clipsc_runtime.streams import FiniteKeyboard, InputExhausted, ends_output
-from clipsc_runtime.values import string
+from clipsc_runtime.operations.command_input import PROMPT, BatchFile, Command
+from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
 from .. import live
 from ..prompt import STEPS_KEPT, report_failure

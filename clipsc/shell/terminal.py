@@ -14,8 +14,8 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from clipsc_runtime.commands import PROMPT
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.operations.command_input import PROMPT
 
 from ..prompt import commands_in
 from .completion import NameCompleter

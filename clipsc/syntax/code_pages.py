@@ -10,7 +10,7 @@ import re
 from contextlib import suppress
 from typing import Final
 
-from clipsc_runtime.decoding import is_utf8
+from clipsc_runtime.io.decoding import is_utf8
 
 # The letters beyond ASCII, one language at a time. The pages are in the order of preference.
 _ALPHABETS: Final = {

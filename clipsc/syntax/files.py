@@ -5,9 +5,9 @@ from __future__ import annotations
 import codecs
 from typing import Final
 
-from clipsc_runtime.decoding import UnknownEncoding, decode
-from clipsc_runtime.errors import ClipsError
-from clipsc_runtime.host import Host
+from clipsc_runtime.io.decoding import UnknownEncoding, decode
+from clipsc_runtime.io.host import Host
+from clipsc_runtime.language.errors import ClipsError
 
 from .code_pages import guess
 from .source import Diagnostic, Source, error

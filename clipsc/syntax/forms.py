@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
 
-from clipsc_runtime.scanner import CONSTANT, Token, scan
+from clipsc_runtime.language.scanner import CONSTANT, Token, scan
 
 from .source import Source, Span
 

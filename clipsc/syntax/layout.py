@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Final
 
-from clipsc_runtime.scanner import CONSTANT, Token, scan
+from clipsc_runtime.language.scanner import CONSTANT, Token, scan
 
 from .forms import RawForm, balanced
 from .mending import CONSTRUCT_START, Mended, begins_line, cut_short, unclosed

@@ -9,8 +9,8 @@ import re
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
-from clipsc_runtime import scanner
-from clipsc_runtime.scanner import Token, scan
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.scanner import Token, scan
 
 from .forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
 from .source import Diagnostic, Source, Span

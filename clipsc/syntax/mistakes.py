@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import Final
 
-from clipsc_runtime import scanner
-from clipsc_runtime.dialects import Dialect
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.dialects import Dialect
 
 from .forms import RawForm, depth_change
 from .source import CompileError, Diagnostic, Span, error, syntax_error, warning

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from clipsc_runtime.values import Value
+from clipsc_runtime.language.values import Value
 
 from .source import Span
 

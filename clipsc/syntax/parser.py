@@ -12,9 +12,9 @@ from typing import Any, Final
 
 import lark
 
-from clipsc_runtime import scanner
-from clipsc_runtime.dialects import MODERN, Dialect
-from clipsc_runtime.values import InstanceName
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.dialects import MODERN, Dialect
+from clipsc_runtime.language.values import InstanceName
 
 from . import nodes
 from .builder import TreeBuilder

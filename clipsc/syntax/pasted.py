@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import Final
 
-from clipsc_runtime.scanner import UNCLOSED_STRING, Token, scan
+from clipsc_runtime.language.scanner import UNCLOSED_STRING, Token, scan
 
 from .source import Diagnostic, Source, Span, warning
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
-from clipsc_runtime.values import quote
+from clipsc_runtime.language.values import quote
 
 from . import nodes
 from .nodes import Call, Expression, symbol_of

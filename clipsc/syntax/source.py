@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from clipsc_runtime.errors import Place, format_message
+from clipsc_runtime.language.errors import Place, format_message
 
 
 class Source:

@@ -7,8 +7,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from . import engine
-from .errors import ClipsError
+from .engine import engine
+from .language.errors import ClipsError
 
 
 def _no_compiler() -> ModuleType:

@@ -19,10 +19,10 @@ from .api.memory import FactsPart
 from .api.modules import ModulesPart
 from .api.routers import RoutersPart
 from .api.state import StatePart
-from .dialects import MODERN
-from .engine import Engine, compiler
-from .values import string
-from .whole_files import read_file
+from .engine.engine import Engine, compiler
+from .io.whole_files import read_file
+from .language.dialects import MODERN
+from .language.values import string
 
 
 class Environment(

@@ -4,18 +4,11 @@ A name must never leave this list: a module built for an older interface has to 
 imports before the runtime can compile it again.
 """
 
-from .catalog import Port
-from .changes import duplicate_fact, modify_fact
-from .constraints import Constraint
-from .constructs import Slot
-from .declarations import argument
-from .evaluation import apply, bound, caught, fail, find_generic, given, no_fields, single_default
-from .library.printing import output, printed, printed_in_classic
-from .network.linking import Branch, Join
-from .network.matches import block, cut
-from .program import Program
-from .queries import fact_sets, member_slot, still_there
-from .values import (
+from .constructs.catalog import Port
+from .constructs.definitions import Slot
+from .language.constraints import Constraint
+from .language.declarations import argument
+from .language.values import (
     EXTERNAL_ADDRESS,
     FACT_ADDRESS,
     FLOAT,
@@ -30,6 +23,22 @@ from .values import (
     flatten,
     number,
 )
+from .library.printing import output, printed, printed_in_classic
+from .network.linking import Branch, Join
+from .network.matches import block, cut
+from .operations.evaluation import (
+    apply,
+    bound,
+    caught,
+    fail,
+    find_generic,
+    given,
+    no_fields,
+    single_default,
+)
+from .operations.fact_changes import duplicate_fact, modify_fact
+from .operations.queries import fact_sets, member_slot, still_there
+from .program import Program
 
 __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",

@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
-from .agenda import evaluate_salience
-from .catalog import Construct, Module, Origin, Port
-from .constructs import STATIC, Deffacts, Function, Global, Rule, Slot, Template, imply
-from .declarations import wrong_count
-from .errors import ClipsError
+from .constructs.catalog import Construct, Module, Origin, Port
+from .constructs.definitions import STATIC, Deffacts, Function, Global, Rule, Slot, Template, imply
+from .engine.agenda import evaluate_salience
+from .language.declarations import wrong_count
+from .language.errors import ClipsError
+from .language.values import Value
 from .network.lazy import Gate
 from .network.linking import Addition, Branch
-from .tracing import trace_function
-from .values import Value
+from .watching.tracing import trace_function
 
 if TYPE_CHECKING:
-    from .engine import Engine
+    from .engine.engine import Engine
 
 
 def _counting(name: str, body: Callable[..., Value], least: int, most: int | None) -> Any:

@@ -9,16 +9,16 @@ from functools import partial
 from types import ModuleType
 from typing import Any, Final, NamedTuple, NoReturn
 
-from .catalog import Origin
-from .declarations import NAMESPACES
-from .dialects import DIALECTS
-from .engine import Engine, compiler
-from .errors import Place
-from .families import load
-from .faults import marked_name
+from .constructs.catalog import Origin
+from .engine.engine import Engine, compiler
+from .language.declarations import NAMESPACES
+from .language.dialects import DIALECTS
+from .language.errors import Place
+from .language.families import load
+from .language.values import Value
 from .linker import Linker
-from .tracing import warn_of_halt
-from .values import Value
+from .stack.tracebacks import marked_name
+from .watching.tracing import warn_of_halt
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
 # are compiled again from the source that they carry.

@@ -7,14 +7,14 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
-from . import tracing
-from .engine import Engine
-from .errors import ClipsError, Exit, Halted, format_message
-from .interrupts import interruptible
-from .process import headroom
-from .strategies import STRATEGIES
-from .streams import FiniteKeyboard, ends_output
-from .values import string
+from .engine.engine import Engine
+from .engine.strategies import STRATEGIES
+from .io.streams import FiniteKeyboard, ends_output
+from .language.errors import ClipsError, Exit, Halted, format_message
+from .language.values import string
+from .stack.headroom import headroom
+from .stack.interrupts import interruptible
+from .watching import tracing
 
 if TYPE_CHECKING:
     import argparse

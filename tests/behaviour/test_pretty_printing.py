@@ -6,7 +6,7 @@ import pytest
 from engines import Real
 
 from clipsc.driver import Compilation
-from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.language.dialects import MODERN
 
 SAMPLES = sorted((Path(__file__).parents[2] / "samples").glob("*.clp"))
 

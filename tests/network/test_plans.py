@@ -9,7 +9,7 @@ from clipsc.driver import Compilation
 from clipsc.network.keys import describe
 from clipsc.network.planner import plan_rule
 from clipsc.syntax.source import Source
-from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.language.dialects import MODERN
 
 CASES = read_cases(Path(__file__).with_name("plans.cases"))
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clipsc_runtime.glibc_random import GlibcRandom
+from clipsc_runtime.engine.glibc_random import GlibcRandom
 
 
 def test_known_numbers():

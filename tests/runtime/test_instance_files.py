@@ -3,8 +3,8 @@
 import pytest
 
 import clipsc
-from clipsc_runtime.errors import ClipsError
-from clipsc_runtime.objects.instance_image import read_image
+from clipsc_runtime.formats.instance_image import read_image
+from clipsc_runtime.language.errors import ClipsError
 
 HEADER = b"clipsc instances 1\n"
 

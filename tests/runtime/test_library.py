@@ -5,9 +5,9 @@ from pathlib import Path
 
 from engines import Real
 
-from clipsc_runtime.declarations import builtins_of
-from clipsc_runtime.dialects import MODERN
-from clipsc_runtime.families import FAMILIES
+from clipsc_runtime.language.declarations import builtins_of
+from clipsc_runtime.language.dialects import MODERN
+from clipsc_runtime.language.families import FAMILIES
 
 ROOT = Path(__file__).parents[2]
 

@@ -8,9 +8,9 @@ import sys
 import pytest
 from engines import Ours, Real
 
-from clipsc_runtime.errors import ClipsError
-from clipsc_runtime.host import Host
-from clipsc_runtime.routers import Router
+from clipsc_runtime.io.host import Host
+from clipsc_runtime.io.routers import Router
+from clipsc_runtime.language.errors import ClipsError
 
 
 class Tape(Router):

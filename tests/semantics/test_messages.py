@@ -10,7 +10,7 @@ from clipsc.semantics.stand_ins import declare_stand_ins
 from clipsc.syntax.forms import split
 from clipsc.syntax.parser import parse
 from clipsc.syntax.source import CompileError, Source
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
 
 PRELUDE = """(deftemplate boat (slot name (type STRING)) (slot crew (type INTEGER) (range 1 9))
   (slot rig (allowed-values sloop ketch)) (multislot flags (type SYMBOL)))

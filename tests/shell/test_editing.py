@@ -8,7 +8,7 @@ from clipsc import live
 from clipsc.shell.completion import NameCompleter
 from clipsc.shell.highlighting import partner
 from clipsc.shell.terminal import is_finished
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
 
 PROGRAM = """
 (deftemplate zoo (slot zebra) (slot yak)) (deffunction zap ()) (defrule zing =>)

@@ -8,7 +8,7 @@ import random_objects
 import random_rules
 from engines import Ours
 
-from clipsc_runtime.process import headroom
+from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.state.copying import pack, unpack
 from clipsc_runtime.state.snapshot import capture, restore
 

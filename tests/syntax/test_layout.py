@@ -4,7 +4,7 @@ import pytest
 
 from clipsc.driver import Compilation
 from clipsc.syntax.source import Source
-from clipsc_runtime.dialects import MODERN
+from clipsc_runtime.language.dialects import MODERN
 
 LATER = '\n(defrule later\n  =>\n  (println "x")\n  (nonesuch))\n'
 

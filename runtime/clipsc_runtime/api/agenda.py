@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from operator import index
 from typing import TYPE_CHECKING
 
-from ..agenda import MAX_SALIENCE, SALIENCE_MODES, describe_activation
+from ..engine.agenda import MAX_SALIENCE, SALIENCE_MODES, describe_activation
 from .base import Base
 from .definitions import Definition, Module, fingerprint, own, set_watch
 from .enums import SalienceEvaluation, Strategy, Verbosity
 from .errors import raising, refusal
 
 if TYPE_CHECKING:
-    from .. import catalog
-    from ..engine import Engine
+    from ..constructs import catalog
+    from ..engine.engine import Engine
     from ..network.matches import Match
 
 

@@ -6,8 +6,8 @@ import os
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, ClassVar
 
-from ..engine import Engine
-from ..host import Access, RestrictedHost
+from ..engine.engine import Engine
+from ..io.host import Access, RestrictedHost
 from .errors import guarded, raising
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from .errors import raising, refusal
 from .instances import Instance, make_instance
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 def _wrapped(env: Engine, classes: Iterable[Any]) -> Iterator[Class]:

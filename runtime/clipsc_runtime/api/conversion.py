@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .. import values
-from ..values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, WholeFloat
+from ..language import values
+from ..language.values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, WholeFloat
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 class Symbol(str):

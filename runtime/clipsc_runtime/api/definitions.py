@@ -9,7 +9,7 @@ from .conversion import Symbol, to_python
 from .errors import raising, refusal
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 class Named:
@@ -92,7 +92,7 @@ class Definition(Named):
     @property
     def deletable(self) -> bool:
         """Whether `undefine` would succeed, since nothing uses it."""
-        from ..kinds import is_needed
+        from ..operations.construct_kinds import is_needed
 
         return not is_needed(self._env, self._present())
 
@@ -162,7 +162,7 @@ def ask(env: Engine, function: str, *names: str) -> Any:
 
 
 def set_watch(named: Named, item: str, flag: bool) -> None:
-    from ..tracing import watch
+    from ..watching.tracing import watch
 
     watch(named._env, item, bool(flag), [named._present()])
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import TracebackType
 
-from .. import faults
-from ..engine import Engine
-from ..errors import ClipsError
-from ..interrupts import interruptible
-from ..process import headroom
+from ..engine.engine import Engine
+from ..language.errors import ClipsError
+from ..stack import tracebacks
+from ..stack.headroom import headroom
+from ..stack.interrupts import interruptible
 
 Reports = list[tuple[ClipsError, str]]
 
@@ -42,7 +42,7 @@ def guarded(engine: Engine, reports: Reports | None = None) -> Iterator[None]:
             except Exception as error:
                 engine.fail(error)
     except BaseException as error:
-        for call in faults.calls(error)[:1]:
+        for call in tracebacks.calls(error)[:1]:
             if call.construct and call.place:
                 error.add_note(f"in {call.construct} at {call.place}")
         raise
@@ -81,13 +81,13 @@ def failure(engine: Engine, reports: Reports) -> CLIPSError:
         engine.routers.write("stderr", text)
     first = next((error for error, _ in reports if error.__cause__), reports[0][0])
     raised = CLIPSError(text.rstrip(), first.code)
-    calls = faults.calls(first)
+    calls = tracebacks.calls(first)
     if cause := first.__cause__:
         raised.__cause__ = cause.with_traceback(_through(calls, cause.__traceback__))
     return raised.with_traceback(_through(calls, None))
 
 
-def _through(calls: list[faults.Call], inner: TracebackType | None) -> TracebackType | None:
+def _through(calls: list[tracebacks.Call], inner: TracebackType | None) -> TracebackType | None:
     """A traceback that passes through the lines of CLIPS source, and goes on with `inner`."""
     for construct, place in calls:
         if construct and place:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from ..constructs import Rule
-from ..engine import compiler
+from ..constructs.definitions import Rule
+from ..engine.engine import compiler
 from .base import Base
 
 

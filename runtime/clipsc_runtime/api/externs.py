@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ..engine import compiler
-from ..errors import ClipsError
+from ..engine.engine import compiler
+from ..language.errors import ClipsError
 from .base import Base
 
 
@@ -18,7 +18,7 @@ class ExternsPart(Base):
         again changes what existing rules call. For a name that was declared with `--extern`, the
         compiler is not needed.
         """
-        from ..externs import extern_source, find_extern, is_function_name
+        from ..constructs.externs import extern_source, find_extern, is_function_name
 
         if not callable(function):
             raise TypeError(f"define_function needs something to call, not {function!r}")

@@ -5,9 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from .. import constructs, facts
-from ..errors import Aftermath
-from ..values import FLOAT, INTEGER, MAX_INTEGER, MIN_INTEGER, STRING, SYMBOL, Value, WholeFloat
+from ..constructs import definitions
+from ..engine import working_memory
+from ..language.errors import Aftermath
+from ..language.values import (
+    FLOAT,
+    INTEGER,
+    MAX_INTEGER,
+    MIN_INTEGER,
+    STRING,
+    SYMBOL,
+    Value,
+    WholeFloat,
+)
 from .conversion import Addressed, Symbol, to_python
 from .definitions import Definition, SlotFacets, Traceable, ask
 from .enums import TemplateSlotDefaultType
@@ -15,16 +25,16 @@ from .errors import CLIPSError, Reports, conclude, guarded, refusal
 from .slot_values import Blank, no_such_slot, slot_value
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 class Fact(Addressed):
     """A fact of an environment. Once it is retracted, reading or changing it raises CLIPSError."""
 
     __slots__ = ()
-    _thing: facts.Fact
+    _thing: working_memory.Fact
 
-    def __init__(self, env: Engine, fact: facts.Fact) -> None:
+    def __init__(self, env: Engine, fact: working_memory.Fact) -> None:
         self._env = env
         self._thing = fact
 
@@ -43,7 +53,7 @@ class Fact(Addressed):
     def _gone(self) -> CLIPSError:
         return refusal("PRNTUTIL11", f"the fact {self._thing.label} has been retracted")
 
-    def _living(self) -> facts.Fact:
+    def _living(self) -> working_memory.Fact:
         if not self._thing.alive:
             raise self._gone()
         return self._thing
@@ -130,16 +140,16 @@ class TemplateFact(Fact):
                 result = env.memory.modify(fact, tuple(values))
             except Aftermath as halt:
                 result = halt.value
-        conclude(env, reports, isinstance(result, facts.Fact) or not reports)
-        if isinstance(result, facts.Fact) and not env.catalog.dialect.modify_in_place:
+        conclude(env, reports, isinstance(result, working_memory.Fact) or not reports)
+        if isinstance(result, working_memory.Fact) and not env.catalog.dialect.modify_in_place:
             self._thing = result
 
 
-def wrap_fact(env: Engine, fact: facts.Fact) -> ImpliedFact | TemplateFact:
+def wrap_fact(env: Engine, fact: working_memory.Fact) -> ImpliedFact | TemplateFact:
     return ImpliedFact(env, fact) if fact.template.implied else TemplateFact(env, fact)
 
 
-def wrap_facts(env: Engine, found: Iterable[facts.Fact]) -> Iterator[Any]:
+def wrap_facts(env: Engine, found: Iterable[working_memory.Fact]) -> Iterator[Any]:
     """The facts, less those that are retracted before their turn."""
     for fact in found:
         if fact.alive:
@@ -150,7 +160,7 @@ class Template(Definition, Traceable):
     """A deftemplate, or the implied template of ordered facts."""
 
     __slots__ = ()
-    _kind = constructs.Template.kind
+    _kind = definitions.Template.kind
     _item = "facts"
 
     @property
@@ -216,10 +226,12 @@ class Template(Definition, Traceable):
             fact = halt.value
         finally:
             memory.matching = False
-        return TemplateFact(env, fact if type(fact) is facts.Fact else _duplicate(template, row))
+        return TemplateFact(
+            env, fact if type(fact) is working_memory.Fact else _duplicate(template, row)
+        )
 
 
-def _duplicate(template: constructs.Template, values: tuple[Value, ...]) -> facts.Fact:
+def _duplicate(template: definitions.Template, values: tuple[Value, ...]) -> working_memory.Fact:
     """The fact that made an assert give FALSE, as it does in 6.30."""
     if values not in template.table:
         raise refusal("FACTMNGR2", "the fact is not asserted, since its logical support is gone")

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..declarations import Builtin
-from ..evaluation import apply
-from ..values import text_of
+from ..language.declarations import Builtin
+from ..language.values import text_of
+from ..operations.evaluation import apply
 from .base import Base
 from .conversion import Symbol, to_clips, to_python
 from .definitions import Definition, Traceable
 from .errors import CLIPSError, Reports, conclude, guarded, raising, refusal
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 def _call(env: Engine, function: Any, arguments: tuple[Any, ...]) -> Any:

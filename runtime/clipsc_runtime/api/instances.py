@@ -6,9 +6,9 @@ import os
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..constraints import UNCONSTRAINED
-from ..errors import UNSET, ClipsError
-from ..values import Value, string
+from ..language.constraints import UNCONSTRAINED
+from ..language.errors import UNSET, ClipsError
+from ..language.values import Value, string
 from .base import Base
 from .conversion import Addressed, to_python
 from .definitions import Definition, Module, fingerprint, own
@@ -17,7 +17,7 @@ from .errors import guarded, raising, refusal
 from .slot_values import slot_value
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects import classes, instances
     from .classes import Class
 
@@ -60,7 +60,7 @@ def make_instance(
 
 
 def _constants(text: str) -> Iterator[Value]:
-    from ..scanner import CONSTANT, scan
+    from ..language.scanner import CONSTANT, scan
 
     for token in scan(text):
         if token.kind != CONSTANT:
@@ -169,8 +169,8 @@ class DefinedInstances(Definition):
 
 def _load(env: Engine, source: str, sends: bool) -> int:
     """`source` is a path, or else a text. With `sends`, the instances get their messages."""
+    from ..formats.instance_image import C_ENGINE_MAGIC, MAGIC
     from ..library import instance_files
-    from ..objects.instance_image import C_ENGINE_MAGIC, MAGIC
 
     if not os.path.exists(source):
         made = instance_files.made_from_text(env, "<string>", source, sends)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from .. import values
-from ..errors import Aftermath, ClipsError, Halted
-from ..facts import Fact
-from ..interrupts import halts_between_lines
+from ..engine.working_memory import Fact
+from ..language import values
+from ..language.errors import Aftermath, ClipsError, Halted
+from ..stack.interrupts import halts_between_lines
 from .base import Base
 from .enums import SaveMode
 from .errors import Reports, conclude, guarded, refusal
@@ -77,7 +77,7 @@ class FactsPart(Base):
 
     @halts_between_lines
     def _load_text(self, text: str) -> int:
-        from ..fact_text import FactReader, NoMoreFacts, NotData
+        from ..formats.fact_text import FactReader, NoMoreFacts, NotData
         from ..library import fact_files
 
         env, count = self._engine, 0

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from .. import routers
-from ..errors import ClipsError
-from ..faults import calls_host, described
-from ..streams import END, give_back_byte, take_byte
-from ..values import show
+from ..io import routers
+from ..io.streams import END, give_back_byte, take_byte
+from ..language.errors import ClipsError
+from ..language.values import show
+from ..stack.tracebacks import calls_host, described
 from .base import Base
 from .conversion import to_clips
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 class Router:

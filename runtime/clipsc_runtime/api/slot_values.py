@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..constructs import DERIVED, REQUIRED, Slot, Template
-from ..errors import UNSET
-from ..values import LEXEME, NUMBER, Value, describe, type_of
+from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
+from ..language.errors import UNSET
+from ..language.values import LEXEME, NUMBER, Value, describe, type_of
 from .conversion import to_clips
 from .errors import raising
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 class Blank:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING, Any, Self
 
-from ..dialects import DIALECTS
-from ..engine import Engine
-from ..whole_files import read_file, write_file
+from ..engine.engine import Engine
+from ..io.whole_files import read_file, write_file
+from ..language.dialects import DIALECTS
 from .base import Base
 
 if TYPE_CHECKING:

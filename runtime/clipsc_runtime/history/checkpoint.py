@@ -13,16 +13,16 @@ from functools import cache, partial
 from types import CellType, FunctionType, MethodType
 from typing import TYPE_CHECKING, Any, Final
 
-from ..catalog import Origin
-from ..declarations import Builtin
-from ..dialects import Dialect
+from ..constructs.catalog import Origin
+from ..engine.runner import Runner
+from ..io.routers import Router, Routers
+from ..language.declarations import Builtin
+from ..language.dialects import Dialect
+from ..language.values import ExternalAddress, WholeFloat
 from ..program import Program
-from ..routers import Router, Routers
-from ..runner import Runner
-from ..values import ExternalAddress, WholeFloat
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 _RUNTIME: Final = __name__.partition(".")[0] + "."
 _EMPTY: Final = object()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from ..facts import Fact
+from ..engine.working_memory import Fact
 
 _DEEPEST: Final = 40  # levels of a tree that its text shows
 

@@ -6,15 +6,15 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from ..catalog import Construct, Module
-from ..constructs import Global, Rule
-from ..facts import Fact
-from ..scanner import scan
-from ..values import Multifield, Value
+from ..constructs.catalog import Construct, Module
+from ..constructs.definitions import Global, Rule
+from ..engine.working_memory import Fact
+from ..language.scanner import scan
+from ..language.values import Multifield, Value
 from .derivations import Derivation
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 # Conditions that call only these give the same result when they are matched again, and do no more.
 _REPEATABLE: Final = frozenset({

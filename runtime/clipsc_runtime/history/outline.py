@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from ..catalog import Module
-from ..constructs import Global
-from ..kinds import members
-from ..values import Value
+from ..constructs.catalog import Module
+from ..constructs.definitions import Global
+from ..language.values import Value
+from ..operations.construct_kinds import members
 from .checkpoint import next_serial
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 _NO_PART_OF_A_DEFINITION: Final = frozenset({"users", "value"})
 

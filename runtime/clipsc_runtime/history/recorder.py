@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, Final
 
-from ..catalog import Construct
-from ..constructs import Global
-from ..facts import Fact, WorkingMemory
+from ..constructs.catalog import Construct
+from ..constructs.definitions import Global
+from ..engine.runner import Runner
+from ..engine.working_memory import Fact, WorkingMemory
+from ..language.values import Value
 from ..network.matches import Match
-from ..runner import Runner
-from ..values import Value
 from .derivations import Derivation
 from .journal import Change, Firing, unrepeatable_templates
 from .outline import counters
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 _SHORT_JOURNAL: Final = 1000  # entries that are worth keeping, however few the facts
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Final
 
-from .. import faults
-from ..errors import ClipsError
-from ..facts import Fact
+from ..engine.working_memory import Fact
+from ..language.errors import ClipsError
+from ..stack import tracebacks
 from .checkpoint import Checkpoint
 from .derivations import Derivation
 from .journal import Change, Firing, replay
@@ -16,7 +16,7 @@ from .outline import Variables, outline
 from .recorder import Recorder
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 _LABEL_WIDTH: Final = 72
 _UNNAMED: Final = "a change from Python"
@@ -40,7 +40,7 @@ def _is_busy(env: Engine) -> bool:
 
 
 def _require_rest(env: Engine, action: str) -> None:
-    if _is_busy(env) or faults.runs_construct(env):
+    if _is_busy(env) or tracebacks.runs_construct(env):
         raise ClipsError("HISTORY2", f"{action} while constructs are in use: give it as a command")
 
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from ..agenda import SALIENCE_MODES, describe_activation
-from ..declarations import Family
-from ..errors import Halted
-from ..strategies import STRATEGIES
-from ..values import Multifield
+from ..engine.agenda import SALIENCE_MODES, describe_activation
+from ..engine.strategies import STRATEGIES
+from ..language.declarations import Family
+from ..language.errors import Halted
+from ..language.values import Multifield
 from .listings import chosen_modules, list_by_module
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("agenda")
 

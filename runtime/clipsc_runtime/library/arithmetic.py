@@ -6,10 +6,10 @@ import math
 import operator
 from collections.abc import Callable, Iterable
 
-from ..declarations import Family
-from ..dialects import CLASSIC, MODERN
-from ..errors import ClipsError
-from ..values import MIN_INTEGER, Value, WholeFloat, describe, number, real, truncate
+from ..language.declarations import Family
+from ..language.dialects import CLASSIC, MODERN
+from ..language.errors import ClipsError
+from ..language.values import MIN_INTEGER, Value, WholeFloat, describe, number, real, truncate
 
 builtin = Family("arithmetic")
 

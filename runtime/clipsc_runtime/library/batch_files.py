@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..commands import PROMPT, BatchFile, BatchInput, Command
-from ..declarations import Family
-from ..errors import ClipsError
-from ..interrupts import halts_between_lines
-from ..values import Value, text_of
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value, text_of
+from ..operations.command_input import PROMPT, BatchFile, BatchInput, Command
+from ..stack.interrupts import halts_between_lines
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("batch_files")
 

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..constructs import Function
-from ..declarations import Builtin, Family, wrong_count
-from ..errors import UNSET, ClipsError, Halted
-from ..evaluation import apply
-from ..values import Multifield, Value, WholeFloat, flatten, text_of
+from ..constructs.definitions import Function
+from ..language.declarations import Builtin, Family, wrong_count
+from ..language.errors import UNSET, ClipsError, Halted
+from ..language.values import Multifield, Value, WholeFloat, flatten, text_of
+from ..operations.evaluation import apply
 
 if TYPE_CHECKING:
-    from ..engine import Engine
-    from ..generics import Generic
+    from ..engine.engine import Engine
+    from ..generics.dispatch import Generic
 
 builtin = Family("calling")
 
@@ -23,7 +23,7 @@ def _defined(env: Engine, name: str) -> Function | Generic | None:
     function = env.catalog.find(Function, name)
     if function or not any(module.tables["defgeneric"] for module in env.catalog.modules.values()):
         return function
-    from ..generics import Generic
+    from ..generics.dispatch import Generic
 
     return env.catalog.find(Generic, name)
 

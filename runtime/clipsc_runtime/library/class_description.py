@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Final
 
-from .. import values
-from ..catalog import Catalog
-from ..constructs import Slot
-from ..declarations import Family
+from ..constructs.catalog import Catalog
+from ..constructs.definitions import Slot
+from ..language import values
+from ..language.declarations import Family
 from .class_inspection import named_class
 from .slots import facets, sources
 from .templates import slot_cardinality, slot_range
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class
 
 builtin = Family("class_description")

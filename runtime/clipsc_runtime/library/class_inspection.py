@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import Multifield
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Multifield
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class
 
 builtin = Family("class_inspection")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError
+from ..language.declarations import Family
+from ..language.errors import ClipsError
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("classes")
 

@@ -7,13 +7,13 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
-from ..constructs import Rule
-from ..declarations import BUILTINS, Family
-from ..dialects import CLASSIC, MODERN
-from ..errors import ClipsError
-from ..facts import Fact
-from ..scanner import CONSTANT, scan
-from ..values import InstanceName, Multifield, Value, real, string, text_of
+from ..constructs.definitions import Rule
+from ..engine.working_memory import Fact
+from ..language.declarations import BUILTINS, Family
+from ..language.dialects import CLASSIC, MODERN
+from ..language.errors import ClipsError
+from ..language.scanner import CONSTANT, scan
+from ..language.values import InstanceName, Multifield, Value, real, string, text_of
 from . import (  # noqa: F401  (the functions that are varied here are declared first)
     agenda,
     arithmetic,
@@ -29,7 +29,7 @@ from . import (  # noqa: F401  (the functions that are varied here are declared 
 )
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("classic")
 

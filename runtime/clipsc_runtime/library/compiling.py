@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..engine import compiler
-from ..errors import Halted
-from ..values import Value, text_of
+from ..engine.engine import compiler
+from ..language.declarations import Family
+from ..language.errors import Halted
+from ..language.values import Value, text_of
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("compiling")
 

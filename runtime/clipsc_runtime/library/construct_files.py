@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .. import images
-from ..catalog import Catalog, Construct, Module
-from ..constructs import Function, Template
-from ..declarations import Family
-from ..engine import compiler
-from ..errors import ClipsError
-from ..generics import Generic
-from ..kinds import KINDS, forward_declaration, members
+from ..constructs.catalog import Catalog, Construct, Module
+from ..constructs.definitions import Function, Template
+from ..engine.engine import compiler
+from ..formats import construct_image
+from ..generics.dispatch import Generic
+from ..io.whole_files import read_file, write_file
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value, string, text_of
 from ..objects.classes import Class
-from ..values import Value, string, text_of
-from ..whole_files import read_file, write_file
+from ..operations.construct_kinds import KINDS, forward_declaration, members
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("construct_files")
 
@@ -64,7 +64,7 @@ def _has_slots(catalog: Catalog) -> bool:
 @builtin("bsave", "lexeme", "boolean")
 def bsave(env: Engine, file: Value) -> bool:
     """Write the constructs to an image that `bload` reads."""
-    written = write_file(env, text_of(file), images.encode(env.catalog))
+    written = write_file(env, text_of(file), construct_image.encode(env.catalog))
     if written and not env.memory.checks_constraints and _has_slots(env.catalog):
         message = "dynamic constraint checking is off, so CLIPS would not save the constraints"
         env.warn("CSTRNBIN1", f"{message}; this image keeps them")
@@ -79,7 +79,7 @@ def bload(env: Engine, file: Value) -> bool:
     if content is None:
         return False
     try:
-        steps = images.decode(content, name, env.catalog.dialect)
+        steps = construct_image.decode(content, name, env.catalog.dialect)
         return bool(compiler().restore(env, steps, name))
     except ClipsError as error:
         env.report(error.code, error.message)
@@ -90,7 +90,7 @@ def bload(env: Engine, file: Value) -> bool:
 def constructs_to_python(env: Engine, file: Value) -> bool:
     """Write the constructs as a Python module, as `clipsc build` does."""
     env.routers.host.approve(f"write `{text_of(file)}`")
-    return bool(compiler().write_constructs(env, images.steps(env.catalog), text_of(file)))
+    return bool(compiler().write_constructs(env, construct_image.steps(env.catalog), text_of(file)))
 
 
 @builtin("constructs-to-c", "lexeme integer lexeme? integer?")

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from .. import kinds
-from ..constructs import Function, Global
-from ..declarations import Family
-from ..values import Multifield, Value, show, string
+from ..constructs.definitions import Function, Global
+from ..language.declarations import Family
+from ..language.values import Multifield, Value, show, string
+from ..operations import construct_kinds
 from .listings import chosen_modules, list_by_module, named, total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("constructs")
 
@@ -27,7 +27,7 @@ def _pretty_print(env: Engine, function: str, router: Value, text: Callable[[], 
     return None
 
 
-def _declare_commands(kind: kinds.Kind) -> None:
+def _declare_commands(kind: construct_kinds.Kind) -> None:
     word, plural = kind.construct.kind, kind.plural
 
     def pretty_print(env: Engine, name: str, router: Value = "stdout") -> Value:
@@ -55,9 +55,13 @@ def _declare_commands(kind: kinds.Kind) -> None:
             chosen = [one for one in listed if not getattr(one, "system", False)]
         else:
             chosen = list(filter(None, [named(env, kind.construct, name)]))
-        for kept in kinds.remove(env, chosen):
-            if everything and isinstance(kept, Function) and not kinds.is_executing(env, kept):
-                kinds.empty(env, kept)
+        for kept in construct_kinds.remove(env, chosen):
+            if (
+                everything
+                and isinstance(kept, Function)
+                and not construct_kinds.is_executing(env, kept)
+            ):
+                construct_kinds.empty(env, kept)
                 env.warn("DFFNXFUN1", f"`{kept.name}` is in use, so only its actions are removed")
             else:
                 env.report("PRNTUTIL4", f"{word} `{kept.name}` is in use, so it is not removed")
@@ -81,7 +85,7 @@ def _declare_commands(kind: kinds.Kind) -> None:
     builtin(f"{word}-module", "symbol", "symbol", on_error="FALSE")(module_of)
 
 
-for _kind in kinds.KINDS.values():
+for _kind in construct_kinds.KINDS.values():
     _declare_commands(_kind)
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..commands import BatchInput
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import Value
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value
+from ..operations.command_input import BatchInput
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("environments")
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..values import Value
+from ..language.declarations import Family
+from ..language.values import Value
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("error_value")
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..declarations import Family
-from ..engine import Engine, compiler
+from ..engine.engine import Engine, compiler
+from ..language.declarations import Family
 from .rules import named_rule
 
 builtin = Family("explanations")

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..api.conversion import to_clips, to_python
-from ..declarations import Family
-from ..errors import ClipsError
-from ..faults import calls_host, described
-from ..values import Value, string
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value, string
+from ..stack.tracebacks import calls_host, described
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("externs")
 

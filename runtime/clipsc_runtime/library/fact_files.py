@@ -5,20 +5,35 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..constructs import Template
-from ..declarations import Family
-from ..decoding import decode
-from ..errors import Aftermath, ClipsError, Halted, Place, format_message
-from ..fact_image import C_ENGINE_MAGIC, MAGIC, Layout, instance_name, read_image, write_image
-from ..fact_text import FactReader, NoMoreFacts, NotData, relation_template
-from ..facts import Fact
-from ..interrupts import halts_between_lines
-from ..values import DUMMY_INSTANCE, INSTANCE_ADDRESS, Address, Value, quote, string, text_of
-from ..whole_files import read_file, touch_file, write_file
+from ..constructs.definitions import Template
+from ..engine.working_memory import Fact
+from ..formats.fact_image import (
+    C_ENGINE_MAGIC,
+    MAGIC,
+    Layout,
+    instance_name,
+    read_image,
+    write_image,
+)
+from ..formats.fact_text import FactReader, NoMoreFacts, NotData, relation_template
+from ..io.decoding import decode
+from ..io.whole_files import read_file, touch_file, write_file
+from ..language.declarations import Family
+from ..language.errors import Aftermath, ClipsError, Halted, Place, format_message
+from ..language.values import (
+    DUMMY_INSTANCE,
+    INSTANCE_ADDRESS,
+    Address,
+    Value,
+    quote,
+    string,
+    text_of,
+)
+from ..stack.interrupts import halts_between_lines
 from .facts import visible_facts
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("fact_files")
 

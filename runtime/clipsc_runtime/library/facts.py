@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..catalog import Module
-from ..constructs import DERIVED, STATIC, Template
-from ..declarations import Family, argument
-from ..engine import compiler
-from ..errors import ClipsError, Halted
-from ..fact_text import FactReader, NotData
-from ..facts import Fact
-from ..values import Multifield, Value, describe, show, string, text_of
+from ..constructs.catalog import Module
+from ..constructs.definitions import DERIVED, STATIC, Template
+from ..engine.engine import compiler
+from ..engine.working_memory import Fact
+from ..formats.fact_text import FactReader, NotData
+from ..language.declarations import Family, argument
+from ..language.errors import ClipsError, Halted
+from ..language.values import Multifield, Value, describe, show, string, text_of
 from .listings import chosen_modules, total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("facts")
 

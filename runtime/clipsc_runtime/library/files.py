@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import Family, argument
-from ..errors import ClipsError
-from ..routers import unknown_router
-from ..streams import END, File, give_back_byte, take_byte
-from ..values import Value, describe, text_of, truth
+from ..io.routers import unknown_router
+from ..io.streams import END, File, give_back_byte, take_byte
+from ..language.declarations import Family, argument
+from ..language.errors import ClipsError
+from ..language.values import Value, describe, text_of, truth
 from .forms import Enclosure
 from .printing import logical_name
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("files")
 

@@ -7,13 +7,13 @@ import re
 from functools import lru_cache
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..declarations import Family, argument
-from ..errors import ClipsError
-from ..values import Value, string, text_of, truncate
+from ..language.declarations import Family, argument
+from ..language.errors import ClipsError
+from ..language.values import Value, string, text_of, truncate
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("formatting")
 

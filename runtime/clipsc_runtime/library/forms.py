@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import Value, real
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value, real
 
 builtin = Family("forms")
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import time
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..values import real, wrap
+from ..language.declarations import Family
+from ..language.values import real, wrap
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("generators")
 

@@ -6,16 +6,16 @@ from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError, Halted
-from ..evaluation import given
-from ..values import Multifield, Value, string, truth
+from ..language.declarations import Family
+from ..language.errors import ClipsError, Halted
+from ..language.values import Multifield, Value, string, truth
+from ..operations.evaluation import given
 from .listings import total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
-    from ..engine import Engine
-    from ..generics import Generic, Method
+    from ..engine.engine import Engine
+    from ..generics.dispatch import Generic, Method
 
 builtin = Family("generics")
 
@@ -23,9 +23,9 @@ builtin = Family("generics")
 @cache
 def _generics() -> ModuleType:
     """Imported at the first use, and only once: an import statement is slow beside a call."""
-    from .. import generics
+    from ..generics import dispatch
 
-    return generics
+    return dispatch
 
 
 def _lookup(env: Engine, name: str) -> Generic | None:
@@ -119,9 +119,9 @@ def preview_generic(env: Engine, name: str, *arguments: Value) -> None:
 @builtin("list-defmethods", "symbol?")
 def list_defmethods(env: Engine, name: str | None = None) -> None:
     """List the methods of a generic function, or of all in the current module, by precedence."""
-    generics = _chosen(env, name)
-    groups = ["".join(f"{method.heading}\n" for method in one.methods) for one in generics]
-    env.write("\n".join(groups) + total(sum(len(one.methods) for one in generics), "method"))
+    dispatch = _chosen(env, name)
+    groups = ["".join(f"{method.heading}\n" for method in one.methods) for one in dispatch]
+    env.write("\n".join(groups) + total(sum(len(one.methods) for one in dispatch), "method"))
 
 
 @builtin("get-defmethod-list", "symbol?", "multifield")

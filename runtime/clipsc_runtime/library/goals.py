@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..declarations import Family
-from ..engine import Engine, compiler
-from ..values import text_of
+from ..engine.engine import Engine, compiler
+from ..language.declarations import Family
+from ..language.values import text_of
 
 builtin = Family("goals")
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError
+from ..language.declarations import Family
+from ..language.errors import ClipsError
 from .agenda import run
 
 if TYPE_CHECKING:
-    from ..engine import Engine
-    from ..facts import Fact
+    from ..engine.engine import Engine
+    from ..engine.working_memory import Fact
     from ..history.timeline import History
 
 builtin = Family("history")

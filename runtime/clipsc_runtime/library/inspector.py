@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 
-from ..declarations import Family
-from ..engine import Engine, compiler
+from ..engine.engine import Engine, compiler
+from ..language.declarations import Family
 
 builtin = Family("inspector")
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..decoding import decode
-from ..errors import ClipsError, Halted
-from ..fact_text import NotData
-from ..interrupts import halts_between_lines
-from ..values import Value, string, text_of
-from ..whole_files import read_file, write_file
+from ..formats.fact_text import NotData
+from ..io.decoding import decode
+from ..io.whole_files import read_file, write_file
+from ..language.declarations import Family
+from ..language.errors import ClipsError, Halted
+from ..language.values import Value, string, text_of
+from ..stack.interrupts import halts_between_lines
 from .fact_files import report_not_data, saved_form
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class
     from ..objects.instances import Instance
 
@@ -39,8 +39,8 @@ def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[o
 
 def made_from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[object]:
     """Make the instances of a text, one at each step. `sends` says whether by messages."""
+    from ..formats.instance_text import read_instances
     from ..objects.classes import Class
-    from ..objects.instance_text import read_instances
     from ..objects.making import Initialization
 
     store = env.objects.store
@@ -103,7 +103,7 @@ def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) 
 @builtin("bload-instances", "lexeme", "integer")
 def bload_instances(env: Engine, file: Value) -> int:
     """Make the instances that `bsave-instances` wrote, and give how many there were, or -1."""
-    from ..objects.instance_image import read_image
+    from ..formats.instance_image import read_image
 
     def make_all(name: str) -> Iterator[object]:
         content = read_file(env, name)
@@ -171,6 +171,6 @@ def save_instances(env: Engine, file: Value, scope: str = "local", *classes: str
 @builtin("bsave-instances", "lexeme symbol*", "integer")
 def bsave_instances(env: Engine, file: Value, scope: str = "local", *classes: str) -> int:
     """As `save-instances`, but in a format that keeps every digit of a float."""
-    from ..objects.instance_image import write_image
+    from ..formats.instance_image import write_image
 
     return _save(env, file, scope, classes, write_image)

@@ -7,15 +7,15 @@ from functools import partial
 from itertools import islice, takewhile
 from typing import TYPE_CHECKING, Final
 
-from ..catalog import Catalog, Module
-from ..declarations import Family
-from ..errors import ClipsError
-from ..queries import FIRST_BATCH, combinations, sources_of
-from ..values import Value
+from ..constructs.catalog import Catalog, Module
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value
+from ..operations.queries import FIRST_BATCH, combinations, sources_of
 from .forms import declare_form
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class
     from ..objects.instances import Instance
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
-from ..catalog import Module
-from ..declarations import Family
-from ..dialects import CLASSIC
-from ..errors import ClipsError
-from ..values import (
+from ..constructs.catalog import Module
+from ..language.declarations import Family
+from ..language.dialects import CLASSIC
+from ..language.errors import ClipsError
+from ..language.values import (
     INSTANCE_ADDRESS,
     INSTANCE_NAME,
     TYPE_NAMES,
@@ -26,7 +26,7 @@ from .forms import declare_form
 from .listings import total
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class, ClassSlot
     from ..objects.instances import Instance
 

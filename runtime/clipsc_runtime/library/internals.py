@@ -6,12 +6,12 @@ import gc
 import sys
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import Family, argument
-from ..values import ExternalAddress, Value, describe
+from ..language.declarations import Family, argument
+from ..language.values import ExternalAddress, Value, describe
 from .system import operating_system
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("internals")
 

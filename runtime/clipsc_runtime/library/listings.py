@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from ..catalog import AnyConstruct, Module
+from ..constructs.catalog import AnyConstruct, Module
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 def chosen_modules(env: Engine, name: str | None, function: str) -> list[Module]:

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from ..declarations import Family
-from ..dialects import CLASSIC
+from ..language.declarations import Family
+from ..language.dialects import CLASSIC
+from ..language.values import Value
 from ..network.joins import Node
 from ..network.matches import chain
-from ..values import Value
 from .rules import named_rule
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("matches")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import UNSET, ClipsError
-from ..values import Multifield, Value, flatten, string
+from ..language.declarations import Family
+from ..language.errors import UNSET, ClipsError
+from ..language.values import Multifield, Value, flatten, string
 from .listings import total
 from .printing import logical_name, writable
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class, ClassSlot
     from ..objects.handlers import Handler
     from ..objects.instances import Instance

@@ -5,13 +5,13 @@ from __future__ import annotations
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import Multifield, Value, flatten, quote, string, text_of
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Multifield, Value, flatten, quote, string, text_of
 from .reading import data_tokens, token_value
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("multifields")
 

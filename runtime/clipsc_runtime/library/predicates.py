@@ -7,9 +7,9 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import (
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import (
     EXTERNAL_ADDRESS,
     FACT_ADDRESS,
     INSTANCE_ADDRESS,
@@ -22,7 +22,7 @@ from ..values import (
 from .arithmetic import holds
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("predicates")
 

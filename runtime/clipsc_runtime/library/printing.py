@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import Family
-from ..dialects import CLASSIC
-from ..errors import ClipsError
-from ..routers import unknown_router
-from ..values import INSTANCE_NAME, LEXEME, NUMBER, Value, describe, show, text_of, type_of
+from ..io.routers import unknown_router
+from ..language.declarations import Family
+from ..language.dialects import CLASSIC
+from ..language.errors import ClipsError
+from ..language.values import INSTANCE_NAME, LEXEME, NUMBER, Value, describe, show, text_of, type_of
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("printing")
 

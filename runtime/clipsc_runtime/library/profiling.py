@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Final
 
-from ..catalog import Construct
-from ..constructs import Function, Rule
-from ..declarations import Family
-from ..generics import Generic, Method
-from ..kinds import members
+from ..constructs.catalog import Construct
+from ..constructs.definitions import Function, Rule
+from ..generics.dispatch import Generic, Method
+from ..language.declarations import Family
+from ..language.values import real, show
 from ..objects.classes import Class
-from ..profiling import CONSTRUCTS, FUNCTIONS, OFF, Profiler
-from ..tracing import trace_function
-from ..values import real, show
+from ..operations.construct_kinds import members
+from ..watching.profiling import CONSTRUCTS, FUNCTIONS, OFF, Profiler
+from ..watching.tracing import trace_function
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("profiling")
 

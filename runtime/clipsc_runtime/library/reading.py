@@ -7,16 +7,24 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..routers import STANDARD_INPUTS
-from ..scanner import CONSTANT, UNCLOSED_STRING, UNPRINTABLE, Token, overflows, read_word, scan
-from ..streams import Input
-from ..values import Value, real, string
+from ..io.routers import STANDARD_INPUTS
+from ..io.streams import Input
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.scanner import (
+    CONSTANT,
+    UNCLOSED_STRING,
+    UNPRINTABLE,
+    Token,
+    overflows,
+    read_word,
+    scan,
+)
+from ..language.values import Value, real, string
 from .printing import logical_name
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("reading")
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from ..argument_letters import restrictions_of
-from ..constructs import Global
-from ..declarations import Family
-from ..errors import ClipsError
-from ..scanner import CONSTANT, scan
-from ..values import Multifield, Value, flatten, string, text_of
+from ..constructs.definitions import Global
+from ..language.argument_letters import restrictions_of
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.scanner import CONSTANT, scan
+from ..language.values import Multifield, Value, flatten, string, text_of
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("reflection")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..topics import HelpFile
-from ..values import Value, string, text_of
+from ..io.help_topics import HelpFile
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value, string, text_of
 from .printing import writable
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("regions")
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from ..constructs import Rule
-from ..declarations import Family
-from ..facts import Fact
-from ..values import DUMMY_FACT, DUMMY_INSTANCE, Value, text_of
+from ..constructs.definitions import Rule
+from ..engine.working_memory import Fact
+from ..language.declarations import Family
+from ..language.values import DUMMY_FACT, DUMMY_INSTANCE, Value, text_of
 from .listings import chosen_modules
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.instances import Instance
 
 builtin = Family("rules")

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..constructs import DYNAMIC, REQUIRED
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import Multifield, Value
+from ..constructs.definitions import DYNAMIC, REQUIRED
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Multifield, Value
 from . import templates
 from .class_inspection import inherits, named_class
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..objects.classes import Class, ClassSlot
 
 builtin = Family("slots")

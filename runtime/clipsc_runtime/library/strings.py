@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..declarations import Family
-from ..scanner import UNPRINTABLE
-from ..values import Value, string, text_of
+from ..language.declarations import Family
+from ..language.scanner import UNPRINTABLE
+from ..language.values import Value, string, text_of
 from .reading import data_tokens, token_value
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("strings")
 

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import Family
-from ..values import Multifield, Value, text_of, truth
+from ..language.declarations import Family
+from ..language.values import Multifield, Value, text_of, truth
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("system")
 

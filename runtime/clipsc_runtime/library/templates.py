@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..constructs import DYNAMIC, REQUIRED, Slot, Template
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import TYPE_NAMES, Multifield, Value
+from ..constructs.definitions import DYNAMIC, REQUIRED, Slot, Template
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import TYPE_NAMES, Multifield, Value
 from .listings import named
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("templates")
 

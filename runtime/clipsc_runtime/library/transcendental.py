@@ -10,12 +10,12 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import describe, real
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import describe, real
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("transcendental")
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from .. import tracing
-from ..declarations import Family
-from ..errors import ClipsError
-from ..values import Value, describe
+from ..language.declarations import Family
+from ..language.errors import ClipsError
+from ..language.values import Value, describe
+from ..watching import tracing
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 builtin = Family("watching")
 

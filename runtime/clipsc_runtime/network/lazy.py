@@ -12,9 +12,9 @@ from .joins import Node
 from .matches import Entry, Match, remove, withdraw
 
 if TYPE_CHECKING:
-    from ..constructs import Rule
-    from ..engine import Engine
-    from ..facts import Fact
+    from ..constructs.definitions import Rule
+    from ..engine.engine import Engine
+    from ..engine.working_memory import Fact
 
 WORTHWHILE: Final = 32  # the fewest activations from one gate that are worth not building
 _CREDIT: Final = 8  # how many searches in a row may be in vain

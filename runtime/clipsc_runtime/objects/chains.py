@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..declarations import wrong_count
-from ..errors import ClipsError
-from ..faults import running_frames
-from ..profiling import CONSTRUCTS
-from ..tracing import evaluation_depth
-from ..values import Value, flatten, show
+from ..language.declarations import wrong_count
+from ..language.errors import ClipsError
+from ..language.values import Value, flatten, show
+from ..stack.tracebacks import running_frames
+from ..watching.profiling import CONSTRUCTS
+from ..watching.tracing import evaluation_depth
 from .handlers import ROLES, Handler, applicable
 from .slot_access import SlotReference
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from .classes import Class, ClassSlot
     from .instances import Instance
     from .messages import Messages

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..declarations import argument
-from ..dialects import CLASSIC
-from ..errors import UNSET, ClipsError, Halted
-from ..values import ExternalAddress, InstanceName, Multifield, Value, describe
+from ..language.declarations import argument
+from ..language.dialects import CLASSIC
+from ..language.errors import UNSET, ClipsError, Halted
+from ..language.values import ExternalAddress, InstanceName, Multifield, Value, describe
 from .classes import ClassSlot
 from .instances import Instance
 from .making import build, override_value

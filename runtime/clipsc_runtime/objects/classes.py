@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Final
 
-from ..catalog import Catalog, Construct, Module
-from ..constructs import Slot
-from ..values import INSTANCE_ADDRESS, TYPE_NAMES, Value, type_of
+from ..constructs.catalog import Catalog, Construct, Module
+from ..constructs.definitions import Slot
+from ..language.values import INSTANCE_ADDRESS, TYPE_NAMES, Value, type_of
 from .precedence import precedence_above
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from .handlers import Handler
     from .instances import Instance
 

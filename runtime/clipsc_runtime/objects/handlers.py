@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Final
 
-from ..catalog import Construct, Module
-from ..values import Value
+from ..constructs.catalog import Construct, Module
+from ..language.values import Value
 
 if TYPE_CHECKING:
     from .classes import Class, ClassSlot

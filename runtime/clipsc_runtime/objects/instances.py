@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Final
 
-from ..catalog import Construct
-from ..values import INSTANCE_ADDRESS, Address, InstanceName, Value, show
+from ..constructs.catalog import Construct
+from ..language.values import INSTANCE_ADDRESS, Address, InstanceName, Value, show
 from .classes import Class
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from types import TracebackType
 from typing import TYPE_CHECKING
 
-from ..errors import UNSET, Aftermath, ClipsError
-from ..values import InstanceName, Multifield, Value, describe, flatten
+from ..language.errors import UNSET, Aftermath, ClipsError
+from ..language.values import InstanceName, Multifield, Value, describe, flatten
 from .classes import Class
 from .instances import Instance
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from .store import Store
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Final
 
-from ..errors import ClipsError
-from ..faults import constructs_since
-from ..tracing import nests
-from ..values import InstanceName, Multifield, Value
+from ..language.errors import ClipsError
+from ..language.values import InstanceName, Multifield, Value
+from ..stack.tracebacks import constructs_since
+from ..watching.tracing import nests
 from .chains import Step, chain
 from .classes import Class, ClassSlot, class_of
 from .handlers import Handler
@@ -16,7 +16,7 @@ from .instances import Instance
 from .slot_access import SlotReference
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..linker import Linker
     from .store import Store
 

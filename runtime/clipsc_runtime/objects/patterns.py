@@ -11,7 +11,7 @@ from ..network.matches import withdraw
 from .alpha import Fork, way_to
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from .classes import Class, ClassSlot
     from .instances import Instance
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from ..catalog import Catalog, Construct
-from ..constraints import instance_of
-from ..constructs import DERIVED, STATIC, Slot
-from ..errors import UNSET, ClipsError
-from ..values import INSTANCE_ADDRESS, INSTANCE_NAME, Value, describe, type_of
+from ..constructs.catalog import Catalog, Construct
+from ..constructs.definitions import DERIVED, STATIC, Slot
+from ..language.constraints import instance_of
+from ..language.errors import UNSET, ClipsError
+from ..language.values import INSTANCE_ADDRESS, INSTANCE_NAME, Value, describe, type_of
 from .classes import Class, ClassSlot, find_class, settled_role
 from .handlers import add_accessors
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..linker import Linker
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..errors import UNSET, ClipsError
-from ..values import Value
+from ..language.errors import UNSET, ClipsError
+from ..language.values import Value
 
 if TYPE_CHECKING:
     from .classes import Class, ClassSlot

@@ -7,18 +7,18 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..catalog import Module
-from ..constructs import DYNAMIC, REQUIRED, Rule
-from ..dialects import CLASSIC
-from ..errors import UNSET, ClipsError
-from ..values import DUMMY_INSTANCE, InstanceName, Multifield, Value, describe, quote, show
+from ..constructs.catalog import Module
+from ..constructs.definitions import DYNAMIC, REQUIRED, Rule
+from ..language.dialects import CLASSIC
+from ..language.errors import UNSET, ClipsError
+from ..language.values import DUMMY_INSTANCE, InstanceName, Multifield, Value, describe, quote, show
 from . import changing
 from .classes import Class, ClassSlot, system_class
 from .instances import INITIAL_OBJECT, Definstances, Instance
 from .making import Initialization, generated_name
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
     from ..linker import Linker
     from .patterns import Patterns
 

@@ -10,7 +10,7 @@ from .schema import Schema
 from .store import Store
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 class ObjectSystem:

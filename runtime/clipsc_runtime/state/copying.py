@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .. import images
-from ..engine import Engine, compiler
-from ..errors import Halted
+from ..engine.engine import Engine, compiler
+from ..formats import construct_image
+from ..language.errors import Halted
 from .identity import definitions
 from .snapshot import capture, restore
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def pack(env: Engine, program: Program | None) -> dict[str, Any]:
     """The constructs' source and the state. The source is left out if `program` has it all."""
     state = capture(env)
-    image = None if program and _is_just(env, program) else images.encode(env.catalog)
+    image = None if program and _is_just(env, program) else construct_image.encode(env.catalog)
     return {
         "dialect": env.catalog.dialect.name,
         "code_page": env.code_page,
@@ -52,7 +52,7 @@ def unpack(env: Engine, packed: dict[str, Any], program: Program | None) -> None
         assert program is not None
         program.load(env)
     else:
-        steps = images.decode(packed["constructs"], name, env.catalog.dialect)
+        steps = construct_image.decode(packed["constructs"], name, env.catalog.dialect)
         if steps and not compiler().restore(env, steps, "<pickle>"):
             raise Halted("FALSE")
     env.code_page = packed["code_page"]

@@ -7,7 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, Final, TypeVar
 
-from ..errors import ClipsError
+from ..language.errors import ClipsError
 
 MAGIC: Final = b"clipsc state "
 VERSION: Final = 1

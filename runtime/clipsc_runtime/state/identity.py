@@ -5,8 +5,8 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 
-from ..catalog import Catalog, Construct, Module
-from ..kinds import KINDS, members
+from ..constructs.catalog import Catalog, Construct, Module
+from ..operations.construct_kinds import KINDS, members
 
 
 def definitions(catalog: Catalog) -> Iterator[tuple[str, list[Construct | Module]]]:

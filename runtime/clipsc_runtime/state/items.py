@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, Final
 
-from ..constructs import Template
-from ..errors import ClipsError
-from ..fact_image import decode_value, encode_value
-from ..facts import Fact
+from ..constructs.definitions import Template
+from ..engine.working_memory import Fact
+from ..formats.fact_image import decode_value, encode_value
+from ..language.errors import ClipsError
+from ..language.values import DUMMY_FACT, DUMMY_INSTANCE, ExternalAddress, InstanceName, Value
 from ..objects.classes import Class, system_class
 from ..objects.instances import Instance
-from ..values import DUMMY_FACT, DUMMY_INSTANCE, ExternalAddress, InstanceName, Value
 from .envelope import numbered, require, typed
 
 if TYPE_CHECKING:
-    from ..catalog import Catalog, Construct
-    from ..engine import Engine
+    from ..constructs.catalog import Catalog, Construct
+    from ..engine.engine import Engine
 
 _NO_ADDRESSES: Final = {
     "FACT-ADDRESS": DUMMY_FACT,

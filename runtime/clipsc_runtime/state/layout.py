@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..constructs import Rule, Template
+from ..constructs.definitions import Rule, Template
 from ..network.alpha import AlphaMemory, AlphaNode
 from ..network.joins import RESULTS, TERMINAL, Node
 from ..network.lazy import Gate
@@ -18,8 +18,8 @@ from ..objects.alpha import Fork, PatternMemory, Routes
 from .envelope import numbered, require, typed
 
 if TYPE_CHECKING:
-    from ..catalog import Catalog
-    from ..engine import Engine
+    from ..constructs.catalog import Catalog
+    from ..engine.engine import Engine
 
 # A rule's name, a branch, and a position in it, followed by one for each group that is entered.
 Place: TypeAlias = tuple[Any, ...]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..facts import Fact
+from ..engine.working_memory import Fact
 from ..network.joins import EXISTS, NEGATED, POSITIVE, RESULTS, TERMINAL, Node
 from ..network.linking import ResetBlocker
 from ..network.matches import Entry, Match, block, chain
@@ -14,7 +14,7 @@ from .items import ItemReader, ItemWriter
 from .layout import Layout, SavedLayout
 
 if TYPE_CHECKING:
-    from ..engine import Engine
+    from ..engine.engine import Engine
 
 
 def _oldest_first(newest: Any, link: str) -> list[Any]:

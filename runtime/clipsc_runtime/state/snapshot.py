@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Final
 
-from ..agenda import SALIENCE_MODES
-from ..constructs import STATIC, Global, Rule, Slot, Template
-from ..errors import ClipsError
+from ..constructs.definitions import STATIC, Global, Rule, Slot, Template
+from ..engine.agenda import SALIENCE_MODES
+from ..engine.strategies import STRATEGIES
+from ..language.errors import ClipsError
 from ..objects.classes import Class
-from ..strategies import STRATEGIES
 from .envelope import MALFORMED, numbered, require, seal, typed, unseal
 from .identity import difference, identity
 from .items import ItemReader, ItemWriter
 from .memories import MemoryReader, MemoryWriter
 
 if TYPE_CHECKING:
-    from ..catalog import Catalog
-    from ..engine import Engine
+    from ..constructs.catalog import Catalog
+    from ..engine.engine import Engine
 
 # By name in the file: the part of the engine that has it, its attribute, and its type or values.
 _SETTINGS: Final[dict[str, tuple[str, str, Any]]] = {

@@ -1,0 +1,1 @@
+"""What a program defines, and the modules that hold it."""

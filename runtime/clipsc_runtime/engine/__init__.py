@@ -1,0 +1,1 @@
+"""The working memory, the agenda and the recognise-act cycle."""

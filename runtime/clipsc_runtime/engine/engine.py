@@ -1,0 +1,292 @@
+"""All the state of one environment, and the operations that span its parts."""
+
+from __future__ import annotations
+
+import importlib
+from contextlib import AbstractContextManager, nullcontext
+from types import ModuleType
+from typing import TYPE_CHECKING, Final, NoReturn
+
+from ..constructs.catalog import Catalog, Construct
+from ..constructs.definitions import Deffacts, Function, Global, RemovedGlobal, Rule, Template
+from ..io.routers import Routers
+from ..language.declarations import Builtin, builtins_of
+from ..language.dialects import MODERN, Dialect
+from ..language.errors import UNSET, Aftermath, ClipsError, Halted, format_message
+from ..language.values import Value, WholeFloat, show, wrap
+from ..network.linking import Network
+from ..stack import tracebacks
+from .agenda import Agenda
+from .focus import FocusStack
+from .runner import Runner
+from .working_memory import WorkingMemory
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ..api.slot_values import Blank
+    from ..history.timeline import History
+    from ..objects.system import ObjectSystem
+    from .symbols_in_use import SymbolsInUse
+
+_SHOWN_CALLS: Final = 6
+_NO_STEP: Final = nullcontext()
+_OBJECT_TRACES: Final = frozenset({"instances", "messages", "message-handlers"})
+
+
+def compiler() -> ModuleType:
+    """The one way from the runtime to the compiler, which need not be installed."""
+    try:
+        return importlib.import_module("clipsc.live")
+    except ImportError as error:
+        message = f"compiling CLIPS text needs the clipsc package, which did not load: {error}"
+        raise ClipsError("COMPILER1", message) from error
+
+
+def new_catalog(dialect: Dialect) -> Catalog:
+    """A catalog with only what the dialect predefines."""
+    catalog = Catalog(dialect)
+    if dialect.initial_fact:
+        template = catalog.add(Template(catalog.current, "initial-fact", None, ()))
+        catalog.add(Deffacts(catalog.current, "initial-fact"), [template])
+    return catalog
+
+
+class Engine:
+    """What built-in functions and generated code know as `env`. Users see an `Environment`."""
+
+    def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
+        self.catalog = new_catalog(dialect)
+        self.history: History | None = None
+        self.routers = Routers(restricted, dialect.old_routers)
+        self.watching = self.catalog.watching
+        self.watching |= dialect.watches
+        self.network = Network()
+        self.memory = WorkingMemory(self)
+        self.agenda = Agenda(self)
+        self.runner = Runner(self)
+        self.focus = FocusStack(self)
+        self.bindings: dict[str, Value] = {}  # the variables bound at the top level
+        self.externs: dict[str, Callable[..., object]] = {}  # the host's functions, by name
+        self.resets_globals = True
+        self.resetting = False
+        self.commands: list[list[Construct]] = []  # what each command that is running uses
+        self.float_dividend = True
+        self.code_page: str | None = None  # for the files that are not in Unicode
+        self.gensym_counter = 1
+        self.symbols: SymbolsInUse | None = None  # made when `gensym*` first asks
+        self.error_value: Value = "FALSE"
+        self.error_count = 0
+        self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
+        self.blanks: dict[Template, Blank] = {}  # for the facts that Python asserts
+        self.consultation: object = None  # the goals of `defgoal`, which the compiler looks after
+        self.cool: ObjectSystem | None = None  # `objects`, if anything has asked for it
+        self.reset()
+
+    @property
+    def builtins(self) -> dict[str, Builtin]:
+        return builtins_of(self.catalog.dialect)
+
+    @property
+    def objects(self) -> ObjectSystem:
+        if self.cool is None:
+            from ..objects.system import ObjectSystem
+
+            self.cool = ObjectSystem(self)
+        return self.cool
+
+    def step(self, label: str) -> AbstractContextManager[None]:
+        """What happens inside is one step to undo, or part of the step that is under way."""
+        return _NO_STEP if self.history is None else self.history.step(label)
+
+    def write(self, text: str) -> None:
+        """Print to standard output, as listings and traces do."""
+        self.routers.write("stdout", text)
+
+    def warn(self, code: str, message: str) -> None:
+        """Print a warning where CLIPS prints one: on standard output, as one line."""
+        self.routers.write("stdwrn", format_message("warning", code, message))
+
+    def report(self, code: str, message: str) -> None:
+        """Report an error after which execution goes on."""
+        self.fail(ClipsError(code, message))
+
+    def fail(self, error: BaseException) -> ClipsError:
+        """Report an exception from CLIPS code. One that is no CLIPS error is raised again."""
+        known = tracebacks.translate(error)
+        self.memory.matching = self.memory.matching and not isinstance(error, RecursionError)
+        if known is None:
+            raise error
+        if not isinstance(known, Halted):
+            calls = tracebacks.calls(error)
+            notes = [f"in {call.construct}" for call in calls[:1] if call.construct]
+            for call in calls[1:_SHOWN_CALLS]:
+                if call.construct:
+                    notes.append(f"called from {call.construct} at {call.place}")
+            place = calls[0].place if calls else None
+            self.emit(known, format_message("error", known.code, known.message, place, notes))
+        return known
+
+    def emit(self, error: ClipsError, text: str) -> None:
+        """Deliver the finished text of an error."""
+        self.error_count += 1
+        if self.captured_errors is None:
+            self.routers.write("stderr", text)
+        else:
+            self.captured_errors.append((error, text))
+
+    def recover(self, error: BaseException, function: str | None = None) -> Value:
+        """Report an error, and give what the outermost `function` returns in spite of it.
+
+        CLIPS finishes the assert or the pattern match that it is in before it halts.
+        """
+        known = self.fail(error)
+        self.memory.unsettled.append(None)
+        declaration = self.builtins.get(function or "")
+        if declaration is None:
+            return "FALSE"
+        if declaration.returns == "void" and isinstance(error, Aftermath):
+            return None
+        changes_fact = function in ("assert", "modify", "duplicate")
+        if changes_fact and isinstance(error, Halted) and error.value is not UNSET:
+            return error.value
+        if function == "/" and isinstance(error, ZeroDivisionError):
+            return WholeFloat(1)
+        frames = [frame.f_code for frame, _ in tracebacks.traceback_frames(error)]
+        own = declaration.returns != "void" and declaration.function.__code__ in frames[:3]
+        if own and known.value is not UNSET:
+            return known.value
+        return declaration.on_error
+
+    def forgive(self) -> bool:
+        """Forget that execution has to halt for an error, and say whether it had to."""
+        unsettled = self.memory.unsettled
+        failed = None in unsettled
+        unsettled[:] = [item for item in unsettled if item is not None]
+        return failed
+
+    def assign(self, variable: Global, value: Value) -> Value:
+        """Set a global variable."""
+        if variable.watched:
+            self.write(f":== ?*{variable.name}* ==> {show(value)} <== {show(variable.value)}\n")
+        variable.value = value
+        return value
+
+    def assign_after_error(
+        self, variable: Global, error: BaseException, function: str | None = None
+    ) -> NoReturn:
+        """CLIPS gives a global what the `function` that failed returns, and only then halts."""
+        value = self.recover(error, function)
+        self.memory.unsettled.pop()
+        self.assign(variable, value)
+        raise (Aftermath(value) if isinstance(error, Aftermath) else Halted()) from None
+
+    def count_instances(self) -> int:
+        # Where there is an `initial-object`, it exists even if nothing has asked for it yet.
+        return self.cool.store.count() if self.cool else int(self.catalog.dialect.initial_fact)
+
+    def gensym(self) -> str:
+        """The next symbol of the series gen1, gen2 and so on."""
+        count = self.gensym_counter
+        self.gensym_counter = wrap(count + 1)
+        return f"gen{count}"
+
+    def unused_gensym(self) -> str:
+        """The next that no fact, global, construct or instance's name has."""
+        if self.symbols is None:
+            from .symbols_in_use import SymbolsInUse
+
+            self.symbols = SymbolsInUse(self)
+        while (name := self.gensym()) in self.symbols:
+            pass
+        return name
+
+    def reset(self) -> None:
+        """Back to the initial facts and values, with the focus on MAIN."""
+        if self.resetting:
+            return
+        if self.memory.matching:  # the facts would stay, and new ones would take their indices
+            raise ClipsError("FACTMNGR1", "a reset cannot retract facts while patterns are matched")
+        if self.catalog.dialect.initial_fact and self.watching & _OBJECT_TRACES:
+            self.objects.store.count()  # brings `initial-object` into being, so that it is traced
+        self.resetting = True
+        try:
+            self._reset()
+        finally:
+            self.resetting = False
+            if self.history:
+                self.history.recorder.end_reset()
+
+    def _reset(self) -> None:
+        catalog = self.catalog
+        main = catalog.modules["MAIN"]
+        self.bindings.clear()
+        self.focus.clear()
+        self.focus.push(main)
+        self.memory.clock = 1  # even if an error ends the reset before the facts are gone
+        self.network.shut()
+        if self.cool:
+            self.cool.store.delete_all()
+        elif catalog.dialect.initial_fact:
+            self.memory.retract_unsupported()  # as the deletion of `initial-object` does
+        self.memory.clear()
+        self.symbols = None
+        try:
+            if self.resets_globals:
+                for variable in catalog.every(Global):
+                    catalog.current = variable.module
+                    try:
+                        value = variable.initial()
+                    except Exception as error:
+                        self.assign_after_error(variable, error)
+                    self.assign(variable, value)
+            catalog.current = main
+            self.network.open()
+            if self.cool:
+                self.cool.store.make_initial()
+            for deffacts in catalog.every(Deffacts):
+                catalog.current = deffacts.module
+                if self.history:
+                    self.history.recorder.deffacts = deffacts.name
+                if deffacts.assert_facts is None:
+                    self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
+                else:
+                    deffacts.assert_facts()
+        finally:
+            catalog.current = main
+
+    def clear(self) -> None:
+        """Remove every construct and fact. Settings and watches stay."""
+        held = any(not isinstance(used, Global) for uses in self.commands for used in uses)
+        running = self.runner.running or self.resetting
+        if held or running or tracebacks.runs_construct(self):
+            raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are in use")
+        if self.cool and not self.cool.store.clear():
+            raise ClipsError("CONSTRCT1", "nothing is cleared, since an instance refuses to go")
+        for template in self.catalog.every(Template):
+            template.watched = False
+        for rule in self.catalog.every(Rule):
+            rule.activations_watched = False
+            self.catalog.remove(rule)
+        self.memory.clear()
+        for kind in (Deffacts, Global, Function, Template):
+            for construct in self.catalog.every(kind):
+                self.catalog.remove(construct)
+                if kind is Global:  # the command that clears may still name it
+                    construct.__class__ = RemovedGlobal
+        fresh = new_catalog(self.catalog.dialect)
+        fresh.sequence_operator = self.catalog.sequence_operator
+        fresh.class_defaults = self.catalog.class_defaults
+        fresh.checks_statically = self.catalog.checks_statically
+        self.catalog = fresh
+        self.consultation = None
+        self.blanks.clear()
+        self.agenda.levels.clear()
+        self.focus.modules[:] = [fresh.current]
+        watching, self.watching = self.watching, fresh.watching
+        self.watching |= watching & {"focus", "slots", *_OBJECT_TRACES}
+        for template in fresh.every(Template):
+            template.watched = "facts" in watching
+        self.reset()
+        self.watching |= watching
+        self.memory.review()

@@ -1,0 +1,1 @@
+"""The files of facts, instances and constructs, as text and as images."""

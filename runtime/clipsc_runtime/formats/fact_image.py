@@ -1,0 +1,111 @@
+"""The format of `bsave-facts`, which docs/fact-files.md describes. Reading it runs no code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Final, NamedTuple
+
+from ..engine.working_memory import Fact
+from ..language.values import (
+    DUMMY_FACT,
+    EXTERNAL_ADDRESS,
+    INSTANCE_ADDRESS,
+    MAX_INTEGER,
+    MIN_INTEGER,
+    PLACEHOLDERS,
+    TYPE_NAMES,
+    InstanceName,
+    Multifield,
+    Value,
+    real,
+    string,
+    text_of,
+    type_of,
+)
+from .image_heading import ImageFormat
+
+MAGIC: Final = b"clipsc facts "
+C_ENGINE_MAGIC: Final = b"\x05\x06\x07BSFCLIPS"
+_FORMAT: Final = ImageFormat(
+    "fact",
+    MAGIC,
+    b"1",
+    C_ENGINE_MAGIC,
+    damaged="FACTFILE1",
+    foreign="FACTFILE2",
+    for_c_engine="write it with `save-facts`, and read that with `load-facts`",
+    for_text="a text file is for `load-facts`",
+)
+
+_ADDRESSES: Final = {"FACT-ADDRESS": DUMMY_FACT, "EXTERNAL-ADDRESS": PLACEHOLDERS[EXTERNAL_ADDRESS]}
+
+
+class Layout(NamedTuple):
+    """A template as it was saved: whether each slot is a multislot, or None if it is ordered."""
+
+    name: str
+    slots: dict[str, bool] | None
+
+
+def instance_name(address: Value) -> InstanceName:
+    """What a file holds in place of an instance address."""
+    return InstanceName(str(address)[1:-1].removeprefix("Instance-"))
+
+
+def encode_value(value: Value) -> Any:
+    kind = type(value)
+    if kind is str or kind is int:
+        return value
+    if kind is tuple:
+        return list(map(encode_value, value))
+    if type_of(value) == INSTANCE_ADDRESS:
+        value = instance_name(value)
+    text = repr(value) if isinstance(value, float) else text_of(value)
+    return {TYPE_NAMES[type_of(value)]: text}
+
+
+def decode_value(item: Any) -> Value:
+    """A single value. An item that spells none raises one of the errors of a damaged file."""
+    if type(item) is int and MIN_INTEGER <= item <= MAX_INTEGER:
+        return item
+    if type(item) is str:
+        return text_of(string(item))  # which refuses a surrogate that stands for no byte
+    ((kind, text),) = item.items()
+    spelling = string(text)
+    if kind == "STRING":
+        return spelling
+    if kind == "FLOAT":
+        return real(float(text))
+    return InstanceName(text) if kind == "INSTANCE-NAME" else _ADDRESSES[kind]
+
+
+def write_image(facts: Iterable[Fact]) -> bytes:
+    """The content of a file that holds these facts."""
+    templates: dict[str, dict[str, bool] | None] = {}
+    rows = []
+    for fact in facts:
+        template = fact.template
+        if template.name not in templates:
+            slots = {slot.name: slot.multifield for slot in template.slots}
+            templates[template.name] = None if template.implied else slots
+        rows.append([template.name, *map(encode_value, fact.values)])
+    return _FORMAT.write({"templates": templates, "facts": rows})
+
+
+def _row(layout: Layout, items: list[Any]) -> Multifield:
+    if layout.slots is None:
+        return tuple(map(decode_value, items))
+    return tuple(  # `list.copy` refuses what is no list, such as a text, which `map` would take
+        tuple(map(decode_value, list.copy(item))) if multifield else decode_value(item)
+        for multifield, item in zip(layout.slots.values(), items, strict=True)
+    )
+
+
+def _rows(image: Any) -> list[tuple[Layout, Multifield]]:
+    layouts = {name: Layout(name, slots) for name, slots in image["templates"].items()}
+    return [(layouts[name], _row(layouts[name], items)) for name, *items in image["facts"]]
+
+
+def read_image(content: bytes, file: str) -> list[tuple[Layout, Multifield]]:
+    """The facts of a file, all checked before any is given."""
+    return _FORMAT.read(content, file, _rows)

@@ -1,0 +1,277 @@
+"""Reads facts that are written out as data. This needs no compiler.
+
+A plain fact is cut up by regular expressions, and each distinct word or slot is read only once.
+Anything else, and so every error, is left to the scanner.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from operator import getitem
+from typing import TYPE_CHECKING, Final
+
+from ..constructs.definitions import DERIVED, STATIC, Slot, Template, imply
+from ..language.constraints import UNCONSTRAINED
+from ..language.errors import ClipsError
+from ..language.scanner import CONSTANT, Token, overflows, read_word, scan
+from ..language.values import MAX_INTEGER, MIN_INTEGER, Multifield, Value, describe, string
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+RESERVED_RELATIONS: Final = frozenset(
+    {"and", "or", "not", "test", "logical", "exists", "forall", "object"}
+)
+
+# After so many facts, a template gets an expression of its own, for its slots in their order.
+_WORTH_COMPILING: Final = 300
+
+_BLANKS: Final = r"[ \t\r\n\f]*+"
+_STRING: Final = r'"(?:[^"\\]++|\\.)*+"'
+_LETTER: Final = r'[^\x00-\x20\x7f"()&|~;<]'
+_FIELDS: Final = rf'(?:[^\x00-\x08\x0b\x0e-\x1f\x7f"()&|~;<]++|{_STRING})*+'
+_NAME_ENDS: Final = rf"(?!{_LETTER}|<)"
+# The `re` module compiles these at their first use, and keeps them.
+_HEAD: Final = rf"{_BLANKS}(?:;[^\r\n]*+{_BLANKS})*+\({_BLANKS}({_LETTER}++){_NAME_ENDS}{_BLANKS}"
+_ORDERED: Final = rf"(?s)({_FIELDS})\)"
+_SLOTS: Final = rf"(?s)(?:\({_BLANKS}{_LETTER}{_FIELDS}\){_BLANKS})*+\)"
+_SLOT: Final = rf"(?s)\({_BLANKS}({_LETTER}++)({_FIELDS})\)"
+_FIELD: Final = rf"(?s){_LETTER}++|{_STRING}"
+
+
+class NotData(ClipsError):
+    """The text is no fact of constants. `offset` is where that shows."""
+
+    def __init__(self, code: str, message: str, offset: int) -> None:
+        super().__init__(code, message)
+        self.offset = offset
+
+
+class NoMoreFacts(NotData):
+    """Something else stands where a fact would begin."""
+
+
+class _Unusual(Exception):
+    """This fact is for the scanner."""
+
+
+class _Words(dict[str, Value]):
+    """The value of each word or string, by its text."""
+
+    def __missing__(self, word: str) -> Value:
+        value: Value
+        if word.isdigit() and len(word) < 19 and word.isascii():
+            value = int(word)
+        elif word[0] == '"':
+            value = next(scan(word)).value if "\\" in word else string(word[1:-1])
+        else:
+            value = read_word(word)
+            if "?" in word[:2] or value in ("=", MIN_INTEGER, MAX_INTEGER):
+                raise _Unusual
+        self[word] = value
+        return value
+
+
+class _SlotValues(dict[str | None, Value]):
+    """The value that each text in one slot stands for. None is the text of a slot left out."""
+
+    def __init__(self, slot: Slot, words: _Words) -> None:
+        self._slot, self._words = slot, words
+        self._split = re.compile(_FIELD).findall
+        self._checked = slot.constraint != UNCONSTRAINED
+        if slot.default_kind in (DERIVED, STATIC):
+            self[None] = slot.default_value()
+
+    def __missing__(self, text: str | None) -> Value:
+        if text is None:
+            raise _Unusual
+        if self._slot.multifield:
+            value = fields = tuple(map(self._words.__getitem__, self._split(text)))
+        elif len(words := self._split(text)) == 1:
+            value = self._words[words[0]]
+            fields = (value,)
+        else:
+            raise _Unusual
+        if self._checked and (self._slot.constraint.classes or objection(self._slot, fields)):
+            raise _Unusual
+        self[text] = value
+        return value
+
+
+# From a text and the offset after a relation's name, to the fact's values and its end.
+_PlainReader = Callable[[str, int], tuple[Multifield, int]]
+
+
+def _ordered_reader(words: _Words) -> _PlainReader:
+    rest, split = re.compile(_ORDERED).match, re.compile(_FIELD).findall
+
+    def read(text: str, offset: int) -> tuple[Multifield, int]:
+        if (found := rest(text, offset)) is None:
+            raise _Unusual
+        return tuple(map(words.__getitem__, split(found[1]))), found.end()
+
+    return read
+
+
+def _slots_reader(template: Template, words: _Words) -> _PlainReader:
+    names, tables = template.positions, [_SlotValues(slot, words) for slot in template.slots]
+    any_order, split = re.compile(_SLOTS).match, re.compile(_SLOT).findall
+    each = (rf"(?:\({re.escape(name)}{_NAME_ENDS}({_FIELDS})\){_BLANKS})?+" for name in names)
+    in_order = None
+    seen = 0
+
+    def read(text: str, offset: int) -> tuple[Multifield, int]:
+        nonlocal in_order, seen
+        if in_order and (found := in_order(text, offset)):
+            return tuple(map(getitem, tables, found.groups())), found.end()
+        seen += 1
+        if seen == _WORTH_COMPILING:
+            in_order = re.compile(rf"(?s){''.join(each)}\)").match
+        if (found := any_order(text, offset)) is None:
+            raise _Unusual
+        given = dict(pairs := split(text, offset, found.end()))
+        if len(given) < len(pairs) or not given.keys() <= names.keys():
+            raise _Unusual
+        return tuple(map(getitem, tables, map(given.get, names))), found.end()
+
+    return read
+
+
+def objection(slot: Slot, fields: Multifield) -> str | None:
+    """Why a slot's constraints forbid these values, if they do."""
+    count = len(fields)
+    if slot.multifield and (wanted := slot.constraint.count_objection(count, count)):
+        return f"slot `{slot.name}` takes {wanted}, but is given {count}"
+    for field in fields:
+        if wanted := slot.constraint.objection(field):
+            return f"slot `{slot.name}` takes {wanted}, but is given {describe(field)}"
+    return None
+
+
+def relation_template(env: Engine, name: str) -> Template:
+    """The template that a fact's first word means. That of an ordered fact is made if need be."""
+    catalog = env.catalog
+    if name in RESERVED_RELATIONS:
+        raise ClipsError("PATTERN1", f"`{name}` cannot name a relation")
+    if "::" in name:
+        raise ClipsError("MODULDEF1", "a relation cannot name its module")
+    visible: list[Template] = catalog.visible(Template.kind, name)
+    if len(visible) > 1:
+        raise ClipsError("PRNTUTIL8", f"more than one module offers a template `{name}`")
+    if visible:
+        return visible[0]
+    template = imply(catalog, catalog.current, name)
+    for module in catalog.modules.values():
+        if len(catalog.visible(Template.kind, name, module)) > 1:
+            catalog.remove(template)
+            message = f"module `{module.name}` would see two templates called `{name}`"
+            raise ClipsError("CSTRCPSR3", message)
+    return template
+
+
+class FactReader:
+    """The facts of a text, one by one, each as its template and its values."""
+
+    def __init__(self, env: Engine, text: str) -> None:
+        self._env = env
+        self._text = text
+        self._tokens: Iterator[Token] = iter(())
+        self._end = Token("the end", "", len(text), len(text))
+        self._offset = 0  # where the last fact that the scanner read ends
+
+    def __iter__(self) -> Iterator[tuple[Template, Multifield]]:
+        text, offset, words = self._text, 0, _Words()
+        known: dict[str, tuple[Template, _PlainReader]] = {}
+        head = re.compile(_HEAD).match
+        while True:
+            if known and (found := head(text, offset)) and found[1] in known:
+                template, read = known[found[1]]
+                try:
+                    values, offset = read(text, found.end())
+                except _Unusual:
+                    pass
+                else:
+                    yield template, values
+                    continue
+            self._tokens = scan(text, offset)
+            if (opening := next(self._tokens, None)) is None:
+                return
+            template, values = self._fact(opening)
+            offset = self._offset
+            yield template, values
+            if template.name not in known:
+                read = (
+                    _ordered_reader(words) if template.implied else _slots_reader(template, words)
+                )
+                known[template.name] = template, read
+
+    def _fact(self, opening: Token) -> tuple[Template, Multifield]:
+        if opening.kind != "(":
+            message = self._unexpected(opening, "`(` and a fact").message
+            raise NoMoreFacts("PRNTUTIL2", message, opening.start)
+        name = self._name("the name of a relation")
+        try:
+            template = relation_template(self._env, name.value)
+        except ClipsError as error:
+            raise NotData(error.code, error.message, name.start) from None
+        return template, self._fields() if template.implied else self._slots(template, opening)
+
+    def _unexpected(self, token: Token, wanted: str) -> NotData:
+        found = self._text[token.start : token.end][:40]
+        message = f"expected {wanted}, but found {f'`{found}`' if found else 'the end'}"
+        return NotData("PRNTUTIL2", message, token.start)
+
+    def _name(self, wanted: str) -> Token:
+        token = next(self._tokens, self._end)
+        if token.kind != CONSTANT or type(token.value) is not str or token.value in ("=", ":"):
+            raise self._unexpected(token, wanted)
+        return token
+
+    def _fields(self) -> Multifield:
+        fields: list[Value] = []
+        for token in self._tokens:
+            if token.kind == ")":
+                self._offset = token.end
+                return tuple(fields)
+            if token.kind != CONSTANT or token.value == "=":
+                break
+            if overflows(token, self._text):
+                self._env.warn("SCANNER1", f"an integer beyond 64 bits is read as {token.value}")
+            fields.append(token.value)
+        else:
+            token = self._end
+        raise self._unexpected(token, "a constant or `)`")
+
+    def _slots(self, template: Template, opening: Token) -> Multifield:
+        given: dict[int, Value] = {}
+        while (token := next(self._tokens, self._end)).kind != ")":
+            if token.kind != "(":
+                raise self._unexpected(token, f"a slot of `{template.name}`, or `)`")
+            name = self._name("the name of a slot")
+            position = template.positions.get(name.value)
+            if position is None:
+                message = f"template `{template.name}` has no slot `{name.value}`"
+                raise NotData("TMPLTDEF1", message, name.start)
+            if position in given:
+                raise NotData("PRNTUTIL5", f"slot `{name.value}` is given twice", name.start)
+            slot, fields = template.slots[position], self._fields()
+            if not slot.multifield and len(fields) != 1:
+                message = f"slot `{name.value}` holds exactly one value"
+                raise NotData("TMPLTDEF2", message, name.start)
+            if problem := objection(slot, fields):
+                raise NotData("CSTRNCHK1", problem, name.start)
+            classes = slot.constraint.classes
+            if classes and (wanted := self._env.objects.schema.objection(classes, fields)):
+                raise NotData("CSTRNCHK1", f"slot `{slot.name}` takes {wanted}", name.start)
+            given[position] = fields if slot.multifield else fields[0]
+        self._offset = token.end
+        try:
+            return tuple(
+                [
+                    given[position] if position in given else slot.default_value()
+                    for position, slot in enumerate(template.slots)
+                ]
+            )
+        except ClipsError as error:
+            raise NotData(error.code, error.message, opening.start) from None

@@ -1,0 +1,1 @@
+"""Generic functions. A program without them never imports this."""

@@ -1,0 +1,93 @@
+"""Turns the bytes of a source, fact or batch file into text, however the file was saved."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from typing import Final
+
+from ..language.errors import ClipsError
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS: Final = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRING_OR_COMMENT: Final = r'(?s)"(?:[^"\\]++|\\.)*+"|;[^\r\n]*+'
+
+
+class UnknownEncoding(ClipsError):
+    """A file is not in Unicode, nor in the code page that was tried, if any."""
+
+
+def decode(content: bytes, name: str, code_page: str | None = None) -> str:
+    """The text of a file. The code page is for a file that is not in Unicode."""
+    if wide := _wide_encoding(content):
+        try:
+            # A Ctrl-Z may have been appended as one byte.
+            whole = content.removesuffix(b"\x1a") if len(content) % 2 else content
+            return plain(whole.decode(wide))
+        except UnicodeDecodeError as problem:
+            message = f"`{name}` begins as {wide.upper()}, but is damaged at byte {problem.start}"
+            raise ClipsError("ENCODING1", message) from None
+    content = content.removeprefix(codecs.BOM_UTF8)
+    try:
+        return plain(content.decode())
+    except UnicodeDecodeError as problem:
+        offset = problem.start
+    if code_page:
+        try:
+            if not _is_mostly_utf8(content):
+                return plain(content.decode(code_page))
+            lines = content.splitlines(keepends=True)
+            return plain(
+                "".join(one.decode("utf-8" if is_utf8(one) else code_page) for one in lines)
+            )
+        except UnicodeError:
+            pass
+    tried = f"neither in UTF-8 nor in {code_page}" if code_page else "not in UTF-8"
+    line = len(content[: offset + 1].splitlines())
+    raise UnknownEncoding(
+        "ENCODING1",
+        f"`{name}` is {tried}: line {line} has the byte 0x{content[offset]:02X}; "
+        "save it as UTF-8, or name its encoding with `--encoding` when compiling the program",
+    )
+
+
+def is_utf8(content: bytes) -> bool:
+    return len(content.decode(errors="ignore").encode()) == len(content)
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether this is UTF-8 into which some lines in a code page were pasted."""
+    text = content.decode(errors="replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - bad > bad
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero byte in each ASCII character.
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 16, 8 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def plain(text: str) -> str:
+    """The text with LF for each line end, and without the marks of its start and its end.
+
+    Where only strings hold a CR it is data, such as `save-facts` writes, and stays.
+    """
+    text = text.lstrip("\ufeff")
+    if "\x1a" in text:
+        body = text.rstrip("\x1a\r\n \t")
+        text = body + text[len(body) :].partition("\x1a")[0]
+    if "\r" in text and "\r" in re.sub(_STRING_OR_COMMENT, "", text):
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text

@@ -1,0 +1,1 @@
+"""What generated code and built-in functions do to an engine."""

@@ -1,0 +1,56 @@
+"""`modify` and `duplicate` for a fact whose template is known only at run time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ..engine.working_memory import Fact
+from ..language.declarations import argument
+from ..language.errors import ClipsError
+from ..language.values import Multifield, Value, flatten
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+Changes = Iterable[tuple[str, Value]]
+
+
+def _target(env: Engine, value: Value, function: str) -> Fact | None:
+    fact = argument(value, "fact|integer", function, 1)
+    if type(fact) is int:
+        fact = env.memory.find(fact)
+        if fact is None:
+            env.report("PRNTUTIL1", f"there is no fact f-{value}")
+    if not isinstance(fact, Fact):
+        return None
+    if not fact.alive and env.catalog.dialect.modify_in_place:
+        env.memory.refuse_retracted(fact)
+        return None
+    if fact.template.implied:
+        if not env.catalog.dialect.modify_in_place:
+            return None  # 6.30 says nothing
+        raise ClipsError(
+            "TMPLTFUN2", f"`{function}` needs slots, but {fact.label} is an ordered fact"
+        )
+    return fact
+
+
+def changed_values(fact: Fact, changes: Changes) -> Multifield:
+    """The values of a fact, with those of some slots replaced."""
+    template, values = fact.template, list(fact.values)
+    for name, value in changes:
+        position = template.position(name)
+        multifield = template.slots[position].multifield
+        values[position] = flatten([value]) if multifield else template.single(position, value)
+    return tuple(values)
+
+
+def modify_fact(env: Engine, target: Value, changes: Changes) -> Value:
+    fact = _target(env, target, "modify")
+    return env.memory.modify(fact, changed_values(fact, changes)) if fact else "FALSE"
+
+
+def duplicate_fact(env: Engine, target: Value, changes: Changes) -> Value:
+    fact = _target(env, target, "duplicate")
+    return env.memory.assert_fact(fact.template, changed_values(fact, changes)) if fact else "FALSE"

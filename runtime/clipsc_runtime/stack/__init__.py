@@ -1,0 +1,1 @@
+"""Python's stack and process: where code is, Ctrl-C, and room for deep calls."""
