@@ -91,9 +91,9 @@ class _Loader(Loader):
 def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
     from clipsc_runtime.stack.headroom import headroom
 
-    from .detection import compile_program
-    from .driver import EXTERNS, module_text
-    from .reporting import in_source_order, write_text
+    from .building.compilation import EXTERNS, module_text
+    from .building.dialect_detection import compile_program
+    from .building.reporting import in_source_order, write_text
 
     with headroom:
         compilation = compile_program([file], externs=externs)

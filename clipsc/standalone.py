@@ -10,9 +10,9 @@ from typing import Final
 import clipsc
 import clipsc_runtime
 
+from .building.compilation import Compilation
 from .codegen.rendering import render
-from .defining import excerpt
-from .driver import Compilation
+from .live.defining import excerpt
 
 _IMPORT: Final = "\nfrom clipsc_runtime.interface import "
 

@@ -12,7 +12,7 @@ from random_objects import CLASSES
 from random_rules import STRATEGIES, TEMPLATES
 from transcripts import first_disagreement, transcript
 
-from clipsc.driver import Compilation, instantiate, module_text
+from clipsc.building.compilation import Compilation, instantiate, module_text
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import DIALECTS
 from clipsc_runtime.stack.headroom import headroom

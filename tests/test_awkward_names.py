@@ -2,7 +2,7 @@
 
 import pytest
 
-from clipsc.output import default_output
+from clipsc.building.output import default_output
 
 NAMES = [
     *["def", "None", "lambda", "yield", "env", "link", "program", "def_", "self_"],

@@ -8,8 +8,8 @@ from pathlib import Path
 import black
 import pytest
 
+from clipsc.building.dialect_detection import compile_program
 from clipsc.cli import main
-from clipsc.detection import compile_program
 from clipsc.syntax.caching import cache_folder
 
 SAMPLE = str(Path(__file__).parent.parent / "samples" / "family.clp")

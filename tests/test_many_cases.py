@@ -18,7 +18,7 @@ from pathlib import Path
 import pytest
 
 import clipsc
-from clipsc.case_run import unpack
+from clipsc.cases.worker import unpack
 from clipsc.cli import main
 
 RULES = """

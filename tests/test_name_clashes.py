@@ -5,7 +5,7 @@ import ast
 import pytest
 from engines import Ours, Real, commands
 
-from clipsc.driver import Compilation, module_text
+from clipsc.building.compilation import Compilation, module_text
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import MODERN
 

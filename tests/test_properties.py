@@ -14,7 +14,7 @@ import pytest
 from mutations import with_other_bytes, with_other_tokens, with_other_values
 
 import clipsc
-from clipsc.driver import Compilation, module_text
+from clipsc.building.compilation import Compilation, module_text
 from clipsc.syntax import nodes
 from clipsc.syntax.files import MAX_FILE_SIZE, read_source
 from clipsc.syntax.forms import split

@@ -11,7 +11,7 @@ from clipsc_runtime.language.values import ANY, VOID, Value
 
 from ..codegen.parts import Parts, parts_of, procedure
 from ..codegen.unit import Unit
-from ..defining import compile_unit
+from ..live.defining import compile_unit
 from ..semantics import tree
 from ..semantics.definitions import Definition
 from ..semantics.header import Header

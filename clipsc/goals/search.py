@@ -9,7 +9,7 @@ from clipsc_runtime.language.errors import Halted
 from clipsc_runtime.language.scanner import Token, scan
 from clipsc_runtime.language.values import Value
 
-from ..defining import report
+from ..live.defining import report
 from ..semantics.branches import Branch, patterns_of
 from ..semantics.context import Context
 from ..semantics.goals import one_line

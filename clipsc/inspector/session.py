@@ -17,7 +17,7 @@ from clipsc_runtime.operations.command_input import PROMPT, BatchInput, Command
 from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
-from ..prompt import STEPS_KEPT, commands_in, report_failure
+from ..shell.prompt import STEPS_KEPT, commands_in, report_failure
 from .console import Console
 from .views import Snapshot
 

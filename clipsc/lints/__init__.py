@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Final
 
-from ..driver import Compilation
+from ..building.compilation import Compilation
 from ..syntax.source import Diagnostic
 from .loops import endless_modifies
 from .silencing import Silencers, advice

@@ -10,7 +10,7 @@ from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.language.dialects import MODERN
 from clipsc_runtime.network.joins import POSITIVE
 
-from ..driver import Compilation
+from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.branches import Branch, object_patterns_of, patterns_of
 from ..semantics.definitions import RuleDefinition

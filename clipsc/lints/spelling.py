@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Final
 
-from ..driver import Compilation
+from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.suggestions import count_typos, near_misses
 from ..syntax.source import Diagnostic, Span, warning

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from clipsc_runtime.language.values import text_of
 
-from ..driver import Compilation
+from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.branches import Branch, patterns_of
 from ..semantics.definitions import RuleDefinition

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from clipsc_runtime.language.dialects import MODERN
 
-from ..detection import waits_for_initial_fact
-from ..driver import Compilation
+from ..building.compilation import Compilation
+from ..building.dialect_detection import waits_for_initial_fact
 from ..network.plan import Join, Same, Step
 from ..network.planner import plan_rule
 from ..semantics import tree

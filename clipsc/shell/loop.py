@@ -18,7 +18,7 @@ from clipsc_runtime.operations.command_input import PROMPT, BatchFile, Command
 from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
 from .. import live
-from ..prompt import STEPS_KEPT, report_failure
+from .prompt import STEPS_KEPT, report_failure
 
 if TYPE_CHECKING:
     from .terminal import Terminal

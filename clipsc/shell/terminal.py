@@ -17,9 +17,9 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.operations.command_input import PROMPT
 
-from ..prompt import commands_in
 from .completion import NameCompleter
 from .highlighting import STYLE, ClipsLexer, MatchingParenthesis, open_parentheses
+from .prompt import commands_in
 
 _INDENT: Final = "   "
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from engines import Real
 
-from clipsc.driver import Compilation
+from clipsc.building.compilation import Compilation
 from clipsc_runtime.language.dialects import MODERN
 
 SAMPLES = sorted((Path(__file__).parents[2] / "samples").glob("*.clp"))

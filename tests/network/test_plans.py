@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from engines import read_cases
 
-from clipsc.driver import Compilation
+from clipsc.building.compilation import Compilation
 from clipsc.network.keys import describe
 from clipsc.network.planner import plan_rule
 from clipsc.syntax.source import Source

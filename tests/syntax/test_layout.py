@@ -2,7 +2,7 @@
 
 import pytest
 
-from clipsc.driver import Compilation
+from clipsc.building.compilation import Compilation
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import MODERN
 

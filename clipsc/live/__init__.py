@@ -17,19 +17,19 @@ from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import Value, show, string, truth
 from clipsc_runtime.program import Program
 
-from .codegen.module import formatted
+from ..building.compilation import EXTERNS, Compilation, instantiate, module_text
+from ..building.output import write_module
+from ..codegen.module import formatted
+from ..semantics.constructs import check, check_command
+from ..semantics.context import Context
+from ..semantics.definitions import Definition
+from ..semantics.scopes import Scope, Unknown
+from ..syntax import nodes
+from ..syntax.files import read_source
+from ..syntax.forms import RawForm, split
+from ..syntax.parser import parse
+from ..syntax.source import CompileError, Source, error
 from .defining import Definer, compile_unit, excerpt, objection, report, warn_of_overflows
-from .driver import EXTERNS, Compilation, instantiate, module_text
-from .output import write_module
-from .semantics.constructs import check, check_command
-from .semantics.context import Context
-from .semantics.definitions import Definition
-from .semantics.scopes import Scope, Unknown
-from .syntax import nodes
-from .syntax.files import read_source
-from .syntax.forms import RawForm, split
-from .syntax.parser import parse
-from .syntax.source import CompileError, Source, error
 
 
 def part(name: str) -> ModuleType:

@@ -16,14 +16,14 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.language.errors import Exit
 
+from ..building.compilation import Compilation, instantiate, module_text
+from ..building.dialect_detection import compile_program
+from ..building.output import unclaimed_output, write_module
+from ..building.reporting import in_source_order, write_json, write_text
+from ..codegen.module import formatted
+from ..syntax.source import CompileError
 from . import map_command
-from .codegen.module import formatted
-from .detection import compile_program
-from .driver import Compilation, instantiate, module_text
 from .options import add_reading_options
-from .output import unclaimed_output, write_module
-from .reporting import in_source_order, write_json, write_text
-from .syntax.source import CompileError
 
 _PATIENCE: Final = 1.0  # seconds of formatting before its progress shows
 _SHELL_FILES: Final = {
@@ -121,7 +121,7 @@ def _build(options: argparse.Namespace) -> int:
     if not options.no_format:
         parts = formatted(parts, _progress())
     if options.standalone:
-        from .standalone import with_runtime
+        from ..standalone import with_runtime
 
         parts = with_runtime(parts, compilation)
     write_module(options.output or unclaimed_output(options.files[0]), module_text(parts))
@@ -135,7 +135,7 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from .lints import warnings
+    from ..lints import warnings
 
     compilation = compile_program(options.files, options.dialect, options.encoding, options.externs)
     found = [*compilation.diagnostics, *warnings(compilation)]
@@ -145,7 +145,7 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _inspect(options: argparse.Namespace) -> int:
-    from .inspector import serve
+    from ..inspector import serve
 
     compilation = _compile(options)
     program = instantiate(module_text(compilation.module_parts()))
@@ -171,7 +171,7 @@ def _inspect(options: argparse.Namespace) -> int:
 
 
 def _shell(options: argparse.Namespace) -> int:
-    from .shell.loop import Shell
+    from ..shell.loop import Shell
 
     return Shell(DIALECTS[options.dialect], options.restricted).run(options.files)
 

@@ -11,11 +11,11 @@ from clipsc_runtime.language.declarations import BUILTINS
 from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN
 from clipsc_runtime.language.values import text_of
 
-from .driver import Compilation, extern_declarations
-from .semantics import definitions, tree
-from .semantics.branches import patterns_of
-from .syntax.files import known_encoding, read_source
-from .syntax.source import Diagnostic, Source, Span, error
+from ..semantics import definitions, tree
+from ..semantics.branches import patterns_of
+from ..syntax.files import known_encoding, read_source
+from ..syntax.source import Diagnostic, Source, Span, error
+from .compilation import Compilation, extern_declarations
 
 _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 

@@ -12,11 +12,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
-from .detection import compile_program
-from .driver import module_text
+from ..building.compilation import module_text
+from ..building.dialect_detection import compile_program
+from ..building.reporting import in_source_order, write_text
+from ..syntax.source import error
 from .options import add_reading_options
-from .reporting import in_source_order, write_text
-from .syntax.source import error
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -50,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
     import json
     from dataclasses import asdict
 
-    from .cases import map_module_text
+    from ..cases import map_module_text
 
     compilation = compile_program([options.program], options.dialect, options.encoding)
     write_text(in_source_order(compilation.diagnostics, compilation.sources))
@@ -100,7 +100,7 @@ def _processes(count: int) -> Iterator[Executor]:
 @contextmanager
 def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """The workers of a Dask scheduler, and how many cases keep them busy."""
-    from .cases import CASES_PER_WORKER, USUAL_WINDOW
+    from ..cases import CASES_PER_WORKER, USUAL_WINDOW
 
     try:
         import distributed

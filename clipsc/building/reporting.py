@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 
-from .syntax.source import Diagnostic, Source
+from ..syntax.source import Diagnostic, Source
 
 
 def in_source_order(

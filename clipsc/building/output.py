@@ -10,9 +10,9 @@ from pathlib import Path
 
 from clipsc_runtime.io.atomic import replace_file
 
-from .codegen.literals import comment_text
-from .codegen.module import GENERATED_MARK
-from .syntax.source import error
+from ..codegen.literals import comment_text
+from ..codegen.module import GENERATED_MARK
+from ..syntax.source import error
 
 
 def default_output(source: str) -> Path:

@@ -17,19 +17,19 @@ from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.language.values import text_of
 from clipsc_runtime.program import Program
 
-from .codegen.definitions import definition_text
-from .codegen.literals import Names
-from .codegen.module import module_parts
-from .semantics import definitions, tree
-from .semantics.constructs import check
-from .semantics.stand_ins import declare_stand_ins
-from .syntax import nodes
-from .syntax.files import SourceFile, read_source
-from .syntax.forms import RawForm
-from .syntax.layout import read_forms
-from .syntax.mending import Mended
-from .syntax.parser import parse
-from .syntax.source import CompileError, Diagnostic, Source, error
+from ..codegen.definitions import definition_text
+from ..codegen.literals import Names
+from ..codegen.module import module_parts
+from ..semantics import definitions, tree
+from ..semantics.constructs import check
+from ..semantics.stand_ins import declare_stand_ins
+from ..syntax import nodes
+from ..syntax.files import SourceFile, read_source
+from ..syntax.forms import RawForm
+from ..syntax.layout import read_forms
+from ..syntax.mending import Mended
+from ..syntax.parser import parse
+from ..syntax.source import CompileError, Diagnostic, Source, error
 
 # The name of the source that declares a program's externs. A module carries it with its files.
 EXTERNS: Final = "<externs>"

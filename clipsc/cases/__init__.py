@@ -19,8 +19,8 @@ from clipsc_runtime.io.host import Host
 from clipsc_runtime.language.values import string
 from clipsc_runtime.program import Program
 
-from .case_run import CaseResult as CaseResult
-from .case_run import Functions, Shipment, failure, run_case, unpack
+from .worker import CaseResult as CaseResult
+from .worker import Functions, Shipment, failure, run_case, unpack
 
 Case = str | os.PathLike[str] | Iterable[str]
 
@@ -76,7 +76,7 @@ def _text_of(module: ModuleType, program: Program) -> str:
             text = Path(module.__file__ or "").read_text(encoding="utf-8")
             if unpack(zlib.compress(text.encode())).sources == program.sources:
                 return text
-    from .live import recompile
+    from ..live import recompile
 
     rebuilt = recompile(program.sources, program.files, program.dialect.name, program.code_page)
     return rebuilt.python or ""

@@ -20,20 +20,20 @@ from clipsc_runtime.operations.construct_kinds import KINDS, is_executing
 from clipsc_runtime.program import Unit
 from clipsc_runtime.stack.interrupts import halts_between_lines
 
-from .codegen.definitions import definition_text
-from .codegen.literals import Names
-from .codegen.module import fragment_text
-from .driver import instantiate
-from .semantics import generics
-from .semantics.constructs import check
-from .semantics.context import Context
-from .semantics.definitions import Definition
-from .syntax import nodes
-from .syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
-from .syntax.mistakes import overflowing_integers
-from .syntax.parser import parse
-from .syntax.pasted import notes_on_line
-from .syntax.source import CompileError, Source, error
+from ..building.compilation import instantiate
+from ..codegen.definitions import definition_text
+from ..codegen.literals import Names
+from ..codegen.module import fragment_text
+from ..semantics import generics
+from ..semantics.constructs import check
+from ..semantics.context import Context
+from ..semantics.definitions import Definition
+from ..syntax import nodes
+from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
+from ..syntax.mistakes import overflowing_integers
+from ..syntax.parser import parse
+from ..syntax.pasted import notes_on_line
+from ..syntax.source import CompileError, Source, error
 
 _MODULE: Final = "defmodule"
 _SIGNS: Final = {

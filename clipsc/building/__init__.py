@@ -1,0 +1,1 @@
+"""Compiles a whole program to a module, and reports what is wrong with it."""
