@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OTHER := build/$(shell $(PYTHON) -c 'import sys; print(sys.implementation.cache_tag)')
 
-.PHONY: demo test test-lowest test-python lint docs bench
+.PHONY: demo test test-lowest test-python hunt lint docs bench
 
 demo: .venv/ready
 	mkdir -p build
@@ -25,6 +25,9 @@ test-lowest: $(OTHER)-lowest/bin/pip
 test-python: $(OTHER)/bin/pip
 	$(INSTALL)
 	$(PYTEST)
+
+hunt: .venv/ready
+	PYTHONPATH=tests $(BIN)/python -m generators.hunt $(ARGS)
 
 lint: .venv/ready
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from engines import Ours, Real, commands, read_cases
+from oracle.engines import Ours, Real, commands, read_cases
 
 CASES = {
     f"{path.stem}/{name}": case

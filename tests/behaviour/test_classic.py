@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from engines import read_cases
+from oracle.engines import read_cases
 
 CASES = {
     name: case

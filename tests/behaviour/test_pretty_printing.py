@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from engines import Real
+from oracle.engines import Real
 
 from clipsc.building.compilation import Compilation
 from clipsc_runtime.language.dialects import MODERN

@@ -1,6 +1,6 @@
 """Functions give the same values and errors as in real CLIPS, for odd arguments too."""
 
-from random_calls import first_difference, history
+from generators.random_calls import first_difference, history
 
 
 def test_calls_are_as_in_clips(seeds, dialect):

@@ -1,6 +1,6 @@
 """Class hierarchies have the precedence lists, slots and facets that CLIPS gives them."""
 
-from random_classes import first_difference, history
+from generators.random_classes import first_difference, history
 
 
 def test_same_classes_as_clips(seeds):

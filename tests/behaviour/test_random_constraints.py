@@ -1,6 +1,6 @@
 """clipsc accepts the constructs that CLIPS accepts, and refuses the others under the same code."""
 
-from random_constraints import first_difference, history
+from generators.random_constraints import first_difference, history
 
 
 def test_same_verdict_as_clips(seeds):

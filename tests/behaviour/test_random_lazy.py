@@ -3,8 +3,8 @@
 from collections import Counter
 
 import pytest
-from engines import Ours
-from random_lazy import first_difference, history
+from generators.random_lazy import first_difference, history
+from oracle.engines import Ours
 
 from clipsc_runtime.network import lazy
 

@@ -1,6 +1,6 @@
 """Random object patterns keep the same agenda and instances as in real CLIPS, after every step."""
 
-from random_objects import first_difference, history
+from generators.random_objects import first_difference, history
 
 
 def test_agenda_is_as_in_clips(seeds):

@@ -1,6 +1,6 @@
 """Random whole programs run as in real CLIPS, however they are built, and across saved states."""
 
-from random_programs import first_difference, history
+from generators.random_programs import first_difference, history
 
 
 def test_programs_run_as_in_clips(seeds, dialect):

@@ -1,6 +1,6 @@
 """Random rule sets keep the same agenda and facts as in real CLIPS, after every step."""
 
-from random_rules import first_difference, history
+from generators.random_rules import first_difference, history
 
 
 def test_agenda_is_as_in_clips(seeds):

@@ -3,10 +3,8 @@
 import random
 
 import pytest
-import random_lazy
-import random_objects
-import random_rules
-from engines import Ours
+from generators import random_lazy, random_objects, random_rules
+from oracle.engines import Ours
 
 SHOW = "(progn (agenda) (facts) (instances) (rules) (list-focus-stack) (show-defglobals))"
 DETOURS = ["(clear)", "(reset)", "(undefrule *)", "(run 3)", "(retract *)", "(gensym*)", "(random)"]

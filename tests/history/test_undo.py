@@ -3,7 +3,7 @@
 import tracemalloc
 
 import pytest
-from engines import Ours
+from oracle.engines import Ours
 
 import clipsc
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from engines import read_cases
+from oracle.engines import read_cases
 
 from clipsc.building.compilation import Compilation
 from clipsc.network.keys import describe

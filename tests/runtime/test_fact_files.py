@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from engines import Ours, Real
+from oracle.engines import Ours, Real
 
 TEMPLATE = "(deftemplate p (slot a) (multislot b))"
 FACTS = '(assert (o 1 2.0 1e100 [i] "a\\"b\\\\" "é\r\n;(") (p (a "x") (b y -3)) (p) (e))'

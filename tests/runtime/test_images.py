@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from engines import Ours, Real, commands
+from oracle.engines import Ours, Real, commands
 
 PROGRAM = [
     "(defmodule A (export ?ALL))",

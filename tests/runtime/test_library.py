@@ -3,7 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from engines import Real
+from oracle.engines import Real
 
 from clipsc_runtime.language.declarations import builtins_of
 from clipsc_runtime.language.dialects import MODERN

@@ -3,7 +3,7 @@
 import re
 import sys
 
-from engines import Ours, Real
+from oracle.engines import Ours, Real
 
 
 def transcript(engine, *commands):

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from engines import Ours, Real
+from oracle.engines import Ours, Real
 
 from clipsc_runtime.io.host import Host
 from clipsc_runtime.io.routers import Router
@@ -78,7 +78,7 @@ def test_exit_tells_routers_and_closes_files(tmp_path):
 
 def test_files_left_open_are_written_when_python_ends(tmp_path):
     program = """
-from clipsc_runtime.engine import Engine
+from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.library.files import open_file
 env = Engine()
 open_file(env, "out", "f", b"w")

@@ -4,7 +4,7 @@ import random
 from itertools import islice
 
 import pytest
-from engines import Ours
+from oracle.engines import Ours
 
 from clipsc import CLIPSError, Environment
 

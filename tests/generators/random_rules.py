@@ -3,7 +3,7 @@
 import random
 import re
 
-from engines import Ours, Real
+from oracle.engines import Ours, Real
 
 STRATEGIES = ["depth", "breadth", "lex", "mea", "complexity", "simplicity"]
 TEMPLATES = [

@@ -1,6 +1,6 @@
 """Runs a random comparison with real CLIPS for a while, and shrinks each case that differs.
 
-python tests/hunt.py random_programs --dialect 6.3 --minutes 30
+make hunt ARGS="random_programs --dialect 6.3 --minutes 30"
 """
 
 import argparse
@@ -12,7 +12,7 @@ import signal
 import time
 import traceback
 
-from engines import Ours
+from oracle.engines import Ours
 
 TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|[()]|[^\s()"]+')
 
@@ -93,7 +93,7 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the seed to start from")
     parser.add_argument("--shrink", type=float, default=60, help="the seconds to spend on a case")
     options = parser.parse_args()
-    generator = importlib.import_module(options.generator)
+    generator = importlib.import_module(f"generators.{options.generator}")
     dialect = [options.dialect] if options.dialect else []
 
     def compare(commands):

@@ -1,7 +1,7 @@
 """Random programs that a control fact steers, run unwatched and stopped at random points."""
 
-import random_rules
-from random_rules import TEMPLATES, Generator, first_difference
+from generators import random_rules
+from generators.random_rules import TEMPLATES, Generator, first_difference
 
 __all__ = ["first_difference", "history"]
 

@@ -3,8 +3,8 @@
 import random
 from functools import cache
 
-from engines import Ours
-from transcripts import first_disagreement, transcript
+from oracle.engines import Ours
+from oracle.transcripts import first_disagreement, transcript
 
 from clipsc_runtime.language import values
 from clipsc_runtime.language.declarations import builtins_of

@@ -5,18 +5,18 @@ Each runs in three ways: built whole, built construct by construct, and moved th
 
 import zlib
 
-import random_objects
-from engines import Ours
-from random_code import Coder
-from random_objects import CLASSES
-from random_rules import STRATEGIES, TEMPLATES
-from transcripts import first_disagreement, transcript
+from oracle.engines import Ours
+from oracle.transcripts import first_disagreement, transcript
 
 from clipsc.building.compilation import Compilation, instantiate, module_text
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import DIALECTS
 from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.state.copying import pack, unpack
+from generators import random_objects
+from generators.random_code import Coder
+from generators.random_objects import CLASSES
+from generators.random_rules import STRATEGIES, TEMPLATES
 
 STATE = (
     "(progn (printout t (get-current-module) ?*count* ?*trail* crlf)"

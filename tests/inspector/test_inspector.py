@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-CONSULTATION = Path(__file__).parent.parent / "samples" / "consultation.clp"
+CONSULTATION = Path(__file__).parents[2] / "samples" / "consultation.clp"
 INSPECT = ["-m", "clipsc", "inspect", str(CONSULTATION), "--no-open"]
 
 

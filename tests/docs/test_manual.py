@@ -6,7 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 STEP = re.compile(
     r"Save (?:this|it) as `(?P<file>[^`]+)`:\n\n```\w+\n(?P<content>.*?)```"
     r"|Change `(?P<old>[^`]+)` to `(?P<new>[^`]+)` in `(?P<changed>[^`]+)`"

@@ -301,7 +301,7 @@ def test_a_dask_cluster_loses_a_worker_and_no_case(rules, tmp_path):
 
 
 def test_the_example_in_the_manual(tmp_path):
-    page = (Path(__file__).parent.parent / "docs" / "many-cases.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "many-cases.md").read_text(encoding="utf-8")
     blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)[::-1])
     (tmp_path / "triage.clp").write_text(blocks["clips"])
     (tmp_path / "ann.fct").write_text("(temperature 39.5)")

@@ -10,12 +10,12 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from mutations import with_other_bytes, with_other_tokens, with_other_values
+from generators.mutations import with_other_bytes, with_other_tokens, with_other_values
 
 import clipsc
 from clipsc_runtime.state.envelope import seal
 
-DEPOT = Path(__file__).with_name("state") / "depot.clp"
+DEPOT = Path(__file__).parents[1] / "state" / "depot.clp"
 INSTANCES = """
 ([van] of TRUCK (room 2.5) (cargo tea "a\\"b" [small] é -3)) ; note
 (small of MAIN::TRUCK (room 0) (trips 1e9) (cargo))

@@ -10,7 +10,7 @@ import pytest
 
 from clipsc.cli import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "messages.md").read_text(encoding="utf-8")
 CODE = r"[A-Z]{3,}\d+"
 

@@ -12,7 +12,7 @@ from clipsc.building.dialect_detection import compile_program
 from clipsc.cli import main
 from clipsc.syntax.caching import cache_folder
 
-SAMPLE = str(Path(__file__).parent.parent / "samples" / "family.clp")
+SAMPLE = str(Path(__file__).parents[2] / "samples" / "family.clp")
 EVAL = "import clipsc; env = clipsc.Environment(); "
 
 

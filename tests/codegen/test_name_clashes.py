@@ -3,7 +3,7 @@
 import ast
 
 import pytest
-from engines import Ours, Real, commands
+from oracle.engines import Ours, Real, commands
 
 from clipsc.building.compilation import Compilation, module_text
 from clipsc.syntax.source import Source

@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import warnings
 
-from engines import Real, outcome_of
+from oracle.engines import Real, outcome_of
 
 SECONDS = 10
 

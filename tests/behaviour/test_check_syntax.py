@@ -1,6 +1,6 @@
 """`check-syntax` gives the error as a value. Its other results are among the behaviour cases."""
 
-from engines import Ours
+from oracle.engines import Ours
 
 
 def test_an_error_is_given_and_changes_nothing():

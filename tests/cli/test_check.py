@@ -9,7 +9,7 @@ import pytest
 from clipsc.cli import main
 from clipsc_runtime.language.errors import Place, format_message
 
-SAMPLES = sorted((Path(__file__).parent.parent / "samples").glob("*.clp"))
+SAMPLES = sorted((Path(__file__).parents[2] / "samples").glob("*.clp"))
 COUNTER = "(deftemplate c (slot n) (slot m) (multislot all))"
 STEP = COUNTER + "(defrule r ?f <- (c (n ?n)) %s => (modify ?f (n (+ ?n 1))) %s)"
 MODULE = "(defmodule A) (defrule r %s =>) (defrule s =>) (defrule MAIN::go %s)"

@@ -1,7 +1,7 @@
 """Random object patterns over a class hierarchy, and histories of the instances that they match."""
 
-import random_rules
-from random_rules import STRATEGIES, TEMPLATES
+from generators import random_rules
+from generators.random_rules import STRATEGIES, TEMPLATES
 
 CLASSES = [
     "(defclass A (is-a USER) (slot x (default 1)) (slot y (default 2)))",

@@ -11,7 +11,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from mutations import with_other_bytes, with_other_tokens, with_other_values
+from generators.mutations import with_other_bytes, with_other_tokens, with_other_values
 
 import clipsc
 from clipsc.building.compilation import Compilation, module_text
@@ -24,7 +24,7 @@ from clipsc.syntax.source import CompileError, Source
 from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.state.envelope import seal
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 DEPOT = ROOT / "tests" / "state" / "depot.clp"
 STATE = DEPOT.with_name("depot-1.state")
 PROGRAMS = [*sorted((ROOT / "samples").glob("*.clp")), DEPOT]

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import pytest
-from engines import Real
+from oracle.engines import Real
 
-SAMPLES = sorted((Path(__file__).parent.parent / "samples").glob("*.clp"))
+SAMPLES = sorted((Path(__file__).parents[2] / "samples").glob("*.clp"))
 each_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
 
 

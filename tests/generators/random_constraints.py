@@ -2,7 +2,7 @@
 
 import random
 
-from engines import Ours, Real
+from oracle.engines import Ours, Real
 
 VALUES = ["a", "b", '"s"', "1", "2", "7", "2.0", "[n]"]
 TYPES = ["SYMBOL", "STRING", "LEXEME", "INTEGER", "FLOAT", "NUMBER", "INSTANCE", "FACT-ADDRESS"]

@@ -1,7 +1,8 @@
 """Random class hierarchies with random facets, and all that CLIPS can say about each class."""
 
-from engines import Ours, Real
-from random_constraints import Generator
+from oracle.engines import Ours, Real
+
+from generators.random_constraints import Generator
 
 FACETS = {
     "access": ["read-write", "read-only", "initialize-only"],

@@ -1,0 +1,1 @@
+"""Seeded random programs, and the hunt for one on which clipsc and CLIPS differ."""

@@ -1,0 +1,1 @@
+"""Real CLIPS, to compare with."""
