@@ -15,6 +15,7 @@ from clipsc_runtime.constructs.externs import is_function_name
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.language.errors import Exit
+from clipsc_runtime.stack.own_process import run_process
 
 from ..building.compilation import Compilation, instantiate, module_text
 from ..building.dialect_detection import compile_program
@@ -187,4 +188,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
             write_text(problem.diagnostics)
             return 1
 
-    return script.guarded(act)
+    return run_process(act)

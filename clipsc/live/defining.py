@@ -16,7 +16,8 @@ from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.scanner import Token
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.objects.handlers import ROLES, Handler
-from clipsc_runtime.operations.construct_kinds import KINDS, is_executing
+from clipsc_runtime.operations.construct_kinds import KINDS
+from clipsc_runtime.operations.construct_removal import is_executing
 from clipsc_runtime.program import Unit
 from clipsc_runtime.stack.interrupts import halts_between_lines
 

@@ -7,22 +7,16 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from .engine import engine
-from .language.errors import ClipsError
-
-
-def _no_compiler() -> ModuleType:
-    message = "compiling CLIPS text needs the clipsc package, which a standalone module lacks"
-    raise ClipsError("COMPILER1", f"{message}; build the program without --standalone")
+from .engine.compiler_hook import refuse_compiler
 
 
 def detach(exports: Mapping[str, str]) -> ModuleType:
     """Cut the way to the compiler, and give what stands for the package `clipsc`.
 
-    An installed compiler would make code for the installed runtime, and not for this one. Call this
-    before any other import. `exports` has the module of each public name.
+    An installed compiler would make code for the installed runtime, and not for this one.
+    `exports` has the module of each public name.
     """
-    engine.compiler = _no_compiler
+    refuse_compiler("which a standalone module lacks; build the program without --standalone")
 
     def exported(name: str) -> Any:
         if name not in exports:

@@ -19,7 +19,8 @@ from .api.memory import FactsPart
 from .api.modules import ModulesPart
 from .api.routers import RoutersPart
 from .api.state import StatePart
-from .engine.engine import Engine, compiler
+from .engine.compiler_hook import compiler
+from .engine.engine import Engine
 from .io.whole_files import read_file
 from .language.dialects import MODERN
 from .language.values import string

@@ -10,7 +10,8 @@ from types import ModuleType
 from typing import Any, Final, NamedTuple, NoReturn
 
 from .constructs.catalog import Origin
-from .engine.engine import Engine, compiler
+from .engine.compiler_hook import compiler
+from .engine.engine import Engine
 from .language.declarations import NAMESPACES
 from .language.dialects import DIALECTS
 from .language.errors import Place

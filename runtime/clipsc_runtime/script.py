@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from collections.abc import Callable
 from typing import TYPE_CHECKING, cast
 
 from .engine.engine import Engine
 from .engine.strategies import STRATEGIES
-from .io.streams import FiniteKeyboard, ends_output
-from .language.errors import ClipsError, Exit, Halted, format_message
+from .io.streams import FiniteKeyboard
+from .language.errors import ClipsError, Exit, Halted
 from .language.values import string
-from .stack.headroom import headroom
 from .stack.interrupts import interruptible
+from .stack.own_process import run_process
 from .watching import tracing
 
 if TYPE_CHECKING:
@@ -58,44 +56,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_restricted(parser)
 
 
-def _give_up_output(problem: OSError) -> int:
-    """Say why, unless the reader of a pipe has just left, and give the exit status."""
-    quiet = isinstance(problem, BrokenPipeError)
-    message = f"cannot write to standard output: {problem.strerror}"
-    report = "" if quiet else format_message("error", "FILE1", message)
-    for stream, text in ((sys.stdout, ""), (sys.stderr, report)):
-        try:
-            stream.write(text)
-            stream.flush()
-        except OSError:  # Python would complain again as it flushes at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-    return 141 if quiet else 1
-
-
-def guarded(action: Callable[[], int]) -> int:
-    """Run a whole command-line program: with UTF-8 streams, and quiet ends for signals."""
-    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
-        if getattr(sys, name) is None:  # closed by the caller, as by `>&-`
-            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-        stream = getattr(sys, name)
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
-    try:
-        try:
-            with headroom:
-                status = action()
-        except KeyboardInterrupt:
-            status = 130
-        sys.stdout.flush()
-    except OSError as problem:
-        if not ends_output(problem):
-            raise
-        return _give_up_output(problem)
-    except KeyboardInterrupt:
-        return 130
-    return status
-
-
 def main(program: Program, resets: bool) -> int:
     """Run a generated module as a script. `resets` says that it has a `(reset)` of its own."""
     options = cast("argparse.Namespace", _NoOptions)
@@ -105,7 +65,7 @@ def main(program: Program, resets: bool) -> int:
         parser = argparse.ArgumentParser(description=f"Run {', '.join(program.files)}.")
         add_options(parser)
         options = parser.parse_args()
-    return guarded(lambda: Script(program, options).run(resets))
+    return run_process(lambda: Script(program, options).run(resets))
 
 
 class Script:

@@ -92,7 +92,7 @@ class Definition(Named):
     @property
     def deletable(self) -> bool:
         """Whether `undefine` would succeed, since nothing uses it."""
-        from ..operations.construct_kinds import is_needed
+        from ..operations.construct_removal import is_needed
 
         return not is_needed(self._env, self._present())
 

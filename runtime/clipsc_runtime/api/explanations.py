@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from ..constructs.definitions import Rule
-from ..engine.engine import compiler
+from ..engine.compiler_hook import compiler
 from .base import Base
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ..engine.engine import compiler
+from ..engine.compiler_hook import compiler
 from ..language.errors import ClipsError
 from .base import Base
 

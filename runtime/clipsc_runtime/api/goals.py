@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..engine.engine import compiler
+from ..engine.compiler_hook import compiler
 from .base import Base
 from .conversion import to_python
 

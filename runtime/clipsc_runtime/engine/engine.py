@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import importlib
 from contextlib import AbstractContextManager, nullcontext
-from types import ModuleType
 from typing import TYPE_CHECKING, Final, NoReturn
 
 from ..constructs.catalog import Catalog, Construct
@@ -32,15 +30,6 @@ if TYPE_CHECKING:
 _SHOWN_CALLS: Final = 6
 _NO_STEP: Final = nullcontext()
 _OBJECT_TRACES: Final = frozenset({"instances", "messages", "message-handlers"})
-
-
-def compiler() -> ModuleType:
-    """The one way from the runtime to the compiler, which need not be installed."""
-    try:
-        return importlib.import_module("clipsc.live")
-    except ImportError as error:
-        message = f"compiling CLIPS text needs the clipsc package, which did not load: {error}"
-        raise ClipsError("COMPILER1", message) from error
 
 
 def new_catalog(dialect: Dialect) -> Catalog:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..engine.engine import compiler
+from ..engine.compiler_hook import compiler
 from ..language.declarations import Family
 from ..language.errors import Halted
 from ..language.values import Value, text_of

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..constructs.catalog import Catalog, Construct, Module
 from ..constructs.definitions import Function, Template
-from ..engine.engine import compiler
+from ..engine.compiler_hook import compiler
 from ..formats import construct_image
 from ..generics.dispatch import Generic
 from ..io.whole_files import read_file, write_file

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..constructs.definitions import Function, Global
 from ..language.declarations import Family
 from ..language.values import Multifield, Value, show, string
-from ..operations import construct_kinds
+from ..operations import construct_kinds, construct_removal
 from .listings import chosen_modules, list_by_module, named, total
 from .printing import logical_name, writable
 
@@ -55,13 +55,13 @@ def _declare_commands(kind: construct_kinds.Kind) -> None:
             chosen = [one for one in listed if not getattr(one, "system", False)]
         else:
             chosen = list(filter(None, [named(env, kind.construct, name)]))
-        for kept in construct_kinds.remove(env, chosen):
+        for kept in construct_removal.remove(env, chosen):
             if (
                 everything
                 and isinstance(kept, Function)
-                and not construct_kinds.is_executing(env, kept)
+                and not construct_removal.is_executing(env, kept)
             ):
-                construct_kinds.empty(env, kept)
+                construct_removal.empty(env, kept)
                 env.warn("DFFNXFUN1", f"`{kept.name}` is in use, so only its actions are removed")
             else:
                 env.report("PRNTUTIL4", f"{word} `{kept.name}` is in use, so it is not removed")

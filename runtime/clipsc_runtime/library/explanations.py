@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ..engine.engine import Engine, compiler
+from ..engine.compiler_hook import compiler
+from ..engine.engine import Engine
 from ..language.declarations import Family
 from .rules import named_rule
 

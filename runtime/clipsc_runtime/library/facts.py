@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..constructs.catalog import Module
 from ..constructs.definitions import DERIVED, STATIC, Template
-from ..engine.engine import compiler
+from ..engine.compiler_hook import compiler
 from ..engine.working_memory import Fact
 from ..formats.fact_text import FactReader, NotData
 from ..language.declarations import Family, argument

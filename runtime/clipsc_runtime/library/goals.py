@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.engine import Engine, compiler
+from ..engine.compiler_hook import compiler
+from ..engine.engine import Engine
 from ..language.declarations import Family
 from ..language.values import text_of
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 
-from ..engine.engine import Engine, compiler
+from ..engine.compiler_hook import compiler
+from ..engine.engine import Engine
 from ..language.declarations import Family
 
 builtin = Family("inspector")

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from ..engine.engine import Engine, compiler
+from ..engine.compiler_hook import compiler
+from ..engine.engine import Engine
 from ..io.decoding import UnknownEncoding, decode, plain
 from ..language.errors import ClipsError, format_message
 from ..language.values import text_of

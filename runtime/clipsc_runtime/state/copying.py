@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..engine.engine import Engine, compiler
+from ..engine.compiler_hook import compiler
+from ..engine.engine import Engine
 from ..formats import construct_image
 from ..language.errors import Halted
 from .identity import definitions

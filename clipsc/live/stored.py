@@ -1,0 +1,119 @@
+"""Compiles again the source that an image or a generated module has stored."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Template, imply
+from clipsc_runtime.engine.engine import Engine, new_catalog
+from clipsc_runtime.formats.construct_image import Step
+from clipsc_runtime.language.dialects import DIALECTS
+from clipsc_runtime.language.errors import ClipsError
+from clipsc_runtime.language.values import truth
+from clipsc_runtime.program import Program
+
+from ..building.compilation import EXTERNS, Compilation, instantiate, module_text
+from ..building.output import write_module
+from ..codegen.module import formatted
+from ..semantics.constructs import check
+from ..semantics.definitions import Definition
+from ..syntax.forms import split
+from ..syntax.parser import parse
+from ..syntax.source import CompileError, Source, error
+from .defining import compile_unit, excerpt, report
+
+
+def _class_defaults(step: Step) -> str:
+    return "conservation" if step.conservative else "convenience"
+
+
+def _replay(
+    catalog: Catalog, steps: Sequence[Step], name: str, add: Callable[[Definition], object]
+) -> None:
+    settings = catalog.sequence_operator, catalog.class_defaults
+    try:
+        for step in steps:
+            module, _, relation = step.relation.partition("::")
+            home = catalog.modules.get(module)
+            if home is not None and relation not in home.tables[Template.kind]:
+                imply(catalog, home, relation)
+            catalog.sequence_operator = step.sequence_operator
+            catalog.class_defaults = _class_defaults(step)
+            for raw in split(Source(name, step.source)):
+                if not raw.is_construct:
+                    raise error("CSTRCPSR1", "expected a construct here", raw.span)
+                for definition in check(catalog, parse(raw, catalog.dialect)):
+                    add(definition)
+    finally:
+        catalog.sequence_operator, catalog.class_defaults = settings
+        catalog.current = catalog.modules["MAIN"]
+
+
+def restore(env: Engine, steps: Sequence[Step], name: str) -> bool:
+    """Replace all constructs by those of an image, unless they do not compile."""
+    trial = new_catalog(env.catalog.dialect)
+    trial.checks_statically = False
+    try:
+        _replay(trial, steps, name, lambda one: one.declare(trial))
+        env.clear()
+        checks, env.catalog.checks_statically = env.catalog.checks_statically, False
+        try:
+            _replay(env.catalog, steps, name, lambda one: compile_unit(env, one).link_into(env))
+        finally:
+            env.catalog.checks_statically = checks
+    except CompileError as problem:
+        report(env, problem)
+        return False
+    return True
+
+
+def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
+    """Write a module that defines what the steps define."""
+    texts, expands = [], False
+    for step in steps:
+        if step.source and step.sequence_operator != expands:
+            expands = step.sequence_operator
+            texts.append(f"(set-sequence-operator-recognition {truth(expands)})")
+        if step.conservative:
+            texts.append("(set-class-defaults-mode conservation)")
+        texts += [step.source] * bool(step.source)
+        texts += ["(set-class-defaults-mode convenience)"] * step.conservative
+    source = Source(f"{Path(path).stem}.clp", "\n\n".join(texts) + "\n")
+    compilation = Compilation([source.name], env.catalog.dialect, lambda _: source)
+    try:
+        if compilation.failed:
+            raise CompileError(*compilation.diagnostics)
+        parts = formatted(compilation.module_parts(), lambda done, total: None)
+        write_module(Path(path), module_text(parts))
+    except CompileError as problem:
+        report(env, problem)
+        return False
+    return True
+
+
+def _carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Compilation:
+    def read(name: str) -> Source:
+        if name not in sources:
+            raise error("ARGACCES3", f"the module does not carry `{name}`", None)
+        return Source(name, sources[name])
+
+    compilation = Compilation(files, DIALECTS[dialect], read, externs=sources.get(EXTERNS, ""))
+    if compilation.failed:
+        raise ClipsError("COMPILER2", "".join(map(str, compilation.diagnostics)).rstrip())
+    return compilation
+
+
+def recompile(
+    sources: Mapping[str, str], files: Sequence[str], dialect: str, code_page: str | None = None
+) -> Program:
+    """Build a module that was made for another runtime again, from the source that it carries."""
+    compilation = _carried(sources, files, dialect)
+    compilation.code_page = code_page
+    return instantiate(module_text(compilation.module_parts()))
+
+
+def excerpts(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> list[str]:
+    """The source of each unit of a module."""
+    return list(map(excerpt, _carried(sources, files, dialect).definitions))

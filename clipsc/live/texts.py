@@ -1,0 +1,130 @@
+"""Evaluates, builds and loads the CLIPS text that a running environment is given."""
+
+from __future__ import annotations
+
+from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.dialects import MODERN
+from clipsc_runtime.language.errors import Halted
+from clipsc_runtime.language.scanner import scan
+from clipsc_runtime.language.values import Value, show, string
+
+from ..semantics.constructs import check, check_command
+from ..semantics.context import Context
+from ..semantics.scopes import Scope, Unknown
+from ..syntax import nodes
+from ..syntax.files import read_source
+from ..syntax.forms import RawForm, split
+from ..syntax.parser import parse
+from ..syntax.source import CompileError, Source, error
+from .defining import Definer, compile_unit, objection, report, warn_of_overflows
+
+
+def define(env: Engine, raw: RawForm) -> bool:
+    """Compile a construct and link it. Say whether that worked."""
+    return Definer(env).define(raw)
+
+
+def _run(env: Engine, form: nodes.Form) -> tuple[Value, bool]:
+    return compile_unit(env, next(check(env.catalog, form))).execute(env)
+
+
+def _first_form(text: str, name: str, first_line: int = 1) -> RawForm:
+    raw = next(split(Source(name, text, first_line)), None)
+    if raw is None:
+        raise error("EXPRNPSR2", "expected an expression, but the text is empty", None)
+    return raw
+
+
+def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
+    """The value of the text's first expression, and whether it came without an error."""
+    try:
+        raw = _first_form(text, "<eval>")
+        if raw.is_construct:
+            raise error("EXPRNPSR3", f"a {raw.word(1)} is for `build`, not for `eval`", raw.span)
+        warn_of_overflows(env, raw)
+        form = parse(raw)
+        _only_form(env, raw, "eval")
+        return _run(env, form)
+    except CompileError as problem:
+        report(env, problem)
+        return "FALSE", False
+
+
+def assert_text(env: Engine, text: str) -> tuple[Value, bool]:
+    """Assert the text's first fact, which may hold calls."""
+    try:
+        fact = parse(_first_form(text, "<assert-string>"))
+        if not isinstance(fact, nodes.Expression):
+            raise error("PRNTUTIL2", "expected a fact here", fact.span)
+        call = nodes.Call(fact.span, (nodes.Constant(fact.span, "assert"), fact))
+        scope = Scope(Unknown.ERROR, "the text of a fact", "PRNTUTIL6")
+        return compile_unit(env, check_command(Context(env.catalog), call, scope)).execute(env)
+    except CompileError as problem:
+        report(env, problem)
+        return "FALSE", False
+
+
+def _only_form(env: Engine, raw: RawForm, function: str) -> None:
+    """Refuse text after the form. CLIPS 6.30 ignores it."""
+    extra = next(scan(raw.source.text, raw.span.end), None)
+    if extra is not None and env.catalog.dialect is MODERN:
+        message = f"`{function}` takes one form, but more text follows it"
+        raise error("STRNGFUN2", message, raw.span_of(extra))
+
+
+def build(env: Engine, text: str, only_first: bool = False) -> bool:
+    """Define the constructs of a text. The function `build` takes `only_first`."""
+    source = Source("<build>", text)
+    if not only_first:
+        return Definer(env).define_all(source)
+    raw = next(split(source), None)
+    if raw is None or not raw.is_construct or env.memory.matching or not define(env, raw):
+        return False
+    try:
+        _only_form(env, raw, "build")
+    except CompileError as problem:
+        report(env, problem)
+        raise Halted("FALSE") from None
+    return True
+
+
+def load(env: Engine, path: str, announce: bool = False) -> bool:
+    """Define the constructs of a file. To `announce` them is to print a sign for each."""
+    try:
+        source = read_source(path, env.code_page, env.routers.host)
+    except CompileError as problem:
+        report(env, problem)
+        return False
+    for note in source.notes:
+        env.routers.write("stderr", str(note))
+    return Definer(env, announce).define_all(source)
+
+
+def check_syntax(env: Engine, text: str) -> Value:
+    """What the function `check-syntax` gives for a text."""
+    forms = split(Source("<check-syntax>", text))
+    raw = next(forms, None)
+    if raw is None or raw.tokens[0].kind != "(":
+        return "MISSING-LEFT-PARENTHESIS"
+    if raw.word(1) is None:
+        return "EXPECTED-SYMBOL_TYPE-AFTER-LEFT-PARENTHESIS"
+    if problem := objection(env.catalog, raw, replacing=True):
+        return string(str(problem)), "FALSE"
+    return "EXTRANEOUS-INPUT-AFTER-LAST-PARENTHESIS" if next(forms, None) else "FALSE"
+
+
+def execute(
+    env: Engine, text: str, name: str = "<input>", first_line: int = 1, quiet: bool = False
+) -> None:
+    """Do what the prompt does with a line: define a construct, or print an expression's value."""
+    try:
+        raw = _first_form(text, name, first_line)
+        with env.step(text):
+            if raw.is_construct:
+                define(env, raw)
+                return
+            warn_of_overflows(env, raw)
+            if (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
+                env.write(show(value) + "\n")
+    except CompileError as problem:
+        report(env, problem)

@@ -1,0 +1,49 @@
+"""Sets up and ends a process that is clipsc's own: a script, the shell or another command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+
+from ..io.streams import ends_output
+from ..language.errors import format_message
+from .headroom import headroom
+
+
+def _give_up_output(problem: OSError) -> int:
+    """Say why, unless the reader of a pipe has just left, and give the exit status."""
+    quiet = isinstance(problem, BrokenPipeError)
+    message = f"cannot write to standard output: {problem.strerror}"
+    report = "" if quiet else format_message("error", "FILE1", message)
+    for stream, text in ((sys.stdout, ""), (sys.stderr, report)):
+        try:
+            stream.write(text)
+            stream.flush()
+        except OSError:  # Python would complain again as it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return 141 if quiet else 1
+
+
+def run_process(action: Callable[[], int]) -> int:
+    """Run a whole command-line program: with UTF-8 streams, and quiet ends for signals."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed by the caller, as by `>&-`
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+        stream = getattr(sys, name)
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    try:
+        try:
+            with headroom:
+                status = action()
+        except KeyboardInterrupt:
+            status = 130
+        sys.stdout.flush()
+    except OSError as problem:
+        if not ends_output(problem):
+            raise
+        return _give_up_output(problem)
+    except KeyboardInterrupt:
+        return 130
+    return status
