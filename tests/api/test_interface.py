@@ -84,6 +84,7 @@ def same_signature(theirs, ours):
 
 
 def differences(wanted, cls):
+    assert wanted, "clipspy has no member to compare"
     found = members(cls)
     for name, theirs in wanted.items():
         ours = found.get(name)
@@ -97,6 +98,7 @@ def differences(wanted, cls):
 
 
 def test_every_name_is_exported():
+    assert len(clips.__all__) >= 18
     assert set(clips.__all__) <= set(clipsc.__all__)
     assert all(getattr(clipsc, name).__name__ == name for name in clips.__all__)
 

@@ -22,11 +22,16 @@ def transcript(engine_class, case, folder, monkeypatch):
     return [(command, *engine(command)) for command in commands(case["text"])]
 
 
+def test_the_cases_are_found():
+    assert len(CASES) >= 340
+    assert sum(len(commands(case["text"])) for case in CASES.values()) >= 3000
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_same_as_clips(name, tmp_path, monkeypatch):
     real = transcript(Real, CASES[name], tmp_path / "real", monkeypatch)
     ours = transcript(Ours, CASES[name], tmp_path / "ours", monkeypatch)
-    assert real
+    assert any(output or error for _, output, error in real), "CLIPS answered nothing"
     differences = [
         f"{want[0]}\n    CLIPS:  {want[1:]}\n    clipsc: {got[1:]}"
         for want, got in zip(real, ours, strict=True)

@@ -21,6 +21,10 @@ def answers(transcript):
     return re.sub(r"^.*\[PRCCODE4\].*", "[PRCCODE4]", transcript, flags=re.M).split("CLIPS> ")[1:]
 
 
+def test_the_cases_are_found():
+    assert len(CASES) >= 23
+
+
 @needs_clips_630
 @pytest.mark.parametrize("name", CASES)
 def test_same_as_clips_630(name, tmp_path, clipsc):
@@ -35,6 +39,7 @@ def test_same_as_clips_630(name, tmp_path, clipsc):
     )
     ours = clipsc("shell", "--dialect", "6.3", "-f", "case.bat")
     assert len(answers(real.stdout)) > 1
+    assert answers(real.stdout)[-1].endswith("(exit)\n"), "CLIPS did not get to the end"
     assert (answers(ours.stdout), ours.stderr) == (answers(real.stdout), "")
 
 

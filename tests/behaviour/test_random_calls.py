@@ -1,8 +1,9 @@
 """Functions give the same values and errors as in real CLIPS, for odd arguments too."""
 
-from generators.random_calls import first_difference, history
+from generators import random_calls
+from oracle.comparisons import require_seeds
 
 
 def test_calls_are_as_in_clips(seeds, dialect):
-    for seed in seeds[::4]:
-        assert first_difference(history(seed, dialect), dialect) is None, f"seed {seed}"
+    """In 6.3 a case ends at its first error, which may be its second command."""
+    require_seeds(random_calls, seeds[::4], dialect, each=45 if dialect == "6.4" else 4)

@@ -1,8 +1,8 @@
 """clipsc accepts the constructs that CLIPS accepts, and refuses the others under the same code."""
 
-from generators.random_constraints import first_difference, history
+from generators import random_constraints
+from oracle.comparisons import require_seeds
 
 
 def test_same_verdict_as_clips(seeds):
-    for seed in seeds:
-        assert first_difference(history(seed)) is None, f"seed {seed}"
+    require_seeds(random_constraints, seeds, each=15)

@@ -3,7 +3,8 @@
 from collections import Counter
 
 import pytest
-from generators.random_lazy import first_difference, history
+from generators import random_lazy
+from oracle.comparisons import require, require_seeds
 from oracle.engines import Ours
 
 from clipsc_runtime.network import lazy
@@ -33,19 +34,19 @@ def endings(monkeypatch):
 
 def test_random_runs_are_as_in_clips(seeds, monkeypatch, endings):
     monkeypatch.setattr(lazy, "WORTHWHILE", 0)
-    for seed in seeds:
-        assert first_difference(history(seed)) is None, f"seed {seed}"
+    require_seeds(random_lazy, seeds, each=20)
     assert endings[False] > 0
 
 
 def test_a_wide_rule_is_matched_lazily(endings):
-    assert first_difference([*PAIRS, "(watch rules)", "(run 40)", "(run)"]) is None
+    require(random_lazy.compare([*PAIRS, "(watch rules)", "(run 40)", "(run)"]), at_least=8)
     assert endings[False] > 100
 
 
 def test_an_error_before_the_gate_is_used_up_leaves_clipss_agenda(endings):
     failing = PAIRS[2].replace("(modify", "(div 0 (- ?n 5)) (modify")
-    assert first_difference([*PAIRS[:2], failing, *PAIRS[3:], "(run)", "(run 3)"]) is None
+    commands = [*PAIRS[:2], failing, *PAIRS[3:], "(run)", "(run 3)"]
+    require(random_lazy.compare(commands), at_least=7)
     assert endings[True] >= 1
 
 

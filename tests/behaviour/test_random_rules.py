@@ -1,8 +1,8 @@
 """Random rule sets keep the same agenda and facts as in real CLIPS, after every step."""
 
-from generators.random_rules import first_difference, history
+from generators import random_rules
+from oracle.comparisons import require_seeds
 
 
 def test_agenda_is_as_in_clips(seeds):
-    for seed in seeds:
-        assert first_difference(history(seed)) is None, f"seed {seed}"
+    require_seeds(random_rules, seeds, each=32)

@@ -7,34 +7,36 @@ import argparse
 import importlib
 import itertools
 import os
+import pickle
 import re
 import signal
 import time
 import traceback
 
+from oracle.comparisons import Comparison
 from oracle.engines import Ours
 
 TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|[()]|[^\s()"]+')
 
 
 def isolated(compare, commands):
-    """The difference, found in another process, which may crash or hang."""
+    """The comparison, made in another process, which may crash or hang."""
     reading, writing = os.pipe()
     child = os.fork()
     if not child:
         signal.alarm(60)
         try:
-            found = compare(commands) or "same"
+            found = compare(commands)
         except Exception:
-            found = f"exception\n{traceback.format_exc()}"
-        with open(writing, "w", encoding="utf-8", errors="replace") as pipe:
-            pipe.write(found)
+            found = Comparison(0, f"exception\n{traceback.format_exc()}")
+        with open(writing, "wb") as pipe:
+            pickle.dump(found, pipe)
         os._exit(0)
     os.close(writing)
-    with open(reading, encoding="utf-8") as pipe:
-        found = pipe.read() or "a crash or a hang"
+    with open(reading, "rb") as pipe:
+        sent = pipe.read()
     os.waitpid(child, 0)
-    return None if found == "same" else found
+    return pickle.loads(sent) if sent else Comparison(0, "a crash or a hang")
 
 
 def smaller(command):
@@ -53,8 +55,9 @@ def smaller(command):
         yield from (command[:start] + text + command[end:] for text in inner if text[0] == "(")
 
 
-def kind(difference):
+def kind(comparison):
     """What a smaller case must keep: the way of running, and the errors on both sides."""
+    difference = comparison.difference
     if difference is None:
         return None
     last = difference.splitlines()[-1][:25] * difference.startswith("exception")
@@ -84,33 +87,36 @@ def shrink(compare, commands, seconds):
     return commands
 
 
-def main():
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("generator", help="a module with `history` and `first_difference`")
+    parser.add_argument("generator", help="a module with `history` and `compare`")
     parser.add_argument("--dialect", help="for the generators that have both")
     parser.add_argument("--minutes", type=float, default=1)
     parser.add_argument("--seeds", type=int, nargs="+", help="just these")
     parser.add_argument("--first", type=int, default=0, help="the seed to start from")
     parser.add_argument("--shrink", type=float, default=60, help="the seconds to spend on a case")
-    options = parser.parse_args()
+    options = parser.parse_args(arguments)
     generator = importlib.import_module(f"generators.{options.generator}")
     dialect = [options.dialect] if options.dialect else []
 
     def compare(commands):
-        return generator.first_difference(commands, *dialect)
+        return generator.compare(commands, *dialect)
 
     Ours()("(defrule warm (a) (not (b)) => (println 1))")  # so that no child loads the compiler
-    end, ran, differing = time.monotonic() + 60 * options.minutes, 0, []
+    end, ran, compared, differing = time.monotonic() + 60 * options.minutes, 0, 0, []
     for seed in options.seeds or itertools.count(options.first):
         if time.monotonic() > end and not options.seeds:
             break
         ran, commands = ran + 1, generator.history(seed, *dialect)
-        if isolated(compare, commands):
+        count, difference = isolated(compare, commands)
+        compared += count
+        if difference:
             differing.append(seed)
             commands = shrink(compare, commands, options.shrink)
-            print(f"=== seed {seed}", *commands, isolated(compare, commands), sep="\n", flush=True)
-    print(f"{ran} cases, {len(differing)} differ: {differing}")
-    return bool(differing)
+            difference = isolated(compare, commands).difference
+            print(f"=== seed {seed}", *commands, difference, sep="\n", flush=True)
+    print(f"{ran} cases, {compared} commands compared, {len(differing)} cases differ: {differing}")
+    return bool(differing) or not compared
 
 
 if __name__ == "__main__":

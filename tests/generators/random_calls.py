@@ -4,7 +4,7 @@ import random
 from functools import cache
 
 from oracle.engines import Ours
-from oracle.transcripts import first_disagreement, transcript
+from oracle.transcripts import compare_with, transcript
 
 from clipsc_runtime.language import values
 from clipsc_runtime.language.declarations import builtins_of
@@ -71,7 +71,5 @@ def history(seed, dialect="6.4"):
     return commands
 
 
-def first_difference(commands, dialect="6.4"):
-    """Where the two engines first differ, as text, or None."""
-    wanted = transcript(commands, dialect)
-    return first_disagreement(commands, wanted, Ours(dialect=dialect), dialect)
+def compare(commands, dialect="6.4"):
+    return compare_with(transcript(commands, dialect), commands, Ours(dialect=dialect), dialect)

@@ -1,5 +1,6 @@
 """Random class hierarchies with random facets, and all that CLIPS can say about each class."""
 
+from oracle.comparisons import Comparison, described
 from oracle.engines import Ours, Real
 
 from generators.random_constraints import Generator
@@ -58,11 +59,13 @@ def history(seed):
     return [*commands, f"(undefclass {generator.choice(names)})", "(get-defclass-list)"]
 
 
-def first_difference(commands):
-    """The first command with another outcome. CLIPS's error need only be among clipsc's."""
+def compare(commands):
+    """Compares the outcome of each command. CLIPS's error need only be among clipsc's."""
     real, ours = Real(), Ours()
+    compared = 0
     for command in commands:
         want, got = real(command), ours(command)
+        compared += 1
         if want != got and not (want.error in ours.codes and command.startswith("(defclass")):
-            return f"{command}\nCLIPS: {want.error} {want.output}\nclipsc: {got.error} {got.output}"
-    return None
+            return Comparison(compared, described(command, want, got))
+    return Comparison(compared)

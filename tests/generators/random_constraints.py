@@ -2,6 +2,7 @@
 
 import random
 
+from oracle.comparisons import Comparison, described
 from oracle.engines import Ours, Real
 
 VALUES = ["a", "b", '"s"', "1", "2", "7", "2.0", "[n]"]
@@ -123,20 +124,21 @@ def history(seed):
     return [*tries, *plain, *facts, *(generator.rule() for _ in range(12))]
 
 
-def first_difference(commands):
-    """The first construct that only one engine accepts, or None.
+def compare(commands):
+    """Compares which constructs the two engines accept.
 
     Where a construct has several mistakes, clipsc reports them all, and CLIPS's must be among them.
     """
     real, ours = Real(), Ours()
-    defined = set()
+    defined, compared = set(), 0
     for command in commands:
         name = command.split()[1]
         if name in defined:
             continue
         want, got = real(command), ours(command)
+        compared += 1
         if want.error != got.error and want.error not in ours.codes:
-            return f"{command}\nCLIPS: {want.error}\nclipsc: {got.error}"
+            return Comparison(compared, described(command, want, got))
         if command.startswith("(deftemplate") and not want.error:
             defined.add(name)
-    return None
+    return Comparison(compared)

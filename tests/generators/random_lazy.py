@@ -1,9 +1,9 @@
 """Random programs that a control fact steers, run unwatched and stopped at random points."""
 
 from generators import random_rules
-from generators.random_rules import TEMPLATES, Generator, first_difference
+from generators.random_rules import TEMPLATES, Generator, compare
 
-__all__ = ["first_difference", "history"]
+__all__ = ["compare", "history"]
 
 
 class Steered(Generator):

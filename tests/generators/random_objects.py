@@ -87,6 +87,5 @@ def history(seed):
     return [f"(set-strategy {strategy})", *TEMPLATES, *CLASSES, *rules, "(reset)", *steps]
 
 
-def first_difference(commands):
-    """Where the two engines first differ, as text, or None."""
-    return random_rules.first_difference(commands, "(progn (agenda) (facts) (instances))")
+def compare(commands):
+    return random_rules.compare(commands, "(progn (agenda) (facts) (instances))")

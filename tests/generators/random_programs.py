@@ -5,8 +5,9 @@ Each runs in three ways: built whole, built construct by construct, and moved th
 
 import zlib
 
+from oracle.comparisons import Comparison
 from oracle.engines import Ours
-from oracle.transcripts import first_disagreement, transcript
+from oracle.transcripts import compare_with, transcript
 
 from clipsc.building.compilation import Compilation, instantiate, module_text
 from clipsc.syntax.source import Source
@@ -295,16 +296,17 @@ def _restoring(ours, program):
     return run
 
 
-def first_difference(commands, dialect="6.4"):
-    """Where one of the three ways first differs from real CLIPS, as text, or None."""
+def compare(commands, dialect="6.4"):
+    """Compares each of the three ways with real CLIPS, and counts the commands of them all."""
     count = next((at for at, one in enumerate(commands) if one[:4] != "(def"), len(commands))
     constructs = commands[:count]
     steps = [part for command in commands[count:] for part in (command, STATE)]
     wanted = transcript(constructs + steps, dialect)
-    if found := first_disagreement(constructs + steps, wanted, Ours(dialect=dialect), dialect):
-        return f"construct by construct, {found}"
+    compared, found = compare_with(wanted, constructs + steps, Ours(dialect=dialect), dialect)
+    if found:
+        return Comparison(compared, f"construct by construct, {found}")
     if len(wanted) < count or any(outcome.error for outcome in wanted[:count]):
-        return None
+        return Comparison(compared)
     program = _built_whole(constructs, dialect)
     whole, moved = Ours(dialect=dialect), Ours(dialect=dialect)
     for way, ours, run in (
@@ -313,6 +315,8 @@ def first_difference(commands, dialect="6.4"):
     ):
         with headroom:
             program.load(ours.engine)
-        if found := first_disagreement(steps, wanted[count:], run, dialect):
-            return f"{way}, {found}"
-    return None
+        more, found = compare_with(wanted[count:], steps, run, dialect)
+        compared += more
+        if found:
+            return Comparison(compared, f"{way}, {found}")
+    return Comparison(compared)

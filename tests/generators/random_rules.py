@@ -3,6 +3,7 @@
 import random
 import re
 
+from oracle.comparisons import Comparison, described
 from oracle.engines import Ours, Real
 
 STRATEGIES = ["depth", "breadth", "lex", "mea", "complexity", "simplicity"]
@@ -190,18 +191,19 @@ def _shares_join(engine, rule):
     return any(not own.issuperset(node.successors) for node in own)
 
 
-def first_difference(commands, state="(progn (agenda) (facts))"):
-    """Where the two engines first differ, as text, or None.
+def compare(commands, state="(progn (agenda) (facts))"):
+    """Compares the outcome of each command, and the state after it.
 
     The order is CLIPS's hash tables' own for a rule that is added over existing facts and shares
     a join. From there to the next reset, agendas are compared as multisets, and no rule fires.
     """
     real, ours = Real(), Ours()
-    ordered = True
+    ordered, compared = True, 0
     for command in commands:
         if command.startswith("(run") and not ordered:
             continue
         want, got = real(command), ours(command)
+        compared += 1
         if command == "(reset)":
             ordered = True
         elif (rule := re.match(r"\(defrule (\S+)", command)) and not got.error:
@@ -214,6 +216,5 @@ def first_difference(commands, state="(progn (agenda) (facts))"):
             if ordered
             else sorted(want.output.splitlines()) != sorted(got.output.splitlines())
         ):
-            sides = f"CLIPS: {want.error}\n{want.output}clipsc: {got.error}\n{got.output}"
-            return f"after {command}\n{sides}"
-    return None
+            return Comparison(compared, described(command, want, got))
+    return Comparison(compared)

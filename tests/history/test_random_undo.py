@@ -27,6 +27,7 @@ def compare(generator, seed):
         taken.extend([(command, outcome)] * (len(labels()) - before))
         return outcome
 
+    compared = 0  # the states after an undo that had something to show
     for command in commands:
         assert take(command) == plain(command), command
         shown[len(taken)] = plain(SHOW)
@@ -41,12 +42,14 @@ def compare(generator, seed):
             for back in range(1, count + 1):
                 assert ours("(undo)").output == "TRUE\n"
                 assert ours(SHOW) == shown[len(taken) - back], command
+                compared += bool(shown[len(taken) - back].output)
             redone = chance.randint(0, count)
             for _ in range(redone):
                 assert ours("(redo)").output == "TRUE\n"
             for again, outcome in taken[len(taken) - count + redone :]:
                 assert ours(again) == outcome, again
             assert len(labels()) == len(taken)
+    assert compared >= 9
 
 
 @pytest.mark.parametrize("seed", range(0, 21, 3))

@@ -110,4 +110,5 @@ def read_cases(path):
         text, *rest = re.split(r"^--- (.*)\n", body, flags=re.M)
         assert name not in cases, f"{path.name} has two cases called {name}"
         cases[name] = {"text": text, **dict(zip(rest[::2], rest[1::2], strict=True))}
+    assert cases, f"{path.name} has no case"
     return cases

@@ -6,16 +6,26 @@ import re
 import signal
 import subprocess
 import tempfile
+import traceback
 import warnings
 
+from oracle.comparisons import Comparison, described
 from oracle.engines import Real, outcome_of
 
 SECONDS = 10
 
 
+class OracleError(Exception):
+    """Real CLIPS gave no transcript, for another reason than a command that crashes it."""
+
+
 def transcript(commands, dialect):
-    """An outcome for each command, as far as CLIPS survives."""
-    return _of_642(commands) if dialect == "6.4" else _of_630(commands)
+    """An outcome for each command. Only a crash or a hang after the first may leave some out."""
+    found, status = _of_642(commands) if dialect == "6.4" else _of_630(commands)
+    if len(found) < len(commands) and not (found and status):
+        answered = f"answered {len(found)} of {len(commands)} commands"
+        raise OracleError(f"CLIPS {dialect} {answered}, and ended with status {status}")
+    return found
 
 
 def _of_642(commands):
@@ -30,14 +40,18 @@ def _of_642(commands):
                 real = Real()
                 for command in commands:
                     os.write(record.fileno(), pickle.dumps(real(command)))
+            except BaseException:
+                os.write(record.fileno(), pickle.dumps(OracleError(traceback.format_exc())))
             finally:
                 os._exit(0)
-        os.waitpid(child, 0)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         size, found = record.tell(), []
         record.seek(0)
         while record.tell() < size:
             found.append(pickle.load(record))
-    return found
+    if found and isinstance(found[-1], OracleError):
+        raise found[-1]
+    return found, status
 
 
 def _of_630(commands):
@@ -46,22 +60,24 @@ def _of_630(commands):
         batch.write("\n".join([*commands, "(exit)\n"]))
         batch.flush()
         run = ["timeout", str(SECONDS), "clips", "-f", batch.name]
-        printed = subprocess.run(run, input=b"", capture_output=True).stdout
-    answers = printed.decode(errors="replace").split("CLIPS> ")[1:-1]
+        ran = subprocess.run(run, input=b"", capture_output=True)
+    answers = ran.stdout.decode(errors="replace").split("CLIPS> ")[1:-1]
     outputs = [answer.partition("\n")[2] for answer in answers]
-    return [outcome_of(output, re.sub(r".* WARNING.*", "", output)) for output in outputs]
+    found = [outcome_of(output, re.sub(r".* WARNING.*", "", output)) for output in outputs]
+    return found, ran.returncode
 
 
-def first_disagreement(commands, wanted, run, dialect):
-    """Where `run` first gives another outcome than is wanted, as text, or None.
+def compare_with(wanted, commands, run, dialect):
+    """Compares what `run` gives with a transcript, as far as that goes.
 
     Errors have the codes of 6.4, so in 6.3 only their presence counts, and the first is the end.
     """
+    compared = 0
     for command, want in zip(commands, wanted, strict=False):
         got = run(command)
+        compared += 1
         if dialect == "6.3" and want.error and got.error:
             break
         if want != got:
-            sides = f"CLIPS: {want.error}\n{want.output}clipsc: {got.error}\n{got.output}"
-            return f"after {command}\n{sides}"
-    return None
+            return Comparison(compared, described(command, want, got))
+    return Comparison(compared)

@@ -28,6 +28,7 @@ ROOT = Path(__file__).parents[2]
 DEPOT = ROOT / "tests" / "state" / "depot.clp"
 STATE = DEPOT.with_name("depot-1.state")
 PROGRAMS = [*sorted((ROOT / "samples").glob("*.clp")), DEPOT]
+assert len(PROGRAMS) > 1, "found no sample"
 TEMPLATE = "(deftemplate p (slot a (type NUMBER STRING)) (multislot b (cardinality 0 3)))"
 FACTS = (
     '(o 1 2.0 [i] "a\\"b" é) ; note\n(p (a "x") (b y -3))\n(p (b) (a 1e9))\n(o)\n(p)\n(o x "")\n'

@@ -82,7 +82,9 @@ def test_bsave_warns_of_constraints_where_clips_does(setting, file, warned, tmp_
     for engine in (Real(), Ours()):
         for command in commands(setting):
             engine(command)
-        assert ("[CSTRNBIN1]" in engine(f"(bsave {file})").output) == warned
+        output = engine(f"(bsave {file})").output
+        assert output.endswith("TRUE\n" if file == "image" else "FALSE\n")
+        assert ("[CSTRNBIN1]" in output) == warned
 
 
 def test_a_module_overwrites_no_other_file(ours, tmp_path):

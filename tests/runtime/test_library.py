@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[2]
 
 def test_every_function_of_clips_is_declared():
     names = {name for name in Real().env.eval("(get-function-list)") if name[0] != "("}
+    assert len(names) >= 400
     missing = names - set(builtins_of(MODERN)) - {"python-function"}  # that one is clipspy's
     assert missing == set()
 
@@ -21,6 +22,7 @@ def test_every_function_of_clips_is_declared():
 def test_what_clipsc_adds_yields_to_a_program():
     names = set(Real().env.eval("(get-function-list)"))
     added = [builtin for name, builtin in builtins_of(MODERN).items() if name not in names]
+    assert len(names) >= 400
     assert added
     assert all(builtin.yields for builtin in added)
 

@@ -131,6 +131,7 @@ def test_function_restrictions_are_those_of_clips():
     names = sorted(set(map(str, real.eval("(get-function-list)"))) & set(engine.builtins))
     names.remove("python-function")  # clipspy's, and no part of CLIPS
     names = [name for name in names if not name.startswith("(")]
+    assert len(names) >= 400
     assert {name: ask(engine, name).decode() for name in names} == {
         name: real.eval(f'(get-function-restrictions (sym-cat "{name}"))') for name in names
     }

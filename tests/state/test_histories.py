@@ -35,9 +35,13 @@ def compare(generator, seed):
                     restored(command)
             restore(restored.engine, capture(original.engine), "the state")
     end = END if generator is random_lazy else ["(random)", *END]
+    compared = 0  # the commands that showed facts or instances
     for command in ["(watch activations)"] * (generator is not random_lazy) + commands[stop:] + end:
         both = f"(progn (println {command}) {SHOW})" if command[:4] != "(def" else command
-        assert restored(both) == original(both), command
+        wanted = original(both)
+        assert restored(both) == wanted, command
+        compared += "For a total of" in wanted.output
+    assert compared >= 6
 
 
 @pytest.mark.parametrize("seed", range(0, 120, 7))
