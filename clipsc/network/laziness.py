@@ -5,17 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final
 
-from clipsc_runtime.constructs.definitions import DYNAMIC
 from clipsc_runtime.network.joins import POSITIVE
 
 from ..semantics import tree
+from ..semantics.purity import Effect
 from . import plan
 
 _FEWEST_JOINS: Final = 3
-# These take the engine, but neither look at the network nor run the program's code.
-_UNOBSERVANT: Final = frozenset({
-    "printout", "print", "println", "format", "retract", "gensym", "gensym*", "halt", "focus", "/",
-})  # fmt: skip
 # These draw a random number, or run code that might.
 _DRAWING: Final = frozenset({
     "random", "seed", "eval", "build", "funcall", "load", "load*", "bload", "batch", "batch*",
@@ -33,19 +29,7 @@ def may_draw(call: tree.BuiltinCall) -> bool:
 
 def is_quiet(actions: tree.Body) -> bool:
     """Whether actions can reach the network only by asserting, modifying and retracting facts."""
-    for part in tree.walk(*actions):
-        match part:
-            case tree.BuiltinCall(builtin=builtin):
-                if builtin.needs_engine and builtin.name not in _UNOBSERVANT:
-                    return False
-            case tree.NewFact(template=template):
-                if any(slot.default_kind == DYNAMIC for slot in template.slots):
-                    return False
-            case tree.FunctionCall() | tree.Enclosed() | tree.Query():
-                return False
-            case _ if type(part).__module__ != tree.__name__:  # COOL, which can run handlers
-                return False
-    return True
+    return tree.effect_of(*actions) <= Effect.STATE
 
 
 def _tests(joins: Iterable[plan.Join]) -> list[tree.Node]:
@@ -63,16 +47,7 @@ def _tests(joins: Iterable[plan.Join]) -> list[tree.Node]:
 
 def is_timeless(branch: plan.Branch) -> bool:
     """Whether the tests depend on the matched values alone, and not on when they are made."""
-    for part in tree.walk(*_tests(branch.joins)):
-        match part:
-            case tree.BuiltinCall(builtin=builtin):
-                if builtin.needs_engine or not builtin.total or builtin.family == "facts":
-                    return False
-            case tree.Constant() | tree.AllOf() | tree.AnyOf() | tree.Negation():
-                pass
-            case _ if type(part).__module__ != plan.__name__:
-                return False
-    return True
+    return tree.effect_of(*_tests(branch.joins)) == Effect.NONE
 
 
 def uses_up_gate(branch: plan.Branch, actions: tree.Body) -> bool:

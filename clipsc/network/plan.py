@@ -10,6 +10,7 @@ from clipsc_runtime.language.values import Value
 from clipsc_runtime.objects.classes import Class
 
 from ..semantics import tree
+from ..semantics.purity import Effect
 from ..syntax.source import Span
 
 START: Final = 0
@@ -55,6 +56,7 @@ class Read(tree.Node):
     location: Location
     name: str
     types: int
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +66,7 @@ class Same(tree.Node):
     left: Read
     right: tree.Node
     negated: bool
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +76,7 @@ class Reaches(tree.Node):
     multifield: Location
     position: Position
     exactly: bool
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)

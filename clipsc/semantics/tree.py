@@ -1,21 +1,18 @@
-"""Expressions with their names resolved: what the checker makes and the code generator reads.
-
-The nodes of COOL are in the modules that make them. `network/laziness.py` goes by that: it takes
-a node from elsewhere for one that may run any code.
-"""
+"""Expressions with their names resolved: what the checker makes and the code generator reads."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
-from clipsc_runtime.constructs.definitions import Function, Global, Template
+from clipsc_runtime.constructs.definitions import DYNAMIC, Function, Global, Template
 from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value
 
 from ..syntax.source import Span
+from .purity import Effect, effect_of_builtin
 
 
 @dataclass(eq=False, slots=True)
@@ -31,7 +28,20 @@ class Var:
 
 @dataclass(frozen=True, slots=True)
 class Node:
+    """A kind of node declares its `own_effect`, apart from those of its parts.
+
+    One that declares none may do anything, whatever the kind that it derives from may do.
+    """
+
     span: Span
+    own_effect: ClassVar[Effect] = Effect.ANY
+
+    def __init_subclass__(cls) -> None:
+        cls.own_effect = vars(cls).get("own_effect", Effect.ANY)
+
+    @property
+    def effect(self) -> Effect:
+        return self.own_effect
 
 
 Body: TypeAlias = tuple[Node, ...]
@@ -40,11 +50,13 @@ Body: TypeAlias = tuple[Node, ...]
 @dataclass(frozen=True, slots=True)
 class Constant(Node):
     value: Value
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)
 class Local(Node):
     var: Var
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,11 +64,13 @@ class TopLevelVariable(Node):
     """A variable of a command, which keeps its value for the next one."""
 
     name: str
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class GlobalVariable(Node):
     variable: Global
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,12 +79,17 @@ class Failure(Node):
 
     code: str
     message: str
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class BuiltinCall(Node):
     builtin: Builtin
     arguments: Body
+
+    @property
+    def effect(self) -> Effect:
+        return effect_of_builtin(self.builtin)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,16 +101,19 @@ class FunctionCall(Node):
 @dataclass(frozen=True, slots=True)
 class AllOf(Node):
     tests: Body
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)
 class AnyOf(Node):
     tests: Body
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)
 class Negation(Node):
     test: Node
+    own_effect = Effect.NONE
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +121,7 @@ class Expand(Node):
     """An argument whose fields become arguments of their own."""
 
     multifield: Node
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,11 +130,13 @@ class Bind(Node):
 
     target: Local | TopLevelVariable | GlobalVariable
     values: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class Progn(Node):
     body: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,12 +144,14 @@ class If(Node):
     condition: Node
     then: Body
     otherwise: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class Case(Node):
     value: Node
     body: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,12 +159,14 @@ class Switch(Node):
     subject: Node
     cases: tuple[Case, ...]
     default: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class While(Node):
     condition: Node
     body: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -148,6 +177,7 @@ class Count(Node):
     first: Node
     last: Node
     body: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,22 +189,25 @@ class Foreach(Node):
     index: Var
     multifield: Node
     body: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class Return(Node):
     value: Node | None
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class Break(Node):
-    pass
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
 class Try(Node):
     body: Body
     handler: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,6 +225,7 @@ class SlotValues(Node):
 
     name: str
     values: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,10 +233,16 @@ class NewFact(Node):
     template: Template
     slots: tuple[SlotValues, ...]
 
+    @property
+    def effect(self) -> Effect:
+        computes = any(slot.default_kind == DYNAMIC for slot in self.template.slots)
+        return Effect.ANY if computes else Effect.STATE
+
 
 @dataclass(frozen=True, slots=True)
 class Assert(Node):
     facts: tuple[NewFact, ...]
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -212,6 +252,7 @@ class Change(Node):
     name: str
     fact: Node
     slots: tuple[SlotValues, ...]
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -220,6 +261,7 @@ class Member(Node):
 
     var: Var
     sources: Body
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,6 +269,7 @@ class KnownTemplate(Node):
     """A source of a query that is written as a name, and so is found while compiling."""
 
     template: Template
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -243,6 +286,7 @@ class MemberSlot(Node):
 
     var: Var
     slot: str
+    own_effect = Effect.STATE
 
 
 def field_names(node: Node) -> tuple[str, ...]:
@@ -260,6 +304,11 @@ def walk(*roots: Node) -> Iterator[Node]:
             waiting += [getattr(part, name) for name in reversed(field_names(part))]
         elif type(part) is tuple:
             waiting += reversed(part)
+
+
+def effect_of(*roots: Node) -> Effect:
+    """The most that these nodes, or any inside them, can do."""
+    return max((part.effect for part in walk(*roots)), default=Effect.NONE)
 
 
 def rewrite(node: Any, change: Callable[[Node], Node | None]) -> Any:

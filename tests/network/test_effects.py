@@ -1,0 +1,25 @@
+"""Lazy matching trusts only what a node declares."""
+
+from dataclasses import dataclass
+
+from clipsc.network.laziness import is_quiet
+from clipsc.semantics import tree
+from clipsc.semantics.purity import Effect
+
+
+def test_a_node_that_declares_nothing_is_not_harmless():
+    @dataclass(frozen=True, slots=True)
+    class Derived(tree.Constant):
+        pass
+
+    Derived.__module__ = tree.__name__
+    assert is_quiet((tree.Constant(None, 1),))
+    assert not is_quiet((tree.Progn(None, (Derived(None, 1),)),))
+
+
+def test_a_node_is_as_harmless_as_it_declares_wherever_it_is_defined():
+    @dataclass(frozen=True, slots=True)
+    class Elsewhere(tree.Node):
+        own_effect = Effect.STATE
+
+    assert is_quiet((Elsewhere(None),))
