@@ -1,5 +1,24 @@
 """The names under which pickled results, and the tasks of older clients, look for the worker."""
 
-from .cases.worker import CaseResult, Shipment, failure, run_case
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .cases import worker
+from .cases.worker import CaseResult, failure
 
 __all__ = ["CaseResult", "Shipment", "failure", "run_case"]
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment:
+    """As such a client pickles it."""
+
+    module: bytes
+    resets: bool
+    limit: int | None
+    functions: worker.Functions
+
+
+def run_case(sent: Shipment, case: str | int, facts: bytes) -> CaseResult:
+    return worker.run_case(worker.Shipment(sent.module, sent.limit, sent.functions), case, facts)

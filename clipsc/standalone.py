@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from hashlib import sha256
 from pathlib import Path
-from typing import Final
 
 import clipsc
 import clipsc_runtime
 
 from .building.compilation import Compilation
+from .codegen.module import Runtime
 from .codegen.rendering import render
 from .live.defining import excerpt
-
-_IMPORT: Final = "\nfrom clipsc_runtime.interface import "
 
 
 def _runtime_files() -> dict[str, str]:
@@ -29,17 +26,14 @@ def _exports() -> dict[str, str]:
     return {name: rest for name, (top, _, rest) in homes.items() if top == "clipsc_runtime"}
 
 
-def with_runtime(parts: Sequence[str], compilation: Compilation) -> list[str]:
-    """The pieces of a module, changed to import a runtime that they carry.
+def carried_runtime(compilation: Compilation) -> Runtime:
+    """The runtime as a module carries it.
 
     That is a package named after its content, so it meets neither an installed runtime nor that of
     another release.
     """
     files = _runtime_files()
     package = f"_clipsc_runtime_{sha256(ascii(files).encode()).hexdigest()[:12]}"
-    opening, *units, closing = parts
-    header, _, imported = opening.partition(_IMPORT)
     runtime = render("standalone.py.j2", package=package, files=files, exports=_exports())
     excerpts = render("excerpts.py.j2", excerpts=list(map(excerpt, compilation.definitions)))
-    opening = f"{header}\n{runtime}\nfrom {package}.interface import {imported}"
-    return [opening, *units, excerpts, closing]
+    return Runtime(package, runtime + "\n", excerpts)

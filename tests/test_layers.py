@@ -1,35 +1,86 @@
-"""Each stage imports only the stages before it, and the runtime only the standard library."""
+"""A folder imports only the folders before it, and the runtime only the standard library."""
 
 import ast
 import sys
+import tomllib
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-STAGES = ["syntax", "semantics", "network", "codegen"]
+PACKAGES = {"clipsc": ROOT / "clipsc", "clipsc_runtime": ROOT / "runtime" / "clipsc_runtime"}
+TOP = ""  # the files in no folder, which are the ways in
+ORDERS = {
+    "clipsc_runtime": [
+        "language", "io", "stack", "network", "constructs", "watching", "engine", "objects",
+        "generics", "operations", "formats", "state", "history", "library", "api", TOP,
+    ],
+    "clipsc": [
+        "syntax", "semantics", "network", "codegen", "building", "live", "lints", "explaining",
+        "goals", "shell", "inspector", "cases", "cli", TOP,
+    ],
+}  # fmt: skip
+# Each file that imports a later folder, with that folder.
+EXCEPTIONS = {
+    "clipsc_runtime": {
+        ("library/externs.py", "api"),  # the bridge to the host converts values as the API does
+        ("constructs/catalog.py", "objects"),  # in a function: COOL loads on demand
+        ("engine/engine.py", "objects"),  # the same
+    },
+    "clipsc": {
+        ("cli/__init__.py", TOP),  # in a function: a standalone build reads `clipsc.__all__`
+    },
+}
 
 
-def imports(folder, base):
-    for path in sorted(folder.rglob("*.py")):
-        package = ".".join(path.relative_to(base).parts[:-1])
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def running(node):
+    """A tree's nodes, without those that only a type checker reads."""
+    yield node
+    typing_only = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    for child in node.orelse if typing_only else ast.iter_child_nodes(node):
+        yield from running(child)
+
+
+def imports(package):
+    """Each file of a package, with each name that it imports, in parts."""
+    for path in sorted(PACKAGES[package].rglob("*.py")):
+        file = path.relative_to(PACKAGES[package])
+        for node in running(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
+                yield from ((file, alias.name.split(".")) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from (f"{module}.{alias.name}" for alias in node.names)
+                home = ".".join([package, *file.parent.parts])
+                module = resolve_name("." * node.level + (node.module or ""), home)
+                yield from ((file, [*module.split("."), alias.name]) for alias in node.names)
 
 
-@pytest.mark.parametrize("stage", STAGES)
-def test_a_stage_imports_no_later_one(stage):
-    names = [name.split(".") for name in imports(ROOT / "clipsc" / stage, ROOT)]
-    used = {parts[1] for parts in names if parts[0] == "clipsc"}
-    assert stage in used
-    assert used <= set(STAGES[: STAGES.index(stage) + 1])
+def folders(package):
+    return {path.parent.name: path for path in PACKAGES[package].glob("*/__init__.py")}
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_folder_imports_no_later_one(package):
+    order, upwards = ORDERS[package], set()
+    for file, name in imports(package):
+        if name[0] == package:
+            used = name[1] if name[1:] and name[1] in order else TOP
+            if order.index(used) > order.index(file.parent.name):
+                upwards.add((file.as_posix(), used))
+    assert upwards == EXCEPTIONS[package]
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_each_folder_is_in_the_order_the_map_and_the_distribution(package):
+    assert {*folders(package), TOP} == set(ORDERS[package])
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    architecture = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    for name, opening in folders(package).items():
+        assert ast.get_docstring(ast.parse(opening.read_text(encoding="utf-8")))
+        assert f"`{name}/`" in architecture
+        assert f"{package}.{name}" in project["tool"]["setuptools"]["packages"]
 
 
 def test_the_runtime_imports_only_the_standard_library():
-    used = {name.split(".")[0] for name in imports(ROOT / "runtime", ROOT / "runtime")}
+    used = {name[0] for _, name in imports("clipsc_runtime")}
     assert used - sys.stdlib_module_names == {"clipsc_runtime"}

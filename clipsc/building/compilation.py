@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache, partial
-from types import CodeType
-from typing import Any, Final
+from functools import partial
+from typing import Final
 
 from clipsc_runtime.constructs.definitions import Function
 from clipsc_runtime.constructs.externs import extern_source
@@ -15,11 +14,10 @@ from clipsc_runtime.engine.engine import new_catalog
 from clipsc_runtime.language.declarations import builtins_of
 from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.language.values import text_of
-from clipsc_runtime.program import Program
 
-from ..codegen.definitions import definition_text
+from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
-from ..codegen.module import module_parts
+from ..codegen.module import ModuleCode
 from ..semantics import definitions, tree
 from ..semantics.constructs import check
 from ..semantics.stand_ins import declare_stand_ins
@@ -202,28 +200,9 @@ class Compilation:
                     return True
         return False
 
-    def module_parts(self) -> list[str]:
-        """The module, in pieces that can be formatted one by one."""
+    def module(self) -> ModuleCode:
         names = Names()
-        units = [definition_text(one, self.dialect, names) for one in self.definitions]
-        return module_parts(
-            units, self.sources, len(self._named), self.dialect, self.resets, self.code_page
+        units = [unit_code(one, self.dialect, names) for one in self.definitions]
+        return ModuleCode(
+            units, self.dialect, self.sources, len(self._named), self.resets, self.code_page
         )
-
-
-def module_text(parts: Iterable[str]) -> str:
-    return "\n\n".join(parts)
-
-
-@lru_cache(maxsize=64)
-def _compiled(python: str) -> CodeType:
-    return compile(python, "<clipsc>", "exec")
-
-
-def instantiate(python: str) -> Program:
-    """The program of a module that is in no file."""
-    namespace: dict[str, Any] = {"__name__": "clipsc_generated"}
-    exec(_compiled(python), namespace)
-    program: Program = namespace["program"]
-    program.python = python
-    return program

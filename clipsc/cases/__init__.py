@@ -76,10 +76,11 @@ def _text_of(module: ModuleType, program: Program) -> str:
             text = Path(module.__file__ or "").read_text(encoding="utf-8")
             if unpack(zlib.compress(text.encode())).sources == program.sources:
                 return text
-    from ..live import recompile
+    from ..live.stored import carried
 
-    rebuilt = recompile(program.sources, program.files, program.dialect.name, program.code_page)
-    return rebuilt.python or ""
+    compilation = carried(program.sources, program.files, program.dialect.name)
+    compilation.code_page = program.code_page
+    return compilation.module().text()
 
 
 def map_module_text(
@@ -91,10 +92,8 @@ def map_module_text(
     functions: Functions | None = None,
 ) -> Generator[CaseResult, None, None]:
     """`map_cases`, for a module that is in no file."""
-    # A module tells whether its commands reset only in the call of `main` that ends it.
-    resets = "resets=True" in text.rpartition("program.main(")[2]
     limit = None if limit is None or limit < 0 else limit
-    shipment = Shipment(zlib.compress(text.encode()), resets, limit, dict(functions or {}))
+    shipment = Shipment(zlib.compress(text.encode()), limit, dict(functions or {}))
     tasks = (_task(shipment, position, case) for position, case in enumerate(cases))
     if executor is None:
         return (_outcome(task.case, task.run) for task in tasks)

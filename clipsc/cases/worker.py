@@ -18,7 +18,7 @@ from clipsc_runtime.program import Program
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.headroom import headroom
 
-from ..building.compilation import instantiate
+from ..codegen.module import instantiate
 
 Functions = Mapping[str, Callable[..., object]]
 
@@ -39,7 +39,6 @@ class Shipment:
     """All that a worker needs for any case. It travels with each, since workers come and go."""
 
     module: bytes  # its text, compressed
-    resets: bool  # whether the program's own commands call (reset)
     limit: int | None
     functions: Functions
 
@@ -147,9 +146,7 @@ class _CaseRun:
     def _run(self) -> None:
         env = self._env
         self._program.load(env)
-        if not self._shipment.resets:
-            env.reset()
-        for command in self._program.commands():
+        for command in self._program.open(env):
             command.execute(env)
         if not self._has_run:
             env.runner.run()

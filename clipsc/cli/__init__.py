@@ -17,11 +17,11 @@ from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.stack.own_process import run_process
 
-from ..building.compilation import Compilation, instantiate, module_text
+from ..building.compilation import Compilation
 from ..building.dialect_detection import compile_program
 from ..building.output import unclaimed_output, write_module
 from ..building.reporting import in_source_order, write_json, write_text
-from ..codegen.module import formatted
+from ..codegen.module import INSTALLED
 from ..syntax.source import CompileError
 from . import map_command
 from .options import add_reading_options
@@ -118,21 +118,20 @@ def _progress() -> Callable[[int, int], None]:
 
 def _build(options: argparse.Namespace) -> int:
     compilation = _compile(options)
-    parts = compilation.module_parts()
-    if not options.no_format:
-        parts = formatted(parts, _progress())
+    runtime = INSTALLED
     if options.standalone:
-        from ..standalone import with_runtime
+        from ..standalone import carried_runtime
 
-        parts = with_runtime(parts, compilation)
-    write_module(options.output or unclaimed_output(options.files[0]), module_text(parts))
+        runtime = carried_runtime(compilation)
+    text = compilation.module().text(None if options.no_format else _progress(), runtime)
+    write_module(options.output or unclaimed_output(options.files[0]), text)
     return 0
 
 
 def _run(options: argparse.Namespace) -> int:
     compilation = _compile(options, options.restricted)
-    program = instantiate(module_text(compilation.module_parts()))
-    return script.Script(program, options).run(compilation.resets)
+    program = compilation.module().program()
+    return script.Script(program, options).run()
 
 
 def _check(options: argparse.Namespace) -> int:
@@ -149,14 +148,12 @@ def _inspect(options: argparse.Namespace) -> int:
     from ..inspector import serve
 
     compilation = _compile(options)
-    program = instantiate(module_text(compilation.module_parts()))
+    program = compilation.module().program()
     env = Engine(program.dialect)
 
     def opening() -> None:
         with env.step("(reset)"):
-            if not compilation.resets:
-                env.reset()
-            for command in program.commands():
+            for command in program.open(env):
                 command.execute(env)
 
     try:

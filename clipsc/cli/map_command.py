@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
-from ..building.compilation import module_text
 from ..building.dialect_detection import compile_program
 from ..building.reporting import in_source_order, write_text
 from ..syntax.source import error
@@ -56,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
     write_text(in_source_order(compilation.diagnostics, compilation.sources))
     if compilation.failed:
         return 1
-    text = module_text(compilation.module_parts())
+    text = compilation.module().text()
     with ExitStack() as stack:
         executor, window = None, None
         if options.scheduler is not None:

@@ -148,6 +148,8 @@ def _builtin_call(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     arguments = builtin_arguments(emitter, builtin, node.arguments)
     emitter.risks += not builtin.total
     text = call_text(builtin, arguments)
+    if builtin.name in ("override-next-method", "call-specific-method"):
+        emitter.unit.legend.callees.add(f"clips.{builtin.identifier}")
     if builtin.inline:
         text = builtin.inline.format(*(code.inside(Binding.ATOM) for code in arguments))
     types = result_types(builtin, [code.types for code in arguments])
@@ -177,10 +179,10 @@ def _sub_string(emitter: Emitter, node: tree.BuiltinCall) -> Code:
 def _function_call(emitter: Emitter, node: tree.FunctionCall) -> Code:
     function = emitter.unit.construct(node.function)
     if listed := expanded(emitter, node.arguments):
-        return emitter.procedure_call(f"apply({function}, {listed})")
+        return emitter.procedure_call("apply", function, listed)
     with emitter.arguments():
         codes = emitter.values(node.arguments)
     texts = [
         f"given({code.text}, {function})" if code.types & VOID else code.text for code in codes
     ]
-    return emitter.procedure_call(f"{function}.call({', '.join(texts)})")
+    return emitter.procedure_call(f"{function}.call", *texts)

@@ -12,8 +12,9 @@ from ..semantics.definitions import SlotDefinition
 from ..semantics.facets import ClassSlotDefinition
 from .emitter import Code, Emitter, expression
 from .literals import literal, text_literal
+from .maps import marker
 from .parts import Function, Parts, parts_of, slot_text
-from .unit import Unit, marker
+from .unit import Unit
 
 
 @expression(LateGlobal)

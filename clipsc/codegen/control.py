@@ -13,8 +13,8 @@ from ..semantics import tree
 from .calls import builtin_arguments, call_text, checked, outermost, surviving
 from .emitter import FALSE, Binding, Code, Emitter, Sink, expression, statement
 from .literals import text_literal
+from .maps import marker
 from .operators import compare
-from .unit import marker
 
 VOID_CODE: Final = Code("None", VOID, stable=True)
 

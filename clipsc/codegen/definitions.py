@@ -24,13 +24,15 @@ from . import (  # noqa: F401  (these register their emitters)
 from .calls import outermost
 from .emitter import Emitter
 from .literals import Names, literal
-from .matching import flattened, from_match, join_code
+from .maps import marker
+from .matching import JoinCode, StepCode, flattened, from_match, join_code
+from .module import UnitCode
 from .parts import MAKERS, Function, computing, procedure, slot_text
 from .rendering import render
-from .unit import Unit, marker
+from .unit import Unit
 
 
-def definition_text(definition: definitions.Definition, dialect: Dialect, names: Names) -> str:
+def unit_code(definition: definitions.Definition, dialect: Dialect, names: Names) -> UnitCode:
     """`names` has those of the module's other functions."""
     header = definition.header
     unit = Unit(header, dialect)
@@ -42,9 +44,10 @@ def definition_text(definition: definitions.Definition, dialect: Dialect, names:
     uses_engine = re.search(r"\benv\b", " ".join([inner, *unit.prologue.values()]))
     prologue = {"env": "link.env", **unit.prologue} if uses_engine else unit.prologue
     start = marker(header.span)
-    return render(
+    python = render(
         "unit.py.j2", header=header, name=name, marker=start, prologue=prologue, body=inner
     )
+    return UnitCode(python, unit.legend)
 
 
 def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
@@ -67,7 +70,9 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
         case definitions.FunctionDefinition():
             least = len(definition.parameters)
             most = None if definition.wildcard else least
+            unit.legend.extern = definition.is_extern
             return {
+                "extern": definition.is_extern,
                 "function": procedure(
                     unit, definition.parameters, definition.wildcard, definition.body
                 ),
@@ -95,7 +100,10 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     elif rule.salience is not None:
         functions.append(computing(unit, "salience", rule.salience))
         options.insert(0, f"salience={functions[-1].name}")
+        unit.legend.conditions.append(functions[-1].name)
     joins = [join for chain in chains for join in flattened(chain)]
+    nodes: list[JoinCode | StepCode] = [*joins, *(step for join in joins for step in join.steps)]
+    unit.legend.conditions += [node.name for node in nodes if node.name]
     logical = any(rule.logical)
     quiet = not logical and laziness.is_quiet(rule.body)
     pure = not (logical or rule.auto_focus or any(join.can_fail for join in joins))

@@ -13,13 +13,13 @@ from functools import partial
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from clipsc_runtime.language.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_of
-from clipsc_runtime.stack.pending_calls import AFTER_ARGUMENTS, BEFORE_ARGUMENTS
 
 from ..semantics import tree
 from ..semantics.types import Inference
 from ..semantics.unbound import maybe_unbound
 from .literals import Names, tuple_text
-from .unit import Unit, marker
+from .maps import AFTER_ARGUMENTS, BEFORE_ARGUMENTS, marker
+from .unit import Unit
 
 _LONGEST: Final = 400  # characters in one expression; this keeps within CPython's nesting limits
 
@@ -115,7 +115,9 @@ class Emitter:
     def name(self, thing: object, wanted: str) -> str:
         """The identifier of a variable, or of anything else that needs to keep one."""
         if thing not in self.named:
-            self.named[thing] = self.names.new(wanted)
+            name = self.named[thing] = self.names.new(wanted)
+            if thing in self.maybe_unbound and name != wanted:
+                self.unit.legend.variables[name] = wanted
         return self.named[thing]
 
     def start_with(self, var: tree.Var, text: str | None = None) -> None:
@@ -180,10 +182,11 @@ class Emitter:
         elif not code.stable:
             self.line(code.text)
 
-    def procedure_call(self, text: str) -> Code:
+    def procedure_call(self, callee: str, *arguments: str) -> Code:
         """A call of a deffunction or a generic function, or a message."""
         self.risks += 1
-        return Code(text)
+        self.unit.legend.callees.add(callee)
+        return Code(f"{callee}({', '.join(arguments)})")
 
     def constant(self, value: Value) -> Code:
         text = self.unit.constant(value)

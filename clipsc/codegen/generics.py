@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import builtins_of
 
 from ..semantics import tree
 from ..semantics.generics import GenericDefinition, MethodDefinition
+from ..semantics.purity import Effect
 from .emitter import Code, Emitter, expression
 from .literals import text_literal, tuple_text
 from .parts import Parts, parts_of, procedure
@@ -16,7 +18,7 @@ from .unit import Unit
 
 @dataclass(frozen=True, slots=True)
 class _NextMethod(tree.Node):
-    """A `call-next-method` that knows its method and arguments, and need not search the stack."""
+    """A `call-next-method` that knows its method and arguments, and need not ask the engine."""
 
     method: str
     arguments: tree.Body
@@ -45,6 +47,17 @@ def _calling_next(unit: Unit, method: MethodDefinition, name: str) -> tree.Body:
     return body
 
 
+def _may_ask_for_method(actions: tree.Body) -> bool:
+    """Whether code may run that asks which method is running. Another method answers for itself."""
+    for part in tree.walk(*actions):
+        match part:
+            case _NextMethod() | tree.FunctionCall(function=Generic()):
+                pass
+            case _ if part.effect == Effect.ANY:
+                return True
+    return False
+
+
 @parts_of(GenericDefinition)
 def _generic(unit: Unit, definition: GenericDefinition) -> Parts:
     return {"generic": unit.construct(definition.generic)}
@@ -54,7 +67,9 @@ def _generic(unit: Unit, definition: GenericDefinition) -> Parts:
 def _method(unit: Unit, method: MethodDefinition) -> Parts:
     generic = unit.construct(method.generic)
     name = unit.names.new("method")
-    body = procedure(unit, method.parameters, method.wildcard, _calling_next(unit, method, name))
+    actions = _calling_next(unit, method, name)
+    noted = name if _may_ask_for_method(actions) else None
+    body = procedure(unit, method.parameters, method.wildcard, actions, method=noted)
     functions, arguments = [body], [body.name]
     for restriction, query in zip(method.signature.restrictions, method.queries, strict=True):
         fields = [tuple_text(map(unit.construct, restriction.classes))]

@@ -85,4 +85,4 @@ def _send(emitter: Emitter, node: tree.BuiltinCall) -> Code:
             else code.text
         )
     send = emitter.unit.linked("send", f"{_MESSAGES}.send")
-    return emitter.procedure_call(f"{send}({', '.join(texts)})")
+    return emitter.procedure_call(send, *texts)

@@ -12,8 +12,9 @@ from ..semantics import tree
 from ..semantics.instances import ChangeInstance, Initialize, InstancesDefinition, Override
 from .emitter import Binding, Code, Emitter, expression
 from .literals import text_literal, tuple_text
+from .maps import marker
 from .parts import Function, Parts, parts_of
-from .unit import Unit, marker
+from .unit import Unit
 
 _PLAIN: Final = (Override, tree.Constant, tree.Local)
 

@@ -16,9 +16,10 @@ from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
 from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import literal, text_literal, tuple_text
+from .maps import marker
 from .nesting import shallow
 from .operators import compare, short_circuit
-from .unit import Unit, marker
+from .unit import Unit
 
 
 def _position(position: Position, view: str) -> str:
@@ -85,9 +86,9 @@ class TestEmitter(Emitter):
             f"(len({text}) if type({text}) is tuple else 1)" if location.mixed else f"len({text})"
         )
 
-    def procedure_call(self, text: str) -> Code:
+    def procedure_call(self, callee: str, *arguments: str) -> Code:
         """After an error, CLIPS finishes the matching, but every such call gives FALSE unrun."""
-        call = super().procedure_call(text).text
+        call = super().procedure_call(callee, *arguments).text
         return Code(f'"FALSE" if None in env.memory.unsettled else {call}', binding=Binding.CHOICE)
 
     def test(self, tests: tree.Body, on_error: bool = False) -> Test:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, Final, TypeVar
 
@@ -15,9 +16,10 @@ from clipsc_runtime.language.values import SINGLE, TYPE_NAMES
 from ..semantics import definitions, tree
 from ..semantics.instances import ChangeInstance, Initialize
 from .emitter import Emitter
-from .literals import literal, text_literal
+from .literals import literal, text_literal, tuple_text
+from .maps import marker
 from .nesting import shallow
-from .unit import Unit, marker
+from .unit import Unit
 
 Parts = dict[str, Any]
 _Maker = TypeVar("_Maker", bound=Callable[[Unit, Any], Parts])
@@ -93,25 +95,34 @@ def procedure(
     wildcard: tree.Var | None,
     body: tree.Body,
     module: str = "link.module",
+    method: str | None = None,
 ) -> Function:
-    """The Python function for a deffunction, a handler or a method, which runs in `module`."""
+    """The Python function for a deffunction, a handler or a method, which runs in `module`.
+
+    A `method` is noted in the engine while it runs.
+    """
     emitter = Emitter(unit, body)
     parameters = [emitter.name(var, var.name) for var in regular]
     for var in regular:
         emitter.start_with(var)
     if wildcard:
-        rest = emitter.name(wildcard, wildcard.name)
-        parameters.append(f"*{rest}")
-        emitter.start_with(wildcard, f"flatten({rest})")
-    if _depends_on_module(unit, body):
-        # It runs in its own module, which only some code can tell.
-        caller, home = emitter.names.new("caller"), unit.linked("home", module)
-        emitter.line(f"{caller}, env.catalog.current = env.catalog.current, {home}")
-        with emitter.suite("try"):
-            emitter.body(body, emitter.returner)
-        emitter.add_suite("finally", [f"env.catalog.current = {caller}"])
-    else:
+        parameters.append(f"*{emitter.name(wildcard, wildcard.name)}")
+    settings = {}  # of the engine, for as long as it runs
+    if method:
+        settings["env.method_call"] = "outer", f"({method}, {tuple_text(parameters)})"
+    if _depends_on_module(unit, body):  # It runs in its own module, which only some code can tell.
+        settings["env.catalog.current"] = "caller", unit.linked("home", module)
+    restoring = []
+    for setting, (wanted, value) in settings.items():
+        old = emitter.names.new(wanted)
+        emitter.line(f"{old}, {setting} = {setting}, {value}")
+        restoring.append(f"{setting} = {old}")
+    with emitter.suite("try") if restoring else nullcontext():
+        if wildcard:
+            emitter.start_with(wildcard, f"flatten({emitter.named[wildcard]})")
         emitter.body(body, emitter.returner)
+    if restoring:
+        emitter.add_suite("finally", restoring)
     return Function(unit.names.new("body"), parameters, emitter.lines)
 
 

@@ -7,11 +7,10 @@ from typing import Final
 from clipsc_runtime.constructs.catalog import Construct
 from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.language.values import Value
-from clipsc_runtime.stack.tracebacks import marked_name
 
 from ..semantics.header import Header
-from ..syntax.source import Span
 from .literals import Names, literal, text_literal
+from .maps import Legend
 
 _FINDERS: Final = {
     "deftemplate": "link.template({})",
@@ -27,18 +26,13 @@ _SHORTCUTS: Final = {
 }
 
 
-def marker(span: Span) -> str:
-    """The comment from which a run-time error learns its place in the CLIPS source."""
-    line, column = span.source.position(span.start)
-    return f"# {marked_name(span.source.name)}:{line}:{column}"
-
-
 class Unit:
     """`prologue` binds each construct, shortcut and constant once, when the unit is linked."""
 
     def __init__(self, header: Header, dialect: Dialect) -> None:
         self.dialect = dialect
         self.names = Names()
+        self.legend = Legend(header.span.source.name)
         self._full_name = f"{header.module}::{header.name}"
         self._unshared = 0
         self.may_draw = False  # a random number

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import DYNAMIC, Rule, Template
 from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.language.state import not_state
 from clipsc_runtime.language.values import MULTIFIELD, Multifield
 from clipsc_runtime.network.joins import NEGATED
 
@@ -123,6 +124,7 @@ def _edition(catalog: Catalog) -> tuple[int, list[Rule]]:
     return catalog.serial, list(catalog.every(Rule))
 
 
+@not_state
 class RuleBase:
     """The clauses of all of an environment's rules."""
 

@@ -21,10 +21,9 @@ from clipsc_runtime.operations.construct_removal import is_executing
 from clipsc_runtime.program import Unit
 from clipsc_runtime.stack.interrupts import halts_between_lines
 
-from ..building.compilation import instantiate
-from ..codegen.definitions import definition_text
+from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
-from ..codegen.module import fragment_text
+from ..codegen.module import ModuleCode
 from ..semantics import generics
 from ..semantics.constructs import check
 from ..semantics.context import Context
@@ -64,8 +63,7 @@ def excerpt(definition: Definition) -> str:
 
 def compile_unit(env: Engine, definition: Definition) -> Unit:
     dialect, source = env.catalog.dialect, definition.header.span.source
-    program = instantiate(fragment_text(definition_text(definition, dialect, Names()), dialect))
-    program.add_source(source.name, "\n" * (source.first_line - 1) + source.text)
+    program = ModuleCode([unit_code(definition, dialect, Names())], dialect, [source]).program()
     program.excerpts = [excerpt(definition)]
     return program.units[0]
 

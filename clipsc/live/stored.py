@@ -14,9 +14,8 @@ from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.values import truth
 from clipsc_runtime.program import Program
 
-from ..building.compilation import EXTERNS, Compilation, instantiate, module_text
+from ..building.compilation import EXTERNS, Compilation
 from ..building.output import write_module
-from ..codegen.module import formatted
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition
 from ..syntax.forms import split
@@ -85,15 +84,16 @@ def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
     try:
         if compilation.failed:
             raise CompileError(*compilation.diagnostics)
-        parts = formatted(compilation.module_parts(), lambda done, total: None)
-        write_module(Path(path), module_text(parts))
+        write_module(Path(path), compilation.module().text(lambda done, total: None))
     except CompileError as problem:
         report(env, problem)
         return False
     return True
 
 
-def _carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Compilation:
+def carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Compilation:
+    """The program whose source a generated module carries."""
+
     def read(name: str) -> Source:
         if name not in sources:
             raise error("ARGACCES3", f"the module does not carry `{name}`", None)
@@ -105,15 +105,11 @@ def _carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> 
     return compilation
 
 
-def recompile(
-    sources: Mapping[str, str], files: Sequence[str], dialect: str, code_page: str | None = None
-) -> Program:
+def recompile(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Program:
     """Build a module that was made for another runtime again, from the source that it carries."""
-    compilation = _carried(sources, files, dialect)
-    compilation.code_page = code_page
-    return instantiate(module_text(compilation.module_parts()))
+    return carried(sources, files, dialect).module().program()
 
 
 def excerpts(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> list[str]:
     """The source of each unit of a module."""
-    return list(map(excerpt, _carried(sources, files, dialect).definitions))
+    return list(map(excerpt, carried(sources, files, dialect).definitions))

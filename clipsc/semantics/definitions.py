@@ -74,12 +74,32 @@ class FunctionDefinition(Definition):
     wildcard: tree.Var | None
     body: tree.Body
 
+    @property
+    def is_extern(self) -> bool:
+        """Whether it only hands its arguments to the host's function of its name."""
+        match self.parameters, self.body:
+            case (), [
+                tree.BuiltinCall(
+                    builtin=called,
+                    arguments=[
+                        tree.Constant(value=name),
+                        tree.Expand(multifield=tree.Local(var=var)),
+                    ],
+                )
+            ]:
+                return (called.name, name, var) == (
+                    "python-function",
+                    self.header.name,
+                    self.wildcard,
+                )
+        return False
+
     def declare(self, catalog: Catalog) -> None:
         module, name = catalog.current, self.header.name
         function = module.tables[Function.kind].get(name) or Function(module, name)
         function.least = len(self.parameters)
         function.most = None if self.wildcard else function.least
-        function.text = self.header.text  # an extern is known by it
+        function.extern = self.is_extern
         catalog.add(function, self.header.uses)
 
 

@@ -125,12 +125,15 @@ class Linker:
         else:
             self.install(variable, "globals")
 
-    def define_function(self, body: Callable[..., Value], least: int, most: int | None) -> None:
+    def define_function(
+        self, body: Callable[..., Value], least: int, most: int | None, extern: bool = False
+    ) -> None:
         function = self.function(self.module.name, self.name)
         changed = (least, most) != (function.least, function.most)
         if function.users and (changed or hasattr(function.body, "__wrapped__")):
             body = _counting(self.name, body, least, most)
         function.body, function.least, function.most = body, least, most
+        function.extern = extern
         self.install(function, "deffunctions")
         trace_function(self.env, function)
 

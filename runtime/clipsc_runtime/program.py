@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import linecache
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,16 +13,16 @@ from .engine.compiler_hook import compiler
 from .engine.engine import Engine
 from .language.declarations import NAMESPACES
 from .language.dialects import DIALECTS
-from .language.errors import Place
 from .language.families import load
+from .language.state import not_state
 from .language.values import Value
 from .linker import Linker
-from .stack.tracebacks import marked_name
+from .stack.code_maps import ATLAS, Atlas
 from .watching.tracing import warn_of_halt
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
 # are compiled again from the source that they carry.
-INTERFACE: Final = 2
+INTERFACE: Final = 3
 
 Link = Callable[[Linker], None]
 
@@ -70,11 +69,17 @@ class Unit(NamedTuple):
                 construct.users -= 1
 
 
+@not_state
 class Program:
     """The methods that a generated module calls must go on taking what older modules pass."""
 
     def __init__(
-        self, namespace: dict[str, Any], interface: int, dialect: str, code_page: str | None = None
+        self,
+        namespace: dict[str, Any],
+        interface: int,
+        dialect: str,
+        code_page: str | None = None,
+        resets: bool = False,
     ) -> None:
         namespace["__clips_program__"] = self
         self.module_name: str = namespace.get("__name__", "")
@@ -82,10 +87,11 @@ class Program:
         self.dialect = DIALECTS[dialect]
         self.code_page = code_page  # that of its source, which its data files may share
         self.units: list[Unit] = []
-        self.labels: dict[str, str] = {}  # for messages, by the name of the linking function
+        self.resets = resets  # whether its own commands call (reset)
         self.sources: dict[str, str] = {}
+        self.atlas = namespace[ATLAS] = Atlas(self.sources)
         self.files: list[str] = []  # the sources that were named, and not loaded by another
-        self.python: str | None = None  # its own text, if that is in no file
+        self.python: str | None = None  # its own text, if the import hook made it
         self.excerpts: list[str] | None = None  # the source of each unit, once it is asked for
         self._replacement: Program | None = None
 
@@ -95,8 +101,7 @@ class Program:
         def add(link: Link) -> Link:
             source = partial(self._excerpt, len(self.units))
             self.units.append(Unit(kind, module, name, text, link, source))
-            word = "rule" if kind == "defrule" else kind
-            self.labels[link.__name__] = "" if kind == "command" else f"{word} `{name}`"
+            self.atlas.units.append((kind, name, link.__code__))
             return link
 
         return add
@@ -117,16 +122,15 @@ class Program:
         if not loaded:
             self.files.append(name)
 
-    def python_lines(self, filename: str) -> list[str]:
-        return self.python.split("\n") if self.python else linecache.getlines(filename)
+    def add_maps(self, text: str) -> None:
+        """The `CodeMap` of each unit, as a line of JSON."""
 
-    def place(self, file: str, line: int, column: int) -> Place:
-        """The place that a comment in the generated code names."""
-        if file not in self.sources:
-            file = next((name for name in self.sources if marked_name(name) == file), file)
-        text = "".join(self.sources.get(file, "").split("\n", line)[line - 1 : line])
-        rest = text[column - 1 :].split(maxsplit=1)
-        return Place(file, line, column, text, len(rest[0]) if rest else 1)
+        def read_maps() -> list[Any]:
+            import json
+
+            return list(map(json.loads, text.splitlines()))
+
+        self.atlas.read_maps = read_maps
 
     def current(self) -> Program:
         """This program, built for this runtime."""
@@ -146,6 +150,12 @@ class Program:
     def commands(self) -> Iterator[Unit]:
         return (unit for unit in self.current().units if unit.kind == "command")
 
+    def open(self, env: Engine) -> Iterator[Unit]:
+        """Reset, unless the program's own commands do, and give those."""
+        if not self.current().resets:
+            env.reset()
+        return self.commands()
+
     def environment_class(self) -> type:
         from .environment import Environment
 
@@ -157,7 +167,7 @@ class Program:
         return type("Environment", (Environment,), namespace)
 
     def main(self, resets: bool = False) -> NoReturn:
-        """Run as a script. `resets` says that the program's own commands do a (reset)."""
+        """Run as a script. Modules before interface 3 pass `resets`, which `current` knows too."""
         from .script import main
 
-        sys.exit(main(self, resets))
+        sys.exit(main(self))

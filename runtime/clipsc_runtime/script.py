@@ -56,8 +56,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_restricted(parser)
 
 
-def main(program: Program, resets: bool) -> int:
-    """Run a generated module as a script. `resets` says that it has a `(reset)` of its own."""
+def main(program: Program) -> int:
+    """Run a generated module as a script."""
     options = cast("argparse.Namespace", _NoOptions)
     if sys.argv[1:]:
         import argparse
@@ -65,7 +65,7 @@ def main(program: Program, resets: bool) -> int:
         parser = argparse.ArgumentParser(description=f"Run {', '.join(program.files)}.")
         add_options(parser)
         options = parser.parse_args()
-    return run_process(lambda: Script(program, options).run(resets))
+    return run_process(lambda: Script(program, options).run())
 
 
 class Script:
@@ -79,15 +79,13 @@ class Script:
         self.env.runner.before_run = self._before_run
         self.has_run = False
 
-    def run(self, resets: bool) -> int:
+    def run(self) -> int:
         """Give the exit status."""
         env, status = self.env, None
         try:
             with interruptible(env):
                 self.program.load(env)
-                if not resets:
-                    env.reset()
-                for command in self.program.commands():
+                for command in self.program.open(env):
                     command.execute(env)
                     if self.keyboard.exhausted:
                         raise Halted

@@ -5,7 +5,7 @@ import ast
 import pytest
 from oracle.engines import Ours, Real, commands
 
-from clipsc.building.compilation import Compilation, module_text
+from clipsc.building.compilation import Compilation
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import MODERN
 
@@ -68,7 +68,7 @@ def generated_names():
     source = Source("p.clp", filled(PROGRAM, ["plain"], as_globals=False))
     compilation = Compilation([source.name], MODERN, lambda _: source)
     assert not compilation.failed, "".join(map(str, compilation.diagnostics))
-    nodes = list(ast.walk(ast.parse(module_text(compilation.module_parts()))))
+    nodes = list(ast.walk(ast.parse(compilation.module().text())))
     found = {getattr(node, field, None) for node in nodes for field in ("id", "arg", "name")}
     taken = {"self", "one", "row", "rest", "x", "y", "z", "i", "f", "e"}  # by the program itself
     return sorted(name for name in found - taken if name and name[0].isalpha())

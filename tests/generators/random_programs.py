@@ -9,7 +9,7 @@ from oracle.comparisons import Comparison
 from oracle.engines import Ours
 from oracle.transcripts import compare_with, transcript
 
-from clipsc.building.compilation import Compilation, instantiate, module_text
+from clipsc.building.compilation import Compilation
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import DIALECTS
 from clipsc_runtime.stack.headroom import headroom
@@ -274,7 +274,7 @@ def _built_whole(constructs, dialect):
     source = Source("program.clp", "\n".join(constructs))
     compilation = Compilation([source.name], DIALECTS[dialect], lambda _: source)
     assert not compilation.failed, "".join(map(str, compilation.diagnostics))
-    return instantiate(module_text(compilation.module_parts()))
+    return compilation.module().program()
 
 
 def _restoring(ours, program):

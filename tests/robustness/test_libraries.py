@@ -48,7 +48,7 @@ def test_a_build_does_without_black(tmp_path, monkeypatch):
 
 def test_threads_compile_at_once():
     def parts(_):
-        return compile_program([SAMPLE], "auto", None).module_parts()
+        return compile_program([SAMPLE], "auto", None).module().text()
 
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)

@@ -14,7 +14,7 @@ import pytest
 from generators.mutations import with_other_bytes, with_other_tokens, with_other_values
 
 import clipsc
-from clipsc.building.compilation import Compilation, module_text
+from clipsc.building.compilation import Compilation
 from clipsc.syntax import nodes
 from clipsc.syntax.files import MAX_FILE_SIZE, read_source
 from clipsc.syntax.forms import split
@@ -96,7 +96,7 @@ def check_program(content, dialect):
     compilation = Compilation(["p.clp"], DIALECTS[dialect])
     assert all(one.code in str(one) for one in compilation.diagnostics)
     if not compilation.failed:
-        compile(module_text(compilation.module_parts()), "p.py", "exec")
+        compile(compilation.module().text(), "p.py", "exec")
     with suppress(clipsc.CLIPSError):
         clipsc.Environment().build(content.decode(errors="replace"))
 

@@ -9,7 +9,7 @@ from ..io import routers
 from ..io.streams import END, give_back_byte, take_byte
 from ..language.errors import ClipsError
 from ..language.values import show
-from ..stack.tracebacks import calls_host, described
+from ..stack.tracebacks import call_host, described
 from .base import Base
 from .conversion import to_clips
 
@@ -88,11 +88,10 @@ class _Installed(routers.Router):
         self.env = env
         self.router = router
 
-    @calls_host
     def _call(self, method: Callable[..., Any], *arguments: object, failed: Any = None) -> Any:
         env = self.env
         try:
-            return method(*arguments)
+            return call_host(env, method, *arguments)
         except Exception as cause:
             error = ClipsError("ROUTER2", f"router `{self.name}` raised {described(cause)}")
             error.__cause__ = cause

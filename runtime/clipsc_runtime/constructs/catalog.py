@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..language.dialects import Dialect
+from ..language.state import not_state
 
 
 class Port(NamedTuple):
@@ -19,6 +20,7 @@ class Port(NamedTuple):
         return self.kind in (None, kind) and self.name in (None, name)
 
 
+@not_state
 class Origin(NamedTuple):
     """What it takes to define a construct again: its source, and how `$?` in a call was read."""
 

@@ -13,19 +13,11 @@ def is_function_name(name: str) -> bool:
     return "::" not in name and tokens == [(CONSTANT, str, name)]
 
 
-def _call(name: str) -> str:
-    return f"(python-function {name} (expand$ ?args))"
-
-
 def extern_source(name: str) -> str:
-    return f"(deffunction {name} ($?args) {_call(name)})\n"
+    return f"(deffunction {name} ($?args) (python-function {name} (expand$ ?args)))\n"
 
 
 def find_extern(module: Module, name: str) -> Function | None:
     """The module's deffunction of this name, if it only hands its arguments to the host."""
-    function = module.tables[Function.kind].get(name)
-    if isinstance(function, Function):
-        words = (function.text or "").split()
-        if " ".join(words[2:]) == f"($?args) {_call(name)})":
-            return function
-    return None
+    function: Function | None = module.tables[Function.kind].get(name)
+    return function if function is not None and function.extern else None

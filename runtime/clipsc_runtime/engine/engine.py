@@ -11,7 +11,7 @@ from ..io.routers import Routers
 from ..language.declarations import Builtin, builtins_of
 from ..language.dialects import MODERN, Dialect
 from ..language.errors import UNSET, Aftermath, ClipsError, Halted, format_message
-from ..language.values import Value, WholeFloat, show, wrap
+from ..language.values import Multifield, Value, WholeFloat, show, wrap
 from ..network.linking import Network
 from ..stack import tracebacks
 from .agenda import Agenda
@@ -21,10 +21,13 @@ from .working_memory import WorkingMemory
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from types import FrameType
 
     from ..api.slot_values import Blank
+    from ..generics.dispatch import Method
     from ..history.timeline import History
     from ..objects.system import ObjectSystem
+    from .listener import Listener
     from .symbols_in_use import SymbolsInUse
 
 _SHOWN_CALLS: Final = 6
@@ -44,9 +47,16 @@ def new_catalog(dialect: Dialect) -> Catalog:
 class Engine:
     """What built-in functions and generated code know as `env`. Users see an `Environment`."""
 
+    # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
+    NOT_STATE: Final = frozenset({
+        "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
+        "error_count", "externs", "history", "host_calls", "listener", "routers", "runner",
+    })  # fmt: skip
+
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
         self.catalog = new_catalog(dialect)
         self.history: History | None = None
+        self.listener: Listener | None = None
         self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
         self.watching |= dialect.watches
@@ -58,7 +68,11 @@ class Engine:
         self.bindings: dict[str, Value] = {}  # the variables bound at the top level
         self.externs: dict[str, Callable[..., object]] = {}  # the host's functions, by name
         self.resets_globals = True
-        self.resetting = False
+        self.resetting = self.clearing = False
+        self.muted = False  # whether listings and traces are dropped
+        # The innermost method that is running, of those whose code could ask, and its arguments.
+        self.method_call: tuple[Method, Multifield] | None = None
+        self.host_calls: list[FrameType] = []  # see `call_host`
         self.commands: list[list[Construct]] = []  # what each command that is running uses
         self.float_dividend = True
         self.code_page: str | None = None  # for the files that are not in Unicode
@@ -88,9 +102,16 @@ class Engine:
         """What happens inside is one step to undo, or part of the step that is under way."""
         return _NO_STEP if self.history is None else self.history.step(label)
 
+    def listen(self, listener: Listener | None) -> None:
+        """Take the paths on which a listener hears of everything, or with None the fast ones."""
+        self.listener = listener
+        self.memory.review()
+        self.agenda.reconnect()
+
     def write(self, text: str) -> None:
         """Print to standard output, as listings and traces do."""
-        self.routers.write("stdout", text)
+        if not self.muted:
+            self.routers.write("stdout", text)
 
     def warn(self, code: str, message: str) -> None:
         """Print a warning where CLIPS prints one: on standard output, as one line."""
@@ -141,8 +162,7 @@ class Engine:
             return error.value
         if function == "/" and isinstance(error, ZeroDivisionError):
             return WholeFloat(1)
-        frames = [frame.f_code for frame, _ in tracebacks.traceback_frames(error)]
-        own = declaration.returns != "void" and declaration.function.__code__ in frames[:3]
+        own = declaration.returns != "void" and tracebacks.came_from(error, declaration.function)
         if own and known.value is not UNSET:
             return known.value
         return declaration.on_error
@@ -250,6 +270,13 @@ class Engine:
         running = self.runner.running or self.resetting
         if held or running or tracebacks.runs_construct(self):
             raise ClipsError("CONSTRCT1", "constructs cannot be cleared while they are in use")
+        self.clearing = True
+        try:
+            self._clear()
+        finally:
+            self.clearing = False
+
+    def _clear(self) -> None:
         if self.cool and not self.cool.store.clear():
             raise ClipsError("CONSTRCT1", "nothing is cleared, since an instance refuses to go")
         for template in self.catalog.every(Template):

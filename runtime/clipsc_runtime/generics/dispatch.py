@@ -1,15 +1,9 @@
-"""Generic functions and their methods. A program without them never imports this.
-
-A call keeps no record of itself: the methods that are running are read off the stack. So each
-function of `_DISPATCHES` must keep its choice in a variable `method`, beside `arguments`.
-"""
+"""Generic functions and their methods, and the choice of a method for a call."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from types import FrameType
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from ..constructs.catalog import Catalog, Construct, Module, Origin
@@ -27,6 +21,7 @@ from ..language.values import (
 )
 from ..objects.classes import Class, system_class
 from ..objects.instances import Instance
+from ..stack.tracebacks import is_running
 from ..watching.profiling import CONSTRUCTS
 from ..watching.tracing import evaluation_depth, nests, traced_name
 from .signatures import Restriction, Signature
@@ -77,7 +72,7 @@ class Method(Construct):
         if shadowed is None:
             message = f"method {self.number} of `{self.name}` shadows no method that applies"
             raise ClipsError("GENRCEXE2", message)
-        return self.generic.proceed(shadowed, arguments)
+        return shadowed.run(*arguments)
 
     def set_watch(self, on: bool) -> None:
         """Turn the trace on or off, and go through the profiler if that is on."""
@@ -120,6 +115,7 @@ class Generic(Construct):
     kind = "defgeneric"
     least = 0
     most: int | None = None
+    linked = False  # unlike one that is only declared to the compiler
     env: Engine  # once it is linked
 
     def __init__(self, module: Module, name: str) -> None:
@@ -154,18 +150,13 @@ class Generic(Construct):
         if not any(self.applies(one, arguments) for one in candidates):
             message = f"method {wanted.number} of `{self.name}` does not apply to"
             raise ClipsError("GENRCEXE4", f"{message} {_described(arguments)}")
-        method = wanted  # only now does the stack show it as running
-        return method.entry(*arguments)
+        return wanted.entry(*arguments)
 
     @nests
     def call_after(self, previous: Method, arguments: Multifield) -> Value:
         """A new call, for which only the methods after this one count."""
         method = self.next_method(previous, arguments) or self._refuse(arguments)
         return method.entry(*arguments)
-
-    def proceed(self, method: Method, arguments: Multifield) -> Value:
-        """Run a shadowed method as part of the call that is under way."""
-        return method.run(*arguments)
 
     def next_method(self, previous: Method, arguments: Multifield) -> Method | None:
         """The first method after this one that applies."""
@@ -306,37 +297,15 @@ class Generic(Construct):
             method.set_watch(method.watched)
 
     def is_executing(self) -> bool:
-        return any(call["self"] is self for call in _running_calls())
+        """Whether one of its methods, or a query in a restriction, is running."""
+        if not self.linked:
+            return False
+        written = [method for method in self.methods if not method.system]
+        queries = (one.query for method in written for one in method.signature.restrictions)
+        return is_running(self.env, *(method.body for method in written), *filter(None, queries))
 
     def dispose(self) -> None:
         self.remove(self.methods)
-
-
-_DISPATCHES: Final = frozenset(
-    id(function.__code__)
-    for function in (Generic.call, Generic.call_specific, Generic.call_after, Generic.proceed)
-)
-
-
-def _running_calls() -> Iterator[dict[str, Any]]:
-    """The variables of each dispatch, innermost first. It has a `method` once it has chosen one."""
-    frame: FrameType | None = sys._getframe(1)
-    while frame is not None:
-        if id(frame.f_code) in _DISPATCHES:
-            yield frame.f_locals
-        frame = frame.f_back
-
-
-def running_method(env: Engine) -> tuple[Method, Multifield] | None:
-    """The innermost method that is running, and its arguments."""
-    frame: FrameType | None = sys._getframe(3)  # above the built-in that asks
-    while frame is not None:
-        if id(frame.f_code) in _DISPATCHES:
-            call = frame.f_locals
-            if "method" in call and call["self"].env is env:
-                return call["method"], call["arguments"]
-        frame = frame.f_back
-    return None
 
 
 def _described(arguments: Multifield) -> str:
@@ -385,6 +354,7 @@ def link_generic(env: Engine, module: Module, name: str) -> None:
     generic = env.catalog.add(new_generic(env.catalog, module, name))
     text = generic.text or ""
     generic.env, generic.origin = env, Origin(lambda: text, sequence_operator=False)
+    generic.linked = True
     generic.watched = "generic-functions" in env.watching
     for method in generic.methods:  # so far only system methods
         from .system_methods import system_body

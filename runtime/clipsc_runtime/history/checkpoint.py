@@ -10,59 +10,44 @@ from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, partial
-from types import CellType, FunctionType, MethodType
+from types import CellType, FunctionType, MethodType, ModuleType
 from typing import TYPE_CHECKING, Any, Final
 
-from ..constructs.catalog import Origin
-from ..engine.runner import Runner
-from ..io.routers import Router, Routers
-from ..language.declarations import Builtin
-from ..language.dialects import Dialect
-from ..language.values import ExternalAddress, WholeFloat
-from ..program import Program
+from ..language.state import NOT_STATE
+from ..language.values import InstanceName, WholeFloat
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
-_RUNTIME: Final = __name__.partition(".")[0] + "."
 _EMPTY: Final = object()
-_ATOMS: Final = frozenset({str, bytes, int, float, WholeFloat, bool, type(None), object})
-_OUTSIDE: Final = (Builtin, Dialect, ExternalAddress, Origin, Program, Router, Routers, Runner)
-
-# The engine's attributes that belong to its host or to the running command, its caches, and goals.
-_LEFT_ALONE: Final = frozenset({
-    "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
-    "error_count", "externs", "history", "routers", "runner",
+_ATOMS: Final = frozenset({
+    str, bytes, int, float, WholeFloat, InstanceName, bool, type(None), object, type, ModuleType,
 })  # fmt: skip
 
 
 @cache
-def _slots(kind: type) -> tuple[str, ...] | None:
-    """The slots of a class whose objects are part of the state, and None for any other."""
-    home = kind.__module__
-    if not home.startswith(_RUNTIME) or home.startswith(_RUNTIME + "api.") or kind in _ATOMS:
-        return None
+def _is_state(kind: type) -> bool:
+    return NOT_STATE.isdisjoint(kind.__mro__)
+
+
+@cache
+def _slots(kind: type) -> tuple[str, ...]:
     return tuple(name for base in kind.__mro__ for name in vars(base).get("__slots__", ()))
 
 
-def next_serial(env: Engine) -> int:
-    """The next activation's serial. Only its `repr` tells where a counter is without moving it."""
-    return int(repr(env.agenda.serials)[len("count(") : -1])
-
-
 class Checkpoint:
-    """An engine at rest, without the `listener` that is attached to it."""
+    """An engine at rest: all that it refers to, but for what is declared to be no state."""
 
-    def __init__(self, env: Engine, listener: object) -> None:
+    def __init__(self, env: Engine) -> None:
         self._env = env
-        self._serial = next_serial(env)
-        self._own = {name: one for name, one in vars(env).items() if name not in _LEFT_ALONE}
+        self._serial = env.agenda.next_serial()
+        self._own = {name: one for name, one in vars(env).items() if name not in env.NOT_STATE}
         self._tables: list[tuple[Any, Any]] = []
         self._lists: list[tuple[Any, Any]] = []
         self._cells: list[tuple[CellType, Any]] = []
         self._classes: list[tuple[Any, type]] = []
         self._slotted: list[tuple[Any, tuple[str, ...], list[Any]]] = []
-        seen = {id(env), id(listener), *(id(getattr(env, name)) for name in _LEFT_ALONE)}
+        seen = {id(env), *(id(getattr(env, name)) for name in env.NOT_STATE)}
         waiting = list(self._own.values())
         while waiting:
             thing = waiting.pop()
@@ -72,33 +57,32 @@ class Checkpoint:
 
     def _keep(self, thing: Any) -> Iterable[Any]:
         """Copy what can change in one object, and give the objects that it refers to."""
-        if isinstance(thing, _OUTSIDE):
+        if not _is_state(thing.__class__):
             return ()
         if isinstance(thing, tuple | frozenset):
             return thing
         if isinstance(thing, dict):
             self._tables.append((thing, dict(thing)))
             return [*thing, *thing.values()]
-        if (names := _slots(thing.__class__)) is not None:
-            values = [getattr(thing, name, _EMPTY) for name in names]
-            self._slotted.append((thing, names, values))
-            if not hasattr(thing, "__dict__"):
-                return values
-            self._classes.append((thing, type(thing)))
-            return [*values, vars(thing)]
         if isinstance(thing, set):
             self._tables.append((thing, set(thing)))
             return thing
         if isinstance(thing, list | deque):
             self._lists.append((thing, list(thing)))
             return thing
-        return self._keep_code(thing)
+        if isinstance(thing, FunctionType | CellType | MethodType | partial):
+            return self._keep_code(thing)
+        names = _slots(thing.__class__)
+        values = [getattr(thing, name, _EMPTY) for name in names]
+        self._slotted.append((thing, names, values))
+        if not hasattr(thing, "__dict__"):
+            return values
+        self._classes.append((thing, type(thing)))
+        return [*values, vars(thing)]
 
     def _keep_code(self, thing: Any) -> Iterable[Any]:
         if isinstance(thing, FunctionType):
-            names = thing.__globals__
-            ours = "__clips_program__" in names or names.get("__name__", "").startswith(_RUNTIME)
-            return (thing.__closure__ or ()) if ours else ()
+            return thing.__closure__ or ()
         if isinstance(thing, CellType):
             with suppress(ValueError):  # a variable that has no value
                 self._cells.append((thing, thing.cell_contents))

@@ -69,7 +69,7 @@ def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, D
     """Repeat a journal on the state that it began in, and print nothing."""
     memory, basis = env.memory, None
     variables = env.catalog.existing(Global.kind)
-    vars(env)["write"] = lambda text: None
+    env.muted = True
     memory.settling = True  # what lost its support is in the journal too
     try:
         for entry in journal:
@@ -82,7 +82,7 @@ def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, D
             _repeat(env, entry, derivations)
             memory.unsettled.clear()
     finally:
-        del vars(env)["write"]
+        env.muted = False
         memory.settling = False
         memory.support_with(None)
 

@@ -8,7 +8,6 @@ from ..constructs.catalog import Module
 from ..constructs.definitions import Global
 from ..language.values import Value
 from ..operations.construct_kinds import members
-from .checkpoint import next_serial
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -47,7 +46,7 @@ def counters(env: Engine) -> tuple[int, int, int, int]:
 
     The last is the length of the agenda.
     """
-    return env.memory.next_index, env.memory.clock, next_serial(env), env.agenda.count()
+    return env.memory.next_index, env.memory.clock, env.agenda.next_serial(), env.agenda.count()
 
 
 def _definition(construct: Any) -> list[Any]:

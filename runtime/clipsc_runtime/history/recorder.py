@@ -1,14 +1,14 @@
-"""Listens to the working memory and the runner, whose full paths it wraps while it is attached."""
+"""The engine's listener while the history is on: it keeps the journal and the derivations."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any, Final
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..constructs.catalog import Construct
 from ..constructs.definitions import Global
-from ..engine.runner import Runner
-from ..engine.working_memory import Fact, WorkingMemory
+from ..engine.working_memory import Fact
+from ..language.state import not_state
 from ..language.values import Value
 from ..network.matches import Match
 from .derivations import Derivation
@@ -18,9 +18,11 @@ from .outline import counters
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
+_Result = TypeVar("_Result")
 _SHORT_JOURNAL: Final = 1000  # entries that are worth keeping, however few the facts
 
 
+@not_state
 class Recorder:
     """`journal` is None once something has happened in this step that a replay would miss."""
 
@@ -34,14 +36,6 @@ class Recorder:
         self._unrepeatable: set[Construct] | None = None
         self._counters = counters(env)
         self._room = self._depth = 0
-
-    def attach(self) -> None:
-        vars(self.env.memory).update(insert=self._insert, remove=self._remove)
-        vars(self.env.runner).update(fire=self._fire)
-
-    def detach(self) -> None:
-        memory, runner = vars(self.env.memory), vars(self.env.runner)
-        del memory["insert"], memory["remove"], runner["fire"]
 
     def begin(self, backlog: int) -> None:
         """Start a journal. With the `backlog` since the checkpoint, it may not outgrow a copy."""
@@ -83,7 +77,7 @@ class Recorder:
         else:
             self.journal.append(entry)
 
-    def _fire(self, match: Match) -> bool:
+    def on_fire(self, match: Match, proceed: Callable[[], bool]) -> bool:
         rule = match.node.rule
         self.audit(taken=1)
         self._note(Firing(rule.module))
@@ -91,7 +85,7 @@ class Recorder:
         items = dict.fromkeys(item for item in match.items() if hasattr(item, "label"))
         self._firing = rule.name, tuple(map(self.derivation, items))
         try:
-            return Runner.fire(self.env.runner, match)
+            return proceed()
         finally:
             self._firing = None
 
@@ -106,36 +100,40 @@ class Recorder:
         source = f"rule {rule}" if rule else "input"
         return Derivation(fact, f"{verb} by {source}", rule, premises)
 
-    def _insert(self, fact: Fact, changed: Collection[int] | None) -> Value:
+    def on_insert(
+        self, fact: Fact, changed: Collection[int] | None, proceed: Callable[[], Value]
+    ) -> Value:
         env = self.env
-        if env.memory.matching:
-            return WorkingMemory.insert(env.memory, fact, changed)
         if env.history is not None and not env.history.depth:
             with env.step(f"(assert {fact.text()})"):
-                return self._insert(fact, changed)
+                return self.on_insert(fact, changed, proceed)
         if changed is None:
             fact.index, fact.alive = env.memory.next_index, False
             known = fact.template.table.get(fact.values)
             if known is not None and known.support is None and not env.memory.duplicates_allowed:
-                return WorkingMemory.insert(env.memory, fact, changed)
+                return proceed()
         derivation = self.derivations[fact] = self._derive(fact)
         try:
-            return self._change(WorkingMemory.insert, fact, changed, derivation)
+            return self._change(proceed, fact, changed, derivation)
         finally:
             if not fact.alive:
                 self.derivations.pop(fact, None)
 
-    def _remove(self, fact: Fact, changed: Collection[int] | None) -> bool:
-        if self.env.memory.matching:
-            return WorkingMemory.remove(self.env.memory, fact, changed)
+    def on_remove(
+        self, fact: Fact, changed: Collection[int] | None, proceed: Callable[[], bool]
+    ) -> bool:
         if changed is not None:
             self._replaced[fact] = self.derivation(fact)
         self.derivations.pop(fact, None)
-        return bool(self._change(WorkingMemory.remove, fact, changed, None))
+        return self._change(proceed, fact, changed, None)
 
     def _change(
-        self, path: Any, fact: Fact, changed: Collection[int] | None, derivation: Derivation | None
-    ) -> Value:
+        self,
+        proceed: Callable[[], _Result],
+        fact: Fact,
+        changed: Collection[int] | None,
+        derivation: Derivation | None,
+    ) -> _Result:
         env = self.env
         self.audit()
         if self.journal is not None:
@@ -149,7 +147,7 @@ class Recorder:
         errors, finished = env.error_count, False
         self._depth += 1
         try:
-            result = path(env.memory, fact, changed)
+            result = proceed()
             finished = True
         finally:
             self._depth -= 1

@@ -63,7 +63,7 @@ class History:
 
     def start(self) -> None:
         """Begin to record, with the present state as the oldest."""
-        self.recorder.attach()
+        self.env.listen(self.recorder)
         self._commit("")
 
     def keep(self, limit: int) -> None:
@@ -114,7 +114,7 @@ class History:
             step.before, step.journal = before, recorder.journal
             step.backlog = before.backlog + len(step.journal) + 1
         else:
-            step.checkpoint = Checkpoint(env, recorder), dict(recorder.derivations)
+            step.checkpoint = Checkpoint(env), dict(recorder.derivations)
             recorder.reconsider()
         self._past.append(step)
         self._future.clear()
@@ -132,12 +132,12 @@ class History:
         checkpoint, derivations = base.checkpoint
         checkpoint.restore()
         recorder.derivations = dict(derivations)
-        recorder.detach()
+        env.listener = None
         try:
             entries = [entry for journal in reversed(journals) for entry in journal]
             replay(env, entries, recorder.derivations)
         finally:
-            recorder.attach()
+            env.listener = recorder
         step.variables.restore(env)
         self._outline = outline(env)
         recorder.reconsider()
@@ -179,12 +179,10 @@ def set_limit(env: Engine, limit: int) -> None:
         history.keep(limit)
     elif history is not None or limit:
         _require_rest(env, "the history cannot be switched on or off")
-        if history is not None:
-            history.recorder.detach()
         env.history = History(env, limit) if limit else None
-        env.memory.review()
-        env.agenda.reconnect()
-        if env.history is not None:
+        if env.history is None:
+            env.listen(None)
+        else:
             env.history.start()
 
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Final
 
 from ..language.errors import ClipsError
+from ..language.state import not_state
 from ..language.values import Value
 from .host import Host, RestrictedHost
 from .streams import END, ByteInput, File, Input, Keyboard, NoInput
@@ -25,6 +26,7 @@ def unknown_router(name: str) -> ClipsError:
     return ClipsError("ROUTER1", f"no file or router has the logical name `{name}`")
 
 
+@not_state
 class Router:
     """Takes over the logical names that it answers to, while it is active.
 
@@ -122,6 +124,7 @@ class Dribble(Router):
             raise
 
 
+@not_state
 class Routers:
     """The logical names of one environment, and the rest of its state for input and output."""
 

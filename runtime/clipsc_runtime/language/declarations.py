@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 from . import families, values
 from .dialects import DIALECTS, Dialect
 from .errors import UNSET, ClipsError
+from .state import not_state
 from .values import Value, describe, describe_types, truth, type_of
 
 if TYPE_CHECKING:
@@ -73,6 +74,7 @@ def _placeholder(returns: str) -> Value:
     return next(value for bit, value in values.PLACEHOLDERS.items() if types & bit)
 
 
+@not_state
 class Builtin:
     """One function of the library.
 

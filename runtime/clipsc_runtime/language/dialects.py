@@ -7,7 +7,10 @@ from __future__ import annotations
 
 from typing import Final, NamedTuple
 
+from .state import not_state
 
+
+@not_state
 class Dialect(NamedTuple):
     """One version of the language."""
 

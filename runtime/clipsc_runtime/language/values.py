@@ -18,6 +18,8 @@ import math
 from collections.abc import Iterable
 from typing import Any, ClassVar, Final, TypeAlias
 
+from .state import not_state
+
 Value: TypeAlias = Any
 Multifield: TypeAlias = tuple[Any, ...]
 
@@ -89,6 +91,7 @@ class Address:
     type: ClassVar[int]
 
 
+@not_state
 class ExternalAddress(Address):
     """A Python object that passes through CLIPS untouched."""
 

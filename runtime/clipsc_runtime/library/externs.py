@@ -8,7 +8,7 @@ from ..api.conversion import to_clips, to_python
 from ..language.declarations import Family
 from ..language.errors import ClipsError
 from ..language.values import Value, string
-from ..stack.tracebacks import calls_host, described
+from ..stack.tracebacks import call_host, described
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -17,7 +17,6 @@ builtin = Family("externs")
 
 
 @builtin("python-function", "symbol any*", "any", yields=True)
-@calls_host
 def python_function(env: Engine, name: str, *arguments: Value) -> Value:
     """Call the Python function that the host gave to `define_function` under a name."""
     function = env.externs.get(name)
@@ -25,7 +24,7 @@ def python_function(env: Engine, name: str, *arguments: Value) -> Value:
         advice = "give it to `define_function` of the environment, or to `map_cases`"
         raise ClipsError("PYCODEFUN1", f"the host has not supplied `{name}`; {advice}")
     try:
-        return to_clips(env, function(*[to_python(env, value) for value in arguments]))
+        return to_clips(env, call_host(env, function, *[to_python(env, one) for one in arguments]))
     except Exception as error:
         env.error_value = string(f"[PYCODEFUN1] {error!r}")
         message = f"the Python function `{name}` raised {described(error)}"

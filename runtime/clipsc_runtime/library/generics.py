@@ -53,10 +53,9 @@ def _chosen(env: Engine, name: str | None) -> list[Generic]:
 
 
 def _running(env: Engine, function: str) -> tuple[Method, Multifield]:
-    running: tuple[Method, Multifield] | None = _generics().running_method(env)
-    if running is None:
+    if env.method_call is None:
         raise ClipsError("GENRCEXE2", f"`{function}` can be called only while a method runs")
-    return running
+    return env.method_call
 
 
 @builtin("next-methodp", "", "boolean")

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from ..language.declarations import wrong_count
 from ..language.errors import ClipsError
 from ..language.values import Value, flatten, show
-from ..stack.tracebacks import running_frames
 from ..watching.profiling import CONSTRUCTS
 from ..watching.tracing import evaluation_depth
 from .handlers import ROLES, Handler, applicable
@@ -191,7 +190,7 @@ def _system_action(messages: Messages, message: str) -> Callable[..., Value]:
 
 def _trace(env: Engine, opening: str, arguments: Sequence[Value]) -> None:
     """Print a trace, unless it is for one of the messages that a clear sends."""
-    if not any(frame.f_code is type(env).clear.__code__ for frame, _ in running_frames()):
+    if not env.clearing:
         depth = evaluation_depth(env)
         env.write(f"{opening} ED:{depth} ({' '.join(map(show, arguments))})\n")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from ..language.errors import ClipsError
 from ..language.values import InstanceName, Multifield, Value
-from ..stack.tracebacks import constructs_since
+from ..stack.tracebacks import sites_since
 from ..watching.tracing import nests
 from .chains import Step, chain
 from .classes import Class, ClassSlot, class_of
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # A step that is running, its receiver, its arguments, and the activity that it was started in.
 Activity = tuple[Step, Value, Multifield, Any]
-_PROCEDURES: Final = ("deffunction", "defmethod", "rule")
+_PROCEDURES: Final = ("deffunction", "defmethod", "defrule")
 
 
 class Messages:
@@ -104,8 +104,8 @@ class Messages:
         """The handler whose own actions are running: not those of a function that it calls."""
         if self.active is None:
             return None
-        inside = constructs_since((Messages.send.__code__, Messages.run.__code__))
-        called = any(label.startswith(_PROCEDURES) for label in inside)
+        inside = sites_since((Messages.send.__code__, Messages.run.__code__))
+        called = any(site.kind in _PROCEDURES for site in inside)
         return None if called else self.active[0].handler
 
     def own_instance(self, function: str) -> Instance:

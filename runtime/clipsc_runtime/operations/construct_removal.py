@@ -25,8 +25,7 @@ def is_executing(env: Engine, construct: Construct) -> bool:
         firing = env.runner.firing
         return env.memory.matching or (firing is not None and firing.rule is construct)
     if isinstance(construct, Function):
-        code = getattr(construct.body, "__wrapped__", construct.body).__code__
-        return any(frame.f_code is code for frame in tracebacks.frames_of(env))
+        return tracebacks.is_running(env, construct.body)
     if isinstance(construct, Generic):
         return construct.is_executing()
     return isinstance(construct, Deffacts | Definstances) and env.resetting
@@ -75,7 +74,7 @@ def _remove_classes(env: Engine, classes: list[Any]) -> list[Construct]:
 
 def empty(env: Engine, function: Function) -> None:
     """Take away a deffunction's actions, and leave its name to those that call it."""
-    function.body, function.text = lambda *arguments: "FALSE", None
+    function.body, function.text, function.extern = lambda *arguments: "FALSE", None, False
     function.origin = Origin(partial(forward_declaration, function), sequence_operator=False)
     function.use(())
     trace_function(env, function)

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..io.streams import Keyboard
 from ..language.errors import ClipsError
-from .tracebacks import is_generated, label
+from .code_maps import site_of
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -43,16 +43,13 @@ def halts_between_lines(loader: _Loader) -> _Loader:
 
 def _is_clips_code(frame: FrameType) -> bool:
     """Whether this is a generated closure, and not the function that links one."""
-    return is_generated(frame) and "<locals>" in frame.f_code.co_qualname
+    site = site_of(frame)
+    return site is not None and site.function is not None
 
 
 def _is_condition(frame: FrameType) -> bool:
-    """Whether this is a rule's alpha test, join or salience, which the network may be amid."""
-    return (
-        _is_clips_code(frame)
-        and label(frame).startswith("rule ")
-        and ".<locals>.actions" not in frame.f_code.co_qualname
-    )
+    site = site_of(frame)
+    return site is not None and site.is_condition
 
 
 def _has_safe_places(frame: FrameType) -> bool:
@@ -96,7 +93,7 @@ class _Interrupt:
             os.write(2, _ADVICE)  # sys.stderr may be in the middle of a write
         if self.env.runner.running:
             self.env.runner.halt()
-        waits = frame is not None and isinstance(frame.f_locals.get("self"), Keyboard)
+        waits = frame is not None and frame.f_code is Keyboard.read_char.__code__
         if waits and not self._is_matching(frame):
             raise KeyboardInterrupt
         self._test = _call_from_condition(frame)

@@ -1,8 +1,4 @@
-"""From a Python exception in generated code to an error in the user's CLIPS source.
-
-Generated code pays nothing to keep track of where it is. Each statement follows a comment with
-its CLIPS file, line and column, and an error finds that comment through the traceback.
-"""
+"""Reads Python's stack as CLIPS: which constructs are running, and where an error came from."""
 
 from __future__ import annotations
 
@@ -10,20 +6,16 @@ import re
 import sys
 from collections.abc import Callable, Container, Iterable, Iterator
 from types import CodeType, FrameType
-from typing import TYPE_CHECKING, Any, Final, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Final, NamedTuple, TypeVar
 
 from ..language.errors import ClipsError, Place
 from ..language.values import number
+from .code_maps import Site, site_of
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
-    from ..program import Program
 
-_MARKER: Final = re.compile(r"\s*# (.+):(\d+):(\d+)$")
-# The line that declares a Python function. It stays text, so that no start-up compiles it.
-_EXTERN: Final = r"\(deffunction \S+ \(\$\?args\) \(python-function \S+ \(expand\$ \?args\)\)\)"
-_HOST_CALLS: Final[set[CodeType]] = set()
-_HostCall = TypeVar("_HostCall", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
 _TRACED_HOST_CALLS: Final = 8
 _LONGEST_CAUSE: Final = 500  # characters
 _PYTHON_TYPES: Final = {
@@ -44,13 +36,6 @@ class Call(NamedTuple):
     place: Place | None
 
 
-def marked_name(file: str) -> str:
-    """A file's name as the comments spell it: on one line, and unlike that of any other file."""
-    if file.isprintable():
-        return file
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in file)
-
-
 def translate(error: BaseException) -> ClipsError | None:
     """The CLIPS error that an exception stands for, if it stands for one."""
     if isinstance(error, ClipsError):
@@ -59,15 +44,18 @@ def translate(error: BaseException) -> ClipsError | None:
         return ClipsError("LIMIT1", "calls are nested too deeply; is a recursion missing its end?")
     if isinstance(error, MemoryError):
         return ClipsError("LIMIT2", "there is not enough memory")
-    frames = [frame for frame, _ in traceback_frames(error)]
-    if not frames or not (is_generated(frames[-1]) or frames[-1].f_code is number.__code__):
+    last = error.__traceback__
+    while last is not None and last.tb_next is not None:
+        last = last.tb_next
+    site = last and site_of(last.tb_frame)
+    if last is None or not (site or last.tb_frame.f_code is number.__code__):
         return None
     if isinstance(error, ZeroDivisionError):
         return ClipsError("PRNTUTIL7", "division by zero")
     if isinstance(error, IndexError):  # loading a state runs no pattern, so it cannot tell
         return ClipsError("STATE1", "a match does not fit its values; was a state file altered?")
-    if isinstance(error, NameError):
-        name = re.sub(r"^[^']*'|_?'.*", "", str(error)).replace("_", "-")
+    if isinstance(error, NameError) and site:
+        name = site.variable_at(last.tb_frame.f_code, last.tb_lasti)
         return ClipsError("PRCCODE5", f"variable `?{name}` has no value here")
     if isinstance(error, TypeError):
         words = re.findall(r"\w+", str(error))
@@ -94,25 +82,47 @@ def running_frames() -> Iterator[tuple[FrameType, int]]:
         frame = frame.f_back
 
 
-def calls_host(function: _HostCall) -> _HostCall:
-    """Mark a function through which the engine in its variable `env` calls the host's Python."""
-    _HOST_CALLS.add(function.__code__)
-    return function
+def call_host(env: Engine, function: Callable[..., _Result], *arguments: object) -> _Result:
+    """Call the host's Python. It may use another environment, whose frames are then its own."""
+    env.host_calls.append(sys._getframe())
+    try:
+        return function(*arguments)
+    finally:
+        env.host_calls.pop()
 
 
 def frames_of(env: Engine) -> Iterator[FrameType]:
     """The running frames, without those of other environments whose host has called this one."""
-    own = True
+    own, own_calls = True, set(env.host_calls)
     for frame, _ in running_frames():
-        if frame.f_code in _HOST_CALLS:
-            own = frame.f_locals["env"] is env
+        if frame.f_code is call_host.__code__:
+            own = frame in own_calls
         if own:
             yield frame
 
 
 def runs_construct(env: Engine) -> bool:
     """Whether the code of one of an environment's constructs is running."""
-    return any(is_generated(frame) and label(frame) for frame in frames_of(env))
+    return any(site and site.label for site in map(site_of, frames_of(env)))
+
+
+def is_running(env: Engine, *functions: Callable[..., object]) -> bool:
+    """Whether one of these generated functions is running in an environment."""
+    codes = {id(getattr(function, "__wrapped__", function).__code__) for function in functions}
+    return any(id(frame.f_code) in codes for frame in frames_of(env))
+
+
+def came_from(error: BaseException, builtin: Callable[..., object]) -> bool:
+    """Whether an error left a built-in that was called by the first generated code that it met."""
+    caller = None
+    for frame, _ in traceback_frames(error):
+        if frame.f_code is builtin.__code__:
+            return True
+        if site := site_of(frame):
+            if caller not in (None, site.function):
+                return False
+            caller = site.function
+    return False
 
 
 def described(cause: BaseException) -> str:
@@ -123,30 +133,19 @@ def described(cause: BaseException) -> str:
     return text if len(text) <= _LONGEST_CAUSE else f"{text[:_LONGEST_CAUSE]}..."
 
 
-def is_generated(frame: FrameType) -> bool:
-    """Whether a frame runs code that the compiler wrote."""
-    return "__clips_program__" in frame.f_globals
+def sites_since(callers: Container[CodeType] = ()) -> Iterator[Site]:
+    """The generated code that runs inside the latest call of these functions, innermost first."""
+    for frame, _ in running_frames():
+        if frame.f_code in callers:
+            return
+        if site := site_of(frame):
+            yield site
 
 
-def program_of(frame: FrameType) -> Program:
-    """The program that a generated frame belongs to."""
-    program: Program = frame.f_globals["__clips_program__"]
-    return program
-
-
-def label(frame: FrameType) -> str:
-    """The construct that a generated frame belongs to. A command is none."""
-    unit = frame.f_code.co_qualname.partition(".")[0]
-    return program_of(frame).labels.get(unit, "")
-
-
-def constructs_since(callers: Container[CodeType]) -> Iterator[str]:
-    """The constructs that are running inside the latest call of one of these functions."""
-    frame: FrameType | None = sys._getframe(1)
-    while frame is not None and frame.f_code not in callers:
-        if is_generated(frame):
-            yield label(frame)
-        frame = frame.f_back
+def pending_calls() -> int:
+    """How many calls are waiting for an argument, which CLIPS counts in a trace's depth."""
+    sites = ((site_of(frame), frame) for frame, _ in running_frames())
+    return sum(site.pending_calls(frame) for site, frame in sites if site)
 
 
 def calls(error: BaseException | None = None) -> list[Call]:
@@ -157,18 +156,14 @@ def calls(error: BaseException | None = None) -> list[Call]:
     left = list(traceback_frames(error))[::-1] if error else []
     seen = {frame for frame, _ in left}
     frames = left + [pair for pair in _nearer_frames() if pair[0] not in seen]
-    return [
-        call
-        for call in _calls(frames)
-        if not (call.place and re.fullmatch(_EXTERN, call.place.text))
-    ]
+    return list(_calls(frames))
 
 
 def _nearer_frames() -> Iterator[tuple[FrameType, int]]:
     """The running frames, cut short in a recursion through the host, whose every level reports."""
     crossed = 0
     for frame, line in running_frames():
-        crossed += frame.f_code in _HOST_CALLS
+        crossed += frame.f_code is call_host.__code__
         if crossed > _TRACED_HOST_CALLS:
             return
         yield frame, line
@@ -177,10 +172,7 @@ def _nearer_frames() -> Iterator[tuple[FrameType, int]]:
 def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:
     seen = set()
     for frame, line in frames:
-        if is_generated(frame) and (frame.f_code, line) not in seen:
-            seen.add((frame.f_code, line))
-            program = program_of(frame)
-            above = program.python_lines(frame.f_code.co_filename)[:line]
-            marker = next(filter(None, map(_MARKER.match, reversed(above))), None)
-            place = marker and program.place(marker[1], int(marker[2]), int(marker[3]))
-            yield Call(label(frame), place)
+        if (site := site_of(frame)) and (id(frame.f_code), line) not in seen:
+            seen.add((id(frame.f_code), line))
+            if not site.map.get("extern"):
+                yield Call(site.label, site.place(line))

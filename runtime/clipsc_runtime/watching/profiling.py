@@ -12,7 +12,7 @@ from typing import Final
 from ..constructs.catalog import Construct
 from ..language.declarations import Builtin
 from ..language.values import Value
-from ..stack.tracebacks import is_generated
+from ..stack.code_maps import site_of
 
 CONSTRUCTS: Final = "constructs"
 FUNCTIONS: Final = "user-functions"
@@ -116,4 +116,6 @@ def _own_code(builtin: Builtin) -> CodeType:
 
 def _called_by_program(frame: FrameType) -> bool:
     caller = frame.f_back
-    return caller is not None and (is_generated(caller) or caller.f_code is Builtin.call.__code__)
+    return caller is not None and (
+        site_of(caller) is not None or caller.f_code is Builtin.call.__code__
+    )

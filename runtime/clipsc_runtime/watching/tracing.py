@@ -11,8 +11,7 @@ from ..constructs.catalog import Construct
 from ..constructs.definitions import Function, Global, Rule, Template
 from ..language.errors import Aftermath
 from ..language.values import Value, show
-from ..stack.pending_calls import pending_calls
-from ..stack.tracebacks import is_generated, running_frames, traceback_frames
+from ..stack.tracebacks import pending_calls, running_frames, sites_since, traceback_frames
 from .profiling import CONSTRUCTS
 
 if TYPE_CHECKING:
@@ -108,8 +107,7 @@ def traced_name(env: Engine, called: Construct) -> str:
         *(method for generic in existing("defgeneric") for method in generic.methods),
         *(handler for cls in existing("defclass") for handler in cls.handlers.values()),
     ]
-    callers = (frame.f_code for frame, _ in running_frames() if is_generated(frame))
-    caller = next((code for code in callers if not code.co_name.startswith("_part_")), None)
+    caller = next((site.function for site in sites_since()), None)
     written = (one for one in procedures if isinstance(getattr(one, "body", None), FunctionType))
     module = next(
         (one.module for one in written if one.body.__code__ is caller), env.catalog.current

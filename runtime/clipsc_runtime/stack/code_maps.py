@@ -1,0 +1,115 @@
+"""What a generated module tells the runtime about its own code.
+
+Generated code pays nothing to keep track of where it is. Its module carries a map for each unit,
+which is read only when an error, a trace or Ctrl-C needs to know what a frame is doing.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import islice
+from types import CodeType, FrameType
+from typing import Any, Final, NamedTuple, TypedDict
+
+from ..language.errors import Place
+
+ATLAS: Final = "__clips_atlas__"  # the global under which a generated module has its `Atlas`
+
+
+class CodeMap(TypedDict, total=False):
+    """The map of one unit. Lines of Python count from 0, at the unit's decorator."""
+
+    file: str  # of the CLIPS source
+    places: list[list[int]]  # a line of Python, and the CLIPS line and column from there on
+    calls: list[list[int]]  # where the arguments of a call are: line and column, from and to
+    variables: dict[str, str]  # the CLIPS names of those that may lack a value, by identifier
+    conditions: list[str]  # the functions that the network runs, unlike a rule's actions
+    extern: bool  # whether it is a deffunction that stands for a Python function
+
+
+class Atlas:
+    """The maps of one module. `read_maps` gives them, in the order of its units."""
+
+    def __init__(self, sources: Mapping[str, str]) -> None:
+        self.sources = sources
+        self.units: list[tuple[str, str, CodeType]] = []  # kind, name and linking function
+        self.read_maps: Callable[[], list[CodeMap]] = list
+
+    @cached_property
+    def maps(self) -> list[CodeMap]:
+        return self.read_maps()
+
+    @cached_property
+    def sites(self) -> dict[int, Site]:
+        """By the identity of a code object, since two units may have equal ones."""
+        found = {}
+        for position, (kind, name, link) in enumerate(self.units):
+            waiting: list[tuple[Any, CodeType | None]] = [(link, None)]
+            for code, function in waiting:
+                found[id(code)] = Site(self, position, kind, name, link.co_firstlineno, function)
+                inner = (one for one in code.co_consts if isinstance(one, CodeType))
+                waiting += [(one, function or one) for one in inner]
+        return found
+
+
+class Site(NamedTuple):
+    """Where a piece of generated code lies: in which unit, and in which `function` of that.
+
+    The code that links the unit lies in none.
+    """
+
+    atlas: Atlas
+    position: int
+    kind: str
+    name: str
+    first_line: int
+    function: CodeType | None
+
+    @property
+    def map(self) -> CodeMap:
+        return self.atlas.maps[self.position]
+
+    @property
+    def label(self) -> str:
+        """The construct, in the words of a message. A command is none."""
+        word = "rule" if self.kind == "defrule" else self.kind
+        return "" if self.kind == "command" else f"{word} `{self.name}`"
+
+    @property
+    def is_condition(self) -> bool:
+        """Whether this is a rule's alpha test, join or salience, which the network may be amid."""
+        return self.function is not None and self.function.co_name in self.map.get("conditions", ())
+
+    def place(self, python_line: int) -> Place | None:
+        """The CLIPS source of a line of the module."""
+        places, file = self.map["places"], self.map["file"]
+        passed = bisect_right(places, python_line - self.first_line, key=lambda place: place[0])
+        if not passed:
+            return None
+        _, line, column = places[passed - 1]
+        text = "".join(self.atlas.sources.get(file, "").split("\n", line)[line - 1 : line])
+        rest = text[column - 1 :].split(maxsplit=1)
+        return Place(file, line, column, text, len(rest[0]) if rest else 1)
+
+    def pending_calls(self, frame: FrameType) -> int:
+        """How many deffunctions, generic functions and messages wait for this frame's arguments."""
+        line, _, column, _ = next(islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
+        reached = [(line or frame.f_lineno) - self.first_line, column or 0]
+        return sum(call[:2] < reached < call[2:] for call in self.map.get("calls", ()))
+
+    def variable_at(self, code: CodeType, offset: int) -> str:
+        """The CLIPS name of the variable that an instruction reads or deletes."""
+        import dis
+
+        identifier: str = next(
+            one.argval for one in dis.get_instructions(code) if one.offset == offset
+        )
+        return self.map.get("variables", {}).get(identifier, identifier)
+
+
+def site_of(frame: FrameType) -> Site | None:
+    """None for a frame that runs no unit's code, or that of a module with a runtime of its own."""
+    atlas = frame.f_globals.get(ATLAS)
+    return atlas.sites.get(id(frame.f_code)) if isinstance(atlas, Atlas) else None
