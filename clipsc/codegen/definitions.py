@@ -96,7 +96,7 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     options = ["auto_focus=True"] * rule.auto_focus
     firing = functions[-len(plans) :]
     if isinstance(rule.salience, tree.Constant):
-        options.insert(0, f"salience={rule.salience.value}")
+        options.insert(0, f"salience={rule.salience.value!s}")
     elif rule.salience is not None:
         functions.append(computing(unit, "salience", rule.salience))
         options.insert(0, f"salience={functions[-1].name}")

@@ -10,9 +10,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from functools import partial
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, TypeAlias, cast
 
-from clipsc_runtime.language.values import ANY, MULTIFIELD, SINGLE, SYMBOL, Value, type_of
+from clipsc_runtime.language.values import (
+    ANY,
+    MULTIFIELD,
+    SINGLE,
+    SYMBOL,
+    Multifield,
+    Value,
+    type_of,
+)
 
 from ..semantics import tree
 from ..semantics.types import Inference
@@ -241,7 +249,7 @@ class Emitter:
         """One multifield of the values, with multifields spliced in."""
         constants = [node for node in nodes if isinstance(node, tree.Constant)]
         if len(constants) == len(nodes):
-            return self.constant(tuple(node.value for node in constants))
+            return self.constant(cast("Multifield", tuple(node.value for node in constants)))
         codes = self.values(nodes)
         if any(code.types & ~SINGLE and code.types != MULTIFIELD for code in codes):
             return Code(f"flatten({tuple_text(code.text for code in codes)})", MULTIFIELD)

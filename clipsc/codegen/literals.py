@@ -58,20 +58,19 @@ def tuple_text(parts: Iterable[str]) -> str:
     return f"({', '.join(listed)}{',' * (len(listed) == 1)})"
 
 
-def literal(value: Value) -> str:
+def literal(value: object) -> str:
     """Python text for a CLIPS value, or for None."""
-    kind = type(value)
-    if kind is str:
+    if type(value) is str:
         return text_literal(value)
-    if kind is bytes:
+    if type(value) is bytes:
         return "b" + text_literal(text_of(value)) if value.isascii() else repr(value)
-    if kind is InstanceName:
+    if type(value) is InstanceName:
         return f"InstanceName({text_literal(text_of(value))})"
-    if kind is WholeFloat:
+    if type(value) is WholeFloat:
         return f"WholeFloat({+value!r})"
-    if kind is float and not math.isfinite(value):
+    if type(value) is float and not math.isfinite(value):
         return f'float("{value}")'
-    return tuple_text(map(literal, value)) if kind is tuple else repr(value)
+    return tuple_text(map(literal, value)) if type(value) is tuple else repr(value)
 
 
 class Names:

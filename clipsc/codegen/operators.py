@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from math import isfinite
-from typing import Final
+from typing import Final, cast
 
 from clipsc_runtime.language.values import FLOAT, INTEGER, NUMBER
 
@@ -25,8 +25,10 @@ _OF_ANY_VALUES: Final = ("eq", "neq")
 
 def _plain(node: tree.Node, code: Code) -> Code:
     """A float constant needs no wrapping where it is only an operand."""
-    if isinstance(node, tree.Constant) and code.text.startswith("float_") and isfinite(node.value):
-        return Code(repr(+node.value), FLOAT, Binding.SIGN, stable=True)
+    if isinstance(node, tree.Constant) and code.text.startswith("float_"):
+        value = cast(float, node.value)
+        if isfinite(value):
+            return Code(repr(+value), FLOAT, Binding.SIGN, stable=True)
     return code
 
 

@@ -7,7 +7,7 @@ from itertools import islice, product
 from typing import Any, Final, NamedTuple
 
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.language.values import Value, show, truth
+from clipsc_runtime.language.values import Multifield, Value, Values, show, truth
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
@@ -128,7 +128,7 @@ def _field(
         yield Difference(text, verdict is not None)
 
 
-def _splits(fields: Sequence[Field], values: tuple[Value, ...]) -> Iterator[tuple[Value, ...]]:
+def _splits(fields: Sequence[Field], values: Multifield) -> Iterator[Values]:
     """The ways to give each field its value."""
     singles = sum(not field.multifield for field in fields)
     if singles == len(fields):
@@ -143,7 +143,7 @@ def _splits(fields: Sequence[Field], values: tuple[Value, ...]) -> Iterator[tupl
                 yield values[:size] if first.multifield else values[0], *others
 
 
-def _slot(item: Any, slot: SlotPattern) -> tuple[str, tuple[Value, ...]]:
+def _slot(item: Any, slot: SlotPattern) -> tuple[str, Multifield]:
     """A slot's name, which is empty for an ordered fact, and its values."""
     at = slot.position
     if at is None:
@@ -167,8 +167,8 @@ def _in_slot(
     env: Engine,
     slot: SlotPattern,
     name: str,
-    values: tuple[Value, ...],
-    parts: tuple[Value, ...] | None,
+    values: Multifield,
+    parts: Values | None,
     bound: Bindings,
 ) -> list[Difference]:
     """How a slot's values differ, once they are divided into a part for each field."""
@@ -193,12 +193,12 @@ def differences(
 ) -> list[Difference]:
     """The least that keeps an item from satisfying a pattern and the tests that go with it."""
     slots = [(slot, *_slot(item, slot)) for slot in pattern.slots]
-    choices: list[Sequence[tuple[Value, ...] | None]] = [
+    choices: list[Sequence[Values | None]] = [
         list(islice(_splits(slot.fields, values), _MOST_SPLITS)) or [None]
         for slot, _, values in slots
     ]
 
-    def under(choice: Sequence[tuple[Value, ...] | None]) -> list[Difference]:
+    def under(choice: Sequence[Values | None]) -> list[Difference]:
         bound, found = dict(outer), []
         if pattern.address:
             bound[pattern.address.var] = item

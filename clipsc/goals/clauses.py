@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import DYNAMIC, Rule, Template
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.state import not_state
-from clipsc_runtime.language.values import MULTIFIELD, Multifield
+from clipsc_runtime.language.values import MULTIFIELD, Multifield, Values
 from clipsc_runtime.network.joins import NEGATED
 
 from ..semantics import tree
@@ -46,10 +46,10 @@ class Clause:
                     return None
         return hints
 
-    def conclusion(self, bindings: Bindings) -> Multifield:
+    def conclusion(self, bindings: Bindings) -> Values:
         values = [self.formulas.value(node, bindings) for node in self.slots]
         if self.template.implied:
-            return tuple(values[0])
+            return tuple(cast("Multifield", values[0]))
         return tuple(
             value if slot.multifield else self.template.single(position, value)
             for position, (slot, value) in enumerate(zip(self.template.slots, values, strict=True))

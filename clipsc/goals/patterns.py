@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import TypeAlias
 
-from clipsc_runtime.language.values import Multifield, Value
+from clipsc_runtime.language.values import Multifield, Value, Values
 
 from ..semantics import tree
 from ..semantics.patterns import Field, Pattern, SlotPattern, Term
@@ -34,12 +34,12 @@ def demand_of(pattern: Pattern, known: Bindings) -> Demand:
     return tuple(sorted(demand.items()))
 
 
-def meets(values: Multifield, demand: Demand) -> bool:
+def meets(values: Values, demand: Demand) -> bool:
     return all(at < len(values) and values[at] == value for at, value in demand)
 
 
 def matches(
-    slots: Sequence[SlotPattern], values: Multifield, bindings: Bindings, formulas: Formulas
+    slots: Sequence[SlotPattern], values: Values, bindings: Bindings, formulas: Formulas
 ) -> Iterator[Bindings]:
     """The bindings for each way in which the values fit."""
     if not slots:
@@ -47,7 +47,8 @@ def matches(
         return
     slot = slots[0]
     held = values if slot.position is None else values[int(slot.position)]
-    for bound in _fields(slot.fields, held if slot.multifield else (held,), bindings, formulas):
+    fields: Multifield = held if slot.multifield else (held,)  # type: ignore[assignment]
+    for bound in _fields(slot.fields, fields, bindings, formulas):
         yield from matches(slots[1:], values, bound, formulas)
 
 

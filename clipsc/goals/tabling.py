@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.engine.working_memory import Fact
-from clipsc_runtime.language.values import Multifield
+from clipsc_runtime.language.values import Values
 from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE
 
 from ..semantics.branches import Branch, Condition
@@ -26,10 +26,10 @@ from .proofs import Proof
 
 Premises: TypeAlias = tuple[Proof, ...]
 Continuation: TypeAlias = Callable[[Bindings, Premises], None]
-Row: TypeAlias = tuple[int, Multifield]  # a fact's index and values
+Row: TypeAlias = tuple[int, Values]  # a fact's index and values
 
 
-def _text(template: Template, values: Multifield) -> str:
+def _text(template: Template, values: Values) -> str:
     fact = Fact()
     fact.template, fact.values = template, values
     return fact.text()
@@ -73,8 +73,8 @@ class Known:
 
 
 class _Table(NamedTuple):
-    answers: dict[Multifield, Proof]
-    consumers: list[Callable[[Multifield, Proof], None]]
+    answers: dict[Values, Proof]
+    consumers: list[Callable[[Values, Proof], None]]
 
 
 class _Attempt(NamedTuple):
@@ -137,7 +137,7 @@ class Solver:
             self._advance(_Attempt(_inside(condition), formulas, {}, witness), 0, bindings, ())
         elif isinstance(pattern := condition.pattern, Pattern):
 
-            def consume(values: Multifield, proof: Proof) -> None:
+            def consume(values: Values, proof: Proof) -> None:
                 for bound in matches(pattern.slots, values, bindings, formulas):
                     if formulas.hold(condition.tests, bound):
                         go_on(bound, (proof,))

@@ -57,7 +57,7 @@ def excerpt(definition: Definition) -> str:
     if header.kind in (_MODULE, "command"):
         return text
     _, _, name = islice(scanner.scan(text), 3)
-    qualifier = "" if "::" in name.value else f"{header.module}::"
+    qualifier = "" if "::" in name.word else f"{header.module}::"
     return text[: name.start] + qualifier + text[name.start :]
 
 
@@ -148,7 +148,7 @@ class Definer:
                     continue
                 self._link(sound)
                 if tokens[end].kind == scanner.GLOBAL:
-                    name = tokens[end].value
+                    name = tokens[end].word
                     self._announce(Global.kind, name, name in catalog.current.tables[Global.kind])
                 break
             raise
@@ -289,7 +289,7 @@ class Definer:
             self.define(raw, earlier)
             return inner, False
         code = "PRNTUTIL2" if first and first.code == "PRNTUTIL2" else "EXPRNPSR3"
-        message = f"this {raw.tokens[inner + 1].value} begins inside a {raw.word(1)}"
+        message = f"this {raw.tokens[inner + 1].word} begins inside a {raw.word(1)}"
         note = f"is a `)` missing from the {raw.word(1)} at {raw.span.place}?"
         self.define(raw, error(code, message, raw.span_of(raw.tokens[inner + 1]), note))
         return inner + 2, False

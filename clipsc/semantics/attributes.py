@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Final
+from typing import Final, cast
 
 from clipsc_runtime.constructs.definitions import DERIVED, REQUIRED, Slot
 from clipsc_runtime.language import values
 from clipsc_runtime.language.constraints import Constraint
-from clipsc_runtime.language.values import Value, describe_types, type_of
+from clipsc_runtime.language.values import Atom, Value, describe_types, type_of
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error
@@ -39,7 +39,7 @@ ALLOWED: Final = {
 CONSTRAINT_ATTRIBUTES: Final = (*ALLOWED, "type", "range", "cardinality", "allowed-classes")
 
 
-def _constants(attribute: nodes.Attribute, types: int) -> tuple[Value, ...] | None:
+def _constants(attribute: nodes.Attribute, types: int) -> tuple[Atom, ...] | None:
     """An attribute's values, or None for ?VARIABLE."""
     if len(attribute.values) == 1 and is_keyword(attribute.values[0], "VARIABLE"):
         return None
@@ -57,27 +57,31 @@ def _constants(attribute: nodes.Attribute, types: int) -> tuple[Value, ...] | No
     return tuple(found)
 
 
-def _bounds(attribute: nodes.Attribute, types: int) -> list[Value]:
+def _symbols(attribute: nodes.Attribute) -> tuple[str, ...]:
+    return cast("tuple[str, ...]", _constants(attribute, values.SYMBOL) or ())
+
+
+def _bounds(attribute: nodes.Attribute, types: int) -> list[float | None]:
     name = attribute.name.text
-    bounds = []
+    bounds: list[float | None] = []
     for node in attribute.values:
         if isinstance(node, nodes.Constant) and type_of(node.value) & types:
-            bounds.append(node.value)
+            bounds.append(cast(float, node.value))
         elif is_keyword(node, "VARIABLE"):
             bounds.append(None)
         else:
             raise syntax_error(f"a bound must be {describe_types(types)} or ?VARIABLE", node.span)
     if len(bounds) != 2:
         raise syntax_error(f"`{name}` takes a lower and an upper bound", attribute.span)
-    if None not in bounds and bounds[0] > bounds[1]:
+    low, high = bounds
+    if low is not None and high is not None and low > high:
         raise error("CSTRNPSR2", f"the lower bound of `{name}` is above its upper", attribute.span)
     return bounds
 
 
 def _types(attribute: nodes.Attribute) -> int:
-    names = _constants(attribute, values.SYMBOL)
     mask = 0
-    for name, node in zip(names or (), attribute.values, strict=False):
+    for name, node in zip(_symbols(attribute), attribute.values, strict=False):
         if name not in TYPES_BY_NAME or TYPES_BY_NAME[name] & mask:
             problem = "is named twice" if name in TYPES_BY_NAME else "is not a type"
             notes = [] if name in TYPES_BY_NAME else did_you_mean(name, TYPES_BY_NAME)
@@ -102,12 +106,12 @@ def _add(constraint: Constraint, attribute: nodes.Attribute, multifield: bool) -
     if name == "cardinality":
         if not multifield:
             raise error("CSTRNPSR5", "only a multislot has a cardinality", attribute.span)
-        fewest, most = _bounds(attribute, values.INTEGER)
+        fewest, most = cast("list[int | None]", _bounds(attribute, values.INTEGER))
         if min(fewest or 0, most or 0) < 0:
             raise error("CSTRNPSR6", "a cardinality cannot be negative", attribute.span)
         return constraint._replace(fewest=fewest or 0, most=most)
     if name == "allowed-classes":
-        return constraint._replace(classes=_constants(attribute, values.SYMBOL) or ())
+        return constraint._replace(classes=_symbols(attribute))
     listed = _constants(attribute, ALLOWED[name])
     if listed is None:
         return constraint
@@ -161,7 +165,7 @@ def _add_facet(facets: dict[str, Value], attribute: nodes.Attribute) -> None:
     ):
         shape = f"({attribute.name.text} NAME CONSTANT{'...' * several})"
         raise syntax_error(f"a facet is written {shape}", attribute.span)
-    name, *given = constants
+    name, given = cast(str, constants[0]), constants[1:]
     check_once(name, facets, "facet", attribute.span)
     facets[name] = tuple(given) if several else given[0]
 

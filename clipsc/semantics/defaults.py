@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
 from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
+from clipsc_runtime.language.values import Multifield
 
 from ..syntax import nodes
 from ..syntax.source import syntax_error
@@ -59,4 +61,5 @@ def with_default(slot: Slot, given: tree.Body, attribute: nodes.Attribute) -> Sl
     if len(constants) < len(given):
         return SlotDefinition(slot, tree.SlotValues(attribute.span, slot.name, given))
     single = not slot.multifield and len(constants) == 1
-    return SlotDefinition(slot._replace(default=constants[0] if single else constants), None)
+    default = constants[0] if single else cast("Multifield", constants)
+    return SlotDefinition(slot._replace(default=default), None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Final
+from typing import Final, cast
 
 from clipsc_runtime.language.constraints import Constraint
 from clipsc_runtime.language.values import (
@@ -13,6 +13,7 @@ from clipsc_runtime.language.values import (
     NUMBER,
     SINGLE,
     Value,
+    Values,
     describe_types,
     quote,
     type_of,
@@ -41,7 +42,7 @@ class Domain:
     sizes: int = SINGLE
     types: int = SINGLE
     restricted: int = 0
-    allowed: tuple[Value, ...] = ()
+    allowed: Values = ()
     ranges: Intervals = _UNBOUNDED
     counts: Intervals = _UNBOUNDED
 
@@ -74,7 +75,9 @@ class Domain:
 
     def admits(self, value: Value) -> bool:
         kind = type_of(value)
-        in_range = not kind & NUMBER or any(low <= value <= high for low, high in self.ranges)
+        in_range = not kind & NUMBER or any(
+            low <= cast(float, value) <= high for low, high in self.ranges
+        )
         return bool(kind & self.types) and self._lists(value) and in_range
 
     def _pruned(self) -> Domain:

@@ -82,8 +82,8 @@ def _globals(catalog: Catalog, home: Module, raw: RawForm) -> None:
     for token in raw.tokens:
         depth += depth_change(token)
         is_assigned = depth == 1 and token.kind == scanner.GLOBAL
-        if is_assigned and not catalog.visible(Global.kind, token.value, home):
-            catalog.add(Global(home, token.value))
+        if is_assigned and not catalog.visible(Global.kind, token.word, home):
+            catalog.add(Global(home, token.word))
 
 
 def _module(catalog: Catalog, name: str, raw: RawForm) -> None:

@@ -77,7 +77,7 @@ class NameCompleter(Completer):
         }
 
     def _variables(self, text: str) -> Names:
-        local = [token.value for token in scan(text) if token.kind == VARIABLE]
+        local = [token.word for token in scan(text) if token.kind == VARIABLE]
         names = {f"?{name}": "variable" for name in [*local, *self.env.bindings]}
         return names | {f"?*{name}*": kind for name, kind in self._constructs("defglobal").items()}
 

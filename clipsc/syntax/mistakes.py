@@ -50,7 +50,7 @@ def check_tokens(form: RawForm, dialect: Dialect) -> None:
             quote = Span(form.source, token.start, token.start + 1)
             raise error("SCANNER1", "this string is never closed", quote)
         elif token.kind == scanner.UNPRINTABLE:
-            message = f"the control character U+{ord(token.value):04X} cannot stand here"
+            message = f"the control character U+{ord(token.word):04X} cannot stand here"
             raise syntax_error(message, form.span_of(token))
         elif token.kind in ("?", "$?") and dialect.strict_wildcards:
             if text[token.end : token.end + 1] in " \t\r\n\f()":
@@ -66,7 +66,7 @@ def overflowing_integers(form: RawForm) -> Iterator[Diagnostic]:
     for token in form.tokens:
         if scanner.overflows(token, form.source.text):
             span = form.span_of(token)
-            message = f"{span.text} does not fit 64 bits, and is read as {token.value}"
+            message = f"{span.text} does not fit 64 bits, and is read as {token.value!s}"
             yield warning("SCANNER1", message, span)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from clipsc_runtime.language.values import Value
+from clipsc_runtime.language.values import Atom
 
 from .source import Span
 
@@ -17,7 +17,7 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Constant(Node):
-    value: Value
+    value: Atom
 
 
 @dataclass(frozen=True, slots=True)

@@ -88,7 +88,7 @@ def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
                 if kind == "SYMBOL" and value in _KEYWORDS and _KEYWORDS[value] in parser.choices():
                     kind = _KEYWORDS[value]
             elif token.kind in _MARKS:
-                kind, leaf = _MARKS[token.kind], nodes.Mark(span, value)
+                kind, leaf = _MARKS[token.kind], nodes.Mark(span, token.word)
             else:
                 kind, make, multifield = _VARIABLES[token.kind]
                 leaf = make(span, value, multifield)

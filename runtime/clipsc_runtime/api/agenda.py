@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from operator import index
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ..engine.agenda import MAX_SALIENCE, SALIENCE_MODES, describe_activation
 from .base import Base
@@ -52,8 +52,8 @@ class Rule(Definition):
         name = self._present().full_name
         word = ("verbose", "succinct", "terse")[Verbosity(verbosity)]
         with raising(self._env):
-            counts: tuple[int, int, int] = matches(self._env, name, word)
-        return counts
+            counts = matches(self._env, name, word)
+        return cast("tuple[int, int, int]", counts)
 
     def refresh(self) -> None:
         """Put its matches that have fired back on the agenda."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..language import values
-from ..language.values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, WholeFloat
+from ..language.values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, Values, WholeFloat
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -31,7 +31,7 @@ class Addressed:
     _thing: Any
 
 
-def to_python(env: Engine, value: Value) -> Any:
+def to_python(env: Engine, value: Value | Values) -> Any:
     """The Python form of a CLIPS value. TRUE, FALSE and nil stay symbols, and void is None."""
     kind = type(value)
     if kind is int or kind is float or value is None:
@@ -39,21 +39,21 @@ def to_python(env: Engine, value: Value) -> Any:
     if kind is str:
         return Symbol(value)
     if kind is bytes:
-        return value.decode("utf-8", "surrogateescape")
+        return value.decode("utf-8", "surrogateescape")  # type: ignore[union-attr]
     if kind is WholeFloat:
-        return float(value)
+        return float(value)  # type: ignore[arg-type]
     if kind is tuple:
-        return tuple([to_python(env, field) for field in value])
+        return tuple([to_python(env, field) for field in value])  # type: ignore[union-attr]
     if kind is values.InstanceName:
         return InstanceName(value)
     if kind is ExternalAddress:
-        return value.target
+        return value.target  # type: ignore[union-attr]
     if value is values.DUMMY_FACT or value is values.DUMMY_INSTANCE:
         return None
-    if value.type == values.FACT_ADDRESS:
+    if value.type == values.FACT_ADDRESS:  # type: ignore[union-attr]
         from .facts import wrap_fact
 
-        return wrap_fact(env, value)
+        return wrap_fact(env, value)  # type: ignore[arg-type]
     from .instances import Instance
 
     return Instance(env, value)
@@ -64,10 +64,10 @@ def to_clips(env: Engine, value: Any) -> Value:
     kind = type(value)
     if kind is int:
         if MIN_INTEGER <= value <= MAX_INTEGER:
-            return value
+            return value  # type: ignore[no-any-return]
         raise OverflowError("a CLIPS integer has 64 bits, and this one needs more")
     if kind is str:
-        return value.encode("utf-8", "surrogateescape")
+        return value.encode("utf-8", "surrogateescape")  # type: ignore[no-any-return]
     if kind is Symbol:
         return str.__str__(value)
     if kind is float:
@@ -83,5 +83,5 @@ def to_clips(env: Engine, value: Any) -> Value:
     if isinstance(value, Addressed):
         if value._env is not env:
             raise ValueError(f"{value._thing} belongs to another environment")
-        return value._thing
+        return value._thing  # type: ignore[no-any-return]
     return ExternalAddress(value)

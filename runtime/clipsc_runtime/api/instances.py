@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..language.constraints import UNCONSTRAINED
 from ..language.errors import UNSET, ClipsError
@@ -174,9 +174,10 @@ def _load(env: Engine, source: str, sends: bool) -> int:
 
     if not os.path.exists(source):
         made = instance_files.made_from_text(env, "<string>", source, sends)
-        return int(
-            _reported(env, lambda: instance_files.load_counting(env, "<string>", lambda _: made))
+        count = _reported(
+            env, lambda: instance_files.load_counting(env, "<string>", lambda _: made)
         )
+        return int(cast(int, count))
     try:
         with open(source, "rb") as file:
             head = file.read(len(MAGIC))
@@ -187,7 +188,7 @@ def _load(env: Engine, source: str, sends: bool) -> int:
             return instance_files.bload_instances(env, string(source))
     load = instance_files.load_instances if sends else instance_files.restore_instances
     with env.routers.host.granting("read", source):
-        return int(_reported(env, lambda: load(env, string(source))))
+        return int(cast(int, _reported(env, lambda: load(env, string(source)))))
 
 
 class InstancesPart(Base):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from ..engine.working_memory import Fact
 from ..language import values
@@ -72,7 +72,7 @@ class FactsPart(Base):
                     with self._granting("read", facts):
                         count = fact_files.load_facts(env, values.string(os.fspath(facts)))
             except Halted as halt:
-                count = halt.value
+                count = cast(int, halt.value)
         conclude(env, reports, count != -1)
 
     @halts_between_lines

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
 from ..language.errors import UNSET
-from ..language.values import LEXEME, NUMBER, Value, describe, type_of
+from ..language.values import LEXEME, NUMBER, Value, Values, describe, type_of
 from .conversion import to_clips
 from .errors import raising
 
@@ -62,7 +62,7 @@ def slot_value(env: Engine, slot: Slot, given: Any) -> Value:
     if slot.multifield != (type(value) is tuple):
         shape = "a list or a tuple" if slot.multifield else "one value"
         raise IndexError(f"slot `{slot.name}` takes {shape}, but is given {describe(value)}")
-    fields = value if slot.multifield else (value,)
+    fields: Values = value if type(value) is tuple else (value,)
     for field in fields:
         if wanted := constraint.objection(field):
             kind = ValueError if type_of(field) & constraint.types else TypeError

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 
 from ..constructs.catalog import Construct, Module
 from ..constructs.definitions import Global, Template
-from ..language.values import Multifield, Value
+from ..language.values import Value, Values
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -82,7 +82,7 @@ class SymbolsInUse:
                     break
         self.clock = memory.clock
 
-    def _note(self, fact: Fact, values: Multifield) -> None:
+    def _note(self, fact: Fact, values: Values) -> None:
         for value in values:
             if type(value) is tuple:
                 self._note(fact, value)

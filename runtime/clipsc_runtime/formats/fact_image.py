@@ -8,15 +8,15 @@ from typing import Any, Final, NamedTuple
 from ..engine.working_memory import Fact
 from ..language.values import (
     DUMMY_FACT,
-    EXTERNAL_ADDRESS,
     INSTANCE_ADDRESS,
     MAX_INTEGER,
     MIN_INTEGER,
-    PLACEHOLDERS,
     TYPE_NAMES,
+    ExternalAddress,
     InstanceName,
-    Multifield,
+    Single,
     Value,
+    Values,
     real,
     string,
     text_of,
@@ -37,7 +37,7 @@ _FORMAT: Final = ImageFormat(
     for_text="a text file is for `load-facts`",
 )
 
-_ADDRESSES: Final = {"FACT-ADDRESS": DUMMY_FACT, "EXTERNAL-ADDRESS": PLACEHOLDERS[EXTERNAL_ADDRESS]}
+_ADDRESSES: Final = {"FACT-ADDRESS": DUMMY_FACT, "EXTERNAL-ADDRESS": ExternalAddress(None)}
 
 
 class Layout(NamedTuple):
@@ -57,14 +57,14 @@ def encode_value(value: Value) -> Any:
     if kind is str or kind is int:
         return value
     if kind is tuple:
-        return list(map(encode_value, value))
+        return list(map(encode_value, value))  # type: ignore[arg-type]
     if type_of(value) == INSTANCE_ADDRESS:
         value = instance_name(value)
     text = repr(value) if isinstance(value, float) else text_of(value)
     return {TYPE_NAMES[type_of(value)]: text}
 
 
-def decode_value(item: Any) -> Value:
+def decode_value(item: Any) -> Single:
     """A single value. An item that spells none raises one of the errors of a damaged file."""
     if type(item) is int and MIN_INTEGER <= item <= MAX_INTEGER:
         return item
@@ -92,7 +92,7 @@ def write_image(facts: Iterable[Fact]) -> bytes:
     return _FORMAT.write({"templates": templates, "facts": rows})
 
 
-def _row(layout: Layout, items: list[Any]) -> Multifield:
+def _row(layout: Layout, items: list[Any]) -> Values:
     if layout.slots is None:
         return tuple(map(decode_value, items))
     return tuple(  # `list.copy` refuses what is no list, such as a text, which `map` would take
@@ -101,11 +101,11 @@ def _row(layout: Layout, items: list[Any]) -> Multifield:
     )
 
 
-def _rows(image: Any) -> list[tuple[Layout, Multifield]]:
+def _rows(image: Any) -> list[tuple[Layout, Values]]:
     layouts = {name: Layout(name, slots) for name, slots in image["templates"].items()}
     return [(layouts[name], _row(layouts[name], items)) for name, *items in image["facts"]]
 
 
-def read_image(content: bytes, file: str) -> list[tuple[Layout, Multifield]]:
+def read_image(content: bytes, file: str) -> list[tuple[Layout, Values]]:
     """The facts of a file, all checked before any is given."""
     return _FORMAT.read(content, file, _rows)

@@ -15,7 +15,16 @@ from ..constructs.definitions import DERIVED, STATIC, Slot, Template, imply
 from ..language.constraints import UNCONSTRAINED
 from ..language.errors import ClipsError
 from ..language.scanner import CONSTANT, Token, overflows, read_word, scan
-from ..language.values import MAX_INTEGER, MIN_INTEGER, Multifield, Value, describe, string
+from ..language.values import (
+    MAX_INTEGER,
+    MIN_INTEGER,
+    Atom,
+    Multifield,
+    Value,
+    Values,
+    describe,
+    string,
+)
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -56,11 +65,11 @@ class _Unusual(Exception):
     """This fact is for the scanner."""
 
 
-class _Words(dict[str, Value]):
+class _Words(dict[str, Atom]):
     """The value of each word or string, by its text."""
 
-    def __missing__(self, word: str) -> Value:
-        value: Value
+    def __missing__(self, word: str) -> Atom:
+        value: Atom
         if word.isdigit() and len(word) < 19 and word.isascii():
             value = int(word)
         elif word[0] == '"':
@@ -86,6 +95,7 @@ class _SlotValues(dict[str | None, Value]):
     def __missing__(self, text: str | None) -> Value:
         if text is None:
             raise _Unusual
+        value: Value
         if self._slot.multifield:
             value = fields = tuple(map(self._words.__getitem__, self._split(text)))
         elif len(words := self._split(text)) == 1:
@@ -100,13 +110,13 @@ class _SlotValues(dict[str | None, Value]):
 
 
 # From a text and the offset after a relation's name, to the fact's values and its end.
-_PlainReader = Callable[[str, int], tuple[Multifield, int]]
+_PlainReader = Callable[[str, int], tuple[Values, int]]
 
 
 def _ordered_reader(words: _Words) -> _PlainReader:
     rest, split = re.compile(_ORDERED).match, re.compile(_FIELD).findall
 
-    def read(text: str, offset: int) -> tuple[Multifield, int]:
+    def read(text: str, offset: int) -> tuple[Values, int]:
         if (found := rest(text, offset)) is None:
             raise _Unusual
         return tuple(map(words.__getitem__, split(found[1]))), found.end()
@@ -121,7 +131,7 @@ def _slots_reader(template: Template, words: _Words) -> _PlainReader:
     in_order = None
     seen = 0
 
-    def read(text: str, offset: int) -> tuple[Multifield, int]:
+    def read(text: str, offset: int) -> tuple[Values, int]:
         nonlocal in_order, seen
         if in_order and (found := in_order(text, offset)):
             return tuple(map(getitem, tables, found.groups())), found.end()
@@ -180,7 +190,7 @@ class FactReader:
         self._end = Token("the end", "", len(text), len(text))
         self._offset = 0  # where the last fact that the scanner read ends
 
-    def __iter__(self) -> Iterator[tuple[Template, Multifield]]:
+    def __iter__(self) -> Iterator[tuple[Template, Values]]:
         text, offset, words = self._text, 0, _Words()
         known: dict[str, tuple[Template, _PlainReader]] = {}
         head = re.compile(_HEAD).match
@@ -206,13 +216,13 @@ class FactReader:
                 )
                 known[template.name] = template, read
 
-    def _fact(self, opening: Token) -> tuple[Template, Multifield]:
+    def _fact(self, opening: Token) -> tuple[Template, Values]:
         if opening.kind != "(":
             message = self._unexpected(opening, "`(` and a fact").message
             raise NoMoreFacts("PRNTUTIL2", message, opening.start)
         name = self._name("the name of a relation")
         try:
-            template = relation_template(self._env, name.value)
+            template = relation_template(self._env, name.word)
         except ClipsError as error:
             raise NotData(error.code, error.message, name.start) from None
         return template, self._fields() if template.implied else self._slots(template, opening)
@@ -229,7 +239,7 @@ class FactReader:
         return token
 
     def _fields(self) -> Multifield:
-        fields: list[Value] = []
+        fields: list[Atom] = []
         for token in self._tokens:
             if token.kind == ")":
                 self._offset = token.end
@@ -237,27 +247,27 @@ class FactReader:
             if token.kind != CONSTANT or token.value == "=":
                 break
             if overflows(token, self._text):
-                self._env.warn("SCANNER1", f"an integer beyond 64 bits is read as {token.value}")
+                self._env.warn("SCANNER1", f"an integer beyond 64 bits is read as {token.value!s}")
             fields.append(token.value)
         else:
             token = self._end
         raise self._unexpected(token, "a constant or `)`")
 
-    def _slots(self, template: Template, opening: Token) -> Multifield:
+    def _slots(self, template: Template, opening: Token) -> Values:
         given: dict[int, Value] = {}
         while (token := next(self._tokens, self._end)).kind != ")":
             if token.kind != "(":
                 raise self._unexpected(token, f"a slot of `{template.name}`, or `)`")
             name = self._name("the name of a slot")
-            position = template.positions.get(name.value)
+            position = template.positions.get(name.word)
             if position is None:
-                message = f"template `{template.name}` has no slot `{name.value}`"
+                message = f"template `{template.name}` has no slot `{name.word}`"
                 raise NotData("TMPLTDEF1", message, name.start)
             if position in given:
-                raise NotData("PRNTUTIL5", f"slot `{name.value}` is given twice", name.start)
+                raise NotData("PRNTUTIL5", f"slot `{name.word}` is given twice", name.start)
             slot, fields = template.slots[position], self._fields()
             if not slot.multifield and len(fields) != 1:
-                message = f"slot `{name.value}` holds exactly one value"
+                message = f"slot `{name.word}` holds exactly one value"
                 raise NotData("TMPLTDEF2", message, name.start)
             if problem := objection(slot, fields):
                 raise NotData("CSTRNCHK1", problem, name.start)

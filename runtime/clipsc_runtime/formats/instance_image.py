@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from ..language.values import Value
 from ..objects.instances import Instance
@@ -39,7 +39,7 @@ def write_image(instances: Iterable[Instance]) -> bytes:
     return _FORMAT.write({"classes": classes, "instances": rows})
 
 
-def _saved(classes: dict[str, list[str]], name: Value, cls: Value, *items: Value) -> Saved:
+def _saved(classes: dict[str, list[str]], name: str, cls: str, *items: Any) -> Saved:
     values = (
         tuple(map(decode_value, one)) if type(one) is list else decode_value(one) for one in items
     )

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from ..language.scanner import CONSTANT, Token, read_word, scan
-from ..language.values import Multifield, Value
+from ..language.values import Value, Values
 from .fact_text import NotData
 
 _BLANK: Final = r"[ \t\r\n\f]"
@@ -29,7 +29,7 @@ class Written(NamedTuple):
 
     name: str | None
     cls: str
-    overrides: list[Multifield]
+    overrides: list[Values]
     offset: int
 
 
@@ -43,7 +43,7 @@ def _symbol(token: Token, what: str) -> str:
     return token.value
 
 
-def _override(tokens: Iterator[Token], end: Token) -> Multifield:
+def _override(tokens: Iterator[Token], end: Token) -> Values:
     parts: list[Value] = [_symbol(next(tokens, end), "the name of a slot")]
     for token in tokens:
         kind = token.kind
@@ -58,11 +58,11 @@ def _override(tokens: Iterator[Token], end: Token) -> Multifield:
     raise _expected("`)`", end)
 
 
-class _Overrides(dict[str, Multifield]):
+class _Overrides(dict[str, Values]):
     """Each override by its text after the opening parenthesis."""
 
-    def __missing__(self, text: str) -> Multifield:
-        override = self[text] = _override(scan(text), Token("end", None, 0, 0))
+    def __missing__(self, text: str) -> Values:
+        override = self[text] = _override(scan(text), Token("end", "", 0, 0))
         return override
 
 
@@ -71,12 +71,12 @@ def _plain(found: re.Match[str], overrides: _Overrides) -> Written | None:
         given = [overrides[slot] for slot in _SLOT.findall(found[4])]
     except NotData:
         return None
-    return Written(read_word(found[2]), found[3], given, found.start(1))
+    return Written(read_word(found[2]), found[3], given, found.start(1))  # type: ignore[arg-type]
 
 
 def _scanned(text: str, offset: int) -> tuple[Written | None, int]:
     """The next instance, if there is one, and where it ends."""
-    tokens, end = scan(text, offset), Token("end", None, len(text), len(text))
+    tokens, end = scan(text, offset), Token("end", "", len(text), len(text))
     opening = next(tokens, end)
     if opening is end:
         return None, end.end

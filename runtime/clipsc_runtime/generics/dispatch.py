@@ -13,8 +13,8 @@ from ..language.values import (
     DUMMY_INSTANCE,
     TYPE_NAMES,
     InstanceName,
-    Multifield,
     Value,
+    Values,
     describe,
     show,
     type_of,
@@ -66,7 +66,7 @@ class Method(Construct):
     def description(self) -> str:
         return f"{'SYS' * self.system}{self.index:<2} {self.signature.text()}"
 
-    def call_next(self, arguments: Multifield) -> Value:
+    def call_next(self, arguments: Values) -> Value:
         """Run the method that this one shadows."""
         shadowed = self.generic.next_method(self, arguments)
         if shadowed is None:
@@ -145,7 +145,7 @@ class Generic(Construct):
         return method.entry(*arguments)
 
     @nests
-    def call_specific(self, wanted: Method, arguments: Multifield) -> Value:
+    def call_specific(self, wanted: Method, arguments: Values) -> Value:
         candidates = (one for one in self.candidates(arguments) if one.method is wanted)
         if not any(self.applies(one, arguments) for one in candidates):
             message = f"method {wanted.number} of `{self.name}` does not apply to"
@@ -153,12 +153,12 @@ class Generic(Construct):
         return wanted.entry(*arguments)
 
     @nests
-    def call_after(self, previous: Method, arguments: Multifield) -> Value:
+    def call_after(self, previous: Method, arguments: Values) -> Value:
         """A new call, for which only the methods after this one count."""
         method = self.next_method(previous, arguments) or self._refuse(arguments)
         return method.entry(*arguments)
 
-    def next_method(self, previous: Method, arguments: Multifield) -> Method | None:
+    def next_method(self, previous: Method, arguments: Values) -> Method | None:
         """The first method after this one that applies."""
         found = None
         if len(arguments) == 1:  # as in `call`, the usual case does without building a key
@@ -172,17 +172,17 @@ class Generic(Construct):
                 return candidate.method
         return None
 
-    def _choose(self, arguments: Multifield) -> Method:
+    def _choose(self, arguments: Values) -> Method:
         for candidate in self.candidates(arguments):
             if not (candidate.queries or candidate.misfit) or self.applies(candidate, arguments):
                 return candidate.method
         return self._refuse(arguments)
 
-    def _refuse(self, arguments: Multifield) -> Method:
+    def _refuse(self, arguments: Values) -> Method:
         message = f"no method of `{self.name}` applies to {_described(arguments)}"
         raise ClipsError("GENRCEXE1", message)
 
-    def applies(self, candidate: _Candidate, arguments: Multifield) -> bool:
+    def applies(self, candidate: _Candidate, arguments: Values) -> bool:
         """Ask a candidate's queries, which may have effects, and say whether it takes the call."""
         for query, position in candidate.queries:
             if query(arguments[position], *arguments) == "FALSE":
@@ -193,15 +193,15 @@ class Generic(Construct):
             raise ClipsError("GENRCEXE3", message)
         return not candidate.misfit
 
-    def candidates(self, arguments: Multifield) -> list[_Candidate]:
+    def candidates(self, arguments: Values) -> list[_Candidate]:
         """The methods that the classes of these arguments leave in question, by precedence."""
         kinds: list[object] = []
         for value in arguments:
             kind = type(value)
             if kind is Instance:
-                kinds.append(value.cls if value.alive else None)
+                kinds.append(value.cls if value.alive else None)  # type: ignore[union-attr]
             elif kind is InstanceName:
-                instance = self.env.objects.store.find(value)
+                instance = self.env.objects.store.find(value)  # type: ignore[arg-type]
                 kinds.append(None if instance is None else (instance.cls,))
             else:
                 kinds.append(kind)
@@ -308,7 +308,7 @@ class Generic(Construct):
         self.remove(self.methods)
 
 
-def _described(arguments: Multifield) -> str:
+def _described(arguments: Values) -> str:
     return ", ".join(map(describe, arguments)) or "a call without arguments"
 
 

@@ -10,7 +10,7 @@ from ..constructs.catalog import Construct, Module
 from ..constructs.definitions import Global, Rule
 from ..engine.working_memory import Fact
 from ..language.scanner import scan
-from ..language.values import Multifield, Value
+from ..language.values import Value, Values
 from .derivations import Derivation
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Change(NamedTuple):
     """A fact came, or with no `derivation` went. `changed` has the slots of a modify."""
 
     fact: Fact
-    values: Multifield
+    values: Values
     changed: Collection[int] | None
     derivation: Derivation | None
     supported: bool

@@ -39,7 +39,7 @@ class Constraint(NamedTuple):
             return describe_types(self.types)
         if kind & self.restricted and value not in self.allowed:
             return "one of " + ", ".join(map(quote, self.allowed))
-        if kind & NUMBER and not _within(value, self.low, self.high):
+        if kind & NUMBER and not _within(value, self.low, self.high):  # type: ignore[arg-type]
             return _bounds(self.low, self.high)
         return None
 
@@ -61,7 +61,7 @@ class Constraint(NamedTuple):
         elif bound is not None and kind == FLOAT:
             value = real(float(bound))
         else:
-            value = PLACEHOLDERS[kind]
+            value = PLACEHOLDERS[kind]  # type: ignore[assignment]
         return (value,) * self.fewest if multifield else value
 
 

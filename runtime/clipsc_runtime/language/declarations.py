@@ -6,7 +6,7 @@ import keyword
 from collections.abc import Callable, Sequence
 from functools import cache
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Final, TypeVar
+from typing import TYPE_CHECKING, Any, Final, Literal, TypeVar, cast, overload
 
 from . import families, values
 from .dialects import DIALECTS, Dialect
@@ -17,7 +17,7 @@ from .values import Value, describe, describe_types, truth, type_of
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
-Implementation = TypeVar("Implementation", bound=Callable[..., Value])
+Implementation = TypeVar("Implementation", bound=Callable[..., object])
 
 TYPE_WORDS: Final = {
     "any": values.ANY,
@@ -176,7 +176,9 @@ class Family:
         """
 
         def declare(function: Implementation) -> Implementation:
-            declaration = Builtin(self.name, name, function, takes, returns, **options)
+            # Only a form that is not `callable` may give something other than a value.
+            body = cast("Callable[..., Value]", function)
+            declaration = Builtin(self.name, name, body, takes, returns, **options)
             for dialect in declaration.dialects:
                 earlier = BUILTINS[dialect].get(name)
                 if earlier is not None and len(earlier.dialects) < len(declaration.dialects):
@@ -203,13 +205,21 @@ def wrong_count(name: str, least: int, most: int | None, given: int) -> str | No
     return f"`{name}` takes {bound}{count} argument{'s' * (count != 1)}, but is given {given}"
 
 
+@overload
+def argument(value: Value, words: Literal["integer"], function: str, position: int) -> int: ...
+@overload
+def argument(value: Value, words: Literal["number"], function: str, position: int) -> float: ...
+@overload
+def argument(value: Value, words: Literal["symbol|name"], function: str, position: int) -> str: ...
+@overload
+def argument(value: Value, words: str, function: str, position: int) -> Value: ...
 def argument(value: Value, words: str, function: str, position: int) -> Value:
     """The argument, once it is known to have one of the types. Positions count from 1."""
     types = types_of_words(words)
     if type_of(value) & types:
         return value
     if words == "truncated" and type_of(value) == values.FLOAT:
-        return values.truncate(value)
+        return values.truncate(value)  # type: ignore[arg-type]
     raise ClipsError(
         "ARGACCES2",
         f"argument {position} of `{function}` must be {describe_types(types)},"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, cast
 
 from .values import Value
 
-UNSET: Final = object()
+UNSET: Final = cast(Value, object())
 _STYLES: Final = {"error": "1;31", "warning": "1;33", "note": "1;36"}
 _MARGIN: Final = "1;34"
 _CONTROLS: Final = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0)], "\ufffd")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from .values import MAX_INTEGER, MIN_INTEGER, InstanceName, Value, real, string
+from .values import MAX_INTEGER, MIN_INTEGER, Atom, InstanceName, real, string
 
 CONSTANT: Final = "constant"
 VARIABLE: Final = "?name"
@@ -39,12 +39,17 @@ class Token(NamedTuple):
     """
 
     kind: str
-    value: Value
+    value: Atom
     start: int
     end: int
 
+    @property
+    def word(self) -> str:
+        """The value of a token that is a symbol, or no constant."""
+        return self.value  # type: ignore[return-value]
 
-def read_word(word: str) -> Value:
+
+def read_word(word: str) -> Atom:
     """The number, instance name or symbol that a run of ordinary characters spells."""
     first = word[0]
     if first in "0123456789+-." and (numeral := _NUMBER.fullmatch(word)):
@@ -81,7 +86,7 @@ def scan(text: str, position: int = 0) -> Iterator[Token]:
         if group is None:
             return
         word = found[group]
-        value: Value = word
+        value: Atom = word
         if group == "mark":
             kind = word
         elif group == "word":

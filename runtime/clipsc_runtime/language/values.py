@@ -16,12 +16,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any, ClassVar, Final, TypeAlias
+from typing import ClassVar, Final, TypeAlias
 
 from .state import not_state
-
-Value: TypeAlias = Any
-Multifield: TypeAlias = tuple[Any, ...]
 
 # A set of types is a mask of these bits.
 INTEGER: Final = 1
@@ -91,6 +88,16 @@ class Address:
     type: ClassVar[int]
 
 
+# mypy does not follow `kind = type(value)`, nor rule a type out where `type(value) is` fails.
+# `isinstance` means something else here and `cast` is a call, so hot code has `type: ignore`.
+Lexeme: TypeAlias = str | bytes  # or an instance name, which is a str
+Atom: TypeAlias = Lexeme | int | float  # what a constant can spell
+Single: TypeAlias = Atom | Address
+Multifield: TypeAlias = tuple[Single, ...]
+Value: TypeAlias = Single | Multifield | None
+Values: TypeAlias = tuple[Value, ...]  # the arguments of a call, or the slots of a fact
+
+
 @not_state
 class ExternalAddress(Address):
     """A Python object that passes through CLIPS untouched."""
@@ -148,7 +155,7 @@ _TYPES: Final = {type(value): bit for bit, value in PLACEHOLDERS.items()} | {flo
 
 def type_of(value: Value) -> int:
     """The bit of the value's type."""
-    return _TYPES.get(type(value)) or value.type
+    return _TYPES.get(type(value)) or value.type  # type: ignore[union-attr]
 
 
 def wrap(whole: int) -> int:
@@ -166,7 +173,7 @@ def real(result: float) -> float:
     return WholeFloat(result) if result.is_integer() else result
 
 
-def number(result: Value) -> Value:
+def number(result: float) -> float:
     """The CLIPS number for the result of Python arithmetic."""
     if type(result) is int:
         # The first test stays within one machine digit, where CPython compares fastest.
@@ -189,12 +196,12 @@ def string(text: str) -> bytes:
 
 def flatten(values: Iterable[Value]) -> Multifield:
     """One multifield of the values: multifields are spliced in, and void is dropped."""
-    fields: list[Value] = []
+    fields: list[Single] = []
     for value in values:
         if type(value) is tuple:
             fields += value
         elif value is not None:
-            fields.append(value)
+            fields.append(value)  # type: ignore[arg-type]
     return tuple(fields)
 
 
@@ -210,9 +217,9 @@ def text_of(value: Value) -> str:
     """The bare text of a value: no quotes on a string, no brackets on an instance name."""
     kind = type(value)
     if kind is str:
-        return value  # type: ignore[no-any-return]
+        return value  # type: ignore[return-value]
     if kind is bytes:
-        return str(value, "utf-8", "surrogateescape")
+        return str(value, "utf-8", "surrogateescape")  # type: ignore[arg-type]
     return str.__str__(value) if kind is InstanceName else show(value)
 
 
@@ -224,11 +231,11 @@ def show(value: Value) -> str:
     if kind is bytes:
         return f'"{text_of(value)}"'
     if kind is tuple:
-        return f"({' '.join(map(show, value))})"
+        return f"({' '.join(map(show, value))})"  # type: ignore[arg-type]
     if kind is float or kind is WholeFloat:
-        return float_text(value)
+        return float_text(value)  # type: ignore[arg-type]
     if kind is InstanceName:
-        return f"[{value}]"
+        return f"[{value}]"  # type: ignore[str-bytes-safe]
     return "" if value is None else str(value)
 
 

@@ -9,7 +9,6 @@ from ..engine.agenda import SALIENCE_MODES, describe_activation
 from ..engine.strategies import STRATEGIES
 from ..language.declarations import Family
 from ..language.errors import Halted
-from ..language.values import Multifield
 from .listings import chosen_modules, list_by_module
 
 if TYPE_CHECKING:
@@ -116,7 +115,7 @@ def pop_focus(env: Engine) -> str:
 
 
 @builtin("get-focus-stack", "", "multifield", total=True)
-def get_focus_stack(env: Engine) -> Multifield:
+def get_focus_stack(env: Engine) -> tuple[str, ...]:
     """The focus stack, from the top."""
     return tuple(module.name for module in reversed(env.focus.modules))
 

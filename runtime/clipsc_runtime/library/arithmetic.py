@@ -21,7 +21,7 @@ def holds(relation: Callable[[float, float], bool], left: float, right: float) -
     return relation(float(left), float(right))
 
 
-def _fold(operation: Callable[[float, float], float], total: float, rest: Iterable[float]) -> Value:
+def _fold(operation: Callable[[float, float], float], total: float, rest: Iterable[float]) -> float:
     for operand in rest:
         total = number(operation(total, operand))
     return total
@@ -37,19 +37,19 @@ def _overflow(function: str, result: int) -> ClipsError:
 
 
 @builtin("+", "number number number*", "number", total=True)
-def add(first: float, *rest: float) -> Value:
+def add(first: float, *rest: float) -> float:
     """The sum of the numbers."""
     return _fold(operator.add, 0 + first, rest)  # CLIPS starts from 0, so no sum is -0.0
 
 
 @builtin("-", "number number number*", "number", total=True)
-def subtract(first: float, *rest: float) -> Value:
+def subtract(first: float, *rest: float) -> float:
     """The first number minus each of the others."""
     return _fold(operator.sub, first, rest)
 
 
 @builtin("*", "number number number*", "number", total=True)
-def multiply(first: float, *rest: float) -> Value:
+def multiply(first: float, *rest: float) -> float:
     """The product of the numbers."""
     return _fold(operator.mul, first, rest)
 
@@ -96,7 +96,7 @@ def mod(dividend: float, divisor: float) -> float:
 
 
 @builtin("abs", "number", "number", total=True)
-def absolute(value: float) -> Value:
+def absolute(value: float) -> float:
     """The number without its sign; -0.0 stays as it is."""
     return number(-value) if value < 0 else value
 

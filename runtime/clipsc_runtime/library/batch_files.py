@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..language.declarations import Family
 from ..language.errors import ClipsError
-from ..language.values import Value, text_of
+from ..language.values import Lexeme, Value, text_of
 from ..operations.command_input import PROMPT, BatchFile, BatchInput, Command
 from ..stack.interrupts import halts_between_lines
 
@@ -27,7 +27,7 @@ def _opened(env: Engine, name: Value) -> BatchFile | None:
 
 
 @builtin("batch", "lexeme", "boolean")
-def batch(env: Engine, name: Value) -> bool:
+def batch(env: Engine, name: Lexeme) -> bool:
     """Take the next input from a file, echoed as if typed. Outside the shell it runs at once."""
     if (file := _opened(env, name)) is None:
         return False
@@ -53,7 +53,7 @@ def batch(env: Engine, name: Value) -> bool:
 
 @builtin("batch*", "lexeme", "boolean")
 @halts_between_lines
-def batch_silently(env: Engine, name: Value) -> bool:
+def batch_silently(env: Engine, name: Lexeme) -> bool:
     """Run the commands of a file at once, without prompts, echo or their values."""
     if (file := _opened(env, name)) is None:
         return False

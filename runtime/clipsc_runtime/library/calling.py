@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 from ..constructs.definitions import Function
 from ..language.declarations import Builtin, Family, wrong_count
 from ..language.errors import UNSET, ClipsError, Halted
-from ..language.values import Multifield, Value, WholeFloat, flatten, text_of
+from ..language.values import (
+    Lexeme,
+    Single,
+    Value,
+    Values,
+    WholeFloat,
+    flatten,
+    text_of,
+)
 from ..operations.evaluation import apply
 
 if TYPE_CHECKING:
@@ -42,14 +50,14 @@ def _find(env: Engine, name: str, caller: str, count: int) -> Function | Generic
     return None
 
 
-def _caller(env: Engine, function: Function | Generic | Builtin) -> Callable[[Multifield], Value]:
+def _caller(env: Engine, function: Function | Generic | Builtin) -> Callable[[Values], Value]:
     if isinstance(function, Builtin):
         return partial(function.call, env)
     return partial(apply, function)
 
 
 @builtin("funcall", "lexeme any*", "any")
-def funcall(env: Engine, name: Value, *arguments: Value) -> Value:
+def funcall(env: Engine, name: Lexeme, *arguments: Value) -> Value:
     """Call a function by its name."""
     name = text_of(name)
     if name == "timer":  # Its arguments have been evaluated already.
@@ -66,7 +74,7 @@ def funcall(env: Engine, name: Value, *arguments: Value) -> Value:
         raise
 
 
-def _merge_sort(items: Sequence[Value], swaps: Callable[[Value, Value], bool]) -> list[Value]:
+def _merge_sort(items: Sequence[Single], swaps: Callable[[Single, Single], bool]) -> list[Single]:
     """Programs can see the comparisons. As in CLIPS, the first half is the larger one."""
     if len(items) < 2:
         return list(items)
@@ -89,7 +97,7 @@ def sort(env: Engine, name: str, *values: Value) -> Value:
     items = flatten(values)
     is_builtin = isinstance(function, Builtin)
     if is_builtin and name in ("<", ">") and all(type(item) is int for item in items):
-        return tuple(sorted(items, reverse=name == "<"))
+        return tuple(sorted(items, reverse=name == "<"))  # type: ignore[type-var]
     compare, failed = _caller(env, function), False
 
     def swaps(first: Value, second: Value) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import time
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, cast
 
 from ..constructs.definitions import Rule
 from ..engine.working_memory import Fact
@@ -13,7 +13,7 @@ from ..language.declarations import BUILTINS, Family
 from ..language.dialects import CLASSIC, MODERN
 from ..language.errors import ClipsError
 from ..language.scanner import CONSTANT, scan
-from ..language.values import InstanceName, Multifield, Value, real, string, text_of
+from ..language.values import InstanceName, Lexeme, Multifield, Single, Value, real, string, text_of
 from . import (  # noqa: F401  (the functions that are varied here are declared first)
     agenda,
     arithmetic,
@@ -55,7 +55,7 @@ _READ_ERROR: Final = b"*** READ ERROR ***"
 
 @classic("length", "multifield|lexeme", "integer", total=True, on_error=-1)
 @classic("length$", "multifield|lexeme", "integer", total=True, on_error=-1)
-def length(value: Value) -> int:
+def length(value: Multifield | Lexeme) -> int:
     """The number of fields of a multifield, or of bytes of a string or a symbol."""
     return len(string(value) if type(value) is str else value)
 
@@ -79,7 +79,7 @@ def mv_subseq(first: int, last: int, fields: Multifield) -> Multifield:
 
 
 @classic("str-index", "text text", "integer|boolean", total=True)
-def str_index(wanted: Value, text: Value) -> Value:
+def str_index(wanted: Lexeme, text: Lexeme) -> Value:
     """Where a text first occurs in another, or FALSE. The empty text is found after the end."""
     return strings.str_index(wanted, text) if text_of(wanted) else strings.str_length(text) + 1
 
@@ -90,9 +90,11 @@ def member(wanted: Value, fields: Multifield) -> Value:
     return multifields.member(wanted, fields) if fields else "FALSE"
 
 
-def _as_string(value: Value) -> Value:
+def _as_string(value: Single) -> Single:
     """6.30 makes a string of a token that is no constant, such as `?x` or `(`."""
-    token = next(scan(value), None) if type(value) is str else None
+    if type(value) is not str:
+        return value
+    token = next(scan(value), None)
     return string(value) if token is not None and token.kind != CONSTANT else value
 
 
@@ -103,7 +105,7 @@ def explode(env: Engine, text: bytes) -> Multifield:
 
 
 @classic("string-to-field", "text", "any")
-def string_to_field(env: Engine, text: Value) -> Value:
+def string_to_field(env: Engine, text: Lexeme) -> Single:
     """The first value that a text spells."""
     return _as_string(strings.string_to_field(env, text))
 
@@ -137,8 +139,9 @@ def format_values(env: Engine, destination: Value, control: bytes, *values: Valu
         return b""
     # Widths count bytes, and in a code page each character was one byte.
     encoding = "utf-8" if env.code_page else "latin-1"
-    recoded = [_recoded(value, encoding) for value in (control, *values)]
-    result = formatting.format_values(env, "nil", *recoded)
+    control = cast(bytes, _recoded(control, encoding))
+    recoded = [_recoded(value, encoding) for value in values]
+    result = formatting.format_values(env, "nil", control, *recoded)
     result = text_of(result).encode(encoding, "surrogateescape")
     if name != "nil":
         env.routers.write(name, text_of(result))
@@ -146,15 +149,15 @@ def format_values(env: Engine, destination: Value, control: bytes, *values: Valu
 
 
 @classic("load-facts", "lexeme", "boolean")
-def load_facts(env: Engine, file: Value) -> bool:
+def load_facts(env: Engine, file: Lexeme) -> bool:
     """Assert the facts of a file, and say whether that worked."""
     return fact_files.load_facts(env, file) >= 0
 
 
 @classic("save-facts", "lexeme symbol*", "boolean")
-def save_facts(env: Engine, *arguments: Value) -> bool:
+def save_facts(env: Engine, file: Lexeme, *symbols: str) -> bool:
     """Write facts to a file, and say whether that worked."""
-    return fact_files.save_facts(env, *arguments) >= 0
+    return fact_files.save_facts(env, file, *symbols) >= 0
 
 
 def _unless_retracted(name: str, instead: Value) -> None:
@@ -176,7 +179,7 @@ def processor_time() -> float:
 
 
 @classic("/", "number number number*", "number")
-def divide(env: Engine, dividend: Value, *divisors: Value) -> Value:
+def divide(env: Engine, dividend: float, *divisors: float) -> float:
     """The first number divided by the others."""
     for divisor in divisors:
         whole = not env.float_dividend and type(dividend) is type(divisor) is int

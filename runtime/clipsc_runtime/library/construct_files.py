@@ -13,7 +13,7 @@ from ..generics.dispatch import Generic
 from ..io.whole_files import read_file, write_file
 from ..language.declarations import Family
 from ..language.errors import ClipsError
-from ..language.values import Value, string, text_of
+from ..language.values import Lexeme, Value, string, text_of
 from ..objects.classes import Class
 from ..operations.construct_kinds import KINDS, forward_declaration, members
 
@@ -36,7 +36,7 @@ def _exporters_first(catalog: Catalog) -> Iterator[Module]:
 
 
 @builtin("save", "lexeme", "boolean")
-def save(env: Engine, file: Value) -> bool:
+def save(env: Engine, file: Lexeme) -> bool:
     """Write the constructs to a file, pretty-printed."""
     texts: list[str | None] = []
     for module in _exporters_first(env.catalog):
@@ -62,7 +62,7 @@ def _has_slots(catalog: Catalog) -> bool:
 
 
 @builtin("bsave", "lexeme", "boolean")
-def bsave(env: Engine, file: Value) -> bool:
+def bsave(env: Engine, file: Lexeme) -> bool:
     """Write the constructs to an image that `bload` reads."""
     written = write_file(env, text_of(file), construct_image.encode(env.catalog))
     if written and not env.memory.checks_constraints and _has_slots(env.catalog):
@@ -72,7 +72,7 @@ def bsave(env: Engine, file: Value) -> bool:
 
 
 @builtin("bload", "lexeme", "boolean")
-def bload(env: Engine, file: Value) -> bool:
+def bload(env: Engine, file: Lexeme) -> bool:
     """Clear the environment, and define the constructs of an image that `bsave` wrote."""
     name = text_of(file)
     content = read_file(env, name)
@@ -87,14 +87,14 @@ def bload(env: Engine, file: Value) -> bool:
 
 
 @builtin("constructs-to-python", "lexeme", "boolean", yields=True)
-def constructs_to_python(env: Engine, file: Value) -> bool:
+def constructs_to_python(env: Engine, file: Lexeme) -> bool:
     """Write the constructs as a Python module, as `clipsc build` does."""
     env.routers.host.approve(f"write `{text_of(file)}`")
     return bool(compiler().write_constructs(env, construct_image.steps(env.catalog), text_of(file)))
 
 
 @builtin("constructs-to-c", "lexeme integer lexeme? integer?")
-def constructs_to_c(env: Engine, name: Value, *options: Value) -> None:
+def constructs_to_c(env: Engine, name: Lexeme, *options: Value) -> None:
     """An error that points to `constructs-to-python`."""
     instead = f'(constructs-to-python "{text_of(name)}.py")'
     env.report("UNSUPPORTED2", f"clipsc writes Python and not C: use {instead}")

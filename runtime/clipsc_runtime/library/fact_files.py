@@ -24,6 +24,7 @@ from ..language.values import (
     DUMMY_INSTANCE,
     INSTANCE_ADDRESS,
     Address,
+    Lexeme,
     Value,
     quote,
     string,
@@ -52,7 +53,7 @@ def report_not_data(env: Engine, error: NotData, file: str, text: str) -> None:
 
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
 @halts_between_lines
-def load_facts(env: Engine, file: Value) -> int:
+def load_facts(env: Engine, file: Lexeme) -> int:
     """Assert the facts of a file, and give how many there were, or -1."""
     name = text_of(file)
     content = read_file(env, name)
@@ -137,13 +138,13 @@ def _as_text(facts: list[Fact]) -> bytes:
 
 
 @builtin("save-facts", "lexeme symbol? symbol*", "integer", on_error=-1)
-def save_facts(env: Engine, file: Value, scope: str = "local", *templates: str) -> int:
+def save_facts(env: Engine, file: Lexeme, scope: str = "local", *templates: str) -> int:
     """Write the `local` or `visible` facts, of all templates or some, and give how many."""
     return _save(env, text_of(file), scope, templates, _as_text)
 
 
 @builtin("bsave-facts", "lexeme symbol? symbol*", "integer", on_error=-1)
-def bsave_facts(env: Engine, file: Value, scope: str = "local", *templates: str) -> int:
+def bsave_facts(env: Engine, file: Lexeme, scope: str = "local", *templates: str) -> int:
     """As `save-facts`, but in a format that keeps every digit of a float."""
     return _save(env, text_of(file), scope, templates, write_image)
 
@@ -161,7 +162,7 @@ def _template_for(env: Engine, layout: Layout) -> Template:
 
 @builtin("bload-facts", "lexeme", "integer", on_error=-1)
 @halts_between_lines
-def bload_facts(env: Engine, file: Value) -> int:
+def bload_facts(env: Engine, file: Lexeme) -> int:
     """Assert the facts that `bsave-facts` wrote, and give how many there were, or -1."""
     name = text_of(file)
     content = read_file(env, name)

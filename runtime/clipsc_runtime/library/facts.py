@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ..constructs.catalog import Module
 from ..constructs.definitions import DERIVED, STATIC, Template
@@ -74,7 +74,7 @@ def facts(env: Engine, *arguments: Value) -> None:
     for bound in arguments:
         if type(bound) is not int or bound < 0:
             raise ClipsError("ARGACCES2", f"`facts` needs an index, but is given {describe(bound)}")
-    first, last, most = (*arguments, None, None, None)[:3]
+    first, last, most = (*cast("tuple[int, ...]", arguments), None, None, None)[:3]
     listed = [
         fact.listing() + "\n"
         for fact in visible_facts(env, chosen_modules(env, module, "facts"))
@@ -98,7 +98,7 @@ def assert_string(env: Engine, text: bytes) -> Value:
     except StopIteration:
         raise ClipsError("PRNTUTIL2", "expected a fact, but the string is empty") from None
     except NotData:
-        result, succeeded = compiler().assert_text(env, text_of(text))
+        result, succeeded = cast("tuple[Value, bool]", compiler().assert_text(env, text_of(text)))
         if not succeeded:
             raise Halted(result) from None
         return result
@@ -129,7 +129,7 @@ def pretty_fact(fact: Fact, without_defaults: bool = False) -> str:
     for slot, value in zip(fact.template.slots, fact.values, strict=True):
         constant = slot.default_kind in (DERIVED, STATIC)
         if not (without_defaults and constant and value == slot.default_value()):
-            fields = value if slot.multifield else (value,)
+            fields = cast("Multifield", value if slot.multifield else (value,))
             lines.append(f"({' '.join([slot.name, *map(show, fields)])})")
     return "(" + " \n   ".join(lines) + ")"
 
@@ -179,7 +179,7 @@ def fact_slot_value(env: Engine, address: Value, slot: str) -> Value:
     if fact is None:
         return "FALSE"
     if fact.template.implied and slot == "implied":
-        return fact.values
+        return fact.values  # type: ignore[return-value]
     return fact.values[fact.template.position(slot)]
 
 

@@ -11,7 +11,7 @@ from ..io.routers import unknown_router
 from ..io.streams import END, File, give_back_byte, take_byte
 from ..language.declarations import Family, argument
 from ..language.errors import ClipsError
-from ..language.values import Value, describe, text_of, truth
+from ..language.values import Lexeme, Value, describe, text_of, truth
 from .forms import Enclosure
 from .printing import logical_name
 
@@ -42,7 +42,7 @@ def _known_file(env: Engine, value: Value, function: str) -> File | None:
 
 
 @builtin("open", "lexeme router string?", "boolean")
-def open_file(env: Engine, path: Value, router: Value, mode: bytes = b"r") -> bool:
+def open_file(env: Engine, path: Lexeme, router: Value, mode: bytes = b"r") -> bool:
     """Open a file under a logical name. The mode is r, w or a, and may add + and b."""
     routers, name = env.routers, _file_name(router, "open")
     if routers.is_predefined(name) or name in routers.files:
@@ -75,7 +75,7 @@ def close(env: Engine, *router: Value) -> bool:
 @builtin("with-open-file", "lexeme router string?", "symbol", on_error="FALSE", callable=False)
 @contextmanager
 def with_open_file(
-    env: Engine, path: Value, router: Value, mode: bytes = b"r"
+    env: Engine, path: Lexeme, router: Value, mode: bytes = b"r"
 ) -> Iterator[Enclosure]:
     """Open a file, run actions, and close it whatever happens; TRUE if all that went well."""
     enclosure = Enclosure(open_file(env, path, router, mode))
@@ -137,7 +137,7 @@ def unget_char(env: Engine, *arguments: Value) -> int:
         source = env.routers.reader(logical_name(origin, "unget-char"))
     except ClipsError as error:
         raise ClipsError(error.code, error.message, END) from error
-    number: int = argument(code, "integer", "unget-char", len(arguments))
+    number = argument(code, "integer", "unget-char", len(arguments))
     if number == END:
         return END
     byte = number % 256
@@ -157,7 +157,7 @@ def put_char(env: Engine, *arguments: Value) -> None:
 
 
 @builtin("dribble-on", "lexeme", "boolean")
-def dribble_on(env: Engine, path: Value) -> bool:
+def dribble_on(env: Engine, path: Lexeme) -> bool:
     """Copy all standard input and output to a file."""
     try:
         env.routers.start_dribble(text_of(path))

@@ -95,7 +95,7 @@ def _convert(conversion: _Conversion, value: Value, position: int, point: str) -
     if conversion.letter == "s":
         text = text_of(argument(value, "lexeme", "format", position))
         return _pad(conversion, text[: conversion.precision])
-    argument(value, "number", "format", position)
+    value = argument(value, "number", "format", position)
     if conversion.letter in "efg":
         return _float(conversion, float(value)).replace(".", point)
     return _integer(conversion, truncate(value))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..language.declarations import Family
 from ..language.errors import ClipsError, Halted
-from ..language.values import Multifield, Value, string, truth
+from ..language.values import Multifield, Single, Value, Values, string, truth
 from ..operations.evaluation import given
 from .listings import total
 from .printing import logical_name, writable
@@ -52,7 +52,7 @@ def _chosen(env: Engine, name: str | None) -> list[Generic]:
     return [_generic(env, name)]
 
 
-def _running(env: Engine, function: str) -> tuple[Method, Multifield]:
+def _running(env: Engine, function: str) -> tuple[Method, Values]:
     if env.method_call is None:
         raise ClipsError("GENRCEXE2", f"`{function}` can be called only while a method runs")
     return env.method_call
@@ -82,7 +82,7 @@ def override_next_method(env: Engine, *arguments: Value) -> Value:
     return method.generic.call_after(method, _given(method.generic, arguments))
 
 
-def _given(generic: Generic, arguments: Multifield) -> Multifield:
+def _given(generic: Generic, arguments: Values) -> Values:
     return tuple(given(value, generic) for value in arguments)
 
 
@@ -136,7 +136,7 @@ def get_method_restrictions(env: Engine, name: str, index: int) -> Multifield:
     signature = _method(_generic(env, name), index).signature
     count = len(signature.restrictions)
     starts: list[int] = []
-    described: list[Value] = []
+    described: list[Single] = []
     for one in signature.restrictions:
         starts.append(4 + count + len(described))
         described += [truth(one.query_text), len(one.classes), *(cls.name for cls in one.classes)]
@@ -156,7 +156,7 @@ def ppdefmethod(env: Engine, name: str, index: int, router: Value = "stdout") ->
 
 
 @builtin("undefmethod", "symbol integer|symbol")
-def undefmethod(env: Engine, name: str, index: Value) -> None:
+def undefmethod(env: Engine, name: str, index: int | str) -> None:
     """Remove a method by its index. `*` stands for all methods, or for all generic functions."""
     generic = _lookup(env, name)
     if generic is None and name != "*":

@@ -10,7 +10,7 @@ from ..io.decoding import decode
 from ..io.whole_files import read_file, write_file
 from ..language.declarations import Family
 from ..language.errors import ClipsError, Halted
-from ..language.values import Value, string, text_of
+from ..language.values import Lexeme, Value, string, text_of
 from ..stack.interrupts import halts_between_lines
 from .fact_files import report_not_data, saved_form
 
@@ -70,13 +70,13 @@ def _load_text(env: Engine, file: Value, sends: bool) -> int:
 
 
 @builtin("load-instances", "lexeme", "integer")
-def load_instances(env: Engine, file: Value) -> int:
+def load_instances(env: Engine, file: Lexeme) -> int:
     """Make the instances of a file as `make-instance` does, and give how many, or -1."""
     return _load_text(env, file, sends=True)
 
 
 @builtin("restore-instances", "lexeme", "integer")
-def restore_instances(env: Engine, file: Value) -> int:
+def restore_instances(env: Engine, file: Lexeme) -> int:
     """As `load-instances`, but without any message."""
     return _load_text(env, file, sends=False)
 
@@ -101,7 +101,7 @@ def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) 
 
 
 @builtin("bload-instances", "lexeme", "integer")
-def bload_instances(env: Engine, file: Value) -> int:
+def bload_instances(env: Engine, file: Lexeme) -> int:
     """Make the instances that `bsave-instances` wrote, and give how many there were, or -1."""
     from ..formats.instance_image import read_image
 
@@ -163,13 +163,13 @@ def _as_text(instances: list[Instance]) -> bytes:
 
 
 @builtin("save-instances", "lexeme symbol*", "integer")
-def save_instances(env: Engine, file: Value, scope: str = "local", *classes: str) -> int:
+def save_instances(env: Engine, file: Lexeme, scope: str = "local", *classes: str) -> int:
     """Write the `local` or `visible` instances, of all classes or some, and give how many."""
     return _save(env, file, scope, classes, _as_text)
 
 
 @builtin("bsave-instances", "lexeme symbol*", "integer")
-def bsave_instances(env: Engine, file: Value, scope: str = "local", *classes: str) -> int:
+def bsave_instances(env: Engine, file: Lexeme, scope: str = "local", *classes: str) -> int:
     """As `save-instances`, but in a format that keeps every digit of a float."""
     from ..formats.instance_image import write_image
 

@@ -203,7 +203,7 @@ def _multislot(env: Engine, instance: Instance, name: str) -> tuple[ClassSlot, M
     slot = env.objects.store.slot_of(instance, name)
     if not slot.slot.multifield:
         raise ClipsError("INSMULT1", f"slot `{name}` of {instance.label} is no multislot", "FALSE")
-    return slot, instance.slots[name]
+    return slot, instance.slots[name]  # type: ignore[return-value]
 
 
 def _inserted(fields: Multifield, position: int, *values: Value) -> Multifield:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..language.declarations import Family
 from ..language.errors import ClipsError
-from ..language.values import Multifield, Value, flatten, quote, string, text_of
+from ..language.values import Multifield, Single, Value, Values, flatten, quote, string, text_of
 from .reading import data_tokens, token_value
 
 if TYPE_CHECKING:
@@ -30,9 +30,9 @@ def _splice(
     return fields[: first - 1] + new + fields[last:]
 
 
-def _runs(values: tuple[Value, ...]) -> list[Multifield]:
+def _runs(values: Values) -> list[Multifield]:
     """What to search for: each value as a run of fields."""
-    return [value if type(value) is tuple else (value,) for value in values]
+    return [value if type(value) is tuple else (value,) for value in values]  # type: ignore[misc]
 
 
 def _find(fields: Multifield, runs: list[Multifield], start: int = 0) -> tuple[int, int] | None:
@@ -57,7 +57,7 @@ def length(fields: Multifield) -> int:
 
 
 @builtin("nth$", "integer multifield", "single", total=True)
-def nth(position: int, fields: Multifield) -> Value:
+def nth(position: int, fields: Multifield) -> Single:
     """The field at this position, or nil."""
     return fields[position - 1] if 0 < position <= len(fields) else "nil"
 

@@ -20,7 +20,7 @@ from ..language.scanner import (
     read_word,
     scan,
 )
-from ..language.values import Value, real, string
+from ..language.values import Atom, Single, Value, real, string
 from .printing import logical_name
 
 if TYPE_CHECKING:
@@ -53,16 +53,16 @@ def data_tokens(env: Engine, text: str) -> Iterator[Token]:
         yield token
 
 
-def token_value(env: Engine, token: Token, text: str) -> Value:
+def token_value(env: Engine, token: Token, text: str) -> Atom:
     """A token of the text as data: one that is no constant, such as `?x` or `(`, is a symbol."""
     if token.kind == CONSTANT:
         if overflows(token, text):
             numeral = text[token.start : token.end]
-            env.warn("SCANNER1", f"{numeral} does not fit 64 bits, and is read as {token.value}")
+            env.warn("SCANNER1", f"{numeral} does not fit 64 bits, and is read as {token.value!s}")
         return token.value
     if token.kind == UNCLOSED_STRING:
         env.report("SCANNER1", "the text ends inside a string, before its closing quote")
-        return string(re.sub(r"\\(.?)", r"\1", token.value[1:], flags=re.DOTALL))
+        return string(re.sub(r"\\(.?)", r"\1", token.word[1:], flags=re.DOTALL))
     if token.kind == UNPRINTABLE:
         return "<<<unprintable character>>>"
     return text[token.start : token.end]
@@ -122,7 +122,7 @@ def _hexadecimal(numeral: str) -> float:
 
 
 @builtin("read", "router?", "single", on_error="FALSE")
-def read(env: Engine, origin: Value = "stdin") -> Value:
+def read(env: Engine, origin: Value = "stdin") -> Single:
     """The next value from a logical name, or EOF. On standard input it uses up the whole line."""
     env.error_value = "FALSE"
     try:

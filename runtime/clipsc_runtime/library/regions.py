@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..io.help_topics import HelpFile
 from ..language.declarations import Family
 from ..language.errors import ClipsError
-from ..language.values import Value, string, text_of
+from ..language.values import Lexeme, Value, string, text_of
 from .printing import writable
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ builtin = Family("regions")
 
 
 @builtin("fetch", "lexeme", "integer|boolean")
-def fetch(env: Engine, file: Value) -> int | str:
+def fetch(env: Engine, file: Lexeme) -> int | str:
     """Load a help file, and give the number of its entries."""
     routers, path = env.routers, text_of(file)
     try:
@@ -38,7 +38,7 @@ def fetch(env: Engine, file: Value) -> int | str:
 
 
 @builtin("toss", "lexeme", "boolean")
-def toss(env: Engine, file: Value) -> bool:
+def toss(env: Engine, file: Lexeme) -> bool:
     """Forget a help file."""
     return env.routers.help_files.pop(text_of(file), None) is not None
 
@@ -50,7 +50,7 @@ def _region(env: Engine, file: Value, path: Sequence[Value]) -> str | None:
 
 
 @builtin("print-region", "symbol lexeme any*", "boolean")
-def print_region(env: Engine, router: str, file: Value, *path: Value) -> bool:
+def print_region(env: Engine, router: str, file: Lexeme, *path: Value) -> bool:
     """Write the entry of a fetched file that a path of topics leads to; `^` goes up."""
     text = _region(env, file, path)
     if text is not None and writable(env, router):
@@ -59,6 +59,6 @@ def print_region(env: Engine, router: str, file: Value, *path: Value) -> bool:
 
 
 @builtin("get-region", "lexeme any*", "string")
-def get_region(env: Engine, file: Value, *path: Value) -> bytes:
+def get_region(env: Engine, file: Lexeme, *path: Value) -> bytes:
     """The entry of a fetched file that a path of topics leads to, or an empty string."""
     return string((_region(env, file, path) or "").removesuffix("\r\n"))

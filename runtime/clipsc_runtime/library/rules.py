@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, cast
 
 from ..constructs.definitions import Rule
 from ..engine.working_memory import Fact
@@ -68,7 +68,7 @@ def show_breaks(env: Engine, module: str | None = None) -> None:
 
 def _item(env: Engine, value: Value) -> Fact | Instance | None:
     """What a pattern can match, given by address, index or name."""
-    item: Fact | Instance | None = value
+    item: Fact | Instance | None
     if type(value) is int:
         item, what = env.memory.find(value), f"fact f-{value}"
     elif isinstance(value, str):
@@ -80,7 +80,8 @@ def _item(env: Engine, value: Value) -> Fact | Instance | None:
     elif value in (DUMMY_FACT, DUMMY_INSTANCE):
         item, what = None, f"fact or instance `{value}`"
     else:
-        what = f"instance `{value.name}`"
+        item = cast("Instance", value)
+        what = f"instance `{item.name}`"
     if item is not None and item.alive:
         return item
     env.report("PRNTUTIL1", f"there is no {what}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..language.declarations import Family
 from ..language.scanner import UNPRINTABLE
-from ..language.values import Value, string, text_of
+from ..language.values import Atom, Lexeme, Single, Value, string, text_of
 from .reading import data_tokens, token_value
 
 if TYPE_CHECKING:
@@ -19,49 +19,49 @@ def _bytes_of(value: Value) -> bytes:
     return value if type(value) is bytes else string(text_of(value))
 
 
-def _like(model: Value, content: bytes) -> Value:
+def _like(model: Lexeme, content: bytes) -> Lexeme:
     """A value of the same type as the model, with this content."""
-    return content if type(model) is bytes else type(model)(text_of(content))
+    return content if type(model) is bytes else type(model)(text_of(content))  # type: ignore[arg-type]
 
 
 @builtin("str-cat", "constant constant*", "lexeme", total=True)
-def str_cat(*values: Value) -> bytes:
+def str_cat(*values: Atom) -> bytes:
     """The values joined into one string."""
     return string("".join(map(text_of, values)))
 
 
 @builtin("sym-cat", "constant constant*", "lexeme", total=True, on_error="nil")
-def sym_cat(*values: Value) -> str:
+def sym_cat(*values: Atom) -> str:
     """The values joined into one symbol."""
     return "".join(map(text_of, values))
 
 
 @builtin("sub-string", "integer integer text", "string", total=True)
-def sub_string(first: int, last: int, text: Value) -> bytes:
+def sub_string(first: int, last: int, text: Lexeme) -> bytes:
     """The characters from the first position to the last, as far as there are any."""
     return string(text_of(text)[max(first - 1, 0) : max(last, 0)])
 
 
 @builtin("str-index", "text text", "integer|boolean", total=True)
-def str_index(wanted: Value, text: Value) -> int | str:
+def str_index(wanted: Lexeme, text: Lexeme) -> int | str:
     """The position where the first text first occurs in the second, or FALSE."""
     return text_of(text).find(text_of(wanted)) + 1 or "FALSE"
 
 
 @builtin("str-length", "text", "integer", total=True)
-def str_length(text: Value) -> int:
+def str_length(text: Lexeme) -> int:
     """The number of characters in the text."""
     return len(text_of(text))
 
 
 @builtin("str-byte-length", "text", "integer", total=True)
-def str_byte_length(text: Value) -> int:
+def str_byte_length(text: Lexeme) -> int:
     """The number of bytes that the text takes in UTF-8."""
     return len(_bytes_of(text))
 
 
 @builtin("str-compare", "text text integer?", "integer", total=True)
-def str_compare(first: Value, second: Value, limit: int = -1) -> int:
+def str_compare(first: Lexeme, second: Lexeme, limit: int = -1) -> int:
     """-1, 0 or 1 as the first text sorts before, with or after the second, within `limit` bytes."""
     left, right = _bytes_of(first), _bytes_of(second)
     if limit >= 0:
@@ -70,26 +70,26 @@ def str_compare(first: Value, second: Value, limit: int = -1) -> int:
 
 
 @builtin("str-replace", "text text text", "text", total=True)
-def str_replace(text: Value, old: Value, new: Value) -> Value:
+def str_replace(text: Lexeme, old: Lexeme, new: Lexeme) -> Lexeme:
     """The first text, with the third in place of each occurrence of the second."""
     wanted = _bytes_of(old)
     return _like(text, _bytes_of(text).replace(wanted, _bytes_of(new))) if wanted else text
 
 
 @builtin("upcase", "text", "text", total=True)
-def upcase(text: Value) -> Value:
+def upcase(text: Lexeme) -> Lexeme:
     """The text with its ASCII letters in upper case."""
     return _like(text, _bytes_of(text).upper())
 
 
 @builtin("lowcase", "text", "text", total=True)
-def lowcase(text: Value) -> Value:
+def lowcase(text: Lexeme) -> Lexeme:
     """The text with its ASCII letters in lower case."""
     return _like(text, _bytes_of(text).lower())
 
 
 @builtin("string-to-field", "text", "any")
-def string_to_field(env: Engine, text: Value) -> Value:
+def string_to_field(env: Engine, text: Lexeme) -> Single:
     """The first value that the text spells, or EOF."""
     source = text_of(text)
     token = next(data_tokens(env, source), None)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
 from ..language.declarations import Family
-from ..language.values import Multifield, Value, text_of, truth
+from ..language.values import Lexeme, Multifield, Value, text_of, truth
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -29,25 +29,25 @@ def _succeeds(action: Callable[..., None], *paths: Value) -> bool:
 
 
 @builtin("remove", "lexeme", "boolean")
-def remove(env: Engine, path: Value) -> bool:
+def remove(env: Engine, path: Lexeme) -> bool:
     """Delete a file."""
     return _succeeds(env.routers.host.remove, path)
 
 
 @builtin("rename", "lexeme lexeme", "boolean")
-def rename(env: Engine, old: Value, new: Value) -> bool:
+def rename(env: Engine, old: Lexeme, new: Lexeme) -> bool:
     """Give a file another name."""
     return _succeeds(env.routers.host.rename, old, new)
 
 
 @builtin("chdir", "lexeme?", "boolean")
-def chdir(env: Engine, *path: Value) -> bool:
+def chdir(env: Engine, *path: Lexeme) -> bool:
     """Change the working directory, which is that of the whole process."""
     return not path or _succeeds(env.routers.host.change_directory, *path)
 
 
 @builtin("system", "lexeme*", "integer|boolean")
-def system(env: Engine, *parts: Value) -> int:
+def system(env: Engine, *parts: Lexeme) -> int:
     """Run the joined arguments as a shell command, and give its wait status."""
     sys.stdout.flush()
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, Literal, TypeVar
 
 from ..constructs.definitions import DYNAMIC, REQUIRED, Slot, Template
 from ..language.declarations import Family
@@ -23,16 +23,17 @@ _TYPE_ORDER: Final = (
 )  # fmt: skip
 
 Question = Callable[[Slot], Value]
+_Asks = TypeVar("_Asks", bound=Question)
 
 
 def _slots(template: Template) -> dict[str, Slot]:
     return {slot.name: slot for slot in ((_IMPLIED,) if template.implied else template.slots)}
 
 
-def _about_slot(name: str, returns: str, failed: Value = "FALSE") -> Callable[[Question], Question]:
+def _about_slot(name: str, returns: str, failed: Value = "FALSE") -> Callable[[_Asks], _Asks]:
     """Declare `deftemplate-slot-NAME`, which asks the decorated question of one slot."""
 
-    def declare(question: Question) -> Question:
+    def declare(question: _Asks) -> _Asks:
         def ask(env: Engine, template_name: str, slot_name: str) -> Value:
             template = named(env, Template, template_name)
             if template is None:
@@ -82,7 +83,7 @@ def slot_types(slot: Slot) -> Multifield:
 
 
 @_about_slot("range", "multifield|boolean", ())
-def slot_range(slot: Slot) -> Value:
+def slot_range(slot: Slot) -> Multifield | Literal["FALSE"]:
     """The least and the greatest number that a template's slot takes, or FALSE if it takes none."""
     if not {"INTEGER", "FLOAT"}.intersection(slot_types(slot)):
         return "FALSE"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..language.declarations import Family
 from ..language.errors import ClipsError
-from ..language.values import Value, describe
+from ..language.values import Value, Values, describe
 from ..watching import tracing
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def _kind(function: str, item: str) -> str:
     return kind
 
 
-def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> Iterator[Any]:
+def _named(env: Engine, function: str, item: str, names: Values) -> Iterator[Any]:
     """A class may be followed by a message and a role, and a generic function by an index."""
     waiting = list(names)
 
@@ -48,7 +48,7 @@ def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> I
             index = waiting.pop(0)
             chosen = [method for method in chosen if type(index) is int and method.index == index]
             if not chosen:
-                raise refuse(f"the index of a method of `{name}`", index)
+                raise refuse(f"the index of a method of `{name!s}`", index)
         elif item == "message-handlers" and waiting:
             message, role = waiting.pop(0), waiting.pop(0) if waiting else None
             if type(message) is not str or type(role) not in (str, type(None)):
@@ -56,12 +56,14 @@ def _named(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> I
             from ..objects.handlers import ROLES
 
             if role not in (None, *ROLES):
-                raise ClipsError("MSGFUN7", f"a handler is one of {', '.join(ROLES)}, not `{role}`")
+                raise ClipsError(
+                    "MSGFUN7", f"a handler is one of {', '.join(ROLES)}, not `{role!s}`"
+                )
             chosen = [one for one in chosen if one.name == message and role in (None, one.role)]
         yield from chosen
 
 
-def _switch(env: Engine, function: str, item: str, names: tuple[Value, ...]) -> None:
+def _switch(env: Engine, function: str, item: str, names: Values) -> None:
     _check_item(function, item, "all")
     if not names:
         tracing.watch(env, item, function == "watch")

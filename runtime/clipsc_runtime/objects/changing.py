@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..language.declarations import argument
 from ..language.dialects import CLASSIC
 from ..language.errors import UNSET, ClipsError, Halted
-from ..language.values import ExternalAddress, InstanceName, Multifield, Value, describe
+from ..language.values import ExternalAddress, InstanceName, Value, Values, describe
 from .classes import ClassSlot
 from .instances import Instance
 from .making import build, override_value
@@ -21,7 +21,7 @@ def request(
     store: Store,
     message: str,
     active: bool,
-    overrides: Sequence[Multifield],
+    overrides: Sequence[Values],
     target: Value,
     name: Value = UNSET,
 ) -> Value:
@@ -32,7 +32,7 @@ def request(
             problem = f"`{function}` needs the name of a slot, but has {describe(override[0])}"
             raise ClipsError("ARGACCES2", problem)
     instance = store.resolve(target, function)
-    arguments: Multifield = (ExternalAddress(overrides),)
+    arguments: Values = (ExternalAddress(overrides),)
     if "duplicate" in message:
         if name is UNSET:
             name = store.env.unused_gensym()
@@ -49,7 +49,7 @@ def request(
             store.patterns.delay(False)
 
 
-def _accept(store: Store, instance: Instance, function: str, code: str) -> Sequence[Multifield]:
+def _accept(store: Store, instance: Instance, function: str, code: str) -> Sequence[Values]:
     """The overrides of the request that a system handler serves, which it can do only once."""
     overrides, store.requested = store.requested, None
     if overrides is None:
@@ -67,7 +67,7 @@ def _write(store: Store, instance: Instance, slot: ClassSlot, value: Value, send
 
 def modify(store: Store, instance: Instance, sends: bool) -> Value:
     for override in _accept(store, instance, "modify-instance", "INSMODDP1"):
-        slot = store.slot_of(instance, override[0])
+        slot = store.slot_of(instance, override[0])  # type: ignore[arg-type]
         _write(store, instance, slot, override_value(override[1:]), sends)
     return "TRUE"
 
@@ -81,7 +81,7 @@ def duplicate(store: Store, source: Instance, name: Value, sends: bool) -> Value
         return "FALSE"
     try:
         for override in overrides:
-            slot = store.slot_of(copy, override[0])
+            slot = store.slot_of(copy, override[0])  # type: ignore[arg-type]
             _write(store, copy, slot, override_value(override[1:]), sends)
             copy.overridden += (slot.name,)
         for slot in copy.cls.slots.values():

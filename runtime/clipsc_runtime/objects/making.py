@@ -7,7 +7,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from ..language.errors import UNSET, Aftermath, ClipsError
-from ..language.values import InstanceName, Multifield, Value, describe, flatten
+from ..language.values import InstanceName, Value, Values, describe, flatten
 from .classes import Class
 from .instances import Instance
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .store import Store
 
 
-def override_value(values: Multifield) -> Value:
+def override_value(values: Values) -> Value:
     """What an override's values put in a slot directly. With none, that is its default."""
     return UNSET if not values else values[0] if len(values) == 1 else flatten(values)
 
@@ -65,7 +65,7 @@ def build(store: Store, name: Value, cls: Class | Value, sends: bool = True) -> 
         message = f"an instance is named by a symbol or a name, but this is {describe(name)}"
         raise ClipsError("INSMNGR1", message)
     if type(cls) is not Class:
-        cls = _named_class(env, cls)
+        cls = _named_class(env, cls)  # type: ignore[arg-type]
     if cls.reactive and env.memory.matching:
         message = "an instance of a reactive class cannot be made while patterns are matched"
         raise ClipsError("INSMNGR10", message)
@@ -100,7 +100,12 @@ class Initialization:
     __slots__ = ("_delayed", "_new", "_sends", "_store", "instance", "result")
 
     def __init__(
-        self, store: Store, name: Value, cls: Value, active: bool = False, sends: bool = True
+        self,
+        store: Store,
+        name: Value,
+        cls: Class | Value,
+        active: bool = False,
+        sends: bool = True,
     ) -> None:
         self._store, self._new, self._sends = store, cls is not UNSET, sends
         self._delayed = None if active else store.patterns.delay(True)
@@ -127,7 +132,7 @@ class Initialization:
     def override(self, name: Value, *values: Value) -> None:
         instance = self.instance
         assert instance is not None
-        slot = instance.cls.slots.get(name)
+        slot = instance.cls.slots.get(name)  # type: ignore[arg-type]
         if slot is None:
             if type(name) is not str:
                 message = f"a slot is named by a symbol, but this is {describe(name)}"
@@ -135,14 +140,14 @@ class Initialization:
             raise ClipsError("INSMNGR13", f"instance {instance.label} has no slot `{name}`")
         if self._sends:
             if None in values:
-                raise ClipsError("PRCCODE2", f"an expression for slot `{name}` has no value")
+                raise ClipsError("PRCCODE2", f"an expression for slot `{slot.name}` has no value")
             self._store.send(instance, slot.override_message, *values)
         else:
             self._store.put(instance, slot, override_value(values))
         if name not in instance.overridden:
-            instance.overridden += (name,)
+            instance.overridden += (name,)  # type: ignore[operator]
 
-    def give(self, overrides: Iterable[Multifield]) -> Value:
+    def give(self, overrides: Iterable[Values]) -> Value:
         """Do it all, with overrides that are evaluated already."""
         with self:
             if self.instance is not None:

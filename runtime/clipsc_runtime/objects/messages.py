@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Final
 
 from ..language.errors import ClipsError
-from ..language.values import InstanceName, Multifield, Value
+from ..language.values import InstanceName, Value, Values
 from ..stack.tracebacks import sites_since
 from ..watching.tracing import nests
 from .chains import Step, chain
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .store import Store
 
 # A step that is running, its receiver, its arguments, and the activity that it was started in.
-Activity = tuple[Step, Value, Multifield, Any]
+Activity = tuple[Step, Value, Values, Any]
 _PROCEDURES: Final = ("deffunction", "defmethod", "defrule")
 
 
@@ -38,15 +38,15 @@ class Messages:
         else:
             receiver, cls = self._addressee(receiver)
         try:
-            step = cls.chains[message]
+            step: Step | None = cls.chains[message]
         except KeyError:
             step = None
         if step is None:
             step = cls.chains[message] = chain(self, cls, message)
         if step.reads and not arguments:
-            return receiver.slots[step.reads]
+            return receiver.slots[step.reads]  # type: ignore[union-attr, no-any-return]
         if step.writes and len(arguments) == 1:
-            return self._store.put(receiver, step.writes, arguments[0])
+            return self._store.put(receiver, step.writes, arguments[0])  # type: ignore[arg-type]
         # This repeats `run`, to save a call; and CPython is slower at a call with a star.
         outer = self.active
         self.active = step, receiver, arguments, outer
@@ -61,7 +61,7 @@ class Messages:
         finally:
             self.active = outer
 
-    def run(self, step: Step, receiver: Value, arguments: Multifield) -> Value:
+    def run(self, step: Step, receiver: Value, arguments: Values) -> Value:
         outer = self.active
         self.active = step, receiver, arguments, outer
         try:
@@ -92,7 +92,7 @@ class Messages:
     def has_next(self) -> bool:
         return self.active is not None and self.active[0].shadowed is not None
 
-    def call_next(self, arguments: Multifield | None = None) -> Value:
+    def call_next(self, arguments: Values | None = None) -> Value:
         """Run what the present handler shadows, with its own arguments or with others."""
         active = self.active
         if active is None or active[0].shadowed is None:

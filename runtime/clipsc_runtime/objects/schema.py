@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ..constructs.catalog import Catalog, Construct
 from ..constructs.definitions import DERIVED, STATIC, Slot
 from ..language.constraints import instance_of
 from ..language.errors import UNSET, ClipsError
-from ..language.values import INSTANCE_ADDRESS, INSTANCE_NAME, Value, describe, type_of
+from ..language.values import INSTANCE_ADDRESS, INSTANCE_NAME, Single, Value, describe, type_of
 from .classes import Class, ClassSlot, find_class, settled_role
 from .handlers import add_accessors
 
@@ -37,7 +37,7 @@ def enter_class(catalog: Catalog, cls: Class, uses: Iterable[Construct]) -> None
 def _inheriting_default(slot: Slot, source: Slot) -> Slot:
     default = source.default
     if slot.multifield and default is not UNSET and not source.multifield:
-        default = (default,)
+        default = (cast("Single", default),)
     return slot._replace(default=default, compute=source.compute)
 
 
@@ -107,7 +107,7 @@ class Schema:
         for value in values:
             kind = type_of(value)
             if kind & (INSTANCE_NAME | INSTANCE_ADDRESS):
-                found = self.env.objects.store.find(value) if kind == INSTANCE_NAME else value
+                found = self.env.objects.store.find(value) if kind == INSTANCE_NAME else value  # type: ignore[arg-type]
                 cls = getattr(found, "cls", None)
                 allowed = (find_class(self.env.catalog, name) for name in classes)
                 if cls is None or cls.lineage.isdisjoint(allowed):

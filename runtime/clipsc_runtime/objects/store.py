@@ -11,7 +11,15 @@ from ..constructs.catalog import Module
 from ..constructs.definitions import DYNAMIC, REQUIRED, Rule
 from ..language.dialects import CLASSIC
 from ..language.errors import UNSET, ClipsError
-from ..language.values import DUMMY_INSTANCE, InstanceName, Multifield, Value, describe, quote, show
+from ..language.values import (
+    DUMMY_INSTANCE,
+    InstanceName,
+    Value,
+    Values,
+    describe,
+    quote,
+    show,
+)
 from . import changing
 from .classes import Class, ClassSlot, system_class
 from .instances import INITIAL_OBJECT, Definstances, Instance
@@ -29,7 +37,7 @@ class Store:
     def __init__(self, env: Engine) -> None:
         self.env = env
         self.named: dict[InstanceName, Instance] = {}  # oldest first
-        self.requested: Sequence[Multifield] | None = None  # by a modify or a duplicate
+        self.requested: Sequence[Values] | None = None  # by a modify or a duplicate
         self._sharers: dict[ClassSlot, int] = {}  # how many instances have each shared slot
         self._defaults: dict[ClassSlot, Value] = {}  # those that never change
         if env.catalog.dialect.initial_fact and not env.resetting:
@@ -148,7 +156,7 @@ class Store:
             message = f"slot `{slot.name}` of {instance.label} is given no value"
             raise ClipsError("INSFUN8", message)
         elif slot.slot.multifield:
-            value = (value,)
+            value = (value,)  # type: ignore[assignment]
         if self.env.memory.checks_constraints:
             slot.check(self.env, value, instance, "its new value")
         self._write(instance, slot, value)
@@ -259,11 +267,13 @@ class Store:
     def new_name(self) -> InstanceName:
         return generated_name(self)
 
-    def making(self, name: Value, cls: Value = UNSET, active: bool = False) -> Initialization:
+    def making(
+        self, name: Value, cls: Class | Value = UNSET, active: bool = False
+    ) -> Initialization:
         return Initialization(self, name, cls, active)
 
     def change(
-        self, message: str, overrides: Sequence[Multifield], *instances: Value, active: bool = False
+        self, message: str, overrides: Sequence[Values], *instances: Value, active: bool = False
     ) -> Value:
         return changing.request(self, message, active, overrides, *instances)
 

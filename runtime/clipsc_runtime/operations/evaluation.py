@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn
 from ..constructs.definitions import Function
 from ..language.declarations import wrong_count
 from ..language.errors import Aftermath, ClipsError
-from ..language.values import Multifield, Value
+from ..language.values import Multifield, Value, Values
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -33,21 +33,22 @@ def given(value: Value, function: Function | Generic) -> Value:
     return value
 
 
-def apply(function: Function | Generic, arguments: Multifield) -> Value:
+def apply(function: Function | Generic, arguments: Values) -> Value:
     """Call a function with arguments whose number is known only now."""
     if problem := wrong_count(function.name, function.least, function.most, len(arguments)):
         raise ClipsError("ARGACCES1", problem)
     return function.call(*[given(value, function) for value in arguments])
 
 
-def find_generic(link: Linker, module: str, name: str) -> Value:
+def find_generic(link: Linker, module: str, name: str) -> Generic:
     """A generic function. One that is being defined is made here."""
     owner = link.env.catalog.modules[module]
     if name not in owner.tables["defgeneric"]:
         from ..generics.dispatch import link_generic
 
         link_generic(link.env, owner, name)
-    return link.find("defgeneric", module, name)
+    generic: Generic = link.find("defgeneric", module, name)
+    return generic
 
 
 def no_fields(env: Engine, error: BaseException) -> Multifield:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..engine.working_memory import Fact
 from ..language.declarations import argument
 from ..language.errors import ClipsError
-from ..language.values import Multifield, Value, flatten
+from ..language.values import Value, Values, flatten
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -21,7 +21,7 @@ def _target(env: Engine, value: Value, function: str) -> Fact | None:
     if type(fact) is int:
         fact = env.memory.find(fact)
         if fact is None:
-            env.report("PRNTUTIL1", f"there is no fact f-{value}")
+            env.report("PRNTUTIL1", f"there is no fact f-{value!s}")
     if not isinstance(fact, Fact):
         return None
     if not fact.alive and env.catalog.dialect.modify_in_place:
@@ -36,7 +36,7 @@ def _target(env: Engine, value: Value, function: str) -> Fact | None:
     return fact
 
 
-def changed_values(fact: Fact, changes: Changes) -> Multifield:
+def changed_values(fact: Fact, changes: Changes) -> Values:
     """The values of a fact, with those of some slots replaced."""
     template, values = fact.template, list(fact.values)
     for name, value in changes:

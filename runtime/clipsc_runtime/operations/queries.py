@@ -93,5 +93,5 @@ def member_slot(fact: Fact, slot: str, even_retracted: bool = False) -> Value:
     if position is not None:
         return fact.values[position]
     if fact.template.implied and slot == "implied":
-        return fact.values
+        return fact.values  # type: ignore[return-value]
     raise ClipsError("PRNTUTIL13", f"the fact {fact.label} has no slot `{slot}`")

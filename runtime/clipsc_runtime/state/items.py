@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, cast
 
 from ..constructs.definitions import Template
 from ..engine.working_memory import Fact
 from ..formats.fact_image import decode_value, encode_value
 from ..language.errors import ClipsError
-from ..language.values import DUMMY_FACT, DUMMY_INSTANCE, ExternalAddress, InstanceName, Value
+from ..language.values import (
+    DUMMY_FACT,
+    DUMMY_INSTANCE,
+    ExternalAddress,
+    InstanceName,
+    Multifield,
+    Single,
+    Value,
+    Values,
+)
 from ..objects.classes import Class, system_class
 from ..objects.instances import Instance
 from .envelope import numbered, require, typed
@@ -49,23 +58,23 @@ class ItemWriter:
             self.items.append(item)
         return self.numbers[item]
 
-    def value(self, value: Value, holder: str) -> Any:
+    def value(self, value: Value | Values, holder: str) -> Any:
         kind = type(value)
         if kind is str or kind is int or value is None:
             return value
         if kind is tuple:
-            return [self.value(field, holder) for field in value]
+            return [self.value(field, holder) for field in value]  # type: ignore[union-attr]
         if kind is Fact or kind is Instance:
-            return {"ITEM": self.number(value)}
+            return {"ITEM": self.number(value)}  # type: ignore[arg-type]
         if value in _NO_ADDRESS_NAMES:
             return {_NO_ADDRESS_NAMES[value]: None}
         if kind is ExternalAddress:
-            target = f"a Python `{type(value.target).__name__}`"
+            target = f"a Python `{type(value.target).__name__}`"  # type: ignore[union-attr]
             message = f"{holder} holds an external address ({target}), which cannot be saved"
             raise ClipsError("STATE4", message)
-        if kind is float and math.isnan(value) and math.copysign(1, value) < 0:
+        if type(value) is float and math.isnan(value) and math.copysign(1, value) < 0:
             return {"FLOAT": "-nan"}
-        return encode_value(value)
+        return encode_value(value)  # type: ignore[arg-type]
 
     def rows(self) -> list[dict[str, Any]]:
         """The row of each item that has a number so far, and of those that these point at."""
@@ -132,7 +141,7 @@ class ItemReader:
 
     def _fill_fact(self, fact: Fact, values: list[Any]) -> None:
         if fact.template.implied:
-            fact.values = self.value(typed(values, list))
+            fact.values = tuple(map(self._field, typed(values, list)))
         else:
             pairs = zip(fact.template.slots, typed(values, list), strict=True)
             fact.values = tuple(self._slot_value(value, slot.multifield) for slot, value in pairs)
@@ -155,13 +164,16 @@ class ItemReader:
         return item
 
     def value(self, spelt: Any) -> Value:
-        return tuple(map(self._field, spelt)) if type(spelt) is list else self._field(spelt)
+        if type(spelt) is list:
+            return cast("Multifield", tuple(map(self._field, spelt)))
+        return self._field(spelt)
 
-    def _field(self, spelt: Any) -> Value:
+    def _field(self, spelt: Any) -> Single | None:
         if type(spelt) is dict:
             ((kind, content),) = spelt.items()
             if kind == "ITEM":
-                return numbered(self.items, content)
+                item: Fact | Instance = numbered(self.items, content)
+                return item
             if content is None:
                 return _NO_ADDRESSES[kind]
         return None if spelt is None else decode_value(spelt)
