@@ -9,11 +9,12 @@ from __future__ import annotations
 import ast
 import re
 from dataclasses import dataclass, field
-from typing import Final
-
-from clipsc_runtime.stack.code_maps import CodeMap
+from typing import TYPE_CHECKING, Final
 
 from ..syntax.source import Span
+
+if TYPE_CHECKING:
+    from clipsc_runtime.stack.code_maps import CodeMap
 
 BEFORE_ARGUMENTS: Final = "# The arguments of a call begin."
 AFTER_ARGUMENTS: Final = "# The arguments of the call end."
@@ -42,9 +43,8 @@ class Legend:
     def map_of(self, python: str) -> CodeMap:
         lines = python.split("\n")
         found = ((at, _MARKER.fullmatch(line)) for at, line in enumerate(lines) if "# " in line)
-        code_map = CodeMap(
-            file=self.file, places=[[at, int(one[1]), int(one[2])] for at, one in found if one]
-        )
+        places = [[at, int(one[1]), int(one[2])] for at, one in found if one]
+        code_map: CodeMap = {"file": self.file, "places": places}
         if self.callees:
             code_map["calls"] = self._calls(ast.parse(python), lines)
         if self.variables:

@@ -11,22 +11,24 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import islice
 from types import CodeType, FrameType
-from typing import Any, Final, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, TypedDict
 
 from ..language.errors import Place
 
+if TYPE_CHECKING:  # Making the class would add to each start.
+
+    class CodeMap(TypedDict, total=False):
+        """The map of one unit. Lines of Python count from 0, at the unit's decorator."""
+
+        file: str  # of the CLIPS source
+        places: list[list[int]]  # a line of Python, and the CLIPS line and column from there on
+        calls: list[list[int]]  # where the arguments of a call are: line and column, from and to
+        variables: dict[str, str]  # the CLIPS names of those that may lack a value, by identifier
+        conditions: list[str]  # the functions that the network runs, unlike a rule's actions
+        extern: bool  # whether it is a deffunction that stands for a Python function
+
+
 ATLAS: Final = "__clips_atlas__"  # the global under which a generated module has its `Atlas`
-
-
-class CodeMap(TypedDict, total=False):
-    """The map of one unit. Lines of Python count from 0, at the unit's decorator."""
-
-    file: str  # of the CLIPS source
-    places: list[list[int]]  # a line of Python, and the CLIPS line and column from there on
-    calls: list[list[int]]  # where the arguments of a call are: line and column, from and to
-    variables: dict[str, str]  # the CLIPS names of those that may lack a value, by identifier
-    conditions: list[str]  # the functions that the network runs, unlike a rule's actions
-    extern: bool  # whether it is a deffunction that stands for a Python function
 
 
 class Atlas:
