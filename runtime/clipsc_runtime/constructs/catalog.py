@@ -81,6 +81,7 @@ class Construct:
     """
 
     kind: ClassVar[str]
+    system = False  # whether it is predefined
 
     def __init__(self, module: Module, name: str, text: str | None = None) -> None:
         self.module = module
