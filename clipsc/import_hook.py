@@ -89,21 +89,18 @@ class _Loader(Loader):
 
 
 def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
-    from clipsc_runtime.stack.headroom import headroom
-
     from .building.compilation import EXTERNS
     from .building.dialect_detection import compile_program
     from .building.reporting import in_source_order, write_text
 
-    with headroom:
-        compilation = compile_program([file], externs=externs)
-        diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
-        if compilation.failed:
-            messages = "".join(map(str, diagnostics)).rstrip()
-            raise ImportError(f"`{name}` does not compile:\n{messages}", name=name, path=file)
-        write_text(diagnostics)
-        python = compilation.module().text()
-        code = compile(python, "<clipsc>", "exec")
+    compilation = compile_program([file], externs=externs)
+    diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
+    if compilation.failed:
+        messages = "".join(map(str, diagnostics)).rstrip()
+        raise ImportError(f"`{name}` does not compile:\n{messages}", name=name, path=file)
+    write_text(diagnostics)
+    python = compilation.module().text()
+    code = compile(python, "<clipsc>", "exec")
     files = {source.name: source.text for source in compilation.sources if source.name != EXTERNS}
     return _Build(files, externs, python, code)
 

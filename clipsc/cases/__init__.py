@@ -18,6 +18,7 @@ from typing import Final, NamedTuple
 from clipsc_runtime.io.host import Host
 from clipsc_runtime.language.values import string
 from clipsc_runtime.program import Program
+from clipsc_runtime.stack.pulse import seconds_of
 
 from .worker import CaseResult as CaseResult
 from .worker import Functions, Shipment, failure, run_case, unpack
@@ -42,6 +43,8 @@ def map_cases(
     limit: int | None = None,
     window: int | None = None,
     functions: Functions | None = None,
+    timeout: float | None = None,
+    restricted: bool = False,
 ) -> Generator[CaseResult, None, None]:
     """Run a compiled module on each case in a fresh environment, and yield the results in order.
 
@@ -49,7 +52,8 @@ def map_cases(
     has `case`, `fired`, `facts`, `output` and `error`, which is None unless the case failed.
     Without an executor the cases run in this thread. Each fires at most `limit` rules, and
     at most `window` are under way at once. `functions` has the Python functions that the program
-    calls, by name; they are pickled if the executor uses other processes.
+    calls, by name; they are pickled if the executor uses other processes. A case fails
+    after `timeout` seconds, and a `restricted` one is refused `system` and all files.
     """
     program = getattr(module, "__clips_program__", None)
     if program is None:
@@ -63,8 +67,10 @@ def map_cases(
         isinstance(name, str) and callable(function) for name, function in functions.items()
     ):
         raise TypeError(f"expected a mapping from names to functions, but got {functions!r}")
-    text = _text_of(module, program)
-    return map_module_text(text, iter(cases), executor, limit, window, functions)
+    shipment = Shipment.of(
+        _text_of(module, program), limit, functions, seconds_of(timeout), restricted
+    )
+    return map_shipment(shipment, iter(cases), executor, window)
 
 
 def _text_of(module: ModuleType, program: Program) -> str:
@@ -83,17 +89,10 @@ def _text_of(module: ModuleType, program: Program) -> str:
     return compilation.module().text()
 
 
-def map_module_text(
-    text: str,
-    cases: Iterable[Case],
-    executor: Executor | None,
-    limit: int | None,
-    window: int | None,
-    functions: Functions | None = None,
+def map_shipment(
+    shipment: Shipment, cases: Iterable[Case], executor: Executor | None, window: int | None
 ) -> Generator[CaseResult, None, None]:
     """`map_cases`, for a module that is in no file."""
-    limit = None if limit is None or limit < 0 else limit
-    shipment = Shipment(zlib.compress(text.encode()), limit, dict(functions or {}))
     tasks = (_task(shipment, position, case) for position, case in enumerate(cases))
     if executor is None:
         return (_outcome(task.case, task.run) for task in tasks)

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.io.host import Host
+from clipsc_runtime.io.host import Host, RestrictedHost
 from clipsc_runtime.io.routers import STANDARD_NAMES, Router
-from clipsc_runtime.language.errors import ClipsError, Exit, Halted, format_message
+from clipsc_runtime.language.errors import ClipsError, Exit, Halted, Overdue, format_message
 from clipsc_runtime.language.values import string, text_of
 from clipsc_runtime.library.fact_files import load_facts, saved_form
 from clipsc_runtime.program import Program
 from clipsc_runtime.stack import tracebacks
-from clipsc_runtime.stack.headroom import headroom
 
 from ..codegen.module import instantiate
 
@@ -41,6 +40,20 @@ class Shipment:
     module: bytes  # its text, compressed
     limit: int | None
     functions: Functions
+    timeout: float | None = None
+    restricted: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        text: str,
+        limit: int | None,
+        functions: Functions,
+        timeout: float | None,
+        restricted: bool,
+    ) -> Shipment:
+        limit = None if limit is None or limit < 0 else limit
+        return cls(zlib.compress(text.encode()), limit, dict(functions), timeout, bool(restricted))
 
 
 def failure(case: str | int, code: str, message: str) -> CaseResult:
@@ -56,8 +69,7 @@ def unpack(module: bytes) -> Program:
 
 def run_case(shipment: Shipment, case: str | int, facts: bytes) -> CaseResult:
     """Run the program in a fresh environment, as `clipsc run --facts` does."""
-    with headroom:
-        return _CaseRun(shipment, case, facts).result()
+    return _CaseRun(shipment, case, facts).result()
 
 
 class _Console(Router):
@@ -80,15 +92,25 @@ class _Console(Router):
         raise ClipsError("CASE1", "the program reads from the keyboard, but a case has no input")
 
 
-class _CaseHost(Host):
+class _SentFiles(Host):
     """The worker's machine, with the case's file as it was sent."""
 
-    def __init__(self, console: _Console) -> None:
+    def __init__(self) -> None:
+        super().__init__()
         self.sent: dict[str, bytes] = {}
-        self._console = console
 
     def read(self, path: str) -> bytes:
         return self.sent.pop(path) if path in self.sent else super().read(path)
+
+
+class _RestrictedCaseHost(_SentFiles, RestrictedHost):
+    pass
+
+
+class _CaseHost(_SentFiles):
+    def __init__(self, console: _Console) -> None:
+        super().__init__()
+        self._console = console
 
     def change_directory(self, path: str) -> None:
         raise ClipsError("CASE1", "a case cannot change the directory, which other cases share")
@@ -109,7 +131,7 @@ class _CaseRun:
         self._shipment, self._case, self._facts = shipment, case, facts
         self._program = unpack(shipment.module)
         self._console = _Console()
-        self._host = _CaseHost(self._console)
+        self._host = _RestrictedCaseHost() if shipment.restricted else _CaseHost(self._console)
         self._errors: list[tuple[ClipsError, str]] = []
         self._has_run = False
         self._fired = 0  # in the runs before the latest
@@ -123,13 +145,15 @@ class _CaseRun:
     def result(self) -> CaseResult:
         env = self._env
         try:
-            self._run()
+            self._program.current()  # Compiling does not count against the time.
+            with env.pulse.timing(self._shipment.timeout):
+                self._run()
         except Exit as leaving:
             self._note_exit(leaving)
         except SystemExit as leaving:
             ended = ClipsError("CASE2", f"a Python function ended the case with {leaving!r}")
             env.fail(ended.with_traceback(leaving.__traceback__))
-        except Exception as error:
+        except (Exception, Overdue) as error:
             env.fail(error)
         try:
             env.routers.exit(0)

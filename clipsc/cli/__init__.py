@@ -64,6 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     inspect = command("inspect", _inspect, "show and drive a program in a browser")
     inspect.add_argument("--port", type=int, default=0, metavar="N", help="the default is any")
     inspect.add_argument("--no-open", action="store_true", help="only print the page's address")
+    script.add_restricted(inspect)
     map_command.add_parser(commands)
 
     purpose = "enter commands at the CLIPS prompt"
@@ -147,9 +148,9 @@ def _check(options: argparse.Namespace) -> int:
 def _inspect(options: argparse.Namespace) -> int:
     from ..inspector import serve
 
-    compilation = _compile(options)
+    compilation = _compile(options, options.restricted)
     program = compilation.module().program()
-    env = Engine(program.dialect)
+    env = Engine(program.dialect, options.restricted)
 
     def opening() -> None:
         with env.step("(reset)"):

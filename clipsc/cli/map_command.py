@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
+from clipsc_runtime.script import add_restricted, add_timeout
+
 from ..building.dialect_detection import compile_program
 from ..building.reporting import in_source_order, write_text
 from ..syntax.source import error
@@ -33,6 +35,8 @@ def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
     parser.add_argument("cases", nargs="+", metavar="CASE.fct", help="each is run by itself")
     add_reading_options(parser)
     parser.add_argument("--limit", type=int, metavar="N", help="fire at most N rules in each case")
+    add_timeout(parser, "each case")
+    add_restricted(parser)
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-j", "--jobs", type=_count, metavar="N", help="use N worker processes")
     where.add_argument("--scheduler", metavar="ADDRESS", help="use the workers of a Dask cluster")
@@ -49,20 +53,24 @@ def run(options: argparse.Namespace) -> int:
     import json
     from dataclasses import asdict
 
-    from ..cases import map_module_text
+    from ..cases import map_shipment
+    from ..cases.worker import Shipment
 
-    compilation = compile_program([options.program], options.dialect, options.encoding)
+    compilation = compile_program(
+        [options.program], options.dialect, options.encoding, restricted=options.restricted
+    )
     write_text(in_source_order(compilation.diagnostics, compilation.sources))
     if compilation.failed:
         return 1
     text = compilation.module().text()
+    shipment = Shipment.of(text, options.limit, {}, options.timeout, options.restricted)
     with ExitStack() as stack:
         executor, window = None, None
         if options.scheduler is not None:
             executor, window = stack.enter_context(_cluster(options.scheduler))
         elif options.jobs:
             executor = stack.enter_context(_processes(min(options.jobs, len(options.cases))))
-        results = map_module_text(text, map(Path, options.cases), executor, options.limit, window)
+        results = map_shipment(shipment, map(Path, options.cases), executor, window)
         stack.enter_context(closing(results))
         progress = _Progress(len(options.cases))
         stack.callback(progress.erase)

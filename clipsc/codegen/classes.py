@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from clipsc_runtime.constructs.definitions import Slot
 from clipsc_runtime.objects.classes import ClassSlot
 
-from ..semantics import tree
 from ..semantics.classes import ClassDefinition
 from ..semantics.defaults import LateGlobal
 from ..semantics.definitions import SlotDefinition
 from ..semantics.facets import ClassSlotDefinition
 from .emitter import Code, Emitter, expression
 from .literals import literal, text_literal
-from .maps import marker
-from .parts import Function, Parts, parts_of, slot_text
+from .parts import Function, Parts, default_function, parts_of, slot_text
 from .unit import Unit
 
 
@@ -21,16 +18,6 @@ from .unit import Unit
 def _late_global(emitter: Emitter, node: LateGlobal) -> Code:
     emitter.risks += 1
     return Code(f"Slot.late_global(env, {text_literal(node.name)})")
-
-
-def _default(unit: Unit, slot: Slot, default: tree.SlotValues) -> Function:
-    emitter = Emitter(unit, default.values)
-    emitter.line(marker(default.span))
-    if slot.multifield or len(default.values) > 1:
-        emitter.returner(emitter.multifield(default.values))
-    else:
-        emitter.returner(emitter.value(default.values[0]))
-    return Function(unit.names.new(f"default_{slot.name}"), (), emitter.lines)
 
 
 def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]) -> str:
@@ -42,7 +29,7 @@ def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]
         if value != usual[name]
     ]
     if definition.default:
-        functions.append(_default(unit, definition.slot, definition.default))
+        functions.append(default_function(unit, definition.slot, definition.default, of_class=True))
         facets.append(f"compute={functions[-1].name}")
     # The places of its attributes would be much of an ontology's code, and of black's time.
     bare = SlotDefinition(definition.slot._replace(places=()), None)

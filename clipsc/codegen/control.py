@@ -139,6 +139,7 @@ def _while(emitter: Emitter, node: tree.While, sink: Sink) -> None:
     with emitter.aside() as preparation:
         test = emitter.condition(node.condition)
     with emitter.suite(f"while {'True' if preparation else test.text}"):
+        emitter.lines += emitter.pulse()
         if preparation:
             emitter.lines += preparation
             emitter.add_suite(f"if {test.negated().text}", ["break"])
@@ -154,6 +155,7 @@ def _count(emitter: Emitter, node: tree.Count, sink: Sink) -> None:
     )
     counter = emitter.name(node.counter, node.counter.name) if node.counter else "_"
     with emitter.suite(f"for {counter} in range({first.text}, {last.inside(Binding.SUM)} + 1)"):
+        emitter.lines += emitter.pulse()
         emitter.body(node.body, None)
     emitter.give(FALSE, sink)
 
@@ -180,7 +182,7 @@ def _foreach(emitter: Emitter, node: tree.Foreach, sink: Sink) -> None:
     )
     field = emitter.name(node.field, node.field.name or "field")
     with last_value(emitter, sink) as (keep, opening):
-        body = [*opening, *_written(emitter, node.body, keep)]
+        body = [*emitter.pulse(), *opening, *_written(emitter, node.body, keep)]
         if node.index in emitter.named:
             index = emitter.named[node.index]
             emitter.add_suite(f"for {index}, {field} in enumerate({source.text}, 1)", body)

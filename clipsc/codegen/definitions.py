@@ -27,7 +27,7 @@ from .literals import Names, literal
 from .maps import marker
 from .matching import JoinCode, StepCode, flattened, from_match, join_code
 from .module import UnitCode
-from .parts import MAKERS, Function, computing, procedure, slot_text
+from .parts import MAKERS, Function, computing, procedure, slot_text, stepping
 from .rendering import render
 from .unit import Unit
 
@@ -63,8 +63,7 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
             return {"functions": functions, "slots": slots}
         case definitions.FactsDefinition():
             emitter = Emitter(unit, definition.body)
-            emitter.body(definition.body, None)
-            return {"function": Function(unit.names.new("assert_facts"), (), emitter.lines)}
+            return {"function": stepping(emitter, "assert_facts", definition.body)}
         case definitions.GlobalDefinition():
             return {"function": computing(unit, "initial_value", definition.value)}
         case definitions.FunctionDefinition():

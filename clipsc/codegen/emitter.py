@@ -21,6 +21,7 @@ from clipsc_runtime.language.values import (
     Value,
     type_of,
 )
+from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
 from ..semantics.types import Inference
@@ -162,6 +163,10 @@ class Emitter:
         if lines:
             self.lines += [BEFORE_ARGUMENTS, *lines, AFTER_ARGUMENTS]
 
+    def pulse(self) -> list[str]:
+        """The statements with which code that may run for long lets itself be stopped."""
+        return [f"if {self.unit.shortcut('pulse')}.due: pulse.check()"]
+
     def add_suite(self, header: str, lines: Sequence[str]) -> None:
         idle = all(line.startswith("#") for line in lines)
         self.lines += [f"{header}:", *("    " + line for line in [*lines, *["pass"] * idle])]
@@ -201,6 +206,7 @@ class Emitter:
         binding = Binding.SIGN if text.startswith("-") else Binding.ATOM
         return Code(text, type_of(value), binding, stable=True)
 
+    @roomy
     def code(self, node: tree.Node) -> Code:
         """The node as an expression, which may be a Python bool."""
         if type(node) in _EXPRESSIONS:
@@ -215,6 +221,7 @@ class Emitter:
     def condition(self, node: tree.Node) -> Code:
         return self.code(node).as_bool()
 
+    @roomy
     def deliver(self, node: tree.Node, sink: Sink) -> None:
         """Evaluate the node as a statement."""
         if type(node) in _STATEMENTS:

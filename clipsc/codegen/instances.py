@@ -12,8 +12,7 @@ from ..semantics import tree
 from ..semantics.instances import ChangeInstance, Initialize, InstancesDefinition, Override
 from .emitter import Binding, Code, Emitter, expression
 from .literals import text_literal, tuple_text
-from .maps import marker
-from .parts import Function, Parts, parts_of
+from .parts import Parts, parts_of, stepping
 from .unit import Unit
 
 _PLAIN: Final = (Override, tree.Constant, tree.Local)
@@ -102,11 +101,4 @@ def _change(emitter: Emitter, node: ChangeInstance) -> Code:
 @parts_of(InstancesDefinition)
 def _definstances(unit: Unit, definition: InstancesDefinition) -> Parts:
     emitter = Emitter(unit, definition.body)
-    for instance in definition.body:
-        emitter.line(marker(instance.span))
-        emitter.deliver(instance, lambda code: emitter.line(f"yield {code.text}"))
-    lines = emitter.lines or ["return ()"]
-    return {
-        "function": Function(unit.names.new("make_instances"), (), lines),
-        "store": _store(unit),
-    }
+    return {"function": stepping(emitter, "make_instances", definition.body), "store": _store(unit)}

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.network.joins import NEGATED, POSITIVE, TEST
+from clipsc_runtime.stack.segments import roomy
 
 from ..network import plan
 from ..network.keys import join_key, step_key
@@ -169,6 +170,7 @@ def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
         )
         code.new_view = "values + (cut_at,)" if step.cuts else "values, cut_at"
         code.view = emitter.view = "view"
+        unit.shortcut("pulse")
         emitter.cut = True
     code.test = emitter.test(tests)
     codes = [code]
@@ -218,6 +220,7 @@ def _takes_any_fields(join: plan.Join) -> bool:
     return ordered and not any(step.shape or step.tests for step in join.steps)
 
 
+@roomy
 def join_code(unit: Unit, join: plan.Join) -> JoinCode:
     depth = join.depth
     code = JoinCode(join.kind, text_literal(join_key(join)), marker(join.span), depth == 0)
@@ -254,6 +257,7 @@ def join_code(unit: Unit, join: plan.Join) -> JoinCode:
     idle = join.kind == TEST or (join.kind == POSITIVE and depth == 0)
     if join.tests or join.after or not idle:
         code.name = unit.names.new(f"join_{stem}")
+        unit.shortcut("pulse")
     return code
 
 

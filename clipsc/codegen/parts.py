@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, Final, TypeVar
 
-from clipsc_runtime.constructs.definitions import DERIVED
+from clipsc_runtime.constructs.definitions import DERIVED, Slot
 from clipsc_runtime.language.constraints import UNCONSTRAINED
 from clipsc_runtime.language.declarations import Builtin, builtins_of
 from clipsc_runtime.language.errors import UNSET
@@ -15,6 +15,7 @@ from clipsc_runtime.language.values import SINGLE, TYPE_NAMES
 
 from ..semantics import definitions, tree
 from ..semantics.instances import ChangeInstance, Initialize
+from ..semantics.purity import Effect
 from .emitter import Emitter
 from .literals import literal, text_literal, tuple_text
 from .maps import marker
@@ -52,8 +53,47 @@ class Function:
 
 def computing(unit: Unit, name: str, value: tree.Node) -> Function:
     emitter = Emitter(unit, (value,))
-    emitter.body((value,), emitter.returner)
-    return Function(unit.names.new(name), (), emitter.lines)
+    return counted(emitter, name, (value,), lambda: emitter.body((value,), emitter.returner))
+
+
+def counted(
+    emitter: Emitter,
+    wanted: str,
+    body: tree.Body,
+    write: Callable[[], None],
+    parameters: Sequence[str] = (),
+    settings: Sequence[tuple[str, str, str]] = (),
+) -> Function:
+    """A function that `write` fills with a body. If that can call others, it counts its depth.
+
+    Each of `settings` is something to set while it runs, a name for the old value, and the new one.
+    """
+    name, restoring = emitter.unit.names.new(wanted), []
+    if tree.effect_of(*body) == Effect.ANY:
+        emitter.lines[:0] = [
+            *emitter.pulse(),
+            "if not (room := pulse.room or pulse.find_room()):",
+            f"    return pulse.descend({', '.join([name, *parameters])})",
+        ]
+        emitter.line("pulse.room = room - 1")
+        restoring.append("pulse.room = room")
+    for setting, old, value in settings:
+        old = emitter.names.new(old)
+        emitter.line(f"{old}, {setting} = {setting}, {value}")
+        restoring.append(f"{setting} = {old}")
+    with emitter.suite("try") if restoring else nullcontext():
+        write()
+    if restoring:
+        emitter.add_suite("finally", restoring)
+    return Function(name, parameters, emitter.lines)
+
+
+def stepping(emitter: Emitter, name: str, body: tree.Body) -> Function:
+    """A generator that gives the value of one action at each step."""
+    for action in body:
+        emitter.line(marker(action.span))
+        emitter.deliver(action, lambda code: emitter.line(f"yield {code.text}"))
+    return Function(emitter.unit.names.new(name), (), emitter.lines or ["return ()"])
 
 
 def parts_of(kind: type[definitions.Definition]) -> Callable[[_Maker], _Maker]:
@@ -107,28 +147,40 @@ def procedure(
         emitter.start_with(var)
     if wildcard:
         parameters.append(f"*{emitter.name(wildcard, wildcard.name)}")
-    settings = {}  # of the engine, for as long as it runs
+    settings = []
     if method:
-        settings["env.method_call"] = "outer", f"({method}, {tuple_text(parameters)})"
+        settings.append(("env.method_call", "outer", f"({method}, {tuple_text(parameters)})"))
     if _depends_on_module(unit, body):  # It runs in its own module, which only some code can tell.
-        settings["env.catalog.current"] = "caller", unit.linked("home", module)
-    restoring = []
-    for setting, (wanted, value) in settings.items():
-        old = emitter.names.new(wanted)
-        emitter.line(f"{old}, {setting} = {setting}, {value}")
-        restoring.append(f"{setting} = {old}")
-    with emitter.suite("try") if restoring else nullcontext():
+        settings.append(("env.catalog.current", "caller", unit.linked("home", module)))
+
+    def write() -> None:
         if wildcard:
             emitter.start_with(wildcard, f"flatten({emitter.named[wildcard]})")
         emitter.body(body, emitter.returner)
-    if restoring:
-        emitter.add_suite("finally", restoring)
-    return Function(unit.names.new("body"), parameters, emitter.lines)
+
+    return counted(emitter, "body", body, write, parameters, settings)
 
 
 def _types_text(types: int) -> str:
     names = (name.replace("-", "_") for bit, name in TYPE_NAMES.items() if bit & types)
     return "SINGLE" if types == SINGLE else " | ".join(names)
+
+
+def default_function(unit: Unit, slot: Slot, default: tree.SlotValues, of_class: bool) -> Function:
+    """A class checks for itself that a single slot gets one value."""
+    emitter = Emitter(unit, default.values)
+
+    def write() -> None:
+        emitter.line(marker(default.span))
+        if slot.multifield or (of_class and len(default.values) > 1):
+            emitter.returner(emitter.multifield(default.values))
+        elif of_class:
+            emitter.returner(emitter.value(default.values[0]))
+        else:
+            value = emitter.value(default.values[0]).text
+            emitter.line(f"return single_default({value}, {text_literal(slot.name)})")
+
+    return counted(emitter, f"default_{slot.name}", default.values, write)
 
 
 def slot_text(unit: Unit, definition: definitions.SlotDefinition, functions: list[Function]) -> str:
@@ -149,13 +201,6 @@ def slot_text(unit: Unit, definition: definitions.SlotDefinition, functions: lis
     if slot.default is not UNSET:
         arguments.append(f"default={literal(slot.default)}")
     if default := definition.default:
-        emitter = Emitter(unit, default.values)
-        emitter.line(marker(default.span))
-        if slot.multifield:
-            emitter.returner(emitter.multifield(default.values))
-        else:
-            value = emitter.value(default.values[0]).text
-            emitter.line(f"return single_default({value}, {text_literal(slot.name)})")
-        functions.append(Function(unit.names.new(f"default_{slot.name}"), (), emitter.lines))
+        functions.append(default_function(unit, slot, default, of_class=False))
         arguments.append(f"compute={functions[-1].name}")
     return f"Slot({', '.join(arguments)})"

@@ -29,7 +29,7 @@ def write_query(emitter: Emitter, node: tree.Query, sink: Sink, sets: str, shown
 
     def search(*found: str) -> None:
         with emitter.suite(loop):
-            emitter.lines += test
+            emitter.lines += emitter.pulse() + test
             emitter.add_suite(f"if {condition.text}", found)
 
     name = emitter.names.new("found")
@@ -52,6 +52,6 @@ def write_query(emitter: Emitter, node: tree.Query, sink: Sink, sets: str, shown
                 search(f"{name}.append({members})", *stop)
                 # 6.30 also runs the actions for a set that has lost a member in the meantime.
                 found = name if stop or emitter.unit.dialect is CLASSIC else f"still_there({name})"
-                emitter.add_suite(f"for {members} in {found}", opening + body)
+                emitter.add_suite(f"for {members} in {found}", emitter.pulse() + opening + body)
             else:
                 search(*opening, *body, *stop)

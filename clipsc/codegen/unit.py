@@ -21,6 +21,7 @@ _FINDERS: Final = {
 _SHORTCUTS: Final = {
     "assert_fact": "env.memory.assert_fact",
     "modify": "env.memory.modify",
+    "pulse": "env.pulse",
     "retract": "env.memory.retract",
     "write": "env.routers.write",
 }

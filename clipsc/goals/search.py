@@ -87,7 +87,7 @@ class Search:
         return same_rules and Known(set(self._known.rows)).rows == self._known.rows
 
     def _answers(self) -> Iterator[tuple[dict[str, Value], Proof]]:
-        solver, seen = Solver(self._rules, self._known), set()
+        solver, seen = Solver(self._rules, self._known, self._env.pulse), set()
         for branch in self._branches:
             for bindings, premises in solver.solve(branch, Formulas(self._env), {}):
                 named = {var.name: value for var, value in bindings.items()}

@@ -15,6 +15,7 @@ from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.engine.working_memory import Fact
 from clipsc_runtime.language.values import Values
 from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE
+from clipsc_runtime.stack.pulse import Pulse
 
 from ..semantics.branches import Branch, Condition
 from ..semantics.goals import one_line
@@ -89,7 +90,8 @@ class _Attempt(NamedTuple):
 class Solver:
     """Proves conditions from the known facts and the clauses. Its tables outlast a call."""
 
-    def __init__(self, rules: RuleBase, known: Known) -> None:
+    def __init__(self, rules: RuleBase, known: Known, pulse: Pulse) -> None:
+        self._pulse = pulse
         self._rules = rules
         self._known = known
         self._tables: dict[tuple[Template, Demand], _Table] = {}
@@ -98,7 +100,7 @@ class Solver:
     @cached_property
     def _below(self) -> Solver:
         """The solver for what is under a `not`, which must finish before this one goes on."""
-        return Solver(self._rules, self._known)
+        return Solver(self._rules, self._known, self._pulse)
 
     def solve(
         self, branch: Branch, formulas: Formulas, bindings: Bindings
@@ -114,6 +116,8 @@ class Solver:
                 self._queue.popleft()()
 
     def _advance(self, attempt: _Attempt, at: int, bindings: Bindings, premises: Premises) -> None:
+        if self._pulse.due:
+            self._pulse.check()
         if at == len(attempt.branch):
             attempt.then(bindings, premises)
             return

@@ -14,7 +14,6 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.environment import wrap_engine
 from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.operations.command_input import PROMPT, BatchInput, Command
-from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
 from ..shell.prompt import STEPS_KEPT, commands_in, report_failure
@@ -45,7 +44,7 @@ class Session:
         self.status = RUNNING
         self.version = 0
         self._changed = threading.Condition()  # guards the status and all that is handed over
-        self._turn = threading.Lock()  # held by whoever uses the engine
+        self._turn = _thread.RLock()  # held by whoever uses the engine
         self._job: Callable[[], None] | None = None
         self._answer: str | None = None
         self._halting = self._closing = self._interruptible = False
@@ -68,8 +67,10 @@ class Session:
             routers.add(self.console)
             leaving.callback(routers.remove, self.console)
             leaving.callback(self._become, CLOSED)
-            with headroom:
-                yield
+            # The opener may hold the turn all along, yet the server's threads must get theirs.
+            leaving.callback(setattr, self.engine, "turn", self.engine.turn)
+            self.engine.turn = self._turn
+            yield
 
     @contextmanager
     def _plain_ctrl_c(self) -> Iterator[None]:
@@ -111,7 +112,7 @@ class Session:
         with self._turn:
             self.before = Snapshot(env)
             try:
-                with interruptible(env), self._open_to_halt():
+                with interruptible(env), env.pulse.timing(), self._open_to_halt():
                     job()
             except Abandoned:
                 raise

@@ -19,7 +19,6 @@ from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.operations.construct_kinds import KINDS
 from clipsc_runtime.operations.construct_removal import is_executing
 from clipsc_runtime.program import Unit
-from clipsc_runtime.stack.interrupts import halts_between_lines
 
 from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
@@ -250,12 +249,13 @@ class Definer:
         else:
             self.env.catalog.remove(function)
 
-    @halts_between_lines
     def define_all(self, source: Source) -> bool:
         """Go on after a bad construct. Stray text gives one error until the next construct."""
         tokens = list(scanner.scan(source.text))
         position, succeeded, recovering = 0, True, False
         while position < len(tokens):
+            if self.env.pulse.due:
+                self.env.pulse.check()
             if not _begins_construct(tokens, position):
                 if not recovering:
                     span = RawForm(source, (tokens[position],)).span

@@ -8,6 +8,7 @@ from typing import Any
 from clipsc_runtime.constructs.catalog import Construct
 from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import quote
+from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
@@ -53,6 +54,7 @@ def _is_primitive(test: Same, in_pattern: bool) -> bool:
     return is_fixed(left) and is_fixed(right)
 
 
+@roomy
 def _show(part: Any, depth: int | None) -> str:
     def each(*parts: Any) -> str:
         return " ".join(_show(one, depth) for one in parts)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from clipsc_runtime.network.joins import POSITIVE, TEST
+from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
 from ..semantics.branches import Branch as Conditions
@@ -32,6 +33,7 @@ def _chain(conditions: Conditions, depth: int, bound: Variables, span: Span) -> 
     return tuple(_join(one, at, bound, span) for at, one in enumerate(conditions, depth))
 
 
+@roomy
 def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Join:
     inner = bound if condition.kind == POSITIVE else Variables(bound)
     after = _tests(condition.after, bound)
@@ -82,6 +84,7 @@ def _reads(joins: tuple[Join, ...]) -> Iterator[Read]:
         yield from reads(*join.key, *join.tests, *join.after, *join.ignored)
 
 
+@roomy
 def _complexity(join: Join) -> int:
     """What a join adds to its rule's specificity, as CLIPS counts it."""
     if join.kind == TEST:
@@ -93,6 +96,7 @@ def _complexity(join: Join) -> int:
     return 1 + in_pattern + len(join.key) + _count(join.tests)
 
 
+@roomy
 def _count(tests: tree.Body) -> int:
     """How many comparisons and calls there are, looking only inside `and`, `or` and `not`."""
     total = 0

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from typing import Final
 
 from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE, TEST
+from clipsc_runtime.stack.segments import roomy
 
 from ..syntax.source import Span, error
 from . import conditions, tree
@@ -78,6 +79,7 @@ def with_patterns(branch: Branch, replacements: dict[Span, ObjectPattern]) -> Br
     )
 
 
+@roomy
 def _size(element: Element) -> tuple[int, int]:
     """How many branches an element expands to, and the most that any part of it does."""
     match element:
@@ -90,6 +92,7 @@ def _size(element: Element) -> tuple[int, int]:
     return 1, 1
 
 
+@roomy
 def _expand(element: Element) -> list[Branch]:
     """Here every `not` is still a group, even of one pattern."""
     match element:
@@ -129,6 +132,7 @@ def _only(group: Sequence[Condition], kind: str) -> Condition | None:
     return group[0] if len(group) == 1 and group[0].kind == kind else None
 
 
+@roomy
 def _is_thin(condition: Condition) -> bool:
     """Whether it is a group of one pattern. CLIPS gives a test after that a join of its own,
     and overlooks the test where it also ends an enclosing group."""
@@ -138,6 +142,7 @@ def _is_thin(condition: Condition) -> bool:
     return not only.group or (_is_thin(only) and not only.after and not only.ignored)
 
 
+@roomy
 def _lower(branch: Branch, nested: bool) -> Branch:
     """Give each `not` its kind of join, and put a test after a group into the group's join."""
     lowered: list[Condition] = []

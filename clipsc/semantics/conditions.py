@@ -11,6 +11,7 @@ from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.constraints import UNCONSTRAINED
 from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.stack.segments import roomy
 
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error, syntax_error
@@ -47,6 +48,7 @@ class Or:
 Element: TypeAlias = Pattern | ObjectPattern | Test | Not | And | Or
 
 
+@roomy
 def resolve_element(
     resolver: Resolver, node: nodes.Condition, negated: bool = False, logical: bool = False
 ) -> Element:

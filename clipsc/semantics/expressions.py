@@ -12,6 +12,7 @@ from clipsc_runtime.language.declarations import BUILTINS, Builtin, wrong_count
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.scanner import read_word
 from clipsc_runtime.language.values import MULTIFIELD, describe, describe_types
+from clipsc_runtime.stack.segments import roomy
 
 from ..syntax import nodes
 from ..syntax.source import CompileError, Span, error
@@ -124,6 +125,7 @@ class Resolver:
         # Externs are declared in MAIN, but every module may call them.
         return found or find_extern(self.context.catalog.modules["MAIN"], name)
 
+    @roomy
     def _call(self, node: nodes.Call) -> tree.Node:
         name = node.head
         if name is None:

@@ -10,6 +10,7 @@ from clipsc_runtime.constructs.definitions import DYNAMIC, Function, Global, Tem
 from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value
+from clipsc_runtime.stack.segments import roomy
 
 from ..syntax.source import Span
 from .purity import Effect, effect_of_builtin
@@ -311,6 +312,7 @@ def effect_of(*roots: Node) -> Effect:
     return max((part.effect for part in walk(*roots)), default=Effect.NONE)
 
 
+@roomy
 def rewrite(node: Any, change: Callable[[Node], Node | None]) -> Any:
     """A copy in which each node that `change` gives a replacement for is replaced."""
     if type(node) is tuple:

@@ -19,6 +19,7 @@ from clipsc_runtime.language.values import (
     quote,
 )
 from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.stack.segments import roomy
 
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from . import tree
@@ -86,6 +87,7 @@ class Analysis:
         self.bound: Bindings = dict(outer or {})
         self.narrowed: dict[Span, ObjectPattern] = {}  # the patterns that lost some classes
 
+    @roomy
     def branch(self, branch: Branch) -> Bindings:
         """The variables that a branch binds for the rule's actions."""
         for condition in branch:

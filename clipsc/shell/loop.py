@@ -84,7 +84,7 @@ class Shell:
         """Do something that may fail or be interrupted, and come back to the prompt."""
         env = self.env
         try:
-            with interruptible(env):
+            with interruptible(env), env.pulse.timing():
                 action()
         except Abandoned:
             raise

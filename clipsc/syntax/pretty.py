@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from clipsc_runtime.language.values import quote
+from clipsc_runtime.stack.segments import roomy
 
 from . import nodes
 from .nodes import Call, Expression, symbol_of
@@ -122,6 +123,7 @@ class Printer:
     def _each(self, items: Iterable[Expression], indent: int) -> list[str]:
         return [self.expression(item, indent) for item in items]
 
+    @roomy
     def expression(self, node: Expression, indent: int = 0) -> str:
         match node:
             case nodes.Constant():
@@ -172,6 +174,7 @@ class Printer:
         parts = [part if part == "=" else part + " " for part in self._each(node.items, indent)]
         return f"({''.join(parts).removesuffix(' ')})"
 
+    @roomy
     def _condition(self, node: nodes.Condition, indent: int) -> str:
         match node:
             case nodes.Test():

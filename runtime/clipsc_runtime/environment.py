@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from time import monotonic
 from typing import Any
 
 from .api.agenda import AgendaPart
+from .api.calls import Reports, conclude, guarded, raising
 from .api.classes import ClassesPart
 from .api.conversion import to_python
-from .api.errors import Reports, conclude, guarded, refusal
+from .api.errors import refusal
 from .api.explanations import ExplanationsPart
 from .api.externs import ExternsPart
 from .api.functions import FunctionsPart
@@ -19,13 +21,18 @@ from .api.memory import FactsPart
 from .api.modules import ModulesPart
 from .api.routers import RoutersPart
 from .api.state import StatePart
+from .api.turns import out_of_turn, taking_turns
 from .engine.compiler_hook import compiler
 from .engine.engine import Engine
 from .io.whole_files import read_file
 from .language.dialects import MODERN
+from .language.errors import Stopped
 from .language.values import string
+from .stack.pulse import seconds_of
+from .stack.stopping import Stop
 
 
+@taking_turns("_engine")
 class Environment(
     FactsPart,
     AgendaPart,
@@ -43,14 +50,19 @@ class Environment(
     """Constructs, facts and an agenda. Two environments share nothing.
 
     In a `restricted` one, CLIPS code is refused `system` and all files. These methods are not.
+    A `strict` one raises CLIPSError for any error in a call, where others print some and go on.
+    With a `timeout`, each call that takes more seconds raises the error LIMIT5.
     """
 
-    def __init__(self, *, restricted: bool = False) -> None:
+    def __init__(
+        self, *, restricted: bool = False, strict: bool = False, timeout: float | None = None
+    ) -> None:
         program = self._program
-        self._engine = Engine(program.dialect if program else MODERN, restricted)
+        env = self._engine = Engine(program.dialect if program else MODERN, restricted)
+        env.strict, env.timeout = bool(strict), seconds_of(timeout)
         if program:
             with self._raising():
-                program.load(self._engine)
+                program.load(env)
 
     def load(self, path: str | os.PathLike[str], binary: bool = False) -> None:
         """Define the constructs of a file. A `binary` one, which `save` wrote, replaces all."""
@@ -84,38 +96,51 @@ class Environment(
             raise refusal("CSTRCPSR1", "expected a construct, but the text is empty")
         if self._engine.memory.matching:
             raise refusal("CSTRCPSR4", "a construct cannot be defined while patterns are matched")
-        with self._engine.step(construct), self._raising():
+        with raising(self._engine, construct):
             compiler().build(self._engine, construct)
 
     def eval(self, expression: str) -> Any:
         """The value of an expression. An error that stops it raises, and any other is printed."""
         env, value, succeeded = self._engine, None, False
         reports: Reports = []
-        with env.step(expression), guarded(env, reports):
+        with guarded(env, reports, expression):
             value, succeeded = compiler().evaluate(env, expression)
         conclude(env, reports, succeeded)
         return to_python(env, value)
 
     def reset(self) -> None:
         """Go back to the first facts, instances and globals. An error is printed, and stops it."""
-        with self._engine.step("(reset)"), self._guarded():
-            self._engine.reset()
+        with guarded(self._engine, step="(reset)"):
+            # Dropping what a run has left that took all its time may take as long again.
+            self._engine.reset(emptied=self._engine.pulse.restart_clock)
 
     def clear(self) -> None:
         """Remove all constructs, facts and instances. Routers and Python functions stay."""
-        with self._engine.step("(clear)"), self._raising():
+        with raising(self._engine, "(clear)"):
             self._engine.clear()
 
-    def run(self, limit: int | None = None, check: bool = False) -> int:
+    @out_of_turn
+    def run(
+        self, limit: int | None = None, check: bool = False, *, timeout: float | None = None
+    ) -> int:
         """Fire at most `limit` rules, and say how many fired.
 
         An error stops the run, and is printed. With `check`, any error is raised as a CLIPSError
         instead, whose cause is the exception of a Python function, if there was one.
+        A `timeout`, in seconds, takes the place of the environment's.
         """
-        runner, fired = self._engine.runner, 0
-        with self._engine.step("(run)"), self._raising() if check else self._guarded():
-            fired = runner.run(-1 if limit is None else limit)
+        env, fired = self._engine, 0
+        call = raising if check else guarded
+        with call(env, step="(run)", timeout=seconds_of(timeout)):
+            fired = env.runner.run(-1 if limit is None else limit)
         return fired  # noqa: RET504 (the block may end in an error that is only printed)
+
+    @out_of_turn
+    def halt(self) -> None:
+        """Make the run that is under way return, as `(halt)` does. Any thread may call this."""
+        env = self._engine
+        if env.runner.running:
+            env.pulse.request(Stop(Stopped(), monotonic()))
 
 
 def engine_of(environment: Environment) -> Engine:

@@ -107,7 +107,7 @@ class Linker:
                 slot.check(slot.default, self.name, "its default", self.env)
         self.install(Template(module, self.name, self.text, settled), "facts")
 
-    def define_facts(self, assert_facts: Callable[[], object]) -> None:
+    def define_facts(self, assert_facts: Callable[[], Iterable[object]]) -> None:
         deffacts = Deffacts(self.module, self.name)
         deffacts.assert_facts = assert_facts
         self.install(deffacts, "")

@@ -51,6 +51,8 @@ class Unit(NamedTuple):
         if env.history is not None and not env.history.depth:
             with env.step(self.text or "a command of the program"):
                 return self.execute(env)
+        if env.pulse.due:
+            env.pulse.check()
         linker = self.link_into(env)
         command = linker.command
         assert command is not None

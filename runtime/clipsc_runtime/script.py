@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, cast
 from .engine.engine import Engine
 from .engine.strategies import STRATEGIES
 from .io.streams import FiniteKeyboard
-from .language.errors import ClipsError, Exit, Halted
+from .language.errors import ClipsError, Exit, Halted, Overdue
 from .language.values import string
 from .stack.interrupts import interruptible
 from .stack.own_process import run_process
+from .stack.pulse import seconds_of
 from .watching import tracing
 
 if TYPE_CHECKING:
@@ -26,11 +27,21 @@ class _NoOptions:
     facts = watch = strategy = show = ()
     limit = -1
     restricted = False
+    timeout = None
 
 
 def add_restricted(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--restricted", action="store_true", help="refuse `system` and all files to CLIPS code"
+    )
+
+
+def add_timeout(parser: argparse.ArgumentParser, what: str) -> None:
+    def seconds(text: str) -> float | None:
+        return seconds_of(float(text))
+
+    parser.add_argument(
+        "--timeout", type=seconds, metavar="SECONDS", help=f"end {what} with an error after so long"
     )
 
 
@@ -53,6 +64,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     repeatable("--strategy", "NAME", "order activations by a strategy", list(STRATEGIES))
     parser.add_argument("--limit", type=int, default=-1, metavar="N", help="fire at most N rules")
     repeatable("--show", "WHAT", "list at the end", ["facts", "instances", "agenda"])
+    add_timeout(parser, "the program")
     add_restricted(parser)
 
 
@@ -83,7 +95,8 @@ class Script:
         """Give the exit status."""
         env, status = self.env, None
         try:
-            with interruptible(env):
+            self.program.current()  # Compiling does not count against the time.
+            with interruptible(env), env.pulse.timing(self.options.timeout):
                 self.program.load(env)
                 for command in self.program.open(env):
                     command.execute(env)
@@ -93,7 +106,7 @@ class Script:
                     env.runner.run()
         except Exit as leaving:
             status = leaving.status
-        except Exception as error:
+        except (Exception, Overdue) as error:
             env.fail(error)
         for listing in self.options.show:
             if listing in env.builtins:

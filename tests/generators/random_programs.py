@@ -12,7 +12,6 @@ from oracle.transcripts import compare_with, transcript
 from clipsc.building.compilation import Compilation
 from clipsc.syntax.source import Source
 from clipsc_runtime.language.dialects import DIALECTS
-from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.state.copying import pack, unpack
 from generators import random_objects
 from generators.random_code import Coder
@@ -283,10 +282,9 @@ def _restoring(ours, program):
 
     def run(command):
         if zlib.crc32(command.encode()) % 6 == 0 and command != STATE:
-            with headroom:
-                packed = pack(ours.engine, program)
-                ours.engine = Ours(dialect=program.dialect.name).engine
-                unpack(ours.engine, packed, program)
+            packed = pack(ours.engine, program)
+            ours.engine = Ours(dialect=program.dialect.name).engine
+            unpack(ours.engine, packed, program)
             for watch in watches:
                 ours(watch)
         if command.startswith("(watch"):
@@ -313,8 +311,7 @@ def compare(commands, dialect="6.4"):
         ("whole", whole, whole),
         ("restored", moved, _restoring(moved, program)),
     ):
-        with headroom:
-            program.load(ours.engine)
+        program.load(ours.engine)
         more, found = compare_with(wanted[count:], steps, run, dialect)
         compared += more
         if found:

@@ -16,7 +16,6 @@ from clipsc.syntax.forms import split
 from clipsc.syntax.source import Source
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.dialects import DIALECTS
-from clipsc_runtime.stack.headroom import headroom
 
 # clipspy has no way to run a command as the prompt does, but the library inside it has.
 _LIBRARY = ctypes.CDLL(str(next(Path(clips.__file__).parent.glob("_clips*.so"))))
@@ -89,7 +88,7 @@ class Ours:
         output, errors = io.StringIO(), io.StringIO()
         keyboard, sys.stdin = sys.stdin, self._stdin
         try:
-            with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors), headroom:
+            with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):
                 live.execute(self.engine, command)
         finally:
             sys.stdin = keyboard

@@ -36,14 +36,21 @@ def function_carrier(link):
     # <externs>:1:1
     env = link.env
     home = link.module
+    pulse = env.pulse
 
     def body(*args):
+        if pulse.due:
+            pulse.check()
+        if not (room := pulse.room or pulse.find_room()):
+            return pulse.descend(body, *args)
+        pulse.room = room - 1
         caller, env.catalog.current = env.catalog.current, home
         try:
             args = flatten(args)
             # <externs>:1:31
             return env.builtins["python-function"].call(env, ("carrier", *args))
         finally:
+            pulse.room = room
             env.catalog.current = caller
 
     link.define_function(body, least=0, most=None, extern=True)
@@ -125,22 +132,31 @@ def message_handler_TRUCK_take_primary(link):
     # depot.clp:5:1
     env = link.env
     owner = env.objects.messages.owner("MAIN", "TRUCK")
+    pulse = env.pulse
     slot_load = env.objects.messages.reference(owner, "load")
 
     def body(self, weight):
-        # depot.clp:5:42
-        return slot_load.write(
-            self,
-            number(
-                0
-                + (
-                    self.slots["load"]
-                    if self.alive and self.cls in slot_load.classes
-                    else slot_load.read(self)
-                )
-                + weight
-            ),
-        )
+        if pulse.due:
+            pulse.check()
+        if not (room := pulse.room or pulse.find_room()):
+            return pulse.descend(body, self, weight)
+        pulse.room = room - 1
+        try:
+            # depot.clp:5:42
+            return slot_load.write(
+                self,
+                number(
+                    0
+                    + (
+                        self.slots["load"]
+                        if self.alive and self.cls in slot_load.classes
+                        else slot_load.read(self)
+                    )
+                    + weight
+                ),
+            )
+        finally:
+            pulse.room = room
 
     env.objects.messages.define(link, owner, "take", "primary", body, least=1, most=1)
 
@@ -230,9 +246,9 @@ def facts_orders(link):
 
     def assert_facts():
         # depot.clp:9:18
-        assert_fact(order, (1, "new", (2, 3.5)))
+        yield assert_fact(order, (1, "new", (2, 3.5)))
         # depot.clp:9:49
-        assert_fact(order, (2, "new", (20,)))
+        yield assert_fact(order, (2, "new", (20,)))
 
     link.define_facts(assert_facts)
 
@@ -349,6 +365,7 @@ def rule_left(link):
     excused = link.template("MAIN", "excused")
     label = find_generic(link, "MAIN", "label")
     carrier = link.function("MAIN", "carrier")
+    pulse = env.pulse
     write = env.routers.write
 
     def test_order(node):
@@ -463,20 +480,20 @@ program.add_source(
 
 # What the runtime needs to know of each unit's code, such as the source of each line.
 program.add_maps("""\
-{"file":"<externs>","places":[[11,1,1],[19,1,31]],"extern":true}
+{"file":"<externs>","places":[[11,1,1],[25,1,31]],"extern":true}
 {"file":"depot.clp","places":[[9,2,12],[12,2,23]]}
 {"file":"depot.clp","places":[[12,3,1]]}
 {"file":"depot.clp","places":[[12,4,1]]}
-{"file":"depot.clp","places":[[11,5,1],[17,5,42]]}
+{"file":"depot.clp","places":[[11,5,1],[24,5,42]]}
 {"file":"depot.clp","places":[[11,6,1],[17,6,34]]}
 {"file":"depot.clp","places":[[11,7,1],[16,7,32]]}
 {"file":"depot.clp","places":[[10,8,1],[16,8,21]]}
 {"file":"depot.clp","places":[[11,9,1],[17,9,18],[19,9,49]]}
 {"file":"depot.clp","places":[[13,11,1],[26,12,29],[37,12,50],[40,12,57],[58,14,3],[61,15,3]],"calls":[[64,36,64,86],[63,36,63,51],[43,67,43,88],[64,68,64,84]],"conditions":["test_order","test_order_2"]}
-{"file":"depot.clp","places":[[14,17,1],[23,19,19],[34,20,17],[44,20,8],[69,22,3]],"calls":[[72,36,72,53],[71,36,71,51]],"conditions":["join_excused","test_order","test_excused"]}
+{"file":"depot.clp","places":[[14,17,1],[24,19,19],[35,20,17],[45,20,8],[70,22,3]],"calls":[[73,36,73,53],[72,36,72,51]],"conditions":["join_excused","test_order","test_excused"]}
 """)
-
-Environment = program.environment_class()
 
 if __name__ == "__main__":
     program.main()
+
+Environment = program.environment_class()

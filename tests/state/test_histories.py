@@ -6,7 +6,6 @@ import pytest
 from generators import random_lazy, random_objects, random_rules
 from oracle.engines import Ours
 
-from clipsc_runtime.stack.headroom import headroom
 from clipsc_runtime.state.copying import pack, unpack
 from clipsc_runtime.state.snapshot import capture, restore
 
@@ -23,17 +22,16 @@ def compare(generator, seed):
     original, restored = Ours(), Ours()
     for command in commands[:stop]:
         original(command)
-    with headroom:
-        if seed % 2:
-            unpack(restored.engine, pack(original.engine, None), None)
-        else:
-            for command in commands[:stop]:
-                if command.startswith(("(def", "(undef")):
-                    restored(command)
-            for command in commands[stop - 6 : stop]:  # a state to be replaced
-                if not command.startswith(("(def", "(undef")):
-                    restored(command)
-            restore(restored.engine, capture(original.engine), "the state")
+    if seed % 2:
+        unpack(restored.engine, pack(original.engine, None), None)
+    else:
+        for command in commands[:stop]:
+            if command.startswith(("(def", "(undef")):
+                restored(command)
+        for command in commands[stop - 6 : stop]:  # a state to be replaced
+            if not command.startswith(("(def", "(undef")):
+                restored(command)
+        restore(restored.engine, capture(original.engine), "the state")
     end = END if generator is random_lazy else ["(random)", *END]
     compared = 0  # the commands that showed facts or instances
     for command in ["(watch activations)"] * (generator is not random_lazy) + commands[stop:] + end:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, cast
 
 from ..engine.agenda import MAX_SALIENCE, SALIENCE_MODES, describe_activation
 from .base import Base
+from .calls import raising
 from .definitions import Definition, Module, fingerprint, own, set_watch
 from .enums import SalienceEvaluation, Strategy, Verbosity
-from .errors import raising, refusal
+from .errors import refusal
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..constructs import catalog
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from ..network.matches import Match
 
 
+@taking_turns("_env")
 class Rule(Definition):
     """A defrule."""
 
@@ -74,6 +77,7 @@ class Rule(Definition):
         rule.breakpoint = False
 
 
+@taking_turns("_env")
 class Activation:
     """A rule with the facts that satisfy it, waiting on the agenda."""
 
@@ -141,6 +145,7 @@ def _discard(env: Engine, match: Match) -> None:
     env.runner.attention = True
 
 
+@taking_turns("_engine")
 class AgendaPart(Base):
     _agenda_seen: int | None = 0
 

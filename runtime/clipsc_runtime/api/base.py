@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from ..engine.engine import Engine
 from ..io.host import Access, RestrictedHost
-from .errors import guarded, raising
+from .calls import guarded, raising
 
 if TYPE_CHECKING:
     from ..program import Program

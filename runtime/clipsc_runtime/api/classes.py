@@ -6,10 +6,12 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from .base import Base
+from .calls import raising
 from .definitions import Definition, Named, SlotFacets, Traceable, ask, own, set_watch
 from .enums import ClassDefaultMode
-from .errors import raising, refusal
+from .errors import refusal
 from .instances import Instance, make_instance
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -19,6 +21,7 @@ def _wrapped(env: Engine, classes: Iterable[Any]) -> Iterator[Class]:
     return iter([Class(env, one) for one in classes])
 
 
+@taking_turns("_env")
 class Class(Definition):
     """A defclass."""
 
@@ -107,6 +110,7 @@ class Class(Definition):
         return MessageHandler(self._env, handler)
 
 
+@taking_turns("_env")
 class ClassSlot(Named, SlotFacets):
     """A slot that a class defines or inherits."""
 
@@ -171,6 +175,7 @@ class ClassSlot(Named, SlotFacets):
         return _wrapped(self._env, [cls for (cls,) in found if cls])
 
 
+@taking_turns("_env")
 class MessageHandler(Traceable):
     """A message-handler. Its name is its message."""
 
@@ -204,6 +209,7 @@ class MessageHandler(Traceable):
             undefmessage_handler(self._env, handler.cls.full_name, handler.name, handler.role)
 
 
+@taking_turns("_engine")
 class ClassesPart(Base):
     def classes(self) -> Iterator[Class]:
         """The classes of the current module. Those of MAIN include the system's."""

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from .calls import raising
 from .conversion import Symbol, to_python
-from .errors import raising, refusal
+from .errors import refusal
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -55,6 +57,7 @@ class Named:
         return str(self._thing.name)
 
 
+@taking_turns("_env")
 class Module(Named):
     """A defmodule."""
 
@@ -68,6 +71,7 @@ class Module(Named):
         return self._env.catalog.modules.get(self.name)
 
 
+@taking_turns("_env")
 class Definition(Named):
     """A construct that a module holds."""
 
@@ -103,6 +107,7 @@ class Definition(Named):
             self._env.builtins[f"un{self._kind}"].function(self._env, name)
 
 
+@taking_turns("_env")
 class Traceable(Named):
     """A construct that one item of `watch` traces."""
 

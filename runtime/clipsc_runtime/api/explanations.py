@@ -8,6 +8,7 @@ from typing import Protocol
 from ..constructs.definitions import Rule
 from ..engine.compiler_hook import compiler
 from .base import Base
+from .turns import taking_turns
 
 
 class Condition(Protocol):
@@ -25,6 +26,7 @@ class WhyNot(Protocol):
     conditions: Sequence[Condition]
 
 
+@taking_turns("_engine")
 class ExplanationsPart(Base):
     def why_not(self, name: str) -> WhyNot:
         """Why the rule of this name does not fire, or raise LookupError. Nothing changes."""

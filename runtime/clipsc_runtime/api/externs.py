@@ -8,8 +8,10 @@ from typing import Any
 from ..engine.compiler_hook import compiler
 from ..language.errors import ClipsError
 from .base import Base
+from .turns import taking_turns
 
 
+@taking_turns("_engine")
 class ExternsPart(Base):
     def define_function(self, function: Callable[..., Any], name: str | None = None) -> None:
         """Let CLIPS code call a Python function, by `name` or else by the function's own name.

@@ -18,16 +18,19 @@ from ..language.values import (
     Value,
     WholeFloat,
 )
+from .calls import Reports, conclude, guarded
 from .conversion import Addressed, Symbol, to_python
 from .definitions import Definition, SlotFacets, Traceable, ask
 from .enums import TemplateSlotDefaultType
-from .errors import CLIPSError, Reports, conclude, guarded, refusal
+from .errors import CLIPSError, refusal
 from .slot_values import Blank, no_such_slot, slot_value
+from .turns import out_of_turn, taking_turns, wait_for_turn
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
 
+@taking_turns("_env")
 class Fact(Addressed):
     """A fact of an environment. Once it is retracted, reading or changing it raises CLIPSError."""
 
@@ -44,6 +47,7 @@ class Fact(Addressed):
     def __eq__(self, fact: object) -> bool:
         return isinstance(fact, Fact) and fact._thing is self._thing
 
+    @out_of_turn
     def __str__(self) -> str:
         return " ".join(self._thing.text().split())
 
@@ -54,11 +58,14 @@ class Fact(Addressed):
         return refusal("PRNTUTIL11", f"the fact {self._thing.label} has been retracted")
 
     def _living(self) -> working_memory.Fact:
-        if not self._thing.alive:
+        if not (
+            self._thing.alive or self.exists
+        ):  # Another thread may be half way through a modify.
             raise self._gone()
         return self._thing
 
     @property
+    @out_of_turn
     def index(self) -> int:
         """The number after `f-` in listings."""
         return self._thing.index
@@ -101,11 +108,13 @@ class ImpliedFact(Fact):
         return to_python(self._env, self._living().values[index])
 
 
+@taking_turns("_env")
 class TemplateFact(Fact):
     """A fact with slots. `fact[name]` is a slot's value, and `dict(fact)` has them all."""
 
     __slots__ = ()
 
+    @out_of_turn
     def __iter__(self) -> Iterator[tuple[str, Any]]:
         fact = self._living()
         names = map(Symbol, fact.template.positions)
@@ -114,10 +123,11 @@ class TemplateFact(Fact):
     def __len__(self) -> int:
         return len(self._living().values)
 
+    @out_of_turn
     def __getitem__(self, key: str) -> Any:
         fact = self._thing
         if not fact.alive:
-            raise self._gone()
+            fact = self._living()
         try:
             value = fact.values[fact.template.positions[key]]
         except KeyError:
@@ -156,6 +166,7 @@ def wrap_facts(env: Engine, found: Iterable[working_memory.Fact]) -> Iterator[An
             yield (ImpliedFact if fact.template.implied else TemplateFact)(env, fact)
 
 
+@taking_turns("_env")
 class Template(Definition, Traceable):
     """A deftemplate, or the implied template of ordered facts."""
 
@@ -186,6 +197,7 @@ class Template(Definition, Traceable):
             raise refusal("TMPLTDEF1", message)
         return self._env.blanks.setdefault(template, Blank(template))
 
+    @out_of_turn
     def assert_fact(self, **slots: Any) -> TemplateFact:
         """Assert a fact with these slots, and the defaults for the others.
 
@@ -193,42 +205,67 @@ class Template(Definition, Traceable):
         ValueError, and a sequence for a single slot or the reverse an IndexError.
         """
         # The benchmark `embedding` pays for converting in line, and for doing without `guarded`.
-        env, template = self._env, self._thing
-        blank = env.blanks.get(template)
-        if blank is None or template.module.tables["deftemplate"].get(template.name) != template:
-            blank, template = self._blank(), self._thing
-        values, places = blank.defaults.copy(), blank.slots
-        for name, value in slots.items():
-            try:
-                position, unchecked = places[name]
-            except KeyError:
-                raise no_such_slot(template, name) from None
-            kind = type(value)
-            if kind is int and unchecked & INTEGER and MIN_INTEGER <= value <= MAX_INTEGER:
-                values[position] = value
-            elif kind is str and unchecked & STRING:
-                values[position] = value.encode("utf-8", "surrogateescape")
-            elif kind is float and unchecked & FLOAT:
-                values[position] = WholeFloat(value) if value.is_integer() else value
-            elif kind is Symbol and unchecked & SYMBOL:
-                values[position] = str(value)
-            else:
-                values[position] = slot_value(env, template.slots[position], value)
-        if blank.computed:
-            blank.compute(env, template, values)
-        memory = env.memory
-        if memory.matching:
-            raise refusal("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
-        row = tuple(values)
+        env = self._env
+        turn = env.turn
+        taken = turn.acquire(False) or wait_for_turn(env, env.timeout)
         try:
-            fact = memory.assert_fact(template, row)
-        except Aftermath as halt:  # a pattern's error has been printed, and the fact is there
-            fact = halt.value
+            template = self._thing
+            blank = env.blanks.get(template)
+            if (
+                blank is None
+                or template.module.tables["deftemplate"].get(template.name) != template
+            ):
+                blank, template = self._blank(), self._thing
+            values, places = blank.defaults.copy(), blank.slots
+            for name, value in slots.items():
+                try:
+                    position, unchecked = places[name]
+                except KeyError:
+                    raise no_such_slot(template, name) from None
+                kind = type(value)
+                if kind is int and unchecked & INTEGER and MIN_INTEGER <= value <= MAX_INTEGER:
+                    values[position] = value
+                elif kind is str and unchecked & STRING:
+                    values[position] = value.encode("utf-8", "surrogateescape")
+                elif kind is float and unchecked & FLOAT:
+                    values[position] = WholeFloat(value) if value.is_integer() else value
+                elif kind is Symbol and unchecked & SYMBOL:
+                    values[position] = str(value)
+                else:
+                    values[position] = slot_value(env, template.slots[position], value)
+            memory = env.memory
+            if blank.computed or memory.matching or env.strict or env.timeout is not None:
+                return _assert_guarded(env, template, blank, values)
+            row = tuple(values)
+            env.pulse.room = 0
+            try:
+                fact = memory.assert_fact(template, row)
+            except Aftermath as halt:  # a pattern's error has been printed, and the fact is there
+                fact = halt.value
+            finally:
+                memory.matching = False
+            return TemplateFact(
+                env, fact if type(fact) is working_memory.Fact else _duplicate(template, row)
+            )
         finally:
-            memory.matching = False
-        return TemplateFact(
-            env, fact if type(fact) is working_memory.Fact else _duplicate(template, row)
-        )
+            if taken:
+                turn.release()
+
+
+def _assert_guarded(
+    env: Engine, template: definitions.Template, blank: Blank, values: list[Value]
+) -> TemplateFact:
+    blank.compute(env, template, values)
+    if env.memory.matching:
+        raise refusal("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
+    row, fact = tuple(values), None
+    with guarded(
+        env, step=f"(assert {working_memory.fact_text(template, row)})" if env.history else ""
+    ):
+        fact = env.memory.assert_fact(template, row)
+    return TemplateFact(
+        env, fact if type(fact) is working_memory.Fact else _duplicate(template, row)
+    )
 
 
 def _duplicate(template: definitions.Template, values: tuple[Value, ...]) -> working_memory.Fact:
@@ -238,6 +275,7 @@ def _duplicate(template: definitions.Template, values: tuple[Value, ...]) -> wor
     return template.table[values]
 
 
+@taking_turns("_template._env")
 class TemplateSlot(SlotFacets):
     """A slot of a template, and what it may hold."""
 

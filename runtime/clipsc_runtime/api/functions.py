@@ -9,9 +9,11 @@ from ..language.declarations import Builtin
 from ..language.values import text_of
 from ..operations.evaluation import apply
 from .base import Base
+from .calls import Reports, conclude, guarded, raising
 from .conversion import Symbol, to_clips, to_python
 from .definitions import Definition, Traceable
-from .errors import CLIPSError, Reports, conclude, guarded, raising, refusal
+from .errors import CLIPSError, refusal
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -29,6 +31,7 @@ def _call(env: Engine, function: Any, arguments: tuple[Any, ...]) -> Any:
     return to_python(env, value)
 
 
+@taking_turns("_env")
 class Function(Definition, Traceable):
     """A deffunction."""
 
@@ -40,6 +43,7 @@ class Function(Definition, Traceable):
         return _call(self._env, self._present(), arguments)
 
 
+@taking_turns("_env")
 class Generic(Definition, Traceable):
     """A generic function."""
 
@@ -55,6 +59,7 @@ class Generic(Definition, Traceable):
         return iter([Method(self._env, method) for method in self._present().methods])
 
 
+@taking_turns("_env")
 class Method(Traceable):
     """A method of a generic function, whose name it shares."""
 
@@ -96,6 +101,7 @@ class Method(Traceable):
             undefmethod(self._env, method.full_name, method.index)
 
 
+@taking_turns("_engine")
 class FunctionsPart(Base):
     def call(self, function: str, *arguments: Any) -> Any:
         """Call a deffunction, a generic function or a built-in one. An error raises CLIPSError."""

@@ -8,6 +8,7 @@ from typing import Any
 from ..engine.compiler_hook import compiler
 from .base import Base
 from .conversion import to_python
+from .turns import taking_turns
 
 
 class Answer:
@@ -23,6 +24,7 @@ class Answer:
         return f"{type(self).__name__}: {self.bindings}"
 
 
+@taking_turns("_engine")
 class GoalsPart(Base):
     def prove(self, goal: str) -> Iterator[Answer]:
         """The answers to a pattern, each once and on demand. No fact changes, and no rule fires."""

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 from .base import Base
 from .facts import Fact
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..history.derivations import Derivation
 
 
+@taking_turns("_engine")
 class HistoryPart(Base):
     def set_history(self, steps: int) -> None:
         """Keep so many steps for `undo`, and record what `why` needs. 0, the default, is off."""

@@ -10,11 +10,13 @@ from ..language.constraints import UNCONSTRAINED
 from ..language.errors import UNSET, ClipsError
 from ..language.values import Value, string
 from .base import Base
+from .calls import guarded, raising
 from .conversion import Addressed, to_python
 from .definitions import Definition, Module, fingerprint, own
 from .enums import SaveMode
-from .errors import guarded, raising, refusal
+from .errors import refusal
 from .slot_values import slot_value
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -69,6 +71,7 @@ def _constants(text: str) -> Iterator[Value]:
         yield token.value
 
 
+@taking_turns("_env")
 class Instance(Addressed):
     """An instance of a class. Once it is deleted, using it raises CLIPSError."""
 
@@ -160,6 +163,7 @@ class Instance(Addressed):
             raise refusal("INSMNGR5", message)
 
 
+@taking_turns("_env")
 class DefinedInstances(Definition):
     """A definstances: instances to make at each reset."""
 
@@ -191,6 +195,7 @@ def _load(env: Engine, source: str, sends: bool) -> int:
         return int(cast(int, _reported(env, lambda: load(env, string(source)))))
 
 
+@taking_turns("_engine")
 class InstancesPart(Base):
     _instances_seen = 0
 

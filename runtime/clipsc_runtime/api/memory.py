@@ -10,13 +10,15 @@ from typing import Any, cast
 from ..engine.working_memory import Fact
 from ..language import values
 from ..language.errors import Aftermath, ClipsError, Halted
-from ..stack.interrupts import halts_between_lines
 from .base import Base
+from .calls import Reports, conclude, guarded
 from .enums import SaveMode
-from .errors import Reports, conclude, guarded, refusal
+from .errors import refusal
 from .facts import Template, wrap_fact, wrap_facts
+from .turns import taking_turns
 
 
+@taking_turns("_engine")
 class FactsPart(Base):
     @property
     def fact_duplication(self) -> bool:
@@ -75,7 +77,6 @@ class FactsPart(Base):
                 count = cast(int, halt.value)
         conclude(env, reports, count != -1)
 
-    @halts_between_lines
     def _load_text(self, text: str) -> int:
         from ..formats.fact_text import FactReader, NoMoreFacts, NotData
         from ..library import fact_files
@@ -83,6 +84,8 @@ class FactsPart(Base):
         env, count = self._engine, 0
         try:
             for template, fields in FactReader(env, text):
+                if env.pulse.due:
+                    env.pulse.check()
                 with suppress(Aftermath):
                     env.memory.assert_fact(template, fields)
                 count += 1

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from .base import Base
+from .calls import raising
 from .conversion import to_clips, to_python
 from .definitions import Definition, Module, Traceable, fingerprint, own
-from .errors import raising
+from .turns import taking_turns
 
 
+@taking_turns("_env")
 class Global(Definition, Traceable):
     """A defglobal. Its name is without `?*` and `*`."""
 
@@ -29,6 +31,7 @@ class Global(Definition, Traceable):
             self._env.assign(variable, converted)
 
 
+@taking_turns("_env")
 class DefinedFacts(Definition):
     """A deffacts: facts to assert at each reset."""
 
@@ -36,6 +39,7 @@ class DefinedFacts(Definition):
     _kind = "deffacts"
 
 
+@taking_turns("_engine")
 class ModulesPart(Base):
     _globals_seen = 0
 

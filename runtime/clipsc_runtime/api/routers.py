@@ -12,6 +12,7 @@ from ..language.values import show
 from ..stack.tracebacks import call_host, described
 from .base import Base
 from .conversion import to_clips
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -83,6 +84,8 @@ class Router:
 class _Installed(routers.Router):
     """A user's router as the runtime sees it. An exception is reported, and execution goes on."""
 
+    is_hosts = True
+
     def __init__(self, env: Engine, router: Router) -> None:
         super().__init__(router.name, router.priority)
         self.env = env
@@ -117,6 +120,7 @@ class _Installed(routers.Router):
         self._call(self.router.exit, status)
 
 
+@taking_turns("_engine")
 class RoutersPart(Base):
     def routers(self) -> tuple[Router, ...]:
         """The routers that have been added, in the order in which they are asked."""

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
 from ..language.errors import UNSET
 from ..language.values import LEXEME, NUMBER, Value, Values, describe, type_of
+from .calls import raising
 from .conversion import to_clips
-from .errors import raising
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine

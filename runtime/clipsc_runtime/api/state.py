@@ -9,11 +9,13 @@ from ..engine.engine import Engine
 from ..io.whole_files import read_file, write_file
 from ..language.dialects import DIALECTS
 from .base import Base
+from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..program import Program
 
 
+@taking_turns("_engine")
 class StatePart(Base):
     def save_state(self, path: str | os.PathLike[str]) -> None:
         """Write all that `load_state` needs to go on from here with the same firings.
@@ -67,6 +69,7 @@ class StatePart(Base):
             packed = pack(self._engine, program)
         attributes = {name: value for name, value in vars(self).items() if name != "_engine"}
         packed["restricted"] = self.restricted
+        packed["strict"], packed["timeout"] = self._engine.strict, self._engine.timeout
         return packed | {"externs": dict(self._engine.externs), "attributes": attributes}
 
     def __setstate__(self, packed: dict[str, Any]) -> None:
@@ -77,3 +80,5 @@ class StatePart(Base):
         self._engine.externs.update(packed["externs"])
         with self._raising():
             unpack(self._engine, packed, self._program)
+        self._engine.strict = packed.get("strict", False)
+        self._engine.timeout = packed.get("timeout")

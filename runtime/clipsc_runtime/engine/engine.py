@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from _thread import RLock
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Final, NoReturn
 
@@ -14,6 +15,7 @@ from ..language.errors import UNSET, Aftermath, ClipsError, Halted, format_messa
 from ..language.values import Multifield, Value, WholeFloat, show, wrap
 from ..network.linking import Network
 from ..stack import tracebacks
+from ..stack.pulse import Pulse
 from .agenda import Agenda
 from .focus import FocusStack
 from .runner import Runner
@@ -50,11 +52,16 @@ class Engine:
     # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
     NOT_STATE: Final = frozenset({
         "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
-        "error_count", "externs", "history", "host_calls", "listener", "routers", "runner",
+        "error_count", "externs", "history", "host_calls", "listener", "pulse", "routers",
+        "runner", "strict", "timeout", "turn",
     })  # fmt: skip
 
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
         self.catalog = new_catalog(dialect)
+        self.pulse = Pulse(self)
+        self.turn = RLock()  # held by the thread whose call from Python is under way
+        self.timeout: float | None = None  # for each such call
+        self.strict = False  # whether each raises for any error
         self.history: History | None = None
         self.listener: Listener | None = None
         self.routers = Routers(restricted, dialect.old_routers)
@@ -210,8 +217,20 @@ class Engine:
             pass
         return name
 
-    def reset(self) -> None:
-        """Back to the initial facts and values, with the focus on MAIN."""
+    def abandon_matches(self) -> None:
+        """After a stop in the middle of matching: keep the facts, and drop what is half made."""
+        self.memory.abandon_matches(self.network.empty())
+        self.agenda.empty()
+        if self.cool:
+            self.cool.patterns.abandon_matches()
+        if self.history:
+            self.history.recorder.give_up_journal()
+
+    def reset(self, emptied: Callable[[], None] | None = None) -> None:
+        """Back to the initial facts and values, with the focus on MAIN.
+
+        `emptied` is called once the old facts are gone.
+        """
         if self.resetting:
             return
         if self.memory.matching:  # the facts would stay, and new ones would take their indices
@@ -220,13 +239,13 @@ class Engine:
             self.objects.store.count()  # brings `initial-object` into being, so that it is traced
         self.resetting = True
         try:
-            self._reset()
+            self._reset(emptied)
         finally:
             self.resetting = False
             if self.history:
                 self.history.recorder.end_reset()
 
-    def _reset(self) -> None:
+    def _reset(self, emptied: Callable[[], None] | None) -> None:
         catalog = self.catalog
         main = catalog.modules["MAIN"]
         self.bindings.clear()
@@ -240,6 +259,8 @@ class Engine:
             self.memory.retract_unsupported()  # as the deletion of `initial-object` does
         self.memory.clear()
         self.symbols = None
+        if emptied is not None:
+            emptied()
         try:
             if self.resets_globals:
                 for variable in catalog.every(Global):
@@ -260,7 +281,9 @@ class Engine:
                 if deffacts.assert_facts is None:
                     self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
                 else:
-                    deffacts.assert_facts()
+                    for _ in deffacts.assert_facts():
+                        if self.pulse.due:
+                            self.pulse.check()
         finally:
             catalog.current = main
 

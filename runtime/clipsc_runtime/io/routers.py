@@ -34,6 +34,8 @@ class Router:
     streams have priority 0. A router sees `t` as `stdout` or `stdin`.
     """
 
+    is_hosts = False
+
     def __init__(self, name: str, priority: int) -> None:
         self.name = name
         self.priority = priority
@@ -148,6 +150,11 @@ class Routers:
         self.custom = [each for each in self.custom if each is not router]
         if not self.custom:
             self._direct = _TO_STDOUT
+
+    @property
+    def has_hosts(self) -> bool:
+        """Whether any router runs the host's code."""
+        return any(router.is_hosts for router in self.custom)
 
     def _claimant(self, name: str) -> Router | None:
         for router in self.custom:

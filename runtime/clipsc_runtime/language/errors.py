@@ -37,6 +37,17 @@ class Aftermath(Halted):
     """An assert or the like has gone through in spite of an error, and now execution stops."""
 
 
+class Overdue(BaseException):
+    """A deadline has passed. Unlike an error, this is nothing that CLIPS code can catch."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(f"the time limit of {seconds:g} second{'s' * (seconds != 1)} has passed")
+
+
+class Stopped(BaseException):
+    """The host has halted a run whose rule will not end."""
+
+
 class Exit(SystemExit):
     """The program called `(exit)`."""
 

@@ -8,7 +8,6 @@ from ..language.declarations import Family
 from ..language.errors import ClipsError
 from ..language.values import Lexeme, Value, text_of
 from ..operations.command_input import PROMPT, BatchFile, BatchInput, Command
-from ..stack.interrupts import halts_between_lines
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -52,12 +51,13 @@ def batch(env: Engine, name: Lexeme) -> bool:
 
 
 @builtin("batch*", "lexeme", "boolean")
-@halts_between_lines
 def batch_silently(env: Engine, name: Lexeme) -> bool:
     """Run the commands of a file at once, without prompts, echo or their values."""
     if (file := _opened(env, name)) is None:
         return False
     while file.position < len(file.text):
+        if env.pulse.due:
+            env.pulse.check()
         command = Command()
         command.origin = file.name, file.line
         while not command.complete and (line := file.take(whole_line=True)):

@@ -103,6 +103,8 @@ def sort(env: Engine, name: str, *values: Value) -> Value:
     def swaps(first: Value, second: Value) -> bool:
         # CLIPS finishes the sort after an error, but by then only built-in functions still run.
         nonlocal failed
+        if env.pulse.due:
+            env.pulse.check()
         if failed and not is_builtin:
             return False
         try:

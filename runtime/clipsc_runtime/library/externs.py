@@ -24,8 +24,13 @@ def python_function(env: Engine, name: str, *arguments: Value) -> Value:
         advice = "give it to `define_function` of the environment, or to `map_cases`"
         raise ClipsError("PYCODEFUN1", f"the host has not supplied `{name}`; {advice}")
     try:
-        return to_clips(env, call_host(env, function, *[to_python(env, one) for one in arguments]))
+        result = to_clips(
+            env, call_host(env, function, *[to_python(env, one) for one in arguments])
+        )
     except Exception as error:
         env.error_value = string(f"[PYCODEFUN1] {error!r}")
         message = f"the Python function `{name}` raised {described(error)}"
         raise ClipsError("PYCODEFUN1", message) from error
+    if env.pulse.due:
+        env.pulse.check()
+    return result

@@ -30,7 +30,6 @@ from ..language.values import (
     string,
     text_of,
 )
-from ..stack.interrupts import halts_between_lines
 from .facts import visible_facts
 
 if TYPE_CHECKING:
@@ -52,7 +51,6 @@ def report_not_data(env: Engine, error: NotData, file: str, text: str) -> None:
 
 
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
-@halts_between_lines
 def load_facts(env: Engine, file: Lexeme) -> int:
     """Assert the facts of a file, and give how many there were, or -1."""
     name = text_of(file)
@@ -71,6 +69,8 @@ def load_facts(env: Engine, file: Lexeme) -> int:
     count, halts, assert_fact = 0, False, env.memory.assert_fact
     try:
         for template, values in FactReader(env, text):
+            if env.pulse.due:
+                env.pulse.check()
             try:
                 assert_fact(template, values)
             except Aftermath:  # CLIPS loads the rest before it halts
@@ -161,7 +161,6 @@ def _template_for(env: Engine, layout: Layout) -> Template:
 
 
 @builtin("bload-facts", "lexeme", "integer", on_error=-1)
-@halts_between_lines
 def bload_facts(env: Engine, file: Lexeme) -> int:
     """Assert the facts that `bsave-facts` wrote, and give how many there were, or -1."""
     name = text_of(file)
@@ -176,6 +175,8 @@ def bload_facts(env: Engine, file: Lexeme) -> int:
     templates: dict[str, Template] = {}
     halts = False
     for layout, values in rows:
+        if env.pulse.due:
+            env.pulse.check()
         if layout.name not in templates:
             templates[layout.name] = _template_for(env, layout)
         try:

@@ -11,7 +11,6 @@ from ..io.whole_files import read_file, write_file
 from ..language.declarations import Family
 from ..language.errors import ClipsError, Halted
 from ..language.values import Lexeme, Value, string, text_of
-from ..stack.interrupts import halts_between_lines
 from .fact_files import report_not_data, saved_form
 
 if TYPE_CHECKING:
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 builtin = Family("instance_files")
 
 
-@halts_between_lines
 def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[object]]) -> int:
     """Count the instances that are made of a file's content, until one fails."""
     name, count = text_of(file), -1
@@ -30,6 +28,8 @@ def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[o
         made = make_all(name)
         count = 0
         for _ in made:
+            if env.pulse.due:
+                env.pulse.check()
             count += 1
         return count
     except Exception as error:

@@ -155,11 +155,11 @@ def remove(match: Any) -> None:
 
 def _drop(match: Any) -> None:
     """Drop a match and its older siblings, each after its descendants."""
-    while match is not None:
-        child = match.child
-        if child is not None:
+    top = match.parent
+    while True:
+        while (child := match.child) is not None:
             match.child = None
-            _drop(child)
+            match = child
         node = match.node
         if node.on_drop is not None:
             node.on_drop(match)
@@ -188,7 +188,11 @@ def _drop(match: Any) -> None:
             del match.level.pending[match]
         # Without `newer` the siblings form no cycle, so reference counting frees them.
         match.node = match.newer = None
-        match = match.older
+        older = match.older
+        if older is not None:
+            match = older
+        elif (match := match.parent) is top:
+            return
 
 
 def doomed(match: Any) -> bool:

@@ -49,6 +49,11 @@ class Patterns:
             self._advance()
         return old
 
+    def abandon_matches(self) -> None:
+        for instance in (*self._queue, *self.env.objects.store.all()):
+            instance.entries = instance.support = instance.matching = None
+        self._queue, self.delayed = [], False
+
     def created(self, instance: Instance) -> None:
         """Match a new instance."""
         if self.memory.matching:

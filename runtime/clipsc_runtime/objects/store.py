@@ -324,6 +324,8 @@ class Store:
                 for name in definstances.make_instances():
                     if name == "FALSE":
                         break
+                    if self.env.pulse.due:
+                        self.env.pulse.check()
 
     def _initial_class(self) -> Class:
         return system_class(self.env.catalog, INITIAL_OBJECT.upper())

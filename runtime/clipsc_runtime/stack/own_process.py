@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from ..io.streams import ends_output
 from ..language.errors import format_message
-from .headroom import headroom
+from .segments import FRAME_LIMIT
 
 
 def _give_up_output(problem: OSError) -> int:
@@ -33,10 +33,11 @@ def run_process(action: Callable[[], int]) -> int:
         stream = getattr(sys, name)
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, FRAME_LIMIT))  # for libraries, such as black on deep code
     try:
         try:
-            with headroom:
-                status = action()
+            status = action()
         except KeyboardInterrupt:
             status = 130
         sys.stdout.flush()
@@ -46,4 +47,6 @@ def run_process(action: Callable[[], int]) -> int:
         return _give_up_output(problem)
     except KeyboardInterrupt:
         return 130
+    finally:
+        sys.setrecursionlimit(limit)
     return status

@@ -8,9 +8,10 @@ from collections.abc import Callable, Container, Iterable, Iterator
 from types import CodeType, FrameType
 from typing import TYPE_CHECKING, Final, NamedTuple, TypeVar
 
-from ..language.errors import ClipsError, Place
+from ..language.errors import ClipsError, Overdue, Place
 from ..language.values import number
 from .code_maps import Site, site_of
+from .segments import at_home, running_frames
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -42,6 +43,8 @@ def translate(error: BaseException) -> ClipsError | None:
         return error
     if isinstance(error, RecursionError):
         return ClipsError("LIMIT1", "calls are nested too deeply; is a recursion missing its end?")
+    if isinstance(error, Overdue):
+        return ClipsError("LIMIT5", str(error))
     if isinstance(error, MemoryError):
         return ClipsError("LIMIT2", "there is not enough memory")
     last = error.__traceback__
@@ -74,19 +77,11 @@ def traceback_frames(error: BaseException) -> Iterator[tuple[FrameType, int]]:
         step = step.tb_next
 
 
-def running_frames() -> Iterator[tuple[FrameType, int]]:
-    """The frames of this thread, innermost first, with their lines."""
-    frame: FrameType | None = sys._getframe()
-    while frame is not None:
-        yield frame, frame.f_lineno
-        frame = frame.f_back
-
-
 def call_host(env: Engine, function: Callable[..., _Result], *arguments: object) -> _Result:
     """Call the host's Python. It may use another environment, whose frames are then its own."""
     env.host_calls.append(sys._getframe())
     try:
-        return function(*arguments)
+        return at_home(function, *arguments)
     finally:
         env.host_calls.pop()
 
@@ -94,7 +89,7 @@ def call_host(env: Engine, function: Callable[..., _Result], *arguments: object)
 def frames_of(env: Engine) -> Iterator[FrameType]:
     """The running frames, without those of other environments whose host has called this one."""
     own, own_calls = True, set(env.host_calls)
-    for frame, _ in running_frames():
+    for frame in running_frames():
         if frame.f_code is call_host.__code__:
             own = frame in own_calls
         if own:
@@ -135,7 +130,7 @@ def described(cause: BaseException) -> str:
 
 def sites_since(callers: Container[CodeType] = ()) -> Iterator[Site]:
     """The generated code that runs inside the latest call of these functions, innermost first."""
-    for frame, _ in running_frames():
+    for frame in running_frames():
         if frame.f_code in callers:
             return
         if site := site_of(frame):
@@ -144,7 +139,7 @@ def sites_since(callers: Container[CodeType] = ()) -> Iterator[Site]:
 
 def pending_calls() -> int:
     """How many calls are waiting for an argument, which CLIPS counts in a trace's depth."""
-    sites = ((site_of(frame), frame) for frame, _ in running_frames())
+    sites = ((site_of(frame), frame) for frame in running_frames())
     return sum(site.pending_calls(frame) for site, frame in sites if site)
 
 
@@ -162,11 +157,11 @@ def calls(error: BaseException | None = None) -> list[Call]:
 def _nearer_frames() -> Iterator[tuple[FrameType, int]]:
     """The running frames, cut short in a recursion through the host, whose every level reports."""
     crossed = 0
-    for frame, line in running_frames():
+    for frame in running_frames():
         crossed += frame.f_code is call_host.__code__
         if crossed > _TRACED_HOST_CALLS:
             return
-        yield frame, line
+        yield frame, frame.f_lineno
 
 
 def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:

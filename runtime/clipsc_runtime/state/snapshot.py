@@ -66,6 +66,7 @@ def _dynamic_rules(catalog: Catalog) -> list[Rule]:
 def capture(env: Engine) -> bytes:
     """The content of a state file."""
     _require_rest(env, "saved")
+    env.memory.require_matches()
     catalog, memory = env.catalog, env.memory
     items = ItemWriter(env)
     network = MemoryWriter(env, items)
@@ -190,6 +191,7 @@ class _Restoration:
         env.agenda.resume(self.serial, self.words, self.agenda)
         memory.support.dependents = self.dependents
         memory.unsettled[:] = self.unsupported
+        memory.abandoned = None
         memory.review()
 
 

@@ -11,7 +11,8 @@ from ..constructs.catalog import Construct
 from ..constructs.definitions import Function, Global, Rule, Template
 from ..language.errors import Aftermath
 from ..language.values import Value, show
-from ..stack.tracebacks import pending_calls, running_frames, sites_since, traceback_frames
+from ..stack.segments import running_frames
+from ..stack.tracebacks import pending_calls, sites_since, traceback_frames
 from .profiling import CONSTRUCTS
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ def nests(function: _Dispatch) -> _Dispatch:
 def evaluation_depth(env: Engine) -> int:
     """The `ED` of a trace. It is read off the stack, so that calls need not count it."""
     frames = list(running_frames())
-    dispatches = sum(frame.f_code in _NESTING for frame, _ in frames)
+    dispatches = sum(frame.f_code in _NESTING for frame in frames)
     running = len(_functions(env, frames)) + dispatches + (env.runner.firing is not None)
     return running + pending_calls()
 
@@ -89,11 +90,11 @@ def watch(env: Engine, item: str, on: bool, only: Iterable[Any] | None = None) -
         env.cool.messages.review()
 
 
-def _functions(env: Engine, frames: Iterable[tuple[FrameType, int]]) -> list[Function]:
+def _functions(env: Engine, frames: Iterable[FrameType]) -> list[Function]:
     """The deffunctions whose bodies these frames run."""
     defined = (one for one in env.catalog.every(Function) if hasattr(one, "body"))
     by_code = {id(function.body.__code__): function for function in defined}
-    return [by_code[id(frame.f_code)] for frame, _ in frames if id(frame.f_code) in by_code]
+    return [by_code[id(frame.f_code)] for frame in frames if id(frame.f_code) in by_code]
 
 
 def traced_name(env: Engine, called: Construct) -> str:
@@ -137,5 +138,5 @@ def trace_function(env: Engine, function: Function) -> None:
 def warn_of_halt(env: Engine, error: BaseException) -> None:
     """Name the deffunctions that were left after an error which CLIPS has got over by then."""
     if isinstance(error, Aftermath):
-        for function in reversed(_functions(env, traceback_frames(error))):
+        for function in reversed(_functions(env, (frame for frame, _ in traceback_frames(error)))):
             env.warn("PRCCODE4", f"execution halted during the actions of `{function.name}`")

@@ -1,0 +1,100 @@
+"""Spares a large run from Python's cycle collector, which only rescans its partial matches.
+
+The collector's thresholds belong to the whole process. So they rise only during a call that has
+made many objects itself, and only so far that other code has its garbage collected as before.
+"""
+
+from __future__ import annotations
+
+import gc
+import sys
+from _thread import allocate_lock, get_ident
+from typing import TYPE_CHECKING, Final
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+_MANY: Final = 50_000  # objects, before which a call that is not alone gets no relief
+_YOUNG_WHEN_ALONE: Final = 1_000_000
+_guard: Final = allocate_lock()
+_under_way: Final[set[Growth]] = set()
+_wishes: Final[dict[Growth, tuple[int, int, int]]] = {}
+_hosts: list[int] = []  # the thresholds as the host wants them
+_ours: list[int] = []  # and as they were last set here
+_listening = False
+
+
+class _Garbage:
+    """Refers to itself, so that its end tells of a collection, with no hook in the collector."""
+
+    __slots__ = ("itself",)
+
+    def __init__(self) -> None:
+        global _listening
+        self.itself, _listening = self, True
+
+    def __del__(self) -> None:
+        global _listening
+        _listening = False
+        if _under_way:
+            for growth in tuple(_under_way):
+                growth.note_collection()
+            _Garbage()
+
+
+class Growth:
+    """About how many more objects an engine has than at the start of its call."""
+
+    def __init__(self, env: Engine) -> None:
+        self._env = env
+        self._thread = self._objects = self._enough = 0
+
+    def begin(self) -> None:
+        self._thread, self._objects, self._enough = get_ident(), 0, 1
+        _under_way.add(self)
+        if not _listening:
+            _Garbage()
+
+    def note_collection(self) -> None:
+        """One comes after so many new objects, on the thread that made the last of them."""
+        if get_ident() == self._thread and not self._env.host_calls:
+            self._objects += gc.get_threshold()[0]
+            if self._objects >= self._enough:
+                self._env.pulse.wake()  # The collector may have interrupted anything.
+
+    def relieve(self) -> None:
+        """Raise the thresholds, if the engine has grown enough since they last were."""
+        if self._objects < self._enough:
+            return
+        self._enough = max(_MANY, 2 * self._objects)
+        threading = sys.modules.get("threading")
+        company = self._env.externs or self._env.routers.has_hosts
+        if not company and (threading is None or threading.active_count() == 1):
+            _wish(self, (_YOUNG_WHEN_ALONE, 0, 0))  # no other code runs until the call ends
+        elif self._objects >= _MANY:
+            # Young garbage goes as ever. A full collection waits until the engine has tripled.
+            young, middle, _ = gc.get_threshold()
+            _wish(self, (0, 0, 2 * self._objects // max(1, young * middle)))
+
+    def end(self) -> None:
+        _under_way.discard(self)
+        if self in _wishes:
+            _wish(self, None)
+
+
+def _wish(growth: Growth, thresholds: tuple[int, int, int] | None) -> None:
+    global _hosts, _ours
+    with _guard:
+        present = list(gc.get_threshold())
+        if _wishes:  # What is no longer as it was set here, the host has set.
+            triples = zip(_hosts, _ours, present, strict=True)
+            _hosts = [hosts if ours == now else now for hosts, ours, now in triples]
+        else:
+            _hosts = present
+        if thresholds is None:
+            del _wishes[growth]
+        else:
+            _wishes[growth] = thresholds
+        _ours = [max(each) for each in zip(_hosts, *_wishes.values(), strict=True)]
+        _ours = _ours if _hosts[0] else _hosts  # 0 switches the collector off
+        gc.set_threshold(*_ours)

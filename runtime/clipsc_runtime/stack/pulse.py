@@ -1,0 +1,165 @@
+"""What running code looks at now and then: whether to stop, and whether there is room to go deeper.
+
+Generated code tests `due` in each loop, before a join's search, and in each procedure that calls
+another. Only such a procedure counts `room`.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Final, TypeVar
+
+from ..language.errors import Overdue, Stopped
+from ..language.state import not_state
+from .collector import Growth
+from .segments import free_frames, has_room, on_new_segment
+from .stopping import Stop
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+_Result = TypeVar("_Result")
+_FRAMES_PER_CALL: Final = 20  # at most, from one procedure to the next
+_SPARE_FRAMES: Final = 100
+_FREQUENT: Final = 64  # new segments
+
+
+def seconds_of(timeout: float | None) -> float | None:
+    """A timeout that the host gives, once it is known to be one."""
+    if timeout is None:
+        return None
+    if isinstance(timeout, bool) or not hasattr(timeout, "__float__"):
+        raise TypeError(f"a timeout is a number of seconds, not {timeout!r}")
+    if not timeout >= 0:
+        raise ValueError(f"a timeout is 0 or more seconds, not {timeout!r}")
+    return float(timeout)
+
+
+@not_state
+class Pulse:
+    """`room` is how many more procedures may be entered before the stack is looked at."""
+
+    __slots__ = (
+        "_calls", "_deadline", "_env", "_growth", "_polls", "_segments", "_thrown", "due", "room",
+        "stop",
+    )  # fmt: skip
+
+    def __init__(self, env: Engine) -> None:
+        self.due = False
+        self.room = 0
+        self.stop: Stop | None = None
+        self._env = env
+        self._growth = Growth(env)
+        self._deadline: tuple[float, float] | None = None  # when it is, and after how long
+        self._calls: list[tuple[tuple[float, float] | None, int]] = []  # what each one found
+        self._polls = False  # whether there is no alarm clock to tell of the deadline
+        self._segments = 0
+        self._thrown: BaseException | None = None
+
+    def begin(self, timeout: float | None = None, since: float | None = None) -> None:
+        """Start a call of the host's, which may lie within another. `end` must follow."""
+        if not self._calls:
+            self._growth.begin()
+        self._calls.append((self._deadline, self.room))
+        self.room = 0
+        if timeout is not None:
+            when = (monotonic() if since is None else since) + timeout
+            if self._deadline is None or when < self._deadline[0]:
+                self._set_deadline((when, timeout))
+
+    def end(self) -> None:
+        deadline, self.room = self._calls.pop()
+        if deadline is not self._deadline:
+            self._set_deadline(deadline)
+        if not self._calls:
+            self._growth.end()
+            self._thrown = None
+            self.dismiss(Stopped)
+
+    @contextmanager
+    def timing(self, timeout: float | None = None) -> Iterator[None]:
+        """`begin` and `end` around a block."""
+        self.begin(timeout)
+        try:
+            yield
+        finally:
+            self.end()
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._calls)
+
+    def restart_clock(self) -> None:
+        """Give the call its whole time again, unless it lies within another."""
+        if self._deadline is not None and len(self._calls) == 1:
+            self._set_deadline((monotonic() + self._deadline[1], self._deadline[1]))
+
+    def _set_deadline(self, deadline: tuple[float, float] | None) -> None:
+        from .alarm_clock import alarm_clock
+
+        self.dismiss(Overdue)
+        self._deadline, self._polls = deadline, False
+        if deadline is None:
+            alarm_clock.cancel(self.wake)
+        else:
+            self._polls = not alarm_clock.set(self.wake, deadline[0])
+            if self._polls or deadline[0] <= monotonic():
+                self.wake()
+
+    def wake(self) -> None:
+        """Have `check` called soon. This is safe from any thread, and at any moment."""
+        self.due = True
+        self._env.runner.attention = True
+
+    def request(self, stop: Stop) -> None:
+        """Ask to stop, unless that has been asked."""
+        if self.stop is None:
+            self.stop = stop
+        self.wake()
+
+    def dismiss(self, signal: type[BaseException]) -> None:
+        """A stop of this kind is over. If it broke into the matching, see to what that left."""
+        stop = self.stop
+        if stop is not None and isinstance(stop.signal, signal):
+            self.stop = None
+            if stop.broke_matching:
+                self._env.abandon_matches()
+
+    def check(self) -> None:
+        """See to what is due. This raises an exception to stop."""
+        self.due = False
+        if self._thrown is not None:
+            thrown, self._thrown = self._thrown, None
+            raise thrown
+        self._growth.relieve()
+        stop, deadline = self.stop, self._deadline
+        overdue = deadline is not None and monotonic() >= deadline[0]
+        if deadline and overdue and not (stop and stop.may_break_matching):
+            stop = self.stop = Stop(Overdue(deadline[1]), deadline[0])
+        if stop is not None or self._polls:
+            self.wake()
+        if stop is not None:
+            stop.consider(self._env)
+
+    def find_room(self) -> int:
+        """How many procedures may be entered one within another. At 0, the next must `descend`."""
+        # Where new segments are frequent, a busy loop lies just at the edge, so the edge moves.
+        if not has_room(0.25 if self._segments // _FREQUENT % 2 else 0.4):
+            return 0
+        return max(1, (free_frames() - _SPARE_FRAMES) // _FRAMES_PER_CALL)
+
+    def descend(self, procedure: Callable[..., _Result], *arguments: object) -> _Result:
+        """Make again, on a new segment of the stack, the call that finds no room."""
+        self._segments += 1
+        caller = sys._getframe(2)  # since that call has done nothing yet
+        try:
+            return on_new_segment(lambda: procedure(*arguments), caller, self._throw)
+        finally:
+            self.room = 0
+
+    def _throw(self, error: BaseException) -> None:
+        self._thrown = error
+        self.wake()
