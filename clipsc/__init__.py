@@ -1,4 +1,7 @@
-"""clipsc compiles CLIPS to Python. The names in `__all__` are its whole Python interface."""
+"""clipsc compiles CLIPS to Python.
+
+Its Python interface is the names in `__all__`, and the nine submodules that clipspy has too.
+"""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
@@ -16,6 +19,8 @@ from clipsc_runtime.api.errors import CLIPSError
 from clipsc_runtime.api.facts import ImpliedFact, Template, TemplateFact
 from clipsc_runtime.api.routers import Router
 from clipsc_runtime.environment import Environment
+
+__version__ = "0.1.0"  # pyproject.toml reads it here
 
 __all__ = [
     "CLIPSError",
@@ -49,21 +54,38 @@ _LAZY = {
     "install_import_hook": "clipsc.import_hook",
     "map_cases": "clipsc.cases",
 }
+# After `sys.modules["clips"] = clipsc`, Python runs each of these files again as `clips.NAME`.
+# So they only import, and by absolute names.
+_SUBMODULES = (
+    "agenda", "classes", "common", "environment", "facts", "functions", "modules", "routers",
+    "values",
+)  # fmt: skip
 
 if TYPE_CHECKING:
     from clipsc_runtime.api.classes import Class
     from clipsc_runtime.api.instances import Instance
     from clipsc_runtime.api.logging_router import LoggingRouter
 
+    from . import agenda as agenda
+    from . import classes as classes
+    from . import common as common
+    from . import environment as environment
+    from . import facts as facts
+    from . import functions as functions
+    from . import modules as modules
+    from . import routers as routers
+    from . import values as values
     from .cases import map_cases
     from .import_hook import install_import_hook
     from .inspector import inspect
 else:
 
     def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return _import_module(f"{__name__}.{name}")
         if name not in _LAZY:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(_import_module(_LAZY[name]), name)
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_LAZY})
+        return sorted({*globals(), *_LAZY, *_SUBMODULES})

@@ -29,7 +29,7 @@ EXCEPTIONS = {
         ("engine/engine.py", "objects"),  # the same
     },
     "clipsc": {
-        ("cli/__init__.py", TOP),  # in a function: a standalone build reads `clipsc.__all__`
+        ("cli/__init__.py", TOP),  # `__version__`; and a standalone build reads `__all__`
     },
 }
 

@@ -17,6 +17,7 @@ from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.stack.own_process import run_process
 
+from .. import __version__
 from ..building.compilation import Compilation
 from ..building.dialect_detection import compile_program
 from ..building.output import unclaimed_output, write_module
@@ -36,6 +37,7 @@ _SHELL_FILES: Final = {
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="clipsc", description="Compile CLIPS programs to Python.")
+    parser.add_argument("--version", action="version", version=f"clipsc {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
     def command(name: str, action: Callable[..., int], purpose: str) -> argparse.ArgumentParser:

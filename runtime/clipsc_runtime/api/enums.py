@@ -53,3 +53,32 @@ class TemplateSlotDefaultType(IntEnum):
     NO_DEFAULT = 0
     STATIC_DEFAULT = 1
     DYNAMIC_DEFAULT = 2
+
+
+class CLIPSType(IntEnum):
+    """The types of values. clipspy has these numbers, and no method takes or gives them."""
+
+    FLOAT = 0
+    INTEGER = 1
+    SYMBOL = 2
+    STRING = 3
+    MULTIFIELD = 4
+    EXTERNAL_ADDRESS = 5
+    FACT_ADDRESS = 6
+    INSTANCE_ADDRESS = 7
+    INSTANCE_NAME = 8
+    VOID = 9
+
+
+class PutSlotError(IntEnum):
+    """Why a slot refuses a value. As in clipspy, methods raise Python's exceptions instead."""
+
+    PSE_NO_ERROR = 0
+    PSE_NULL_POINTER_ERROR = 1
+    PSE_INVALID_TARGET_ERROR = 2
+    PSE_SLOT_NOT_FOUND_ERROR = 3
+    PSE_TYPE_ERROR = 4
+    PSE_RANGE_ERROR = 5
+    PSE_ALLOWED_VALUES_ERROR = 6
+    PSE_CARDINALITY_ERROR = 7
+    PSE_ALLOWED_CLASSES_ERROR = 8
