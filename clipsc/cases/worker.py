@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import subprocess
+import sys
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -115,10 +116,11 @@ class _CaseHost(_SentFiles):
     def change_directory(self, path: str) -> None:
         raise ClipsError("CASE1", "a case cannot change the directory, which other cases share")
 
-    def run(self, command: str) -> int:
-        done = subprocess.run(
-            string(command), shell=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
-        )
+    def _run_in_shell(self, command: str) -> int:
+        done = subprocess.run(command, shell=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
+        if sys.platform == "win32":  # where `system` gives the exit code itself
+            self._console.printed.append(text_of(done.stdout.replace(b"\r\n", b"\n")))
+            return done.returncode
         self._console.printed.append(text_of(done.stdout))
         # The wait status of C's `system`: an exit code in the high byte, or else a signal.
         return done.returncode << 8 if done.returncode >= 0 else -done.returncode

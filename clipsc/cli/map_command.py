@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _BAR: Final = 24  # columns
 _CONNECTING: Final = 10  # seconds
+_MOST_ON_WINDOWS: Final = 61  # processes; a larger pool is a ValueError there
 
 
 def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
@@ -89,6 +90,8 @@ def _processes(count: int) -> Iterator[Executor]:
     import signal
     from concurrent.futures import ProcessPoolExecutor
 
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     others = set(multiprocessing.active_children())
     leave_ctrl_c_to_parent = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
     try:

@@ -9,6 +9,9 @@ from pathlib import Path
 
 def cache_folder() -> Path | None:
     """The user's folder for what clipsc can always work out again, if there can be one."""
+    # Lark and Jinja unpickle what they find here, so whoever can write to it can run code.
+    if not hasattr(os, "geteuid"):  # On Windows `stat` tells neither the owner nor who may write.
+        return None
     try:
         home = Path(os.environ.get("XDG_CACHE_HOME", ""))
         folder = (home if home.is_absolute() else Path.home() / ".cache") / "clipsc"
@@ -16,9 +19,6 @@ def cache_folder() -> Path | None:
         status = folder.stat()
     except (OSError, RuntimeError):
         return None
-    # Lark and Jinja unpickle what they find here, so whoever can write to it can run code.
-    if hasattr(os, "geteuid") and (
-        status.st_uid != os.geteuid() or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
-    ):
+    if status.st_uid != os.geteuid() or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
         return None
     return folder if os.access(folder, os.W_OK) else None

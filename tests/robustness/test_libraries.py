@@ -46,6 +46,18 @@ def test_a_build_does_without_black(tmp_path, monkeypatch):
     assert built(tmp_path) == built(tmp_path, "--no-format")
 
 
+def test_black_reads_no_pickle_from_its_cache(python, tmp_path, monkeypatch):
+    """Most releases would, as they are imported. `make test-lowest` has one of those."""
+    name = f"Grammar{'.'.join(map(str, sys.version_info))}.pickle"
+    for folder in (tmp_path, tmp_path / black.__version__):
+        folder.mkdir(exist_ok=True)
+        (folder / name).write_bytes(b"cbuiltins\nprint\n(Vunpickled\ntR.")
+    monkeypatch.setenv("BLACK_CACHE_DIR", str(tmp_path))
+    code = "import os; from clipsc.codegen.module import _laid_out as laid_out; "
+    ran = python("-c", code + "print(laid_out('x=1'), os.environ['BLACK_CACHE_DIR'])")
+    assert ran.stdout == f"x = 1\n {tmp_path}\n"
+
+
 def test_threads_compile_at_once():
     def parts(_):
         return compile_program([SAMPLE], "auto", None).module().text()

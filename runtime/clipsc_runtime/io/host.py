@@ -65,7 +65,10 @@ class Host:
 
     def run(self, command: str) -> int:
         """Run a shell command, and give the status of C's `system`."""
-        return os.system(_checked(command))
+        return self._run_in_shell(_checked(command))
+
+    def _run_in_shell(self, command: str) -> int:
+        return os.system(command)
 
 
 def forbidden(action: str) -> ClipsError:

@@ -13,12 +13,18 @@ from ..language.values import string, text_of
 
 END: Final = -1  # in place of a byte
 _READS_PAST_END: Final = 10_000
-_NO_WAY_OUT: Final = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+_NO_WAY_OUT: Final = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader has left. Windows says EINVAL, as it does for the bad name of a file."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def ends_output(error: BaseException) -> bool:
     """Whether a standard stream takes no more. Other files report their failures as ClipsErrors."""
-    return isinstance(error, OSError) and error.errno in _NO_WAY_OUT
+    return isinstance(error, OSError) and (is_closed_pipe(error) or error.errno in _NO_WAY_OUT)
 
 
 class Input(Protocol):

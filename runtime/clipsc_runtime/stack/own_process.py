@@ -6,14 +6,14 @@ import os
 import sys
 from collections.abc import Callable
 
-from ..io.streams import ends_output
+from ..io.streams import ends_output, is_closed_pipe
 from ..language.errors import format_message
 from .segments import FRAME_LIMIT
 
 
 def _give_up_output(problem: OSError) -> int:
     """Say why, unless the reader of a pipe has just left, and give the exit status."""
-    quiet = isinstance(problem, BrokenPipeError)
+    quiet = is_closed_pipe(problem)
     message = f"cannot write to standard output: {problem.strerror}"
     report = "" if quiet else format_message("error", "FILE1", message)
     for stream, text in ((sys.stdout, ""), (sys.stderr, report)):
