@@ -7,7 +7,7 @@ from itertools import islice, product
 from typing import Any, Final, NamedTuple
 
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.language.values import Multifield, Value, Values, show, truth
+from clipsc_runtime.language.values import Multifield, Value, Values, is_false, show, truth
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
@@ -52,7 +52,7 @@ def _value(env: Engine, node: tree.Node, bound: Bindings) -> Value:
         case tree.AnyOf():
             return truth(any(_value(env, one, bound) != "FALSE" for one in node.tests))
         case tree.Negation():
-            return truth(_value(env, node.test, bound) == "FALSE")
+            return truth(is_false(_value(env, node.test, bound)))
         # One that takes the engine may print an error. 6.3's `/` only reads a setting.
         case tree.BuiltinCall(builtin=builtin) if only_computes(builtin) and (
             builtin.name == "/" or not builtin.needs_engine
@@ -79,7 +79,7 @@ def failing_tests(env: Engine, tests: tree.Body, bound: Bindings) -> list[Differ
     for test in tests:
         text, where = one_line(test.span), _where([test], bound)
         try:
-            if _value(env, test, bound) == "FALSE":
+            if is_false(_value(env, test, bound)):
                 verdict = "true" if _is_folded(test) else "false"
                 return [Difference(f"{text} is {verdict}{where}", True, 1, test)]
         except _Untried:

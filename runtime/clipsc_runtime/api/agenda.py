@@ -12,6 +12,7 @@ from .calls import raising
 from .definitions import Definition, Module, fingerprint, own, set_watch
 from .enums import SalienceEvaluation, Strategy, Verbosity
 from .errors import refusal
+from .handles import Handle
 from .turns import taking_turns
 
 if TYPE_CHECKING:
@@ -78,10 +79,11 @@ class Rule(Definition):
 
 
 @taking_turns("_env")
-class Activation:
+class Activation(Handle):
     """A rule with the facts that satisfy it, waiting on the agenda."""
 
-    __slots__ = ("_env", "_name", "_text", "_thing")
+    __slots__ = ("_name", "_text")
+    _thing: Match
 
     def __init__(self, env: Engine, match: Match) -> None:
         self._env = env

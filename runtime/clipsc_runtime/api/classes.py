@@ -127,6 +127,9 @@ class ClassSlot(Named, SlotFacets):
     def _look_up(self) -> Any:
         return self._class._present().slots.get(self.name)
 
+    def _move(self, env: Engine, counterparts: dict[Any, Any]) -> None:
+        self._env, self._class = env, Class(env, self._class._thing)
+
     def _ask(self, question: str) -> Any:
         owner, slot = self._class._present(), self._present()
         return ask(self._env, f"slot-{question}", owner.full_name, slot.name)

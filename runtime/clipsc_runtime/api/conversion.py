@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 from ..language import values
 from ..language.values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, Values, WholeFloat
+from .handles import Handle
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
+
+# By `dtype.kind`, since the classes mislead: numpy counts a `timedelta64` among its integers.
+_NUMPY_KINDS: Final[dict[str, type]] = {"b": bool, "i": int, "u": int, "f": float, "U": str}
 
 
 class Symbol(str):
@@ -23,12 +27,10 @@ class InstanceName(Symbol):
     __slots__ = ()
 
 
-class Addressed:
+class Addressed(Handle):
     """What Python holds of a fact or an instance, and CLIPS takes back as its address."""
 
-    __slots__ = ("_env", "_thing")
-    _env: Engine
-    _thing: Any
+    __slots__ = ()
 
 
 def to_python(env: Engine, value: Value | Values) -> Any:
@@ -84,4 +86,14 @@ def to_clips(env: Engine, value: Any) -> Value:
         if value._env is not env:
             raise ValueError(f"{value._thing} belongs to another environment")
         return value._thing  # type: ignore[no-any-return]
+    if kind.__module__ == "numpy" and (plain := _from_numpy(value)) is not None:
+        return to_clips(env, plain)
     return ExternalAddress(value)
+
+
+def _from_numpy(value: Any) -> object:
+    """The Python form of a scalar or of an array without dimensions, if it has one."""
+    if getattr(value, "ndim", None) != 0:
+        return None
+    convert = _NUMPY_KINDS.get(value.dtype.kind)
+    return convert(value) if convert else None

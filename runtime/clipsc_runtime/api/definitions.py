@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from .calls import raising
 from .conversion import Symbol, to_python
 from .errors import refusal
+from .handles import Handle
 from .turns import taking_turns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
 
-class Named:
+class Named(Handle):
     """Stands for whatever has its name just now, so that it follows a redefinition."""
 
-    __slots__ = ("_env", "_thing")
+    __slots__ = ()
     _kind: ClassVar[str]
 
     def __init__(self, env: Engine, thing: Any) -> None:
@@ -30,6 +31,10 @@ class Named:
     def _look_up(self) -> Any:
         module = self._env.catalog.modules.get(self._thing.module.name)
         return module and module.tables[self._kind].get(self._thing.name)
+
+    def _move(self, env: Engine, counterparts: dict[Any, Any]) -> None:
+        self._env = env
+        self._thing = self._look_up() or self._thing
 
     def _present(self) -> Any:
         found = self._look_up()

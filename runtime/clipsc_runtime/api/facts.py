@@ -42,7 +42,7 @@ class Fact(Addressed):
         self._thing = fact
 
     def __hash__(self) -> int:
-        return hash(self._thing)
+        return self._thing.index  # which a `Move` keeps
 
     def __eq__(self, fact: object) -> bool:
         return isinstance(fact, Fact) and fact._thing is self._thing
@@ -96,6 +96,7 @@ class ImpliedFact(Fact):
     """An ordered fact: a sequence of the fields after its first word."""
 
     __slots__ = ()
+    _instead = "`list(fact)` or `str(fact)`"
 
     def __iter__(self) -> Iterator[Any]:
         fields: tuple[Any, ...] = to_python(self._env, self._living().values)
@@ -113,6 +114,7 @@ class TemplateFact(Fact):
     """A fact with slots. `fact[name]` is a slot's value, and `dict(fact)` has them all."""
 
     __slots__ = ()
+    _instead = "`dict(fact)` or `str(fact)`"
 
     @out_of_turn
     def __iter__(self) -> Iterator[tuple[str, Any]]:

@@ -76,6 +76,7 @@ class Instance(Addressed):
     """An instance of a class. Once it is deleted, using it raises CLIPSError."""
 
     __slots__ = ()
+    _instead = "`dict(instance)` or its `name`"
 
     def __init__(self, env: Engine, instance: Any) -> None:
         self._env = env
@@ -91,7 +92,7 @@ class Instance(Addressed):
         return isinstance(other, Instance) and other._thing is self._thing
 
     def __hash__(self) -> int:
-        return hash(self._thing)
+        return hash(self._thing.name)  # which a `Move` keeps
 
     def __str__(self) -> str:
         instance = self._thing

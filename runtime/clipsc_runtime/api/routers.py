@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any
 
 from ..io import routers
 from ..io.streams import END, give_back_byte, take_byte
 from ..language.errors import ClipsError
-from ..language.values import show
+from ..language.values import show, text_of
 from ..stack.tracebacks import call_host, described
 from .base import Base
 from .conversion import to_clips
@@ -103,7 +103,13 @@ class _Installed(routers.Router):
             return failed
 
     def query(self, name: str) -> bool:
-        return bool(self._call(self.router.query, name))
+        return bool(self._call(self._claims, name))
+
+    def _claims(self, name: str) -> bool:
+        answer = self.router.query(name)
+        if type(answer) is not bool and isinstance(answer, Awaitable):
+            raise TypeError(f"`query` gave a {type(answer).__name__}, which CLIPS cannot await")
+        return bool(answer)
 
     def write(self, name: str, text: str) -> None:
         if text:
@@ -138,7 +144,8 @@ class RoutersPart(Base):
     def write_router(self, router_name: str, *args: Any) -> None:
         """Write to a logical name: a `str` as it is, and other values as CLIPS shows them."""
         env = self._engine
-        texts = [one if type(one) is str else show(to_clips(env, one)) for one in args]
+        values = [to_clips(env, one) for one in args]
+        texts = [text_of(one) if type(one) is bytes else show(one) for one in values]
         with self._guarded():
             for text in texts:
                 env.routers.write(router_name, text)

@@ -9,6 +9,7 @@ from ..engine.engine import Engine
 from ..io.whole_files import read_file, write_file
 from ..language.dialects import DIALECTS
 from .base import Base
+from .handles import Move
 from .turns import taking_turns
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ class StatePart(Base):
 
         twin = memo[id(self)] = object.__new__(type(self))
         twin.__setstate__(deepcopy(self._packed(self._program), memo))
+        Move.of(self._engine, memo).arrive(twin._engine)
         return twin
 
     def _packed(self, program: Program | None) -> dict[str, Any]:

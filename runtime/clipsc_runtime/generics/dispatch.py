@@ -16,6 +16,7 @@ from ..language.values import (
     Value,
     Values,
     describe,
+    is_false,
     show,
     type_of,
 )
@@ -185,7 +186,7 @@ class Generic(Construct):
     def applies(self, candidate: _Candidate, arguments: Values) -> bool:
         """Ask a candidate's queries, which may have effects, and say whether it takes the call."""
         for query, position in candidate.queries:
-            if query(arguments[position], *arguments) == "FALSE":
+            if is_false(query(arguments[position], *arguments)):
                 return False
         if candidate.classless is not None:
             shown = show(arguments[candidate.classless])

@@ -15,8 +15,8 @@ The representation makes Python's `==` and `hash` mean exactly CLIPS's `eq`, in 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import ClassVar, Final, TypeAlias
+from collections.abc import Awaitable, Iterable
+from typing import ClassVar, Final, NoReturn, TypeAlias
 
 from .state import not_state
 
@@ -100,7 +100,10 @@ Values: TypeAlias = tuple[Value, ...]  # the arguments of a call, or the slots o
 
 @not_state
 class ExternalAddress(Address):
-    """A Python object that passes through CLIPS untouched."""
+    """A Python object that passes through CLIPS untouched.
+
+    Generated code does not check its operands, so the operators here raise its errors.
+    """
 
     __slots__ = ("target",)
     type = EXTERNAL_ADDRESS
@@ -111,11 +114,30 @@ class ExternalAddress(Address):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ExternalAddress) and other.target is self.target
 
+    def __ne__(self, other: object) -> bool:
+        """`value != "FALSE"` is the test of truth. Code that only compares must use `==`."""
+        if type(other) is str and other == "FALSE" and isinstance(self.target, Awaitable):
+            advice = "CLIPS cannot await it, so have the Python function wait and return the result"
+            _refuse("PYCODEFUN2", f"{describe(self)} is used as a truth value; {advice}")
+        return not self.__eq__(other)
+
+    def _as_number(self, _other: object = None) -> NoReturn:
+        _refuse("ARGACCES2", f"a number is needed here, but there is {describe(self)}")
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _as_number
+    __truediv__ = __rtruediv__ = __pos__ = __lt__ = __le__ = __gt__ = __ge__ = _as_number
+
     def __hash__(self) -> int:
         return id(self.target)
 
     def __str__(self) -> str:
         return f"<Pointer-C-{'(nil)' if self.target is None else hex(id(self.target))}>"
+
+
+def _refuse(code: str, message: str) -> NoReturn:
+    from .errors import ClipsError  # which imports this module
+
+    raise ClipsError(code, message)
 
 
 class _DummyFact(Address):
@@ -263,10 +285,26 @@ def describe_types(types: int) -> str:
     return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def is_false(value: object) -> bool:
+    """Whether a value counts as false. Unlike `== "FALSE"`, this refuses an awaitable."""
+    return not value != "FALSE"  # noqa: SIM202
+
+
+def python_types(value: Value | Values) -> str:
+    """For a message, the types behind the external addresses in a value: " (a Python `date`)"."""
+    fields = flatten(value) if type(value) is tuple else (value,)
+    targets = (one.target for one in fields if isinstance(one, ExternalAddress))
+    names = {f"a Python `{type(one).__name__}`": None for one in targets if one is not None}
+    return f" ({', '.join(names)})" if names else ""
+
+
 def describe(value: Value) -> str:
     """A value in the words of a message: "the symbol `red`"."""
     if value is None:
         return "no value"
+    held = python_types(value)
+    if held and type(value) is ExternalAddress:
+        return f"an external address{held}"
     text = quote(value)
     text = text if len(text) <= 60 else text[:57] + "..."
-    return f"the {describe_types(type_of(value)).partition(' ')[2]} `{text}`"
+    return f"the {describe_types(type_of(value)).partition(' ')[2]} `{text}`{held}"

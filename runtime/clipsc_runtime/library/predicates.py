@@ -17,6 +17,7 @@ from ..language.values import (
     TYPE_NAMES,
     VOID,
     Value,
+    is_false,
     type_of,
 )
 from .arithmetic import holds
@@ -81,16 +82,16 @@ def neq(first: Value, *rest: Value) -> bool:
     return first not in rest
 
 
-@builtin("not", "any", "boolean", inline='({0} == "FALSE")', total=True)
+@builtin("not", "any", "boolean", inline='(not {0} != "FALSE")', total=True)
 def negation(value: Value) -> bool:
     """Whether the value is FALSE."""
-    return bool(value == "FALSE")
+    return is_false(value)
 
 
 @builtin("and", "any any any*", "boolean", total=True)
 def conjunction(*values: Value) -> bool:
     """Whether none of the values is FALSE."""
-    return "FALSE" not in values
+    return not any(map(is_false, values))
 
 
 @builtin("or", "any any any*", "boolean", total=True)

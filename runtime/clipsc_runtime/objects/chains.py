@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..language.declarations import wrong_count
 from ..language.errors import ClipsError
-from ..language.values import Value, flatten, show
+from ..language.values import Value, flatten, python_types, show
 from ..watching.profiling import CONSTRUCTS
 from ..watching.tracing import evaluation_depth
 from .handlers import ROLES, Handler, applicable
@@ -41,18 +41,18 @@ class Step:
         self.writes: ClassSlot | None = None
 
 
-def roles_of(cls: Class, message: str) -> list[list[Handler]]:
+def roles_of(cls: Class, message: str, receiver: Value = None) -> list[list[Handler]]:
     """The applicable handlers of each role. Without a primary one there is no message."""
     around, before, primary, after = (applicable(cls, message, role) for role in ROLES)
     if not primary:
-        problem = f"class `{cls.name}` has no primary handler for the message `{message}`"
-        raise ClipsError("MSGFUN1", problem)
+        owner = f"class `{cls.name}`{python_types(receiver)}"
+        raise ClipsError("MSGFUN1", f"{owner} has no primary handler for the message `{message}`")
     return [around, before, primary, after]
 
 
-def chain(messages: Messages, cls: Class, message: str) -> Step:
+def chain(messages: Messages, cls: Class, message: str, receiver: Value = None) -> Step:
     """The first step of a message to an instance of a class."""
-    around, before, primary, after = roles = roles_of(cls, message)
+    around, before, primary, after = roles = roles_of(cls, message, receiver)
     first = _nested(messages, primary, None)
     if before or after:
         first = _core(messages, before, first, after)

@@ -42,7 +42,7 @@ class Messages:
         except KeyError:
             step = None
         if step is None:
-            step = cls.chains[message] = chain(self, cls, message)
+            step = cls.chains[message] = chain(self, cls, message, receiver)
         if step.reads and not arguments:
             return receiver.slots[step.reads]  # type: ignore[union-attr, no-any-return]
         if step.writes and len(arguments) == 1:

@@ -17,6 +17,7 @@ from ..language.values import (
     Value,
     Values,
     describe,
+    python_types,
     quote,
     show,
 )
@@ -150,7 +151,7 @@ class Store:
                 if len(value) != 1:
                     where = f"slot `{slot.name}` of {instance.label}"
                     message = f"{where} holds one value, but is given {quote(value)}"
-                    raise ClipsError("INSFUN7", message)
+                    raise ClipsError("INSFUN7", message + python_types(value))
                 value = value[0]
         elif value is None:
             message = f"slot `{slot.name}` of {instance.label} is given no value"

@@ -17,13 +17,15 @@ if TYPE_CHECKING:
 
 def pack(env: Engine, program: Program | None) -> dict[str, Any]:
     """The constructs' source and the state. The source is left out if `program` has it all."""
-    state = capture(env)
+    objects: list[object] = []
+    state = capture(env, objects)
     image = None if program and _is_just(env, program) else construct_image.encode(env.catalog)
     return {
         "dialect": env.catalog.dialect.name,
         "code_page": env.code_page,
         "constructs": image,
         "state": state,
+        "objects": objects,
     }
 
 
@@ -57,4 +59,4 @@ def unpack(env: Engine, packed: dict[str, Any], program: Program | None) -> None
         if steps and not compiler().restore(env, steps, "<pickle>"):
             raise Halted("FALSE")
     env.code_page = packed["code_page"]
-    restore(env, packed["state"], name, checks_program=False)
+    restore(env, packed["state"], name, checks_program=False, objects=packed.get("objects", ()))

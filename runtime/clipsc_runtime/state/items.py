@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Final, cast
 
 from ..constructs.definitions import Template
@@ -18,6 +19,7 @@ from ..language.values import (
     Single,
     Value,
     Values,
+    describe,
 )
 from ..objects.classes import Class, system_class
 from ..objects.instances import Instance
@@ -43,8 +45,10 @@ def _present_name(catalog: Catalog, construct: Construct) -> str | None:
 class ItemWriter:
     """Numbers the facts and instances, and then those that are gone but still pointed at."""
 
-    def __init__(self, env: Engine) -> None:
+    def __init__(self, env: Engine, objects: list[object] | None) -> None:
         self.catalog = env.catalog
+        self._objects = objects
+        self._object_numbers: dict[ExternalAddress, int] = {}
         # Where there is an `initial-object`, it exists even if nothing has asked for it yet.
         has_instances = env.cool or env.catalog.dialect.initial_fact
         instances = env.objects.store.all() if has_instances else []
@@ -68,13 +72,19 @@ class ItemWriter:
             return {"ITEM": self.number(value)}  # type: ignore[arg-type]
         if value in _NO_ADDRESS_NAMES:
             return {_NO_ADDRESS_NAMES[value]: None}
-        if kind is ExternalAddress:
-            target = f"a Python `{type(value.target).__name__}`"  # type: ignore[union-attr]
-            message = f"{holder} holds an external address ({target}), which cannot be saved"
-            raise ClipsError("STATE4", message)
+        if type(value) is ExternalAddress:
+            return {"OBJECT": self._object_number(value, holder)}
         if type(value) is float and math.isnan(value) and math.copysign(1, value) < 0:
             return {"FLOAT": "-nan"}
         return encode_value(value)  # type: ignore[arg-type]
+
+    def _object_number(self, address: ExternalAddress, holder: str) -> int:
+        if self._objects is None:
+            raise ClipsError("STATE4", f"{holder} holds {describe(address)}, which cannot be saved")
+        if address not in self._object_numbers:
+            self._object_numbers[address] = len(self._objects)
+            self._objects.append(address.target)
+        return self._object_numbers[address]
 
     def rows(self) -> list[dict[str, Any]]:
         """The row of each item that has a number so far, and of those that these point at."""
@@ -98,8 +108,11 @@ class ItemWriter:
 class ItemReader:
     """Makes the facts and instances of a state, without putting them in the environment."""
 
-    def __init__(self, env: Engine, relations: list[str], rows: list[Any]) -> None:
+    def __init__(
+        self, env: Engine, relations: list[str], rows: list[Any], objects: Sequence[object]
+    ) -> None:
         self.env = env
+        self._addresses = list(map(ExternalAddress, objects))
         self.templates = {one.full_name: one for one in env.catalog.every(Template)}
         self.new_templates: list[Template] = []
         for relation in relations:
@@ -174,6 +187,8 @@ class ItemReader:
             if kind == "ITEM":
                 item: Fact | Instance = numbered(self.items, content)
                 return item
+            if kind == "OBJECT":
+                return numbered(self._addresses, content)
             if content is None:
                 return _NO_ADDRESSES[kind]
         return None if spelt is None else decode_value(spelt)

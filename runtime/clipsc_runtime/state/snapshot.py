@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Final
 
@@ -63,12 +63,12 @@ def _dynamic_rules(catalog: Catalog) -> list[Rule]:
     return [rule for rule in catalog.every(Rule) if rule.compute_salience is not None]
 
 
-def capture(env: Engine) -> bytes:
-    """The content of a state file."""
+def capture(env: Engine, objects: list[object] | None = None) -> bytes:
+    """The content of a state file. Python objects are refused, or else added to `objects`."""
     _require_rest(env, "saved")
     env.memory.require_matches()
     catalog, memory = env.catalog, env.memory
-    items = ItemWriter(env)
+    items = ItemWriter(env, objects)
     network = MemoryWriter(env, items)
     with env.history.overlooking() if env.history else nullcontext():
         serial, words = env.agenda.position()
@@ -116,9 +116,9 @@ def capture(env: Engine) -> bytes:
 class _Restoration:
     """Making one reads and checks everything, and changes nothing. `install` cannot fail."""
 
-    def __init__(self, env: Engine, document: dict[str, Any]) -> None:
+    def __init__(self, env: Engine, document: dict[str, Any], objects: Sequence[object]) -> None:
         self.env, catalog = env, env.catalog
-        items = self.items = ItemReader(env, document["relations"], document["items"])
+        items = self.items = ItemReader(env, document["relations"], document["items"], objects)
         self.network = MemoryReader(env, document, items)
         self.assignments: list[tuple[Any, str, Any]] = [
             *self._settings(document["settings"]),
@@ -195,7 +195,13 @@ class _Restoration:
         memory.review()
 
 
-def restore(env: Engine, content: bytes, name: str, checks_program: bool = True) -> None:
+def restore(
+    env: Engine,
+    content: bytes,
+    name: str,
+    checks_program: bool = True,
+    objects: Sequence[object] = (),
+) -> None:
     """Put a state in place of the environment's, or raise and leave that as it was."""
     _require_rest(env, "loaded")
     try:
@@ -206,7 +212,7 @@ def restore(env: Engine, content: bytes, name: str, checks_program: bool = True)
             raise ClipsError("STATE3", message)
         if checks_program and (problem := difference(document["program"], env.catalog)):
             raise ClipsError("STATE3", f"{name} was saved by another program: {problem}")
-        restoration = _Restoration(env, document)
+        restoration = _Restoration(env, document, objects)
     except MALFORMED:
         message = f"{name} is damaged: its contents do not fit each other, or these constructs"
         raise ClipsError("STATE1", message) from None
