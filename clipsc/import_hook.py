@@ -20,12 +20,11 @@ from typing import NamedTuple
 from clipsc_runtime.constructs.externs import is_function_name
 from clipsc_runtime.io.atomic import replace_file
 
-from .syntax.files import read_source
-from .syntax.source import CompileError
+from .building.sources import Disk, is_unchanged
 
 
 class _Build(NamedTuple):
-    sources: dict[str, str]  # the text of each file that went into it
+    seen: dict[str, str | None]  # the text of each file that the compiler looked for
     externs: tuple[str, ...]
     python: str
     code: CodeType
@@ -89,11 +88,11 @@ class _Loader(Loader):
 
 
 def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
-    from .building.compilation import EXTERNS
-    from .building.dialect_detection import compile_program
+    from .building.program import compile_from
     from .building.reporting import in_source_order, write_text
 
-    compilation = compile_program([file], externs=externs)
+    disk = Disk()
+    compilation = compile_from(disk, [file], externs=externs)
     diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
     if compilation.failed:
         messages = "".join(map(str, diagnostics)).rstrip()
@@ -101,8 +100,7 @@ def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
     write_text(diagnostics)
     python = compilation.module().text()
     code = compile(python, "<clipsc>", "exec")
-    files = {source.name: source.text for source in compilation.sources if source.name != EXTERNS}
-    return _Build(files, externs, python, code)
+    return _Build(disk.seen, externs, python, code)
 
 
 @cache
@@ -127,19 +125,17 @@ def _cache_file(file: str) -> Path:
 
 
 def _cached(file: str) -> _Build | None:
-    with suppress(OSError, CompileError):
+    with suppress(OSError):
         stored, size = _cache_file(file).read_bytes(), sha256().digest_size
         if stored[:size] == _seal(file, stored[size:]):
             build = _Build(*marshal.loads(stored[size:]))
-            if all(read_source(name).text == text for name, text in build.sources.items()):
+            if is_unchanged(build.seen):
                 return build
     return None
 
 
 def _store(file: str, build: _Build) -> None:
-    # A relative name is that of a file in the working directory, which the next import may not see.
-    if all(map(os.path.isabs, build.sources)):
-        path, content = _cache_file(file), marshal.dumps(tuple(build))
-        with suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            replace_file(path, _seal(file, content) + content)
+    path, content = _cache_file(file), marshal.dumps(tuple(build))
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(path, _seal(file, content) + content)

@@ -1,11 +1,11 @@
-"""Compiles a whole program, of one or more files, to the text of a module."""
+"""Checks the forms of a whole program, of one or more files, and makes a module of them."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import partial
+from itertools import takewhile
 from typing import Final
 
 from clipsc_runtime.constructs.definitions import Function
@@ -13,7 +13,6 @@ from clipsc_runtime.constructs.externs import extern_source
 from clipsc_runtime.engine.engine import new_catalog
 from clipsc_runtime.language.declarations import builtins_of
 from clipsc_runtime.language.dialects import Dialect
-from clipsc_runtime.language.values import text_of
 
 from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
@@ -22,12 +21,18 @@ from ..semantics import definitions, tree
 from ..semantics.constructs import check
 from ..semantics.stand_ins import declare_stand_ins
 from ..syntax import nodes
-from ..syntax.files import SourceFile, read_source
+from ..syntax.files import SourceFile
 from ..syntax.forms import RawForm
 from ..syntax.layout import read_forms
 from ..syntax.mending import Mended
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Diagnostic, Source, error
+from . import includes
+from .footprints import SETTINGS, Functions, calls_in
+from .includes import Following
+from .known_values import KnownValues
+from .sources import Disk, Read
+from .written import Written
 
 # The name of the source that declares a program's externs. A module carries it with its files.
 EXTERNS: Final = "<externs>"
@@ -40,41 +45,55 @@ def extern_declarations(names: Iterable[str]) -> str:
 class Compilation:
     """A checked program. `read` gives the text of a file, or raises CompileError.
 
-    `externs` is the text that declares the functions which the host supplies.
+    `externs` is the text that declares the functions which the host supplies. Without
+    `enters_modules`, a `set-current-module` leaves the constructs alone, as before interface 3.
     """
 
     def __init__(
         self,
         files: Sequence[str],
         dialect: Dialect,
-        read: Callable[[str], Source] | None = None,
+        read: Read | None = None,
         encoding: str | None = None,
         externs: str = "",
+        following: Following = Following.LITERAL,
+        enters_modules: bool = True,
     ) -> None:
         self.dialect = dialect
         self.catalog = new_catalog(dialect)
+        self.written: list[Written] = []  # in the order in which CLIPS would meet them
         self.definitions: list[definitions.Definition] = []
         self.diagnostics: list[Diagnostic] = []
+        self.functions = Functions()
         self.code_page = encoding  # the one that was named, or else the first that was guessed
-        self._read = read or partial(read_source, encoding=encoding)
+        self._read = read or Disk(encoding).read
+        self._following = following
+        self._enters_modules = enters_modules
+        self._known = KnownValues(self.catalog)
         self._named: list[Source] = []
         self._loaded: list[Source] = []
         self._open: list[str] = []
-        self._commands: list[nodes.Form] = []
+        self._root = ""
+        self._commands: list[Written] = []  # those that are not checked yet
         self._resetting: set[str] = set()  # the deffunctions that call (reset)
-        self.resets = False
+        self._has_constructs = False
         if externs:
             self._loaded.append(Source(EXTERNS, externs))
             self._add_source(self._loaded[-1])
-        self._externs = len(self.definitions)
+            self.written, self._has_constructs = [], False
         for file in files:
             try:
                 self._named.append(self._read(file))
             except CompileError as problem:
                 self.diagnostics += problem.diagnostics
             else:
+                self._root = self._named[-1].name
                 self._add_source(self._named[-1])
         self._add_commands()
+        if following is Following.ALL:
+            self._load_for_actions()
+        commands = (one for one in self.definitions if isinstance(one, definitions.Command))
+        self.resets = self._resets(tuple(command.expression for command in commands))
 
     @property
     def sources(self) -> list[Source]:
@@ -84,8 +103,15 @@ class Compilation:
     def failed(self) -> bool:
         return any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
 
+    @property
+    def loads_later(self) -> bool:
+        """Whether the program is known to load some file at run time."""
+        return any(one.loads for one in self.written) or any(
+            next(includes.literal_includes(one.actions), None) for one in self.definitions
+        )
+
     def _add_source(self, source: Source) -> None:
-        self._open.append(os.path.abspath(source.name))
+        self._open.append(_identity(source))
         if isinstance(source, SourceFile):
             self.diagnostics += source.notes
             self.code_page = self.code_page or source.guessed
@@ -114,80 +140,123 @@ class Compilation:
 
     def _add_form(self, raw: RawForm) -> None:
         if not raw.is_construct:
-            self._note_command(parse(raw, self.dialect), raw.source)
+            command = parse(raw, self.dialect)
+            assert isinstance(command, nodes.Expression)
+            self._note_command(command)
             return
+        if not self._has_constructs:
+            self._has_constructs = True
+            self._drop_leading_clears()
         try:
-            self._add(parse(raw, self.dialect))
+            self.written.append(Written(parse(raw, self.dialect), self._root))
+            self._add(self.written[-1])
         except CompileError:
             declare_stand_ins(self.catalog, raw)
             raise
 
-    def _note_command(self, form: nodes.Form, source: Source) -> None:
+    def _drop_leading_clears(self) -> None:
+        """They have nothing to clear, but would run once the constructs are loaded."""
+        harmless = SETTINGS | {"clear", "reset"}
+        leading = takewhile(
+            lambda one: all(call.head in harmless for call in calls_in(one.form)), self.written
+        )
+        dropped = {one for one in leading if _is_clear(one.form)}
+        self.written = [one for one in self.written if one not in dropped]
+        self._commands = [one for one in self._commands if one not in dropped]
+
+    def _note_command(self, form: nodes.Expression) -> None:
+        if _is_clear(form) and not (self._has_constructs or self._commands):
+            return
+        command, literal = Written(form, self._root), includes.literal_load(form)
+        loads = [literal] if literal else self._known.includes(form)
+        command.loads, command.is_idle = loads or (), loads == []
+        if command.loads and (literal or self._following >= Following.KNOWN):
+            if self._follow(command):
+                return
+            if literal and command.unread:
+                self.written.append(command)
+                raise CompileError(command.unread)
         match form:
-            case nodes.Call(head="clear", arguments=()) if not (
-                self.definitions[self._externs :] or self._commands
-            ):
-                pass
-            case nodes.Call(
-                head="load" | "load*", arguments=[nodes.Constant(value=bytes() | str()) as file]
-            ):
-                self._load(file, source)
             case nodes.Call(head="set-sequence-operator-recognition", arguments=[setting]):
                 self.catalog.sequence_operator = nodes.symbol_of(setting) != "FALSE"
-                self._commands.append(form)
             case nodes.Call(head="set-class-defaults-mode", arguments=[setting]):
                 self.catalog.class_defaults = nodes.symbol_of(setting) or "convenience"
-                self._commands.append(form)
             case nodes.Call(head="set-static-constraint-checking", arguments=[setting]):
                 self.catalog.checks_statically = nodes.symbol_of(setting) != "FALSE"
-                self._commands.append(form)
-            case _:
-                self._commands.append(form)
+            case nodes.Call(head="set-current-module", arguments=[given]):
+                if type(name := self._known.value(given)) is str:
+                    command.enters = name
+                    if self._enters_modules:
+                        self.catalog.current = self.catalog.modules.get(name, self.catalog.current)
+        self._known.obey(form)
+        self.written.append(command)
+        self._commands.append(command)
 
-    def _load(self, file: nodes.Constant, loader: Source) -> None:
-        """A loaded file is looked for beside the one that loads it, then where CLIPS would look."""
-        name = text_of(file.value)
-        for path in (os.path.join(os.path.dirname(loader.name), name), name):
-            if os.path.abspath(path) in self._open:
-                raise error("LOAD1", f"`{name}` ends up loading itself", file.span)
+    def _follow(self, command: Written) -> bool:
+        """Put the files that a command loads in its place, if they can all be read."""
+        sources = []
+        for include in command.loads:
             try:
-                source = self._read(path)
+                sources.append(command.file(self._read, include))
             except CompileError as problem:
-                reason = problem.diagnostics[0]
-                if reason.code != "ARGACCES3":
-                    break
-            else:
-                self._loaded.append(source)
-                self._add_source(source)
-                return
-        raise error(reason.code, reason.message, file.span)
+                command.unread = includes.unread(include, problem)
+                return False
+        for include, source in zip(command.loads, sources, strict=True):
+            if _identity(source) in self._open:
+                raise error("LOAD1", f"`{include.name}` ends up loading itself", include.span)
+            self._loaded.append(source)
+            self._add_source(source)
+        return True
 
-    def _add(self, form: nodes.Form) -> None:
-        for definition in check(self.catalog, form):
-            definition.declare(self.catalog)
-            self.definitions.append(definition)
-            if isinstance(definition, definitions.FunctionDefinition) and self._resets(
-                definition.body
-            ):
-                self._resetting.add(f"{definition.header.module}::{definition.header.name}")
+    def _load_for_actions(self) -> None:
+        """Add each file that an action names, once, and those that its actions name."""
+        seen = set(map(_identity, self.sources))
+        for one in self.written:
+            self._root = one.root
+            for definition in one.definitions:
+                for include in includes.literal_includes(definition.actions):
+                    with suppress(CompileError):
+                        source = one.file(self._read, include)
+                        if _identity(source) not in seen:
+                            seen.add(_identity(source))
+                            self.catalog.current = self.catalog.modules[definition.header.module]
+                            self._add_source(source)
+                            self._add_commands()
+
+    def _add(self, written: Written) -> None:
+        try:
+            for definition in check(self.catalog, written.form):
+                definition.declare(self.catalog)
+                self.definitions.append(definition)
+                written.definitions.append(definition)
+                if not written.is_command:
+                    self._known.define(written.form, definition)
+                self.functions.add(definition)
+                if isinstance(definition, definitions.FunctionDefinition) and self._resets(
+                    definition.body
+                ):
+                    self._resetting.add(f"{definition.header.module}::{definition.header.name}")
+        except CompileError as problem:
+            written.undefined = includes.undefined_names(written.form, problem)
+            raise
 
     def _add_commands(self) -> None:
         """Commands come last, since they run with all the constructs loaded."""
         catalog = self.catalog
         last_module = catalog.current
         catalog.current = catalog.modules["MAIN"]
-        for form in self._commands:
-            match form:
+        for command in self._commands:
+            match command.form:
                 case nodes.Call(head="reset"):
                     catalog.current = catalog.modules["MAIN"]
-                case nodes.Call(head="focus" | "set-current-module", arguments=[name, *_]):
-                    catalog.current = catalog.modules.get(nodes.symbol_of(name) or "", last_module)
+                case nodes.Call(head="focus" | "set-current-module", arguments=[given, *_]):
+                    name = command.enters or nodes.symbol_of(given) or ""
+                    catalog.current = catalog.modules.get(name, last_module)
             try:
-                self._add(form)
+                self._add(command)
             except CompileError as problem:
                 self.diagnostics += problem.diagnostics
-        commands = (one for one in self.definitions if isinstance(one, definitions.Command))
-        self.resets = self._resets(tuple(command.expression for command in commands))
+        self._commands.clear()
 
     def _resets(self, body: tree.Body) -> bool:
         for part in tree.walk(*body):
@@ -206,3 +275,17 @@ class Compilation:
         return ModuleCode(
             units, self.dialect, self.sources, len(self._named), self.resets, self.code_page
         )
+
+
+def _is_clear(form: nodes.Form) -> bool:
+    return isinstance(form, nodes.Call) and form.head == "clear" and not form.arguments
+
+
+def _identity(source: Source) -> str:
+    """The same for all names of one file."""
+    if not isinstance(source, SourceFile):
+        return source.name
+    try:
+        return os.path.realpath(source.name)
+    except UnicodeEncodeError:  # the locale cannot spell it
+        return os.path.abspath(source.name)

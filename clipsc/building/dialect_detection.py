@@ -3,53 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Final
 
-from clipsc_runtime.io.host import forbidden
 from clipsc_runtime.language.declarations import BUILTINS
-from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN
+from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.values import text_of
 
 from ..semantics import definitions, tree
 from ..semantics.branches import patterns_of
-from ..syntax.files import known_encoding, read_source
-from ..syntax.source import Diagnostic, Source, Span, error
-from .compilation import Compilation, extern_declarations
+from ..syntax.source import Diagnostic, Span
+from .compilation import Compilation
 
 _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 
 
-def compile_program(
-    files: Sequence[str],
-    dialect: str = "auto",
-    encoding: str | None = None,
-    externs: Sequence[str] = (),
-    restricted: bool = False,
-) -> Compilation:
-    """Check a program in the dialect of this name. `encoding` is for files not in Unicode.
-
-    A `restricted` program may load no file but those that are named here.
-    """
-    encoding = None if encoding is None else known_encoding(encoding)
-    declared = extern_declarations(externs)
-    read = partial(_read_named, files, encoding) if restricted else None
-    compilation = Compilation(files, DIALECTS.get(dialect, MODERN), read, encoding, declared)
-    evidence = next(_evidence(compilation), None) if dialect == "auto" else None
-    if evidence is None:
-        return compilation
-    what, span = evidence
-    compilation = Compilation(files, CLASSIC, read, encoding, declared)
-    note = Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
-    compilation.diagnostics.insert(0, note)
-    return compilation
-
-
-def _read_named(files: Sequence[str], encoding: str | None, path: str) -> Source:
-    if path not in files:
-        refusal = forbidden(f"read `{path}`")
-        raise error(refusal.code, refusal.message, None)
-    return read_source(path, encoding)
+def classic_note(modern: Compilation) -> Diagnostic | None:
+    """The note that says why a program is for 6.3, if it is."""
+    for what, span in _evidence(modern):
+        return Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
+    return None
 
 
 def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:

@@ -19,8 +19,8 @@ from clipsc_runtime.stack.own_process import run_process
 
 from .. import __version__
 from ..building.compilation import Compilation
-from ..building.dialect_detection import compile_program
 from ..building.output import unclaimed_output, write_module
+from ..building.program import compile_program
 from ..building.reporting import in_source_order, write_json, write_text
 from ..codegen.module import INSTALLED
 from ..syntax.source import CompileError

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from clipsc_runtime.script import add_restricted, add_timeout
 
-from ..building.dialect_detection import compile_program
+from ..building.program import compile_program
 from ..building.reporting import in_source_order, write_text
 from ..syntax.source import error
 from .options import add_reading_options

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Final
 
 from ..building.compilation import Compilation
+from ..building.silencing import Silencers, advice
 from ..syntax.source import Diagnostic
 from .loops import endless_modifies
-from .silencing import Silencers, advice
 from .spelling import misspelt_relations, misspelt_variables
 from .unreachable import ignored_tests, missing_initial_fact, replaced_rules, unfocused_modules
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 
 from clipsc_runtime.constructs.catalog import Catalog
@@ -15,7 +16,9 @@ from clipsc_runtime.language.values import truth
 from clipsc_runtime.program import Program
 
 from ..building.compilation import EXTERNS, Compilation
+from ..building.includes import Following
 from ..building.output import write_module
+from ..building.sources import carried_reader
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition
 from ..syntax.forms import split
@@ -93,16 +96,20 @@ def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
 
 def carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Compilation:
     """The program whose source a generated module carries."""
-
-    def read(name: str) -> Source:
-        if name not in sources:
-            raise error("ARGACCES3", f"the module does not carry `{name}`", None)
-        return Source(name, sources[name])
-
-    compilation = Compilation(files, DIALECTS[dialect], read, externs=sources.get(EXTERNS, ""))
-    if compilation.failed:
-        raise ClipsError("COMPILER2", "".join(map(str, compilation.diagnostics)).rstrip())
-    return compilation
+    read, externs = carried_reader(sources), sources.get(EXTERNS, "")
+    attempts = []
+    # A module does not say how it was built, but only the right way uses all that it carries.
+    for enters_modules, following in product((True, False), (Following.LITERAL, Following.KNOWN)):
+        attempt = Compilation(
+            files, DIALECTS[dialect], read, None, externs, following, enters_modules
+        )
+        if not attempt.failed and {one.name for one in attempt.sources} == set(sources):
+            return attempt
+        attempts.append(attempt)
+    for attempt in attempts:
+        if not attempt.failed:
+            return attempt
+    raise ClipsError("COMPILER2", "".join(map(str, attempts[1].diagnostics)).rstrip())
 
 
 def recompile(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> Program:

@@ -7,6 +7,7 @@ from typing import Final
 
 from clipsc_runtime.io.decoding import UnknownEncoding, decode
 from clipsc_runtime.io.host import Host
+from clipsc_runtime.io.windows_paths import why_unread
 from clipsc_runtime.language.errors import ClipsError
 
 from .code_pages import guess
@@ -43,10 +44,10 @@ def known_encoding(name: str) -> str:
 def read_source(path: str, encoding: str | None = None, host: Host | None = None) -> SourceFile:
     """The text of a file. One that is not in Unicode is in `encoding`, or else that is guessed."""
     try:
-        with (host or Host()).open(path, "r") as file:
+        with (host or Host()).open_whole(path) as file:
             content = file.read(MAX_FILE_SIZE + 1)
     except OSError as problem:
-        raise error("ARGACCES3", f"cannot read `{path}`: {problem.strerror}", None) from None
+        raise error("ARGACCES3", why_unread(path, problem), None) from None
     if len(content) > MAX_FILE_SIZE:
         message = f"`{path}` is larger than {MAX_FILE_SIZE >> 20} MiB, the limit for a source file"
         raise error(

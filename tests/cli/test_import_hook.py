@@ -95,3 +95,17 @@ def test_installing_twice_adds_one_finder(folder):
     before = list(sys.meta_path)
     clipsc.install_import_hook()
     assert sys.meta_path == before
+
+
+def test_a_followed_batch_file_is_part_of_the_build(folder, builds):
+    (folder / "rules.clp").write_text("(batch* part.clp) (defrule r => (assert (n (n))))")
+    assert (result(), result(), len(builds)) == ("(n 1)", "(n 1)", 1)
+    (folder / "part.clp").write_text("(deffunction n () 2)")
+    assert result() == "(n 2)"
+
+
+def test_a_file_that_decides_the_dialect_is_part_of_the_build(folder):
+    (folder / "rules.clp").write_text("(defrule r (never) => (load* late.clp))")
+    assert result() == ""
+    (folder / "late.clp").write_text("(defrule s (initial-fact) =>)")
+    assert result() == "(initial-fact)"

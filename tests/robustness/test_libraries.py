@@ -8,7 +8,7 @@ from pathlib import Path
 import black
 import pytest
 
-from clipsc.building.dialect_detection import compile_program
+from clipsc.building.program import compile_program
 from clipsc.cli import main
 from clipsc.syntax.caching import cache_folder
 

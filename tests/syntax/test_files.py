@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from clipsc.building.dialect_detection import compile_program
+from clipsc.building.program import compile_program
 from clipsc.syntax.code_pages import guess
 from clipsc.syntax.source import CompileError
 from clipsc_runtime.io.decoding import decode

@@ -10,6 +10,7 @@ from typing import IO, Literal
 
 from ..language.errors import ClipsError
 from . import atomic
+from .windows_paths import local_path
 
 Access = Literal["read", "write"]
 
@@ -43,8 +44,12 @@ class Host:
         """Open a file as bytes, in one of the modes of C's `fopen`."""
         return open(_checked(path), mode.replace("b", "") + "b")
 
+    def open_whole(self, path: str) -> IO[bytes]:
+        """Open a file that is to be loaded, whose name may have been written for Windows."""
+        return open(local_path(_checked(path)), "rb")
+
     def read(self, path: str) -> bytes:
-        with self.open(path, "r") as file:
+        with self.open_whole(path) as file:
             return file.read()
 
     def replace(self, path: str, content: bytes) -> None:
@@ -101,6 +106,10 @@ class RestrictedHost(Host):
     def open(self, path: str, mode: str) -> IO[bytes]:
         self._use_grant("read" if mode in ("r", "rb") else "write", path)
         return super().open(path, mode)
+
+    def open_whole(self, path: str) -> IO[bytes]:
+        self._use_grant("read", path)
+        return super().open_whole(path)
 
     def replace(self, path: str, content: bytes) -> None:
         self._use_grant("write", path)

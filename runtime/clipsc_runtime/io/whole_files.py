@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from .windows_paths import why_unread
+
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
@@ -12,7 +14,7 @@ def read_file(env: Engine, name: str) -> bytes | None:
     try:
         return env.routers.host.read(name)
     except OSError as error:
-        env.report("ARGACCES3", f"cannot read `{name}`: {error.strerror}")
+        env.report("ARGACCES3", why_unread(name, error))
         return None
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Final
 from ..engine.compiler_hook import compiler
 from ..engine.engine import Engine
 from ..io.decoding import UnknownEncoding, decode, plain
+from ..io.windows_paths import why_unread
 from ..language.errors import ClipsError, format_message
 from ..language.values import text_of
 
@@ -91,7 +92,7 @@ class BatchFile:
         try:
             content = env.routers.host.read(path)
         except OSError as problem:
-            raise ClipsError("ARGACCES3", f"cannot read `{path}`: {problem.strerror}") from None
+            raise ClipsError("ARGACCES3", why_unread(path, problem)) from None
         try:
             self.text = decode(content, path, env.code_page)
         except UnknownEncoding as problem:  # The commands still run, on the bytes, as in CLIPS.
