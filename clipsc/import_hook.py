@@ -109,7 +109,7 @@ def _installation() -> bytes:
     marks = []
     for package in ("clipsc", "clipsc_runtime", "clipsc_templates"):
         for path in sorted(Path(import_module(package).__path__[0]).rglob("*")):
-            if path.suffix in (".py", ".j2", ".lark"):
+            if path.suffix in (".py", ".j2", ".lark", ".json"):
                 status = path.stat()
                 marks.append((path.name, status.st_size, status.st_mtime_ns))
     return MAGIC_NUMBER + ascii(marks).encode()

@@ -65,7 +65,8 @@ class Compilation:
         self.definitions: list[definitions.Definition] = []
         self.diagnostics: list[Diagnostic] = []
         self.functions = Functions()
-        self.code_page = encoding  # the one that was named, or else the first that was guessed
+        self.code_page = encoding  # the one that was named, or else the first sure guess
+        self._sure_of_page = encoding is not None
         self._read = read or Disk(encoding).read
         self._following = following
         self._enters_modules = enters_modules
@@ -112,9 +113,10 @@ class Compilation:
 
     def _add_source(self, source: Source) -> None:
         self._open.append(_identity(source))
-        if isinstance(source, SourceFile):
+        if isinstance(source, SourceFile) and source.guessed:
             self.diagnostics += source.notes
-            self.code_page = self.code_page or source.guessed
+            if not self.code_page or (source.guessed.sure and not self._sure_of_page):
+                self.code_page, self._sure_of_page = source.guessed.page, source.guessed.sure
         for part in read_forms(source, self._is_function):
             match part:
                 case Diagnostic():

@@ -1,65 +1,106 @@
-"""Guesses the Windows code page of a text.
-
-charset-normalizer cannot tell the pages apart by a few words, so spelling is asked first: the
-reading that is least odd in some one language wins, and charset-normalizer settles a tie.
-"""
+"""Guesses the code page of a text: the one in which it is spelled most like some language."""
 
 from __future__ import annotations
 
 import re
-from contextlib import suppress
-from typing import Final
+from typing import Final, NamedTuple
 
 from clipsc_runtime.io.decoding import is_utf8
 
-# The letters beyond ASCII, one language at a time. The pages are in the order of preference.
-_ALPHABETS: Final = {
-    "cp1252": (
-        "àâçéèêëîïôùûüœ", "áéíóúüñºª", "áàâãçéêíóôõúºª", "àèéìòù", "äöüßé", "åäöé", "æøåé",
-        "àçèéíïòóúü", "áðéíóúýþæö",
-    ),
-    "cp1250": (
-        "ăâîşţ", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž",
-    ),
-    "cp1251": ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяґєіїў", "абвгдђежзијклљмнњопрстћуфхцчџшѓќѕ"),
-}  # fmt: skip
-_ACCENTED: Final = r"[^\W\x00-\x7f]"
-_ODD_IN_LATIN: Final = (
-    rf"{_ACCENTED}(?={_ACCENTED}{{2}})|\b(?!şi|îş|çà){_ACCENTED}{{2}}\b|\b[âêçóÿß]\b"
-)
-# Spellings that the languages of a page do not have.
-_ODDITIES: Final = {
-    "cp1252": _ODD_IN_LATIN
-    + r"|ã(?![oe]|s?\b)|(?<!nh|rm|aç)ã\b|õ(?!e)|ñ(?![aeiouáéíóú])|[ìò]\w|(?<![oi])ù|æ(?:\b|[aeiou])"
-    + r"|ø[aeiíá]|è[aeiouáí]|\bè\w|[a-z]{2}[ºª]|[ºª][a-z]|\bð|\wþ|(?<![cdlv])ê\b",
-    "cp1250": _ODD_IN_LATIN
-    + r"|ăo|ń[aeiou]|\b[ńęąůě]|\b[čŕ]\b|[^\Waeiouyáéíěr]č[^\Waeiouyáéíěkntl]|ŕ\b|ć[bdfglnrstv]",
-    "cp1251": r"[a-hj-z][а-яё]|[а-яё][a-hj-z]|\b[ьъы]|\b[йиђ-џ]\b(?!.*[а-я]{2})",
+from .spelling import Score, Words, is_latin
+
+
+class Page(NamedTuple):
+    """A code page. `rarity` is the lead, in bits, that Windows-1252 starts with."""
+
+    title: str
+    rarity: int
+    languages: str
+
+
+# Of the pages that give the same text, the first is taken.
+PAGES: Final = {
+    "cp1252": Page("Windows-1252", 0, "es pt fr de it ca nl sv da nb fi et is"),
+    "cp1250": Page("Windows-1250", 1, "ro pl cs sk hu hr sl"),
+    "cp1251": Page("Windows-1251", 1, "ru uk bg sr be mk"),
+    "cp1254": Page("Windows-1254", 1, "tr"),
+    "cp1253": Page("Windows-1253", 2, "el"),
+    "iso8859-7": Page("ISO-8859-7", 4, "el"),
+    "koi8-r": Page("KOI8-R", 4, "ru"),
+    "koi8-u": Page("KOI8-U", 5, "uk"),
+    "cp866": Page("DOS Cyrillic", 4, "ru"),
+    "gb18030": Page("GBK", 2, "zh_CN"),
+    "cp950": Page("Big5", 2, "zh_TW"),
+    "cp932": Page("Shift-JIS", 2, "ja"),
+    "euc_jp": Page("EUC-JP", 3, "ja"),
+    "cp949": Page("EUC-KR", 3, "ko"),
 }
-_MISPLACED_SIGN: Final = re.compile(r"(?<=\w)[^\w\x00-\x7f’–—\xa0·…](?=\w)|[³¹²¼½¾](?=[^\W\d])")
-_SAMPLE: Final = 20_000  # bytes
+_SAMPLE: Final = 6_000  # bytes
+_SURE_LEAD: Final = 6  # bits
+_ODD_SHARE: Final = 0.15  # oddities for each byte beyond ASCII
+# The second byte of a character may look like ASCII, but is never below the digits.
+_WORD: Final = re.compile(rb"[^\x00-/]+")
+_STRING_OR_COMMENT: Final = re.compile(rb'"[^"\n]*"|;.*')
+_ASCII_WORD: Final = re.compile(rb"(?<![^ \t\";'])[A-Za-z]+(?=[ \t\",.:!?]|$)")
+# Bits against a language. Romanian shares its bytes with Portuguese, Icelandic and Turkish.
+_LANGUAGE_RARITY: Final = {"et": 3, "is": 1, "ro": -2, "cs": -1}
 
 
-def guess(content: bytes) -> str | None:
-    """The likeliest code page, unless none has all of these bytes."""
-    lines = [line for line in content.splitlines() if not is_utf8(line)]
-    words = b" ".join(word for line in lines for word in line.split() if not word.isascii())
-    oddness = {}
-    for page in _ALPHABETS:
-        with suppress(UnicodeDecodeError):
-            oddness[page] = _oddness(words.decode(page)[:_SAMPLE], page)
-    best = [page for page in oddness if oddness[page] == min(oddness.values())]
-    if len(best) > 1:
-        from charset_normalizer import from_bytes  # Only such a file needs it.
+class Guess(NamedTuple):
+    """The likely pages, best first. One alone is still unsure if its text is in no language."""
 
-        matches = from_bytes(words[:_SAMPLE], cp_isolation=best, preemptive_behaviour=False)
-        chaos = {page: one.chaos for one in matches for page in one.could_be_from_charset}
-        best.sort(key=lambda page: chaos.get(page, 1.0))
-    return best[0] if best else None
+    pages: tuple[str, ...]
+    sure: bool
+
+    @property
+    def page(self) -> str:
+        return self.pages[0]
 
 
-def _oddness(words: str, page: str) -> int:
-    lower = words.lower()
-    letters = re.findall(_ACCENTED, lower)
-    foreign = min(sum(one not in alphabet for one in letters) for alphabet in _ALPHABETS[page])
-    return foreign + len(re.findall(_ODDITIES[page], lower)) + len(_MISPLACED_SIGN.findall(words))
+def guess(content: bytes) -> Guess | None:
+    """The likeliest code pages, unless none has all of these bytes."""
+    legacy = b"\n".join(line for line in content.splitlines() if not is_utf8(line))
+    words = [word for word in dict.fromkeys(_WORD.findall(legacy)) if not word.isascii()]
+    joined = b" ".join(words)
+    size = len(re.findall(rb"[\x80-\xff]", joined[:_SAMPLE]))
+    handicaps = _handicaps(legacy[:_SAMPLE])
+    readings: dict[str, tuple[str, Score]] = {}
+    for name, page in PAGES.items():
+        try:
+            text = joined.decode(name)
+        except UnicodeDecodeError:
+            continue
+        sample = Words(joined[:_SAMPLE].decode(name, "ignore"))
+        scores = {language: sample.score(language) for language in page.languages.split()}
+        score = min(
+            Score(bits + page.rarity + handicaps[language], oddities)
+            for language, (bits, oddities) in scores.items()
+        )
+        first, other = readings.get(text, (name, score))
+        # The page that fits better is carried only where it is clearly so.
+        readings[text] = name if score.bits + _SURE_LEAD < other.bits else first, min(score, other)
+    if not readings:
+        return None
+    ranked = sorted(readings.values(), key=lambda reading: reading[1])
+    best = ranked[0][1]
+    odd = best.oddities > max(1, size * _ODD_SHARE)
+    likely = tuple(name for name, score in ranked if odd or score.bits < best.bits + _SURE_LEAD)
+    return Guess(likely[:3], len(likely) == 1 and not odd)
+
+
+def _handicaps(lines: bytes) -> dict[str, float]:
+    """Bits against each language, by the ASCII words in the same strings and comments.
+
+    They count for little, since they may well be English.
+    """
+    phrases = [one for one in _STRING_OR_COMMENT.findall(lines) if not one.isascii()]
+    found = _ASCII_WORD.findall(b" ".join(phrases))
+    words = Words(b" ".join(found).decode())
+    languages = {language for page in PAGES.values() for language in page.languages.split()}
+    bits = {one: words.score(one).bits for one in languages if is_latin(one)}
+    best = min(bits.values())
+    return {
+        one: _LANGUAGE_RARITY.get(one, 0)
+        + min(_SURE_LEAD, (bits[one] - best) / 2 if one in bits else 3 * len(found))
+        for one in languages
+    }

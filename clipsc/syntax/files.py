@@ -10,7 +10,7 @@ from clipsc_runtime.io.host import Host
 from clipsc_runtime.io.windows_paths import why_unread
 from clipsc_runtime.language.errors import ClipsError
 
-from .code_pages import guess
+from .code_pages import PAGES, Guess, guess
 from .source import Diagnostic, Source, error
 
 MAX_FILE_SIZE: Final = 64 * 2**20
@@ -19,16 +19,22 @@ MAX_FILE_SIZE: Final = 64 * 2**20
 class SourceFile(Source):
     """The text of a file. `guessed` is its code page, if that had to be guessed."""
 
-    guessed: str | None = None
+    guessed: Guess | None = None
 
     @property
     def notes(self) -> list[Diagnostic]:
         if self.guessed is None:
             return []
-        page = f"Windows-{self.guessed.removeprefix('cp')} ({self.guessed})"
-        message = f"`{self.name}` is not in UTF-8; reading it as {page}"
+        first, *others = (f"{PAGES[page].title} ({page})" for page in self.guessed.pages)
+        message = f"`{self.name}` is not in UTF-8; reading it as {first}"
         advice = "if that is wrong, name the encoding with `--encoding`, or save the file as UTF-8"
-        return [Diagnostic("note", "ENCODING2", message, None, (advice,))]
+        if self.guessed.sure:
+            return [Diagnostic("note", "ENCODING2", message, None, (advice,))]
+        message += f", but it may be in {' or '.join(others) or 'another encoding'}"
+        advice = (
+            f"name the right one, as in `--encoding {self.guessed.page}`, or save the file as UTF-8"
+        )
+        return [Diagnostic("warning", "ENCODING2", message, None, (advice,))]
 
 
 def known_encoding(name: str) -> str:
@@ -37,7 +43,7 @@ def known_encoding(name: str) -> str:
         "(".encode(name)
         return codecs.lookup(name).name
     except (LookupError, ValueError):
-        message = f"there is no encoding `{name}`; try one such as cp1250, cp1251 or cp1252"
+        message = f"there is no encoding `{name}`; try one such as cp1252, cp1251 or gbk"
         raise error("ENCODING3", message, None) from None
 
 
@@ -57,10 +63,10 @@ def read_source(path: str, encoding: str | None = None, host: Host | None = None
         try:
             return SourceFile(path, decode(content, path, encoding))
         except UnknownEncoding:
-            if encoding or b"\0" in content or (page := guess(content)) is None:
+            if encoding or b"\0" in content or (guessed := guess(content)) is None:
                 raise
-        source = SourceFile(path, decode(content, path, page))
+        source = SourceFile(path, decode(content, path, guessed.page))
     except ClipsError as problem:
         raise error(problem.code, problem.message, None) from None
-    source.guessed = page
+    source.guessed = guessed
     return source

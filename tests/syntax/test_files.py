@@ -49,7 +49,7 @@ def test_each_way_to_save_each_kind_of_file(saving, tmp_path, clipsc):
 @pytest.mark.parametrize(("page", "words"), [(page, one) for page in WORDS for one in WORDS[page]])
 def test_a_few_words_tell_the_code_page(page, words):
     content = PROGRAM.replace("WORD", words).encode(page)
-    assert words in content.decode(guess(content))
+    assert words in content.decode(guess(content).page)
 
 
 @pytest.mark.parametrize("page", WORDS)

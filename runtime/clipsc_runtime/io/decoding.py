@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 from typing import Final
 
 from ..language.errors import ClipsError
@@ -16,6 +17,8 @@ _MARKS: Final = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRING_OR_COMMENT: Final = r'(?s)"(?:[^"\\]++|\\.)*+"|;[^\r\n]*+'
+# Characters of two bytes that are outside the common Latin, Greek and Cyrillic letters.
+_BY_CHANCE: Final = "[\u0180-\u0217\u021c-\u0385\u03cf-\u03ff\u0460-\u05cf]"
 
 
 class UnknownEncoding(ClipsError):
@@ -38,15 +41,14 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> str:
     except UnicodeDecodeError as problem:
         offset = problem.start
     if code_page:
-        try:
-            if not _is_mostly_utf8(content):
+        if not is_mostly_utf8(content):
+            with suppress(UnicodeError):
                 return plain(content.decode(code_page))
+        with suppress(UnicodeError):
             lines = content.splitlines(keepends=True)
             return plain(
                 "".join(one.decode("utf-8" if is_utf8(one) else code_page) for one in lines)
             )
-        except UnicodeError:
-            pass
     tried = f"neither in UTF-8 nor in {code_page}" if code_page else "not in UTF-8"
     line = len(content[: offset + 1].splitlines())
     raise UnknownEncoding(
@@ -60,11 +62,20 @@ def is_utf8(content: bytes) -> bool:
     return len(content.decode(errors="ignore").encode()) == len(content)
 
 
-def _is_mostly_utf8(content: bytes) -> bool:
-    """Whether this is UTF-8 into which some lines in a code page were pasted."""
-    text = content.decode(errors="replace")
-    bad = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - bad > bad
+def is_mostly_utf8(content: bytes) -> bool:
+    """Whether this is UTF-8, into which some lines in a code page may have been pasted.
+
+    Two bytes of Chinese, Japanese or Korean are often UTF-8 by chance, so only whole lines count.
+    """
+    lead = 0
+    for line in content.splitlines():
+        text = line.decode(errors="replace")
+        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+        if is_utf8(line):
+            lead += beyond_ascii - len(re.findall(_BY_CHANCE, text))
+        else:
+            lead -= beyond_ascii
+    return lead > 0
 
 
 def _wide_encoding(content: bytes) -> str | None:

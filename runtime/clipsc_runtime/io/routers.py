@@ -11,6 +11,7 @@ from ..language.errors import ClipsError
 from ..language.state import not_state
 from ..language.values import Value
 from .host import Host, RestrictedHost
+from .page_files import open_in
 from .streams import END, ByteInput, File, Input, Keyboard, NoInput
 
 if TYPE_CHECKING:
@@ -208,9 +209,9 @@ class Routers:
             raise unknown_router(name)
         return self.stdin if name == "stdin" else NoInput()
 
-    def open(self, path: str, mode: str) -> File:
+    def open(self, path: str, mode: str, code_page: str | None = None) -> File:
         """A file that has no logical name yet, or raise OSError."""
-        return File(path, mode, self.host.open(path, mode))
+        return open_in(code_page, path, mode, self.host.open(path, mode))
 
     def close_files(self) -> None:
         """Close every file that has a logical name, even if one of them fails."""

@@ -39,6 +39,8 @@ class Input(Protocol):
 
 def take_byte(source: Input) -> int:
     """The next byte, or END. The rest of its character stays unread."""
+    if isinstance(source, File):
+        return source.read_byte()
     first, *rest = string(source.read_char()) or (END,)
     for byte in reversed(rest):
         give_back_byte(source, byte)

@@ -53,7 +53,7 @@ def open_file(env: Engine, path: Lexeme, router: Value, mode: bytes = b"r") -> b
             f'the mode of `open` is "r", "w" or "a", perhaps with + or b, not {describe(mode)}',
         )
     try:
-        routers.files[name] = routers.open(text_of(path), text_of(mode))
+        routers.files[name] = routers.open(text_of(path), text_of(mode), env.code_page)
     except OSError:
         return False
     return True
