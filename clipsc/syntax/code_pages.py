@@ -38,6 +38,7 @@ PAGES: Final = {
 _SAMPLE: Final = 6_000  # bytes
 _SURE_LEAD: Final = 6  # bits
 _ODD_SHARE: Final = 0.15  # oddities for each byte beyond ASCII
+_DAMAGED_SHARE: Final = 0.02  # bytes that are not in the page, such as half a character
 # The second byte of a character may look like ASCII, but is never below the digits.
 _WORD: Final = re.compile(rb"[^\x00-/]+")
 _STRING_OR_COMMENT: Final = re.compile(rb'"[^"\n]*"|;.*')
@@ -51,6 +52,7 @@ class Guess(NamedTuple):
 
     pages: tuple[str, ...]
     sure: bool
+    damaged: bool  # whether a few bytes are not in the best page
 
     @property
     def page(self) -> str:
@@ -58,7 +60,7 @@ class Guess(NamedTuple):
 
 
 def guess(content: bytes) -> Guess | None:
-    """The likeliest code pages, unless none has all of these bytes."""
+    """The likeliest code pages, unless these bytes are in none."""
     legacy = b"\n".join(line for line in content.splitlines() if not is_utf8(line))
     words = [word for word in dict.fromkeys(_WORD.findall(legacy)) if not word.isascii()]
     joined = b" ".join(words)
@@ -66,11 +68,10 @@ def guess(content: bytes) -> Guess | None:
     handicaps = _handicaps(legacy[:_SAMPLE])
     readings: dict[str, tuple[str, Score]] = {}
     for name, page in PAGES.items():
-        try:
-            text = joined.decode(name)
-        except UnicodeDecodeError:
+        text = joined.decode(name, "replace")
+        if text.count("\ufffd") > size * _DAMAGED_SHARE:
             continue
-        sample = Words(joined[:_SAMPLE].decode(name, "ignore"))
+        sample = Words(joined[:_SAMPLE].decode(name, "replace"))
         scores = {language: sample.score(language) for language in page.languages.split()}
         score = min(
             Score(bits + page.rarity + handicaps[language], oddities)
@@ -85,7 +86,8 @@ def guess(content: bytes) -> Guess | None:
     best = ranked[0][1]
     odd = best.oddities > max(1, size * _ODD_SHARE)
     likely = tuple(name for name, score in ranked if odd or score.bits < best.bits + _SURE_LEAD)
-    return Guess(likely[:3], len(likely) == 1 and not odd)
+    damaged = "\ufffd" in joined.decode(likely[0], "replace")
+    return Guess(likely[:3], len(likely) == 1 and not odd and not damaged, damaged)
 
 
 def _handicaps(lines: bytes) -> dict[str, float]:

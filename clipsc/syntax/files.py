@@ -34,7 +34,11 @@ class SourceFile(Source):
         advice = (
             f"name the right one, as in `--encoding {self.guessed.page}`, or save the file as UTF-8"
         )
-        return [Diagnostic("warning", "ENCODING2", message, None, (advice,))]
+        notes = [advice]
+        if self.guessed.damaged:
+            line, _ = self.position(self.text.find("\ufffd"))
+            notes.insert(0, f"line {line} has bytes that are not in {first}; they become U+FFFD")
+        return [Diagnostic("warning", "ENCODING2", message, None, tuple(notes))]
 
 
 def known_encoding(name: str) -> str:
@@ -65,7 +69,7 @@ def read_source(path: str, encoding: str | None = None, host: Host | None = None
         except UnknownEncoding:
             if encoding or b"\0" in content or (guessed := guess(content)) is None:
                 raise
-        source = SourceFile(path, decode(content, path, guessed.page))
+        source = SourceFile(path, decode(content, path, guessed.page, "replace"))
     except ClipsError as problem:
         raise error(problem.code, problem.message, None) from None
     source.guessed = guessed

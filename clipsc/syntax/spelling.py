@@ -120,9 +120,9 @@ def _unlisted_cost(character: str, language: str) -> int:
 
 def _sign_cost(text: str, offset: int) -> int:
     before, sign, after = text[offset - 1 : offset], text[offset], text[offset + 1 : offset + 2]
-    if unicodedata.category(sign) in ("Cc", "Co", "Cn"):
+    if unicodedata.category(sign) in ("Cc", "Co", "Cn") or sign == "\ufffd":
         return 30
-    if sign == before:
+    if sign == before or before + sign in ("‘’", "“”", "„“", "„”", "«»"):
         return 1
     touches = before.isalpha() + after.isalpha()
     if "─" <= sign <= "▓":  # frames
@@ -131,15 +131,17 @@ def _sign_cost(text: str, offset: int) -> int:
         misplaced = sign not in _JOINING_SIGNS and before < "\u3000"
     else:
         misplaced = (
-            sign in _OPENING_SIGNS if before.isalpha() else touches and sign in _CLOSING_SIGNS
+            sign in _OPENING_SIGNS
+            if before.isalpha()
+            else after.isalpha() and sign in _CLOSING_SIGNS
         )
     return (7 if sign in _COMMON_SIGNS else 15) + 8 * misplaced
 
 
 @cache
 def _tables() -> dict[str, dict[str, str]]:
-    tables: dict[str, dict[str, str]]
-    tables = json.loads(Path(__file__).with_name("spelling.json").read_bytes())
+    path = Path(__file__).with_name("spelling.json")
+    tables: dict[str, dict[str, str]] = json.loads(path.read_bytes())
     return tables
 
 

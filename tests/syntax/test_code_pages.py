@@ -4,7 +4,7 @@ import runpy
 
 import pytest
 
-from clipsc.building.dialect_detection import compile_program
+from clipsc.building.program import compile_program
 from clipsc.cli import main
 from clipsc.syntax.code_pages import guess
 from clipsc_runtime.io.decoding import decode
@@ -87,6 +87,15 @@ def test_lines_that_are_utf8_by_chance_stay_in_the_code_page():
 def test_a_line_of_utf8_among_double_bytes():
     content = "; 水箱已经满了\n".encode("gbk") + "; 猫\n".encode()
     assert decode(content, "p.clp", guess(content).page) == "; 水箱已经满了\n; 猫\n"
+
+
+def test_half_a_character_spoils_only_itself(tmp_path):
+    text = f"; {TEXTS['gbk'][0]}{''.join(TEXTS['gbk'][2:])}请检查油箱\n; 模式\n; "
+    (tmp_path / "p.clp").write_bytes((text + "猫").encode("gbk")[:-1])
+    compilation = compile_program([str(tmp_path / "p.clp")])
+    assert compilation.sources[0].text == text + "\ufffd"
+    [warning] = compilation.diagnostics
+    assert warning.severity == "warning" and "line 3 has bytes" in str(warning)
 
 
 READER = """

@@ -25,7 +25,7 @@ class UnknownEncoding(ClipsError):
     """A file is not in Unicode, nor in the code page that was tried, if any."""
 
 
-def decode(content: bytes, name: str, code_page: str | None = None) -> str:
+def decode(content: bytes, name: str, code_page: str | None = None, errors: str = "strict") -> str:
     """The text of a file. The code page is for a file that is not in Unicode."""
     if wide := _wide_encoding(content):
         try:
@@ -42,13 +42,13 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> str:
         offset = problem.start
     if code_page:
         if not is_mostly_utf8(content):
-            with suppress(UnicodeError):
+            try:
                 return plain(content.decode(code_page))
+            except UnicodeError as problem:
+                offset = getattr(problem, "start", offset)
         with suppress(UnicodeError):
             lines = content.splitlines(keepends=True)
-            return plain(
-                "".join(one.decode("utf-8" if is_utf8(one) else code_page) for one in lines)
-            )
+            return plain("".join(_decode_line(one, code_page, errors) for one in lines))
     tried = f"neither in UTF-8 nor in {code_page}" if code_page else "not in UTF-8"
     line = len(content[: offset + 1].splitlines())
     raise UnknownEncoding(
@@ -56,6 +56,16 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> str:
         f"`{name}` is {tried}: line {line} has the byte 0x{content[offset]:02X}; "
         "save it as UTF-8, or name its encoding with `--encoding` when compiling the program",
     )
+
+
+def _decode_line(line: bytes, code_page: str, errors: str) -> str:
+    if not is_utf8(line):
+        return line.decode(code_page, errors)
+    text = line.decode()
+    if re.search(_BY_CHANCE, text) and len(line.decode(code_page, "replace")) == len(text):
+        with suppress(UnicodeError):
+            return line.decode(code_page)
+    return text
 
 
 def is_utf8(content: bytes) -> bool:
