@@ -115,6 +115,17 @@ class Context:
         self.uses[found[0]] = None
         return found[0]
 
+    def callee(self, kind: type[AnyConstruct], name: str, span: Span) -> AnyConstruct | None:
+        """The function that a call names. With its module, it need not be in scope."""
+        module, separator, _ = name.rpartition("::")
+        if separator and not module:
+            raise error("EXPRNPSR7", f"`{name}` lacks the name of a module before `::`", span)
+        if not separator or (self.defining and self.defining.full_name == name):
+            return self.find(kind, name, span)
+        if found := self.catalog.callee(kind, name):
+            self.uses[found] = None
+        return found
+
     def relation(self, name: str, span: Span) -> Template:
         """The template of a fact or a pattern. That of an ordered fact is made here if need be."""
         if "::" in name:
@@ -137,6 +148,9 @@ class Context:
     ) -> list[str]:
         """Notes on a name that is not in scope: where it is defined, or what may be meant."""
         catalog, names = self.catalog, list(others)
+        named = catalog.look_up(kind, name) if "::" in name else None
+        if named and not named.module.offers(kind, named.name):
+            return [f"module `{named.module.name}` does not export it"]
         for module in catalog.modules.values():
             for one in module.tables[kind].values():
                 if getattr(one, "implied", False):

@@ -121,7 +121,8 @@ class Resolver:
         return name in self.context.builtins or bool(self._find_function(name, span))
 
     def _find_function(self, name: str, span: Span) -> Function | Generic | None:
-        found = self.context.find(Generic, name, span) or self.context.find(Function, name, span)
+        callee = self.context.callee
+        found = callee(Generic, name, span) or callee(Function, name, span)
         # Externs are declared in MAIN, but every module may call them.
         return found or find_extern(self.context.catalog.modules["MAIN"], name)
 

@@ -123,6 +123,8 @@ def known_template(fact: tree.Node) -> Template | None:
 
 
 def _template_source(resolver: Resolver, name: str, span: Span) -> tree.Node | None:
+    if "::" in name:
+        raise error("PRNTUTIL1", "a query cannot name the module of a template", span)
     template = resolver.context.find(Template, name, span)
     return tree.KnownTemplate(span, template) if template else None
 

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from oracle.engines import read_cases
+from oracle.engines import Ours, read_cases
 
 CASES = {
     name: case
@@ -77,3 +77,9 @@ def test_auto_keeps_64_for_a_program_with_its_own(program, tmp_path, clipsc):
     (tmp_path / "p.clp").write_text(program)
     ran = clipsc("run", "p.clp")
     assert (ran.stdout, ran.stderr) == ("3\n", "")
+
+
+def test_funcall_takes_no_module():
+    ours = Ours(dialect="6.3")
+    ours("(deffunction price () 5)")
+    assert ours("(funcall MAIN::price)") == ("FALSE\n", "ARGACCES2")

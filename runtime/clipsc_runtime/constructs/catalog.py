@@ -211,6 +211,13 @@ class Catalog:
         found: AnyConstruct | None = self.look_up(kind.kind, name)
         return found
 
+    def callee(self, kind: type[AnyConstruct], name: str) -> AnyConstruct | None:
+        """The same for a call. Another module's function must be exported, but not imported."""
+        found = self.find(kind, name)
+        if found is None or "::" not in name or found.module.name == self.current.name:
+            return found
+        return found if found.module.offers(kind.kind, found.name) else None
+
     def look_up(self, kind: str, name: str) -> Any:
         """The same by the name of the kind."""
         module, separator, bare = name.rpartition("::")

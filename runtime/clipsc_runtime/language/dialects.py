@@ -24,6 +24,7 @@ class Dialect(NamedTuple):
     old_routers: frozenset[str] = frozenset()  # further logical names for standard output
     watches: frozenset[str] = frozenset()  # the watch items that are on from the start
     truncates_floats: bool = False  # a float at run time will do for a position or a count
+    qualified_funcall: bool = True  # `funcall` takes MODULE::name
 
 
 MODERN: Final = Dialect("6.4")
@@ -37,6 +38,7 @@ CLASSIC: Final = Dialect(
     old_routers=frozenset({"wclips", "wdialog", "wdisplay", "werror", "wtrace", "wwarning"}),
     watches=frozenset({"compilations"}),
     truncates_floats=True,
+    qualified_funcall=False,
     later_functions=frozenset({
         "atan2", "bload-facts", "bsave-facts", "chdir", "clear-error", "difference$",
         "external-addressp", "fact-addressp", "fact-index-to-fact", "flush", "get-error", "gm-time",

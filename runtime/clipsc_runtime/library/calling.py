@@ -28,18 +28,21 @@ builtin = Family("calling")
 
 
 def _defined(env: Engine, name: str) -> Function | Generic | None:
-    function = env.catalog.find(Function, name)
+    function = env.catalog.callee(Function, name)
     if function or not any(module.tables["defgeneric"] for module in env.catalog.modules.values()):
         return function
     from ..generics.dispatch import Generic
 
-    return env.catalog.find(Generic, name)
+    return env.catalog.callee(Generic, name)
 
 
 def _find(env: Engine, name: str, caller: str, count: int) -> Function | Generic | Builtin | None:
     """The function of this name, if it takes so many arguments. If not, that is reported."""
-    function = _defined(env, name) or env.builtins.get(name)
-    if function is None:
+    refused = "::" in name and (caller == "sort" or not env.catalog.dialect.qualified_funcall)
+    function = None if refused else _defined(env, name) or env.builtins.get(name)
+    if refused:
+        env.report("ARGACCES2", f"`{caller}` takes no name with a module, such as `{name}`")
+    elif function is None:
         env.report("ARGACCES2", f"`{caller}` needs a function, but there is no `{name}`")
     elif isinstance(function, Builtin) and not function.callable:
         env.report("ARGACCES2", f"`{caller}` cannot call `{name}`, which has a syntax of its own")

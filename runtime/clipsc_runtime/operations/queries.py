@@ -38,6 +38,8 @@ def sources_of(
             yield source
         elif type(source) is not str:
             raise ClipsError("PRNTUTIL2", f"a query needs a {noun}, but has {describe(source)}")
+        elif kind.kind == "deftemplate" and "::" in source:
+            raise ClipsError(code, f"a query cannot name the module of a template: `{source}`")
         elif found := env.catalog.find(kind, source):
             yield found
         else:
