@@ -1,8 +1,12 @@
+import os
 import shutil
 import subprocess
 import sys
 
 import pytest
+
+# A fault of clipsc must not pass for an error that a test expects.
+os.environ["CLIPSC_TRACEBACK"] = "1"
 
 
 def pytest_addoption(parser):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from clipsc_runtime.language.dialects import Dialect
+from clipsc_runtime.stack.last_resort import working_on
 
 from ..network import laziness, plan
 from ..network.planner import plan_rule
@@ -37,8 +38,9 @@ def unit_code(definition: definitions.Definition, dialect: Dialect, names: Names
     header = definition.header
     unit = Unit(header, dialect)
     maker = MAKERS.get(type(definition))
-    parts = maker(unit, definition) if maker else _parts(unit, definition)
-    inner = render(f"{header.kind}.py.j2", **parts)
+    with working_on(header.span):
+        parts = maker(unit, definition) if maker else _parts(unit, definition)
+        inner = render(f"{header.kind}.py.j2", **parts)
     inner = "link.count_activations()\n" * unit.may_draw + inner
     name = names.new(f"{header.kind.removeprefix('def')}_{header.name}")
     uses_engine = re.search(r"\benv\b", " ".join([inner, *unit.prologue.values()]))

@@ -8,6 +8,7 @@ from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Deffacts, Function, Global, Template
 from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
 from clipsc_runtime.generics.dispatch import Generic
+from clipsc_runtime.stack.last_resort import working_on
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
@@ -57,7 +58,7 @@ def _all_errors(trial: Catalog, assignments: Iterable[nodes.GlobalAssignment]) -
 
 
 def _checked(context: Context, node: nodes.Node) -> Definition:
-    with context.attempt():
+    with working_on(node.span), context.attempt():
         definition = _definition(context, node)
     context.finish()
     return definition

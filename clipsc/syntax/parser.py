@@ -15,6 +15,7 @@ import lark
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.dialects import MODERN, Dialect
 from clipsc_runtime.language.values import InstanceName
+from clipsc_runtime.stack.last_resort import working_on
 
 from . import nodes
 from .builder import TreeBuilder
@@ -76,7 +77,13 @@ def _parser() -> lark.Lark:
 
 
 def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
-    """The syntax tree of a form. Lark is fed the scanner's tokens, each with its leaf node."""
+    """The syntax tree of a form."""
+    with working_on(form.span):
+        return _parse(form, dialect)
+
+
+def _parse(form: RawForm, dialect: Dialect) -> nodes.Form:
+    """Lark is fed the scanner's tokens, each with its leaf node."""
     check_tokens(form, dialect)
     parser: Any = _parser().parse_interactive("")
     try:

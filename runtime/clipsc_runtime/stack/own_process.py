@@ -41,10 +41,13 @@ def run_process(action: Callable[[], int]) -> int:
         except KeyboardInterrupt:
             status = 130
         sys.stdout.flush()
-    except OSError as problem:
-        if not ends_output(problem):
-            raise
-        return _give_up_output(problem)
+    except Exception as problem:
+        if isinstance(problem, OSError) and ends_output(problem):
+            return _give_up_output(problem)
+        from .last_resort import fault_message
+
+        sys.stderr.write(fault_message(problem))
+        return 1
     except KeyboardInterrupt:
         return 130
     finally:
