@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.formats.saved_values import saved_form
 from clipsc_runtime.io.host import Host, RestrictedHost
 from clipsc_runtime.io.routers import STANDARD_NAMES, Router
 from clipsc_runtime.language.errors import ClipsError, Exit, Halted, Overdue, format_message
 from clipsc_runtime.language.values import string, text_of
-from clipsc_runtime.library.fact_files import load_facts, saved_form
+from clipsc_runtime.library.fact_files import load_facts
 from clipsc_runtime.program import Program
 from clipsc_runtime.stack import tracebacks
 

@@ -3,12 +3,13 @@
 from importlib import import_module
 from types import ModuleType
 
+from .rehearsal import loads
 from .stored import excerpts, recompile, restore, write_constructs
 from .texts import assert_text, build, check_syntax, evaluate, execute, load
 
 __all__ = [
-    "assert_text", "build", "check_syntax", "evaluate", "excerpts", "execute", "load", "part",
-    "recompile", "restore", "write_constructs",
+    "assert_text", "build", "check_syntax", "evaluate", "excerpts", "execute", "load", "loads",
+    "part", "recompile", "restore", "write_constructs",
 ]  # fmt: skip
 
 

@@ -8,6 +8,7 @@ from typing import Any, Final, NamedTuple
 from ..engine.working_memory import Fact
 from ..language.values import (
     DUMMY_FACT,
+    DUMMY_INSTANCE,
     INSTANCE_ADDRESS,
     MAX_INTEGER,
     MIN_INTEGER,
@@ -18,11 +19,13 @@ from ..language.values import (
     Value,
     Values,
     real,
+    show,
     string,
     text_of,
     type_of,
 )
 from .image_heading import ImageFormat
+from .saved_values import without_address
 
 MAGIC: Final = b"clipsc facts "
 C_ENGINE_MAGIC: Final = b"\x05\x06\x07BSFCLIPS"
@@ -37,7 +40,11 @@ _FORMAT: Final = ImageFormat(
     for_text="a text file is for `load-facts`",
 )
 
-_ADDRESSES: Final = {"FACT-ADDRESS": DUMMY_FACT, "EXTERNAL-ADDRESS": ExternalAddress(None)}
+NO_ADDRESSES: Final = {
+    "FACT-ADDRESS": DUMMY_FACT,
+    "INSTANCE-ADDRESS": DUMMY_INSTANCE,
+    "EXTERNAL-ADDRESS": ExternalAddress(None),
+}
 
 
 class Layout(NamedTuple):
@@ -47,20 +54,17 @@ class Layout(NamedTuple):
     slots: dict[str, bool] | None
 
 
-def instance_name(address: Value) -> InstanceName:
-    """What a file holds in place of an instance address."""
-    return InstanceName(str(address)[1:-1].removeprefix("Instance-"))
-
-
 def encode_value(value: Value) -> Any:
     kind = type(value)
     if kind is str or kind is int:
         return value
     if kind is tuple:
         return list(map(encode_value, value))  # type: ignore[arg-type]
-    if type_of(value) == INSTANCE_ADDRESS:
-        value = instance_name(value)
+    if type_of(value) == INSTANCE_ADDRESS and value is not DUMMY_INSTANCE:
+        value = without_address(value)
     text = repr(value) if isinstance(value, float) else text_of(value)
+    if text == "nan" and show(value) == "-nan.0":
+        text = "-nan"
     return {TYPE_NAMES[type_of(value)]: text}
 
 
@@ -76,7 +80,7 @@ def decode_value(item: Any) -> Single:
         return spelling
     if kind == "FLOAT":
         return real(float(text))
-    return InstanceName(text) if kind == "INSTANCE-NAME" else _ADDRESSES[kind]
+    return InstanceName(text) if kind == "INSTANCE-NAME" else NO_ADDRESSES[kind]
 
 
 def write_image(facts: Iterable[Fact]) -> bytes:

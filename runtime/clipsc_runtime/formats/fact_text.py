@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from operator import getitem
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, cast
 
 from ..constructs.definitions import DERIVED, STATIC, Slot, Template, imply
 from ..language.constraints import UNCONSTRAINED
@@ -25,6 +25,7 @@ from ..language.values import (
     describe,
     string,
 )
+from .saved_values import read_typed, revived
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -244,6 +245,11 @@ class FactReader:
             if token.kind == ")":
                 self._offset = token.end
                 return tuple(fields)
+            if token.kind == "(":
+                if (typed := read_typed(next(self._tokens, self._end), self._tokens)) is None:
+                    break
+                fields.append(typed)
+                continue
             if token.kind != CONSTANT or token.value == "=":
                 break
             if overflows(token, self._text):
@@ -269,6 +275,8 @@ class FactReader:
             if not slot.multifield and len(fields) != 1:
                 message = f"slot `{name.word}` holds exactly one value"
                 raise NotData("TMPLTDEF2", message, name.start)
+            if objection(slot, fields):
+                fields = cast("Multifield", revived(self._env, slot, fields))
             if problem := objection(slot, fields):
                 raise NotData("CSTRNCHK1", problem, name.start)
             classes = slot.constraint.classes

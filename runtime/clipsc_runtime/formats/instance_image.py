@@ -43,7 +43,7 @@ def _saved(classes: dict[str, list[str]], name: str, cls: str, *items: Any) -> S
     values = (
         tuple(map(decode_value, one)) if type(one) is list else decode_value(one) for one in items
     )
-    if type(decode_value(name)) is not str or not name:
+    if type(decode_value(name)) is not str:
         raise ValueError(name)
     return Saved(name, cls, dict(zip(classes[cls], values, strict=True)))
 

@@ -13,6 +13,7 @@ from typing import Final, NamedTuple
 from ..language.scanner import CONSTANT, Token, read_word, scan
 from ..language.values import Value, Values
 from .fact_text import NotData
+from .saved_values import read_typed
 
 _BLANK: Final = r"[ \t\r\n\f]"
 _WORD: Final = r'[^\x00-\x20\x7f"()&|~;<]++'
@@ -51,8 +52,12 @@ def _override(tokens: Iterator[Token], end: Token) -> Values:
             parts.append(token.value)
         elif kind == ")":
             return tuple(parts)
-        elif kind == "(" and next(tokens, end).value == "create$" and next(tokens, end).kind == ")":
+        elif kind != "(":
+            raise _expected("a constant", token)
+        elif (head := next(tokens, end)).value == "create$" and next(tokens, end).kind == ")":
             parts.append(())
+        elif (typed := read_typed(head, tokens)) is not None:
+            parts.append(typed)
         else:
             raise _expected("a constant", token)
     raise _expected("`)`", end)
@@ -83,6 +88,8 @@ def _scanned(text: str, offset: int) -> tuple[Written | None, int]:
     if opening.kind != "(":
         raise _expected("an instance, as in `([name] of CLASS (slot value))`,", opening)
     token, name = next(tokens, end), None
+    if token.kind == "(" and (typed := read_typed(next(tokens, end), tokens)) is not None:
+        token = token._replace(kind=CONSTANT, value=typed)
     if token.kind != CONSTANT or not isinstance(token.value, str):
         raise _expected("the name of an instance", token)
     if token.value != "of":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ..constructs.catalog import Catalog, Construct, Module
@@ -35,11 +36,10 @@ def _exporters_first(catalog: Catalog) -> Iterator[Module]:
         yield waiting.pop((ready or list(waiting))[0])
 
 
-@builtin("save", "lexeme", "boolean")
-def save(env: Engine, file: Lexeme) -> bool:
-    """Write the constructs to a file, pretty-printed."""
+def _pretty_text(catalog: Catalog) -> str:
+    """The constructs as CLIPS saves them: by module and kind, whatever they need of each other."""
     texts: list[str | None] = []
-    for module in _exporters_first(env.catalog):
+    for module in _exporters_first(catalog):
         texts.append(module.text)
         functions = module.tables[Function.kind].values()
         texts += [forward_declaration(one) + "\n" for one in functions if one.text]
@@ -51,7 +51,19 @@ def save(env: Engine, file: Lexeme) -> bool:
             elif construct.text:  # so the handlers of a system class are not saved, as in CLIPS
                 texts += [handler.text for handler in members(construct)]
         texts += [method.text for method in methods]
-    return write_file(env, text_of(file), string("".join(text + "\n" for text in texts if text)))
+    return "".join(text + "\n" for text in texts if text)
+
+
+@builtin("save", "lexeme", "boolean")
+def save(env: Engine, file: Lexeme) -> bool:
+    """Write the constructs to a file, pretty-printed."""
+    text = _pretty_text(env.catalog)
+    with suppress(ClipsError):  # without the compiler, there is no telling whether it loads
+        if not compiler().loads(env.catalog, text):
+            steps = construct_image.steps(env.catalog)
+            sources = "".join(f"{step.source}\n\n" for step in steps if step.source)
+            text = sources if compiler().loads(env.catalog, sources) else text
+    return write_file(env, text_of(file), string(text))
 
 
 def _has_slots(catalog: Catalog) -> bool:

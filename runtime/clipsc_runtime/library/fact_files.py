@@ -3,33 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..constructs.definitions import Template
 from ..engine.working_memory import Fact
-from ..formats.fact_image import (
-    C_ENGINE_MAGIC,
-    MAGIC,
-    Layout,
-    instance_name,
-    read_image,
-    write_image,
-)
+from ..formats.fact_image import C_ENGINE_MAGIC, MAGIC, Layout, read_image, write_image
 from ..formats.fact_text import FactReader, NoMoreFacts, NotData, relation_template
+from ..formats.saved_values import field_text, revived, slot_text
 from ..io.decoding import decode
 from ..io.whole_files import read_file, touch_file, write_file
 from ..language.declarations import Family
 from ..language.errors import Aftermath, ClipsError, Halted, Place, format_message
-from ..language.values import (
-    DUMMY_INSTANCE,
-    INSTANCE_ADDRESS,
-    Address,
-    Lexeme,
-    Value,
-    quote,
-    string,
-    text_of,
-)
+from ..language.values import Lexeme, string, text_of
 from .facts import visible_facts
 
 if TYPE_CHECKING:
@@ -125,16 +111,17 @@ def _save(
     return len(facts) if write_file(env, name, encode(facts)) else -1
 
 
-def saved_form(value: Value) -> str:
-    """A value in a text file. An address becomes its instance's name, or else a string."""
-    if not isinstance(value, Address):
-        return quote(value)
-    named = value.type == INSTANCE_ADDRESS and value is not DUMMY_INSTANCE
-    return quote(instance_name(value)) if named else f'"{value}"'
+def _fact_text(fact: Fact) -> str:
+    template, values = fact.template, fact.values
+    if template.implied:
+        parts = [field_text(value, None, "=") for value in values]
+    else:
+        parts = [slot_text(*pair, "=") for pair in zip(template.slots, values, strict=True)]
+    return f"({' '.join([template.name, *parts])})\n"
 
 
 def _as_text(facts: list[Fact]) -> bytes:
-    return string("".join(fact.text(saved_form) + "\n" for fact in facts))
+    return string("".join(map(_fact_text, facts)))
 
 
 @builtin("save-facts", "lexeme symbol? symbol*", "integer", on_error=-1)
@@ -179,8 +166,11 @@ def bload_facts(env: Engine, file: Lexeme) -> int:
             env.pulse.check()
         if layout.name not in templates:
             templates[layout.name] = _template_for(env, layout)
+        template = templates[layout.name]
+        if env.memory.checks_constraints and not template.implied:
+            values = tuple(map(partial(revived, env), template.slots, values))
         try:
-            env.memory.assert_fact(templates[layout.name], values)
+            env.memory.assert_fact(template, values)
         except Aftermath:  # as in `load-facts`
             halts = True
     if halts:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
+from ..constructs.definitions import REQUIRED
 from ..formats.fact_text import NotData
+from ..formats.saved_values import name_text, revived, slot_text
 from ..io.decoding import decode
 from ..io.whole_files import read_file, write_file
 from ..language.declarations import Family
 from ..language.errors import ClipsError, Halted
-from ..language.values import Lexeme, Value, string, text_of
-from .fact_files import report_not_data, saved_form
+from ..language.values import Lexeme, Value, Values, string, text_of
+from .fact_files import report_not_data
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -37,6 +40,12 @@ def load_counting(env: Engine, file: Value, make_all: Callable[[str], Iterator[o
     raise ClipsError("INSFILE1", f"`{name}` could not be loaded to its end", count)
 
 
+def _revived_override(env: Engine, cls: Class, override: Values) -> Values:
+    name, *values = override
+    slot = cls.slots.get(text_of(name))
+    return (name, *[revived(env, slot.slot, value) for value in values]) if slot else override
+
+
 def made_from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[object]:
     """Make the instances of a text, one at each step. `sends` says whether by messages."""
     from ..formats.instance_text import read_instances
@@ -49,8 +58,11 @@ def made_from_text(env: Engine, name: str, text: str, sends: bool) -> Iterator[o
             cls = env.catalog.find(Class, written.cls)
             if cls is None:
                 raise NotData("PRNTUTIL1", f"there is no class `{written.cls}`", written.offset)
-            making = Initialization(store, written.name or store.new_name(), cls, sends=sends)
-            yield making.give(written.overrides)
+            own_name = store.new_name() if written.name is None else written.name
+            overrides: Iterable[Values] = written.overrides
+            if env.memory.checks_constraints:
+                overrides = map(partial(_revived_override, env, cls), overrides)
+            yield Initialization(store, own_name, cls, sends=sends).give(overrides)
     except NotData as error:
         report_not_data(env, error, name, text)
         raise Halted() from None
@@ -93,7 +105,9 @@ def _restore(env: Engine, name: str, class_name: str, values: dict[str, Value]) 
     if instance is not None:
         try:
             for slot in instance.cls.slots.values():
-                store.put(instance, slot, values[slot.name])
+                value = values[slot.name]
+                checked = env.memory.checks_constraints
+                store.put(instance, slot, revived(env, slot.slot, value) if checked else value)
         except ClipsError:
             store.delete(instance)
             raise
@@ -157,9 +171,18 @@ def _save(
     return len(instances)
 
 
+def _instance_text(instance: Instance) -> str:
+    lines = [f"{name_text(instance.name)} of {instance.cls.name}"]
+    for name, value in instance.slots.items():
+        slot = instance.cls.slots[name].slot
+        # To `restore-instances`, a slot without values asks for its default.
+        lacks_default = value == () and slot.default_kind == REQUIRED
+        lines.append(f"({name} (create$))" if lacks_default else slot_text(slot, value))
+    return "(" + "\n   ".join(lines) + ")\n\n"
+
+
 def _as_text(instances: list[Instance]) -> bytes:
-    each = ([f"{one.label} of {one.cls.name}", *one.slot_texts(saved_form)] for one in instances)
-    return string("".join("(" + "\n   ".join(lines) + ")\n\n" for lines in each))
+    return string("".join(map(_instance_text, instances)))
 
 
 @builtin("save-instances", "lexeme symbol*", "integer")

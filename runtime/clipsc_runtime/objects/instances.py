@@ -54,10 +54,10 @@ class Instance(Address):
     def label(self) -> str:
         return f"[{self.name}]" if self.alive else f"<stale instance [{self.name}]>"
 
-    def slot_texts(self, form: Callable[[Value], str] = show) -> list[str]:
+    def slot_texts(self) -> list[str]:
         """Each slot as `(name value...)`."""
         return [
-            f"({' '.join([name, *map(form, value if type(value) is tuple else (value,))])})"
+            f"({' '.join([name, *map(show, value if type(value) is tuple else (value,))])})"
             for name, value in self.slots.items()
         ]
 

@@ -81,6 +81,14 @@ class Store:
         fits = self.env.catalog.sees(found.cls) if module is None else found.cls.module is module
         return found if fits else None
 
+    def address_of(self, name: InstanceName) -> Instance:
+        """The address of the instance of a name, or a stale one if there is no such instance."""
+        found = self.find(name)
+        if found is None:
+            found = Instance(self, name, system_class(self.env.catalog, "USER"))
+            found.alive, found.slots = False, {}
+        return found
+
     def resolve(self, value: Value, function: str) -> Instance:
         """The instance that an argument of a function stands for."""
         if type(value) is Instance and value.alive:

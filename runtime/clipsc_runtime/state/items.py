@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Final, cast
 
 from ..constructs.definitions import Template
 from ..engine.working_memory import Fact
-from ..formats.fact_image import decode_value, encode_value
+from ..formats.fact_image import NO_ADDRESSES, decode_value, encode_value
 from ..language.errors import ClipsError
 from ..language.values import (
-    DUMMY_FACT,
-    DUMMY_INSTANCE,
     ExternalAddress,
     InstanceName,
     Multifield,
@@ -29,12 +26,7 @@ if TYPE_CHECKING:
     from ..constructs.catalog import Catalog, Construct
     from ..engine.engine import Engine
 
-_NO_ADDRESSES: Final = {
-    "FACT-ADDRESS": DUMMY_FACT,
-    "INSTANCE-ADDRESS": DUMMY_INSTANCE,
-    "EXTERNAL-ADDRESS": ExternalAddress(None),
-}
-_NO_ADDRESS_NAMES: Final = {value: name for name, value in _NO_ADDRESSES.items()}
+_NO_ADDRESS_NAMES: Final = {value: name for name, value in NO_ADDRESSES.items()}
 
 
 def _present_name(catalog: Catalog, construct: Construct) -> str | None:
@@ -74,8 +66,6 @@ class ItemWriter:
             return {_NO_ADDRESS_NAMES[value]: None}
         if type(value) is ExternalAddress:
             return {"OBJECT": self._object_number(value, holder)}
-        if type(value) is float and math.isnan(value) and math.copysign(1, value) < 0:
-            return {"FLOAT": "-nan"}
         return encode_value(value)  # type: ignore[arg-type]
 
     def _object_number(self, address: ExternalAddress, holder: str) -> int:
@@ -190,7 +180,7 @@ class ItemReader:
             if kind == "OBJECT":
                 return numbered(self._addresses, content)
             if content is None:
-                return _NO_ADDRESSES[kind]
+                return NO_ADDRESSES[kind]
         return None if spelt is None else decode_value(spelt)
 
     def install(self) -> None:
