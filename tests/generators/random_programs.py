@@ -246,6 +246,8 @@ class Generator(random_objects.Generator):
             *self.handlers(),
             f"(definstances first {' '.join(instances)})",
         ]
+        if len(found) % 2:  # so that MAIN's constructs are defined beside another module
+            found[1:] = ["(defmodule ASIDE (import MAIN ?ALL))", *map(in_main, found[1:])]
         for module in self.modules[1:]:
             found += [
                 f"(defmodule {module} (import MAIN ?ALL))",
@@ -254,6 +256,11 @@ class Generator(random_objects.Generator):
                 *[f"(deffacts more {self.fact()} (own))"] * self.chance(0.5),
             ]
         return found + [self.rule() for _ in range(self.random.randint(3, 7))]
+
+
+def in_main(construct):
+    keyword, _, rest = construct.partition(" ")
+    return f"{keyword} MAIN{' ' if keyword == '(defglobal' else '::'}{rest}"
 
 
 def quoted(text):
