@@ -7,7 +7,8 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from oracle.engines import Ours, Real
+from oracle.engines import Ours
+from oracle.transcripts import transcript
 
 import clipsc
 from clipsc.building.compilation import Compilation
@@ -126,13 +127,15 @@ def test_a_state_with_awkward_values():
 def test_what_clips_can_read_is_written_as_clips_writes_it(save):
     values = """(one ?stale) (many ?stale (retracted) (instance-address [here]) 1e999
       (sym-cat "two words") (sym-cat 12) (sym-cat "") "a\\"b\\\\")"""
-    for name, run in (("real", Real()), ("ours", Ours())):
-        run('(load* "p.clp")')
-        run("(make-instance here of THING)")
-        run("(bind ?stale (instance-address (make-instance gone of THING)))")
-        run(f"(progn (assert (row {values})) (make-instance box of BOX {values}))")
-        run("(send ?stale delete)")
-        assert run(f"({save} {name} visible)").error is None
+    commands = [
+        '(load* "p.clp")',
+        "(make-instance here of THING)",
+        "(bind ?stale (instance-address (make-instance gone of THING)))",
+        f"(progn (assert (row {values})) (make-instance box of BOX {values}))",
+        "(send ?stale delete)",
+    ]
+    transcript([*commands, f"({save} real visible)"], "6.4")
+    assert not any(outcome.error for outcome in map(Ours(), [*commands, f"({save} ours visible)"]))
     assert "(one [gone])" in Path("ours").read_text()
     assert Path("ours").read_text() == Path("real").read_text()
 

@@ -76,7 +76,7 @@ def _reads_back(text: str, value: Value, slot: Slot | None, reserved: str | None
         return True
     limits = slot.constraint
     any_count = slot.multifield and (limits.fewest, limits.most) == (0, None)
-    if (len(read) != 1 and not any_count) or (not read and slot.default_kind == REQUIRED):
+    if len(read) != 1 and not any_count:
         return False
     refused = any(limits.objection(_unspelt(one, limits)) for one in read)
     return not refused or bool(limits.objection(value))
@@ -96,7 +96,10 @@ def field_text(value: Value, slot: Slot | None, reserved: str | None = None) -> 
 
 def slot_text(slot: Slot, value: Value, reserved: str | None = None) -> str:
     fields = value if type(value) is tuple else (value,)
-    return f"({' '.join([slot.name, *[field_text(field, slot, reserved) for field in fields]])})"
+    texts = [field_text(field, slot, reserved) for field in fields]
+    if slot.default_kind == REQUIRED and not "".join(texts).strip():  # blank symbols would vanish
+        texts = list(map(_typed_text, fields))
+    return f"({' '.join([slot.name, *texts])})"
 
 
 def name_text(name: InstanceName) -> str:
