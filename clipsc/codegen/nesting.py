@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import Final
 
+from clipsc_runtime.stack.segments import roomy
+
 _DEEPEST: Final = 12  # which leaves room for the loops of a join, and for an error's handler
 _STEP: Final = "    "
 _CUT: Final = _STEP * _DEEPEST
@@ -35,6 +37,7 @@ def shallow(lines: Sequence[str]) -> list[str]:
     return [*(f"{name}: object" for name in sorted(shared)), *definitions, *rest]
 
 
+@roomy
 def _cut(lines: Sequence[str], parts: list[list[str]]) -> list[str]:
     """The lines, with a call in place of each deep suite. The suites go to `parts`."""
     kept: list[str] = []

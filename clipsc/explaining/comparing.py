@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, product
+from itertools import combinations_with_replacement, islice, pairwise, product
 from typing import Any, Final, NamedTuple
 
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.values import Multifield, Value, Values, is_false, show, truth
+from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
@@ -39,6 +40,7 @@ def distance(differences: Iterable[Difference]) -> int:
     return sum(one.weight for one in differences if one.certain)
 
 
+@roomy
 def _value(env: Engine, node: tree.Node, bound: Bindings) -> Value:
     match node:
         case tree.Constant():
@@ -130,17 +132,18 @@ def _field(
 
 def _splits(fields: Sequence[Field], values: Multifield) -> Iterator[Values]:
     """The ways to give each field its value."""
-    singles = sum(not field.multifield for field in fields)
-    if singles == len(fields):
-        if singles == len(values):
-            yield values
-    elif len(values) >= singles:
-        first, *rest = fields
-        spare = len(values) - singles
-        last_run = singles == len(rest)
-        for size in range(spare * last_run, spare + 1) if first.multifield else (1,):
-            for others in _splits(rest, values[size:]):
-                yield values[:size] if first.multifield else values[0], *others
+    runs = sum(field.multifield for field in fields)
+    spare = len(values) - len(fields) + runs
+    if not runs and not spare:
+        yield values
+    elif runs and spare >= 0:
+        for cuts in combinations_with_replacement(range(spare + 1), runs - 1):
+            sizes = (end - start for start, end in pairwise((0, *cuts, spare)))
+            rest = iter(values)
+            yield tuple(
+                tuple(islice(rest, next(sizes))) if field.multifield else next(rest)
+                for field in fields
+            )
 
 
 def _slot(item: Any, slot: SlotPattern) -> tuple[str, Multifield]:

@@ -14,6 +14,7 @@ from clipsc_runtime.engine.working_memory import Fact
 from clipsc_runtime.language.values import show
 from clipsc_runtime.network.joins import NEGATED, Node
 from clipsc_runtime.network.matches import Match
+from clipsc_runtime.stack.segments import roomy
 
 from ..codegen.matching import from_match
 from ..network.planner import plan_rule
@@ -152,6 +153,7 @@ class Examiner:
         missing, _ = self._nearest(last, [inner], self._reader(before))
         return lines + self._inner(last, missing)
 
+    @roomy
     def _in_group(self, before: Branch, condition: Condition, outer: Match) -> list[str]:
         """The first member of a group that fails for one match, if any does."""
         items = outer.items()

@@ -63,15 +63,16 @@ def _form(rule: Rule) -> RawForm:
 
 def _elements(conditions: Iterable[nodes.Condition]) -> Iterator[nodes.Condition]:
     """The conditions and all their members, each group before its own."""
-    for condition in conditions:
-        yield condition
+    waiting = list(conditions)[::-1]
+    while waiting:
+        yield (condition := waiting.pop())
         if isinstance(condition, nodes.Group):
-            yield from _elements(condition.members)
+            waiting += reversed(condition.members)
 
 
 def _first_span(condition: Condition) -> Span | None:
-    if condition.group:
-        return _first_span(condition.group[0])
+    while condition.group:
+        condition = condition.group[0]
     if condition.pattern:
         return condition.pattern.span
     return condition.tests[0].span if condition.tests else None

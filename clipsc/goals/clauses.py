@@ -15,7 +15,7 @@ from clipsc_runtime.language.values import MULTIFIELD, Multifield, Values
 from clipsc_runtime.network.joins import NEGATED
 
 from ..semantics import tree
-from ..semantics.branches import Branch, object_patterns_of, patterns_of
+from ..semantics.branches import Branch, conditions_of, object_patterns_of, patterns_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.facts import known_template
 from ..semantics.patterns import Pattern
@@ -65,17 +65,20 @@ class Refusal(NamedTuple):
 
 
 def _tests(branch: Branch) -> Iterator[tree.Node]:
-    for condition in branch:
-        yield from (*condition.tests, *condition.after, *_tests(condition.group))
+    for condition in conditions_of(branch):
+        yield from (*condition.tests, *condition.after)
         for slot in condition.pattern.slots if condition.pattern else ():
             for field in slot.fields:
                 yield from (term.value for terms in field.alternatives for term in terms)
 
 
 def _negated(branch: Branch) -> Iterator[Pattern]:
-    for condition in branch:
-        negated = condition.kind == NEGATED
-        yield from patterns_of((condition,)) if negated else _negated(condition.group)
+    waiting = list(branch)
+    for condition in waiting:
+        if condition.kind == NEGATED:
+            yield from patterns_of((condition,))
+        else:
+            waiting += condition.group
 
 
 def objection(effects: Effects, branch: Branch, *computed: tree.Node) -> str | None:

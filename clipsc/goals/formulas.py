@@ -43,6 +43,7 @@ class Formulas:
 
     def __init__(self, env: Engine) -> None:
         self._env = env
+        self.pulse = env.pulse
         self._compiled: dict[int, tuple[Callable[..., Value], list[tree.Var]]] = {}
 
     def value(self, node: tree.Node, bindings: Bindings) -> Value:

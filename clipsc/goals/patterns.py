@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import TypeAlias
 
 from clipsc_runtime.language.values import Multifield, Value, Values
+from clipsc_runtime.stack.backtracking import outcomes
 
 from ..semantics import tree
 from ..semantics.patterns import Field, Pattern, SlotPattern, Term
@@ -14,6 +16,8 @@ from .formulas import Bindings, Formulas
 
 # The values that a fact must have at some positions, in the order of those.
 Demand: TypeAlias = tuple[tuple[int, Value], ...]
+# How many values some fields have taken, how many are left for `$?`s, and what is bound by then.
+_Way: TypeAlias = tuple[int, int, Bindings]
 
 
 def demand_of(pattern: Pattern, known: Bindings) -> Demand:
@@ -42,29 +46,34 @@ def matches(
     slots: Sequence[SlotPattern], values: Values, bindings: Bindings, formulas: Formulas
 ) -> Iterator[Bindings]:
     """The bindings for each way in which the values fit."""
-    if not slots:
-        yield bindings
-        return
-    slot = slots[0]
+    return outcomes(bindings, [partial(_slot, slot, values, formulas) for slot in slots])
+
+
+def _slot(
+    slot: SlotPattern, values: Values, formulas: Formulas, bindings: Bindings
+) -> Iterator[Bindings]:
     held = values if slot.position is None else values[int(slot.position)]
     fields: Multifield = held if slot.multifield else (held,)  # type: ignore[assignment]
-    for bound in _fields(slot.fields, fields, bindings, formulas):
-        yield from matches(slots[1:], values, bound, formulas)
-
-
-def _fields(
-    fields: Sequence[Field], values: Multifield, bindings: Bindings, formulas: Formulas
-) -> Iterator[Bindings]:
-    spare = len(values) - sum(not field.multifield for field in fields)
-    runs = sum(field.multifield for field in fields)
+    runs = sum(field.multifield for field in slot.fields)
+    spare = len(fields) - len(slot.fields) + runs
     if spare < 0 or (spare and not runs):
         return
-    if not fields:
-        yield bindings
-        return
-    field = fields[0]
-    for size in range(spare if runs == 1 else 0, spare + 1) if field.multifield else (1,):
-        value, bound = values[:size] if field.multifield else values[0], bindings
+    steps = []
+    for field in slot.fields:
+        runs -= field.multifield
+        steps.append(partial(_field, field, not runs, fields, formulas))
+    for way in outcomes((0, spare, bindings), steps):
+        yield way[2]
+
+
+def _field(
+    field: Field, takes_rest: bool, values: Multifield, formulas: Formulas, way: _Way
+) -> Iterator[_Way]:
+    at, spare, bindings = way
+    if field.multifield and formulas.pulse.due:
+        formulas.pulse.check()
+    for size in range(spare if takes_rest else 0, spare + 1) if field.multifield else (1,):
+        value, bound = values[at : at + size] if field.multifield else values[at], bindings
         if field.binds:
             bound = dict(bindings)
             if bound.setdefault(field.binds.var, value) != value:
@@ -73,7 +82,7 @@ def _fields(
             all(_holds(term, value, bound, formulas) for term in terms)
             for terms in field.alternatives
         ):
-            yield from _fields(fields[1:], values[size:], bound, formulas)
+            yield at + size, spare - size * field.multifield, bound
 
 
 def _holds(term: Term, value: Value, bindings: Bindings, formulas: Formulas) -> bool:

@@ -16,6 +16,7 @@ from clipsc_runtime.engine.working_memory import Fact
 from clipsc_runtime.language.values import Values
 from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE
 from clipsc_runtime.stack.pulse import Pulse
+from clipsc_runtime.stack.segments import roomy
 
 from ..semantics.branches import Branch, Condition
 from ..semantics.goals import one_line
@@ -41,16 +42,19 @@ def _inside(condition: Condition) -> Branch:
     return condition.group or (replace(condition, kind=POSITIVE, after=()),)
 
 
-def _written(branch: Branch) -> Iterator[str]:
+@roomy
+def _written(branch: Branch) -> list[str]:
+    texts = []
     for condition in branch:
         if condition.kind in (NEGATED, EXISTS):
-            inner = list(_written(_inside(condition)))
+            inner = _written(_inside(condition))
             text = inner[0] if len(inner) == 1 else f"(and {' '.join(inner)})"
-            yield f"({'not' if condition.kind == NEGATED else 'exists'} {text})"
+            texts.append(f"({'not' if condition.kind == NEGATED else 'exists'} {text})")
         else:
             if condition.pattern:
-                yield one_line(condition.pattern.span.text)
-            yield from (f"(test {one_line(test.span.text)})" for test in condition.tests)
+                texts.append(one_line(condition.pattern.span.text))
+            texts += [f"(test {one_line(test.span.text)})" for test in condition.tests]
+    return texts
 
 
 class Known:
@@ -115,6 +119,7 @@ class Solver:
             else:
                 self._queue.popleft()()
 
+    @roomy
     def _advance(self, attempt: _Attempt, at: int, bindings: Bindings, premises: Premises) -> None:
         if self._pulse.due:
             self._pulse.check()
@@ -129,7 +134,7 @@ class Solver:
 
         if condition.kind == NEGATED:
             if next(self._below.solve(_inside(condition), formulas, bindings), None) is None:
-                go_on(bindings, (Proof(next(_written((condition,))), None, (), "holds"),))
+                go_on(bindings, (Proof(_written((condition,))[0], None, (), "holds"),))
         elif condition.kind == EXISTS:
             witnesses: list[Premises] = []
 

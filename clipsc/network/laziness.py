@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
 from ..semantics.purity import Effect
@@ -32,6 +33,7 @@ def is_quiet(actions: tree.Body) -> bool:
     return tree.effect_of(*actions) <= Effect.STATE
 
 
+@roomy
 def _tests(joins: Iterable[plan.Join]) -> list[tree.Node]:
     return [
         test

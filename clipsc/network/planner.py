@@ -72,6 +72,7 @@ def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> 
     return ObjectPatternPlanner(pattern, depth, bound)
 
 
+@roomy
 def _with_key(join: Join, key: tuple[Read, ...]) -> Join:
     """In CLIPS, groups that open at the same place have one key, which serves them all."""
     first = join.group[0]

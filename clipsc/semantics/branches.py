@@ -52,21 +52,24 @@ def branches(element: Element, span: Span) -> list[Branch]:
     return [_lower(_attach(branch), False) or (Condition(TEST, False),) for branch in expanded]
 
 
+def conditions_of(branch: Branch) -> Iterator[Condition]:
+    """The conditions of a branch, each before those in its group."""
+    waiting = list(reversed(branch))
+    while waiting:
+        yield (condition := waiting.pop())
+        waiting += reversed(condition.group)
+
+
 def patterns_of(branch: Branch) -> Iterator[Pattern]:
     """The fact patterns of a branch, with those in its groups."""
-    for condition in branch:
-        if isinstance(condition.pattern, Pattern):
-            yield condition.pattern
-        yield from patterns_of(condition.group)
+    return (one.pattern for one in conditions_of(branch) if isinstance(one.pattern, Pattern))
 
 
 def object_patterns_of(branch: Branch) -> Iterator[ObjectPattern]:
-    for condition in branch:
-        if isinstance(condition.pattern, ObjectPattern):
-            yield condition.pattern
-        yield from object_patterns_of(condition.group)
+    return (one.pattern for one in conditions_of(branch) if isinstance(one.pattern, ObjectPattern))
 
 
+@roomy
 def with_patterns(branch: Branch, replacements: dict[Span, ObjectPattern]) -> Branch:
     """A branch with other patterns at some places in the source."""
     return tuple(
@@ -158,6 +161,7 @@ def _lower(branch: Branch, nested: bool) -> Branch:
     return tuple(lowered)
 
 
+@roomy
 def _lower_not(condition: Condition, leading: bool) -> Condition:
     """`leading` says that it is the first condition of an enclosing group."""
     inner = _only(condition.group, NEGATED)
@@ -174,6 +178,7 @@ def _lower_not(condition: Condition, leading: bool) -> Condition:
     return replace(condition, group=group)
 
 
+@roomy
 def _ends_in_test(condition: Condition) -> bool:
     """Whether it is a group that ends with an inner group and then a test."""
     if not condition.group or not (last := condition.group[-1]).group:

@@ -13,6 +13,7 @@ from ..language.errors import ClipsError
 from ..language.scanner import scan
 from ..objects.classes import Class
 from ..operations.construct_kinds import KINDS, forward_declaration, procedures
+from .shallow_json import read_json
 
 FORMAT: Final = "clipsc constructs"
 VERSION: Final = 1
@@ -133,8 +134,6 @@ def encode(catalog: Catalog) -> bytes:
 
 def decode(content: bytes, name: str, dialect: Dialect) -> list[Step]:
     """The steps of the image in the file `name`, or raise the reason why there are none."""
-    import json
-
     if content.startswith(_C_ENGINE_MARK):
         raise ClipsError(
             "BLOAD2",
@@ -142,8 +141,8 @@ def decode(content: bytes, name: str, dialect: Dialect) -> list[Step]:
             " load the .clp files that it was made from, and `bsave` them here",
         )
     try:
-        image: Any = json.loads(content)
-    except (ValueError, RecursionError):
+        image: Any = read_json(content)
+    except ValueError:
         image = None
     if not isinstance(image, dict) or image.get("format") != FORMAT:
         raise ClipsError("BLOAD2", f"`{name}` is not a file that `bsave` wrote, or it is cut short")

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from ..language.errors import ClipsError
+from .shallow_json import read_json
 
 _Content = TypeVar("_Content")
 
@@ -30,8 +31,6 @@ class ImageFormat(NamedTuple):
 
     def read(self, content: bytes, file: str, convert: Callable[[Any], _Content]) -> _Content:
         """What `convert` makes of the JSON. If it stumbles, the file is damaged."""
-        import json
-
         if content.startswith(self.c_engine_magic):
             raise ClipsError(
                 self.foreign,
@@ -46,6 +45,6 @@ class ImageFormat(NamedTuple):
             message = f"`{file}` is in a later format than {self.version.decode()}"
             raise ClipsError(self.foreign, f"{message}; it needs a newer clipsc")
         try:
-            return convert(json.loads(body))
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            return convert(read_json(body))
+        except (ValueError, TypeError, KeyError, AttributeError):
             raise ClipsError(self.damaged, f"`{file}` is damaged or cut short") from None

@@ -13,6 +13,7 @@ from ..engine.working_memory import Fact
 from ..language.dialects import CLASSIC
 from ..language.errors import ClipsError
 from ..language.values import Value, describe
+from ..stack.backtracking import outcomes
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -60,20 +61,27 @@ def _facts(templates: Sequence[Template]) -> Iterator[Fact]:
 
 
 def combinations(
-    env: Engine, members: Sequence[Callable[[], Iterable[Member]]], chosen: tuple[Member, ...] = ()
+    env: Engine, members: Sequence[Callable[[], Iterable[Member]]]
 ) -> Iterator[tuple[Member, ...]]:
     """Each choice of one candidate for each member. The last member varies fastest.
 
     6.4 gives up the choices that began with a candidate once that is gone. 6.30 goes on with it.
     """
-    for candidate in members[0]():
-        if len(members) == 1:
+
+    def choices(
+        candidates: Callable[[], Iterable[Member]], chosen: tuple[Member, ...]
+    ) -> Iterator[tuple[Member, ...]]:
+        if env.pulse.due:
+            env.pulse.check()
+        for candidate in candidates():
             yield *chosen, candidate
-        else:
-            yield from combinations(env, members[1:], (*chosen, candidate))
-        for earlier in chosen:
-            if not earlier.alive and env.catalog.dialect is not CLASSIC:
-                return
+            for earlier in chosen:
+                if not earlier.alive and env.catalog.dialect is not CLASSIC:
+                    return
+
+    if len(members) == 1:
+        return choices(members[0], ())
+    return outcomes((), [partial(choices, candidates) for candidates in members])
 
 
 def fact_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Fact, ...]]:

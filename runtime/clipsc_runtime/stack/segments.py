@@ -53,6 +53,10 @@ def has_room(share: float = 0.4) -> bool:
     """Whether this share of the thread's frames is still free."""
     capacity = _capacity()
     try:
+        sys._getframe(capacity // 8)
+    except ValueError:  # So few frames cannot have made enough calls through C to matter.
+        return True
+    try:
         sys._getframe(int(capacity * (1 - share)))
     except ValueError:
         pass

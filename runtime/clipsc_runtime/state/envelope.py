@@ -7,6 +7,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, Final, TypeVar
 
+from ..formats.shallow_json import read_json
 from ..language.errors import ClipsError
 
 MAGIC: Final = b"clipsc state "
@@ -41,7 +42,7 @@ def unseal(content: bytes, name: str) -> Any:
     body, _, checksum = rest.partition(b"\n")
     if checksum != _checksum(b"%s\n%s\n" % (heading, body)):
         raise ClipsError("STATE1", f"{name} is damaged or cut short: its checksum is wrong")
-    return json.loads(body)
+    return read_json(body)
 
 
 def require(condition: object) -> None:
