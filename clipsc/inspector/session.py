@@ -67,6 +67,9 @@ class Session:
             routers.add(self.console)
             leaving.callback(routers.remove, self.console)
             leaving.callback(self._become, CLOSED)
+            leaving.enter_context(self.engine.pulse.untimed())
+            leaving.callback(setattr, self.engine, "captured_errors", self.engine.captured_errors)
+            self.engine.captured_errors = None  # They are for the page, not for the opener.
             # The opener may hold the turn all along, yet the server's threads must get theirs.
             leaving.callback(setattr, self.engine, "turn", self.engine.turn)
             self.engine.turn = self._turn

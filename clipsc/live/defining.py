@@ -251,7 +251,7 @@ class Definer:
 
     def define_all(self, source: Source) -> bool:
         """Go on after a bad construct. Stray text gives one error until the next construct."""
-        tokens = list(scanner.scan(source.text))
+        tokens = list(self.env.pulse.paced(scanner.scan(source.text)))
         position, succeeded, recovering = 0, True, False
         while position < len(tokens):
             if self.env.pulse.due:

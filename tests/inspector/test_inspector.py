@@ -222,6 +222,17 @@ def test_the_environment_comes_back_with_the_changes(start, arguments, stdin):
     assert (re.findall(r"f-\d +\((\w+)\)", output), errors) == (["before", "kept"], "")
 
 
+def test_the_call_that_opens_it_lends_it_neither_its_errors_nor_its_deadline(start):
+    host = """import clipsc
+env = clipsc.Environment(strict=True)
+env._engine.timeout = 0
+env.call("inspect")"""
+    inspector = start(["-c", host])
+    assert "PRNTUTIL7" in inspector.do("command", "(loop-for-count 2 (div 1 0))")
+    inspector.post("close")
+    assert inspector.process.communicate(timeout=10) == ("", "")
+
+
 def test_a_port_that_cannot_be_had(start, clipsc):
     result = clipsc(*INSPECT[2:], "--port", start().url.port)
     assert result.returncode == 1

@@ -35,6 +35,8 @@ ENDLESS = {
     "handler": "(defmessage-handler BOX init after () (while (eq ?self:n 7)))"
     " (defrule r (go) => (make-instance of BOX (n 7)))",
     "query": "(defrule r (go) => (fill) (any-factp ((?a n) (?b n) (?c n) (?d n) (?e n)) FALSE))",
+    "fruitless": "(defrule r (go) (not (e)) => (fill)"
+    " (any-factp ((?a n) (?b n) (?c n) (?d n) (?e n) (?f e)) TRUE))",
     "test": "(deffunction f () (while TRUE)) (defrule r (go) => (assert (t)))"
     " (defrule s (t) (test (f)) =>)",
     "join": f"(defrule r (go) => (fill) (assert (t))) (defrule s (t) {MANY} =>)",
@@ -132,6 +134,18 @@ def test_an_environments_timeout_holds_for_every_call_and_for_copies():
         assert code_of(one.eval, "(spin)") == code_of(one.call, "spin") == "LIMIT5"
     assert code_of(env.build, "(defglobal ?*h* = (spin))") == "LIMIT5"
     assert code_of(env.find_template("t").assert_fact, n=1) == "LIMIT5"
+
+
+def test_a_deadline_reaches_long_texts_proofs_and_states(tmp_path):
+    env = made("(deffacts d (row " + "1 " * 200 + ")) (defrule r (row $?) =>)")
+    env.reset()
+    answers = env.prove("(row $? $? $? $? $? $? 2)")
+    env._engine.timeout = 0.01
+    assert code_of(next, answers) == "LIMIT5"
+    env._engine.timeout = 0
+    assert code_of(env.call, "explode$", "a b") == "LIMIT5"
+    assert code_of(env.save_state, tmp_path / "s") == "LIMIT5"
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_python_function_cannot_swallow_the_deadline():

@@ -167,3 +167,41 @@ def test_waiting_for_a_turn_counts_against_a_timeout():
     with ThreadPoolExecutor(1) as other:
         env = made(ask=lambda: other.submit(env.run, timeout=0.01).exception().code)
         assert env.eval("(ask)") == "LIMIT5"
+
+
+FORKS = """
+import gc, os, threading, clipsc
+
+def code_of(call, *arguments):
+    try:
+        call(*arguments)
+    except clipsc.CLIPSError as error:
+        return error.code
+
+def end(child, *found):
+    if child:
+        return os.waitpid(child, 0)
+    print(*found, flush=True)
+    os._exit(0)
+
+usual, inside = gc.get_threshold(), threading.Event()
+busy, idle = clipsc.Environment(), clipsc.Environment()
+busy.define_function(inside.set, "inside")
+busy.build("(defrule r => (loop-for-count (?i 60000) (assert (a ?i))) (inside) (while TRUE))")
+threading.Thread(target=busy.run, daemon=True).start()
+inside.wait()
+child = os.fork()
+end(child, child or code_of(busy.eval, "1"), idle.eval("(+ 1 2)"), gc.get_threshold() == usual)
+busy.halt()
+
+children, timed = [], clipsc.Environment()
+timed.define_function(lambda: children.append(os.fork()), "fork")
+timed.build("(defrule r => (fork) (while TRUE))")
+code = code_of(lambda: timed.run(timeout=0.3))
+end(children[0], code)
+"""
+
+
+def test_a_forked_process_keeps_its_deadline_and_waits_for_no_lost_thread(python):
+    ran = python("-W", "ignore", "-c", FORKS)
+    assert (ran.stderr, ran.stdout) == ("", "THREAD1 3 True\nLIMIT5\n")

@@ -1,8 +1,11 @@
 """What docs/limits.md promises: large programs work, and larger ones are refused quickly."""
 
+import json
 import resource
 
 import pytest
+
+from clipsc_runtime.formats.shallow_json import read_json
 
 
 def nested(opening, inner, closing=")", depth=200):
@@ -78,3 +81,80 @@ def test_past_a_limit_comes_a_refusal(code, program, clipsc, tmp_path):
     assert ran.returncode > 0
     assert f"error[{code}]" in ran.stderr
     assert "Traceback" not in ran.stderr
+
+
+# A low recursion limit lets small input show what the largest does under the usual one.
+SHORT_STACK = """
+import json, pickle, sys, threading, clipsc
+
+def main():
+    for program in json.load(sys.stdin):
+        env = clipsc.Environment()
+        env.build(program)
+        env.reset()
+        env = pickle.loads(pickle.dumps(env))
+        assert "nothing" in str(env.why_not("never"))
+        print(len(list(env.prove("(ok)"))), env.run())
+    nested = [1]
+    for _ in range(3000):
+        nested = [nested, 2]
+    print(env.call("length$", nested))
+
+sys.setrecursionlimit(200)
+threading.stack_size(1 << 20)
+threading.Thread(target=main).start()
+"""
+
+
+def test_input_deeper_than_the_stack_is_compiled_explained_and_proved(python):
+    deep = nested("(and ", f"(a ?x) (test {nested('(not ', '(> ?x 0)')})")
+    fields = "(a $?x" + " $?" * 3 + ")"
+    members = "".join(f"(?f{n} a)" for n in range(200))
+    never = f"(defrule never (a ?x) (test (eq nothing {nested('(abs ', '?x')})) =>)"
+    programs = [
+        f"(deffacts d (a 1)) (defrule r {deep} => (assert (ok))) {never}",
+        f"(deffacts d (a 1)) (defrule r (exists {fields}) => (assert (ok))"
+        f" (println (any-factp ({members}) TRUE))) {never}",
+    ]
+    ran = python("-c", SHORT_STACK, stdin=json.dumps(programs))
+    assert (ran.stderr, ran.stdout.split()) == ("", ["1", "1", "TRUE", "1", "1", "3001"])
+
+
+NESTED_FILES = """
+import hashlib, sys, threading, clipsc
+
+def refusal(load, heading, body):
+    content = heading + body + b"\\n"
+    if b"state" in heading:
+        content += b"sha256 %s\\n" % hashlib.sha256(content).hexdigest().encode()
+    with open("file", "wb") as file:
+        file.write(content)
+    try:
+        load("file")
+    except clipsc.CLIPSError as error:
+        return error.code
+
+def main():
+    env = clipsc.Environment(strict=True)
+    for body in b"[" * 99999 + b"]" * 99999, rb'["]\\"]\\\\",{"}":' * 99999:
+        print(
+            refusal(env.load_state, b"clipsc state 1\\n", body),
+            refusal(lambda name: env.load(name, binary=True), b"", body),
+            refusal(lambda name: env.call("bload-facts", name), b"clipsc facts 1\\n", body),
+        )
+
+sys.setrecursionlimit(10**6)
+threading.stack_size(1 << 20)
+threading.Thread(target=main).start()
+"""
+
+
+def test_a_deeply_nested_file_is_refused_under_any_recursion_limit(python):
+    ran = python("-c", NESTED_FILES)
+    assert (ran.returncode, ran.stderr, ran.stdout) == (0, "", "STATE1 BLOAD2 FACTFILE1\n" * 2)
+
+
+def test_brackets_in_strings_are_no_nesting():
+    document = {"[" * 99: ["\\", '"[' * 99, "\u00e9{", "", {}]}
+    for escaping in True, False:
+        assert read_json(json.dumps(document, ensure_ascii=escaping).encode()) == document

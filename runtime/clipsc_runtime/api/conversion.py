@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Final
 
 from ..language import values
 from ..language.values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, Values, WholeFloat
+from ..stack.segments import roomy
 from .handles import Handle
 
 if TYPE_CHECKING:
@@ -79,7 +81,7 @@ def to_clips(env: Engine, value: Any) -> Value:
     if value is None:
         return "nil"
     if kind is list or kind is tuple:
-        return values.flatten([to_clips(env, field) for field in value])
+        return _multifield(env, value)
     if kind is InstanceName:
         return values.InstanceName(value)
     if isinstance(value, Addressed):
@@ -89,6 +91,11 @@ def to_clips(env: Engine, value: Any) -> Value:
     if kind.__module__ == "numpy" and (plain := _from_numpy(value)) is not None:
         return to_clips(env, plain)
     return ExternalAddress(value)
+
+
+@roomy
+def _multifield(env: Engine, fields: Sequence[Any]) -> Value:
+    return values.flatten([to_clips(env, field) for field in fields])
 
 
 def _from_numpy(value: Any) -> object:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..language.errors import Overdue
 from ..stack.segments import running_frames
+from ..stack.turn_locks import orphans
 from .errors import refusal
 
 if TYPE_CHECKING:
@@ -33,8 +34,15 @@ def wait_for_turn(env: Engine, timeout: float | None) -> bool:
     calls = env.host_calls[:1]
     if calls and any(frame is calls[0] for frame in running_frames()):
         return False  # That function is the caller, on another segment of its stack.
+    turn = env.turn  # the one that the caller will release; the inspector puts in another
+    if turn in orphans:
+        raise refusal(
+            "THREAD1",
+            "another thread was in the middle of a call when this process was forked;"
+            " make a new environment here, or fork between calls",
+        )
     start = since = monotonic()
-    while not env.turn.acquire(timeout=_GLANCE):
+    while not turn.acquire(timeout=_GLANCE):
         now = monotonic()
         if timeout is not None and now - start > timeout:
             message = f"{Overdue(timeout)}, while another thread was using the environment"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from _thread import RLock
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Final, NoReturn
 
@@ -16,6 +15,7 @@ from ..language.values import Multifield, Value, WholeFloat, show, wrap
 from ..network.linking import Network
 from ..stack import tracebacks
 from ..stack.pulse import Pulse
+from ..stack.turn_locks import new_lock
 from .agenda import Agenda
 from .focus import FocusStack
 from .runner import Runner
@@ -59,7 +59,7 @@ class Engine:
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
         self.catalog = new_catalog(dialect)
         self.pulse = Pulse(self)
-        self.turn = RLock()  # held by the thread whose call from Python is under way
+        self.turn = new_lock()  # held by the thread whose call from Python is under way
         self.timeout: float | None = None  # for each such call
         self.strict = False  # whether each raises for any error
         self.history: History | None = None

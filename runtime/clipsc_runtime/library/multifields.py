@@ -133,12 +133,17 @@ def delete_member(fields: Multifield, *unwanted: Value) -> Multifield:
 def replace_member(fields: Multifield, substitute: Value, *unwanted: Value) -> Multifield:
     """The multifield with the second argument in place of each later value or run of values."""
     new, runs = flatten([substitute]), _runs(unwanted)
+    done: list[Single] = []
     start = 0
     while found := _find(fields, runs, start):
         begin, end = found
-        fields = _splice("replace-member$", fields, begin + 1, end, new)
-        start = begin + len(new)
-    return fields
+        done += fields[start:begin]
+        if begin == end:
+            whole, at = (*done, *fields[end:]), len(done)
+            raise ClipsError("MULTIFUN1", _out_of_range("replace-member$", whole, at + 1, at))
+        done += new
+        start = end
+    return (*done, *fields[start:])
 
 
 @builtin("explode$", "string", "multifield")

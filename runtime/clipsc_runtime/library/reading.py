@@ -45,7 +45,7 @@ _C_NUMBER: Final = re.compile(
 
 def data_tokens(env: Engine, text: str) -> Iterator[Token]:
     """The tokens of a text that is read as data. A malformed variable is reported, and ends it."""
-    for token in scan(text):
+    for token in env.pulse.paced(scan(text)):
         following = text[token.end : token.end + 1]
         if token.kind in ("?", "$?") and following not in _BLANKS + "()":
             env.report("SCANNER2", f"the name of a variable cannot start with `{following}`")

@@ -16,14 +16,17 @@ _LONGEST_SLEEP: Final = 3600.0
 
 class _AlarmClock:
     def __init__(self) -> None:
-        self.forget()
-
-    def forget(self) -> None:
-        """Begin afresh, as in a forked process, which lacks the thread."""
         self._guard = allocate_lock()
         self._alarms: dict[Callable[[], None], float] = {}
         self._changes: SimpleQueue[None] = SimpleQueue()
         self._next_look: float | None = None  # None while there is no thread
+
+    def start_over(self) -> None:
+        """A forked process lacks the thread. All alarms ring early, so that they are set again."""
+        alarms = self._alarms
+        _AlarmClock.__init__(self)
+        for ring in alarms:
+            ring()
 
     def set(self, ring: Callable[[], None], when: float) -> bool:
         """Have a function called at this time only. False where there are no threads."""
@@ -63,4 +66,4 @@ class _AlarmClock:
 
 alarm_clock: Final = _AlarmClock()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=alarm_clock.forget)
+    os.register_at_fork(after_in_child=alarm_clock.start_over)

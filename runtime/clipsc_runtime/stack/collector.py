@@ -7,6 +7,7 @@ made many objects itself, and only so far that other code has its garbage collec
 from __future__ import annotations
 
 import gc
+import os
 import sys
 from _thread import allocate_lock, get_ident
 from typing import TYPE_CHECKING, Final
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 _MANY: Final = 50_000  # objects, before which a call that is not alone gets no relief
 _YOUNG_WHEN_ALONE: Final = 1_000_000
-_guard: Final = allocate_lock()
+_guard = allocate_lock()
 _under_way: Final[set[Growth]] = set()
 _wishes: Final[dict[Growth, tuple[int, int, int]]] = {}
 _hosts: list[int] = []  # the thresholds as the host wants them
@@ -47,17 +48,17 @@ class Growth:
 
     def __init__(self, env: Engine) -> None:
         self._env = env
-        self._thread = self._objects = self._enough = 0
+        self.thread = self._objects = self._enough = 0
 
     def begin(self) -> None:
-        self._thread, self._objects, self._enough = get_ident(), 0, 1
+        self.thread, self._objects, self._enough = get_ident(), 0, 1
         _under_way.add(self)
         if not _listening:
             _Garbage()
 
     def note_collection(self) -> None:
         """One comes after so many new objects, on the thread that made the last of them."""
-        if get_ident() == self._thread and not self._env.host_calls:
+        if get_ident() == self.thread and not self._env.host_calls:
             self._objects += gc.get_threshold()[0]
             if self._objects >= self._enough:
                 self._env.pulse.wake()  # The collector may have interrupted anything.
@@ -98,3 +99,16 @@ def _wish(growth: Growth, thresholds: tuple[int, int, int] | None) -> None:
         _ours = [max(each) for each in zip(_hosts, *_wishes.values(), strict=True)]
         _ours = _ours if _hosts[0] else _hosts  # 0 switches the collector off
         gc.set_threshold(*_ours)
+
+
+def _end_lost_calls() -> None:
+    """In a forked process, the calls of other threads never end."""
+    global _guard
+    _guard = allocate_lock()
+    for growth in tuple(_under_way):
+        if growth.thread != get_ident():
+            growth.end()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_end_lost_calls)

@@ -7,7 +7,7 @@ another. Only such a procedure counts `room`.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING, Final, TypeVar
@@ -88,6 +88,16 @@ class Pulse:
         finally:
             self.end()
 
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """Set the deadline aside, while a person gives the commands."""
+        deadline = self._deadline
+        self._set_deadline(None)
+        try:
+            yield
+        finally:
+            self._set_deadline(deadline)
+
     @property
     def is_busy(self) -> bool:
         return bool(self._calls)
@@ -139,10 +149,19 @@ class Pulse:
         overdue = deadline is not None and monotonic() >= deadline[0]
         if deadline and overdue and not (stop and stop.may_break_matching):
             stop = self.stop = Stop(Overdue(deadline[1]), deadline[0])
+        elif deadline and not (stop or self._polls):
+            self._set_deadline(deadline)  # again, since a fork may have lost the alarm
         if stop is not None or self._polls:
             self.wake()
         if stop is not None:
             stop.consider(self._env)
+
+    def paced(self, items: Iterable[_Result]) -> Iterator[_Result]:
+        """The items, for a long loop that may be stopped between any two."""
+        for item in items:
+            if self.due:
+                self.check()
+            yield item
 
     def find_room(self) -> int:
         """How many procedures may be entered one within another. At 0, the next must `descend`."""

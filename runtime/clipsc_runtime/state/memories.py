@@ -35,8 +35,9 @@ class MemoryWriter:
 
     def __init__(self, env: Engine, items: ItemWriter) -> None:
         self.items, self.layout = items, Layout(env)
+        self._paced = env.pulse.paced
         matches = [node.matches[None] for node in env.network.first_joins.values()]
-        for match in matches:
+        for match in self._paced(matches):
             matches += _oldest_first(match.child, "older")
         self.matches = {match: number for number, match in enumerate(matches)}
         owners = items.items + [match for match in matches if match.node.kind == RESULTS]
@@ -55,8 +56,8 @@ class MemoryWriter:
                 layout.memory_row(one) | {"entries": [self.entries[e] for e in _chains(one.index)]}
                 for one in layout.memories
             ],
-            "matches": list(map(self._match_row, self.matches)),
-            "entries": list(map(self._entry_row, self.entries)),
+            "matches": list(map(self._match_row, self._paced(self.matches))),
+            "entries": list(map(self._entry_row, self._paced(self.entries))),
         }
 
     def _match_row(self, match: Match) -> list[Any]:
