@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Final, NamedTuple
 
@@ -11,6 +10,7 @@ from ..language.dialects import CLASSIC
 from ..language.values import Value
 from ..network.joins import Node
 from ..network.matches import chain
+from ..stack.segments import roomy
 from .rules import named_rule
 
 if TYPE_CHECKING:
@@ -36,9 +36,10 @@ class Stage(NamedTuple):
     successor: Node
 
 
-def _stages(end: Node, before: tuple[Condition, ...] = ()) -> Iterator[Stage]:
+@roomy
+def _stages(end: Node, before: tuple[Condition, ...] = ()) -> list[Stage]:
     """The joins between `before` and a terminal or a group's end. A group's own come first."""
-    nodes = [end]
+    nodes, found = [end], []
     while (parent := nodes[-1].parent) is not None and not (before and parent is before[-1].node):
         nodes.append(parent)
     while len(nodes) > 1:
@@ -46,9 +47,10 @@ def _stages(end: Node, before: tuple[Condition, ...] = ()) -> Iterator[Stage]:
         first = last = before[-1].last + 1 if before else 1
         for stage in _stages(node.group, before) if node.group else ():
             last = stage.conditions[-1].last
-            yield stage
+            found.append(stage)
         before = (*before, Condition(node, first, last))
-        yield Stage(before, nodes[-1])
+        found.append(Stage(before, nodes[-1]))
+    return found
 
 
 def _range_text(conditions: tuple[Condition, ...]) -> str:
@@ -103,7 +105,7 @@ def matches(env: Engine, name: str, verbosity: str = "verbose") -> Value:
 
     patterns = partials = 0
     for terminal in rule.branches:
-        stages = list(_stages(terminal))
+        stages = _stages(terminal)
         for stage in stages:
             if (condition := stage.conditions[-1]).node.group is None:
                 label = f"Pattern {condition.first}"

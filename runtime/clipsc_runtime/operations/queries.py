@@ -81,7 +81,8 @@ def combinations(
 
     if len(members) == 1:
         return choices(members[0], ())
-    return outcomes((), [partial(choices, candidates) for candidates in members])
+    none: tuple[Member, ...] = ()
+    return outcomes(none, [partial(choices, candidates) for candidates in members])
 
 
 def fact_sets(env: Engine, *members: Iterable[Value]) -> Iterator[tuple[Fact, ...]]:

@@ -6,7 +6,6 @@ constructs do not always give the same layout.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..constructs.definitions import Rule, Template
@@ -15,6 +14,7 @@ from ..network.joins import RESULTS, TERMINAL, Node
 from ..network.lazy import Gate
 from ..network.linking import Addition
 from ..objects.alpha import Fork, PatternMemory, Routes
+from ..stack.segments import roomy
 from .envelope import numbered, require, typed
 
 if TYPE_CHECKING:
@@ -25,14 +25,16 @@ if TYPE_CHECKING:
 Place: TypeAlias = tuple[Any, ...]
 
 
-def _along(last: Node, start: Node | None, prefix: Place) -> Iterator[tuple[Place, Node]]:
-    nodes = [last]
+@roomy
+def _along(last: Node, start: Node | None, prefix: Place) -> list[tuple[Place, Node]]:
+    nodes, found = [last], []
     while (parent := nodes[-1].parent) is not start and parent is not None:
         nodes.append(parent)
     for position, node in enumerate(reversed(nodes)):
         if node.group is not None:
-            yield from _along(node.group, node.parent, (*prefix, position))
-        yield (*prefix, position), node
+            found += _along(node.group, node.parent, (*prefix, position))
+        found.append(((*prefix, position), node))
+    return found
 
 
 def places(catalog: Catalog) -> dict[Place, Node]:
