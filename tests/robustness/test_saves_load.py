@@ -143,6 +143,12 @@ def test_what_clips_can_read_is_written_as_clips_writes_it(save):
 CONSTRUCTS = {
     "a call into a later module": """(defmodule SHOP (export ?ALL)) (deffunction price () 5)
         (deffunction MAIN::answer () (SHOP::price))""",
+    "a method that calls into a later module": """(defgeneric answer)
+        (defmodule SHOP (export ?ALL)) (deffunction price () 5)
+        (defmethod MAIN::answer () (SHOP::price))""",
+    "a function that is defined again after a later module": """(deffunction inner () 1)
+        (deffunction answer () (inner)) (defmodule SHOP (export ?ALL)) (deffunction price () 5)
+        (deffunction MAIN::inner () (SHOP::price))""",
     "a global that needs a method": """(defmethod five () 5) (defglobal ?*g* = (five))
         (deffunction answer () ?*g*)""",
     "a global that needs a body": """(deffunction four () 4) (defglobal ?*g* = (+ 1 (four)))

@@ -86,7 +86,17 @@ def steps(catalog: Catalog) -> list[Step]:
                 if older not in begun and declared.issuperset(needs(older)):
                     add(older)
 
+    def add_modules(item: Construct) -> None:
+        """An early construct brings its module and those that it uses, in their order."""
+        homes = (one.module.serial for one in (item, *item.uses))
+        last = max((serial for serial in homes if serial < item.serial), default=0)
+        for module in sorted(catalog.modules.values(), key=lambda module: module.serial):
+            if module not in begun and module.serial <= last:
+                add(module)
+
     def add(item: Construct | Module) -> None:
+        if isinstance(item, Construct):
+            add_modules(item)
         begun.add(item)
         if isinstance(item, Global):
             found.extend(places.pop(item.module, ()))
@@ -116,7 +126,7 @@ def steps(catalog: Catalog) -> list[Step]:
     items += [one for kind in KINDS.values() for one in catalog.every(kind.construct)]
     items += [one for one in procedures(catalog) if one.origin]
     for item in sorted(items, key=lambda item: item.serial):
-        if item not in begun or not isinstance(item, Template | Class):
+        if item not in begun or not isinstance(item, Template | Class | Module):
             add(item)
     return found
 
