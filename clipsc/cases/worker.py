@@ -18,6 +18,7 @@ from clipsc_runtime.language.values import string, text_of
 from clipsc_runtime.library.fact_files import load_facts
 from clipsc_runtime.program import Program
 from clipsc_runtime.stack import tracebacks
+from clipsc_runtime.stack.last_resort import fault_message
 
 from ..codegen.module import instantiate
 
@@ -157,7 +158,10 @@ class _CaseRun:
             ended = ClipsError("CASE2", f"a Python function ended the case with {leaving!r}")
             env.fail(ended.with_traceback(leaving.__traceback__))
         except (Exception, Overdue) as error:
-            env.fail(error)
+            try:
+                env.fail(error)
+            except Exception as fault:
+                env.emit(Halted(), fault_message(fault))
         try:
             env.routers.exit(0)
         except ClipsError as error:

@@ -50,6 +50,13 @@ def test_a_script(monkeypatch, capsys):
     assert capsys.readouterr().err.startswith("p.clp:1:13: error[INTERNAL1]")
 
 
+def test_a_case_of_map(monkeypatch, capsys):
+    Path("case.fct").write_text("(c)")
+    monkeypatch.setattr(RUNNING, broken)
+    assert main(["map", "-j", "1", "p.clp", "case.fct"]) == 1
+    assert "p.clp:1:13: error[INTERNAL1]" in capsys.readouterr().out
+
+
 def test_the_traceback_can_be_had(monkeypatch):
     monkeypatch.setenv("CLIPSC_TRACEBACK", "1")
     monkeypatch.setattr(CHECKING, broken)
