@@ -129,8 +129,9 @@ def test_the_error_says_where_the_time_went():
 def test_an_environments_timeout_holds_for_every_call_and_for_copies():
     env = made("(deffunction spin () (while TRUE)) (deftemplate t (slot n))", timeout=60)
     env.build("(defrule r (t (n ?n&:(spin))) =>) (defglobal ?*g* = 0)")
-    env._engine.timeout = 0.01
     for one in env, copy.deepcopy(env), pickle.loads(pickle.dumps(env)):
+        assert one._engine.timeout == 60
+        one._engine.timeout = 0.01
         assert code_of(one.eval, "(spin)") == code_of(one.call, "spin") == "LIMIT5"
     assert code_of(env.build, "(defglobal ?*h* = (spin))") == "LIMIT5"
     assert code_of(env.find_template("t").assert_fact, n=1) == "LIMIT5"

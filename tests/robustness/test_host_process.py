@@ -47,7 +47,9 @@ def main():
 
 sys.setrecursionlimit(int(sys.argv[1]))
 threading.stack_size(1 << 20)
-threading.Thread(target=main).start()
+thread = threading.Thread(target=main)
+thread.start()
+thread.join()
 """
 
 
@@ -129,7 +131,8 @@ def test_a_large_run_spares_only_full_collections_and_keeps_what_the_host_sets()
     before, seen = gc.get_threshold(), []
     env = made(look=lambda: seen.append(gc.get_threshold()), change=lambda: gc.set_threshold(901))
     try:
-        env.eval("(progn (look) (loop-for-count (?i 60000) (assert (a ?i))) (look) (change))")
+        many = 90 * before[0]  # which differs between Pythons
+        env.eval(f"(progn (look) (loop-for-count (?i {many}) (assert (a ?i))) (look) (change))")
         assert gc.get_threshold() == (901, *before[1:])
     finally:
         gc.set_threshold(*before)

@@ -102,7 +102,9 @@ def main():
 
 sys.setrecursionlimit(200)
 threading.stack_size(1 << 20)
-threading.Thread(target=main).start()
+thread = threading.Thread(target=main)
+thread.start()
+thread.join()
 """
 
 
@@ -145,7 +147,9 @@ def main():
 
 sys.setrecursionlimit(10**6)
 threading.stack_size(1 << 20)
-threading.Thread(target=main).start()
+thread = threading.Thread(target=main)
+thread.start()
+thread.join()
 """
 
 
