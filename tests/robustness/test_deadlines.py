@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import clipsc
+from clipsc_runtime.history.checkpoint import Checkpoint
 from clipsc_runtime.stack import alarm_clock, stopping
 
 SOUND = """
@@ -115,6 +116,21 @@ def test_half_made_matches_are_never_run_or_saved(tmp_path):
     assert code_of(env.run, timeout=0.2) == "LIMIT5"
     assert len(list(env.facts())) == 202
     assert code_of(env.run, check=True) == code_of(env.save_state, tmp_path / "s") == "LIMIT6"
+
+
+def test_the_history_goes_back_over_half_made_matches_without_copying_them():
+    env = made(SOUND + "(defrule s (t) (n ?) (n ?) (n ?) (n ?) (n ?) =>)")
+    before = outcome(env)
+    env.eval("(fill)")
+    env.set_history(5)
+    size = len(Checkpoint(env._engine)._slotted)
+    env._engine.timeout = 0.05
+    assert code_of(env.assert_string, "(t)") == "LIMIT5"
+    env._engine.timeout = None
+    assert len(Checkpoint(env._engine)._slotted) <= size
+    assert (env.undo(), env.run(check=True), env.redo()) == (True, 0, True)
+    assert code_of(env.run, check=True) == "LIMIT6"
+    assert outcome(env) == before
 
 
 def test_the_error_says_where_the_time_went():
