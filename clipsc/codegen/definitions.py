@@ -25,8 +25,9 @@ from . import (  # noqa: F401  (these register their emitters)
 from .calls import outermost
 from .emitter import Emitter
 from .literals import Names, literal
+from .locations import chain_of
 from .maps import marker
-from .matching import JoinCode, StepCode, flattened, from_match, join_code
+from .matching import JoinCode, StepCode, chain_code, flattened
 from .module import UnitCode
 from .parts import MAKERS, Function, computing, procedure, slot_text, stepping
 from .rendering import render
@@ -92,7 +93,7 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
 
 def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     plans = plan_rule(rule)
-    chains = [[join_code(unit, join) for join in branch.joins] for branch in plans]
+    chains = [chain_code(unit, branch.joins) for branch in plans]
     functions = _actions(unit, rule, plans)
     options = ["auto_focus=True"] * rule.auto_focus
     firing = functions[-len(plans) :]
@@ -132,10 +133,13 @@ def _actions(
     used = [var for var in dict.fromkeys(mentioned) if var.given and not var.owner]
 
     def fetch(var: tree.Var, branch: plan.Branch) -> str:
-        return from_match(branch.variables[var].location, len(branch.joins))
+        return chain_of(branch.joins).read(branch.variables[var].location)
 
+    if len(plans) == 1:
+        named = [(emitter.name(var, var.name), plans[0].variables[var].location) for var in used]
+        emitter.lines += chain_of(plans[0].joins).loads(named)
     for var in used:
-        emitter.start_with(var, fetch(var, plans[0]) if len(plans) == 1 else None)
+        emitter.start_with(var)
     emitter.body(rule.body, None)
     name = unit.names.new("actions")
     if len(plans) == 1:

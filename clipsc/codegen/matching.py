@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.network.joins import NEGATED, POSITIVE, TEST
@@ -12,57 +13,15 @@ from clipsc_runtime.stack.segments import roomy
 from ..network import plan
 from ..network.keys import join_key, step_key
 from ..network.patterns import reads
-from ..network.plan import END, START, Location, Position, Read
+from ..network.plan import Location, Read
 from ..semantics import tree
-from ..semantics.patterns import CLASS, NAME
 from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import literal, text_literal, tuple_text
+from .locations import Chain, access, chain_of, from_entry, position_text, subscript
 from .maps import marker
 from .nesting import shallow
 from .operators import compare, short_circuit
 from .unit import Unit
-
-
-def _position(position: Position, view: str) -> str:
-    if position.anchor in (START, END):
-        return str(position.offset)
-    return f"{view}[{position.anchor}]" + (f" + {position.offset}" if position.offset else "")
-
-
-def access(location: Location, item: str, view: str, cut: bool) -> str:
-    """Python text for a location, in a view: an item's values, or those and then its cuts."""
-    if location.address:
-        return item
-    if location.slot in (CLASS, NAME):
-        return f"{item}.name" if location.slot == NAME else f"{item}.cls.name"
-    text = view + "[0]" * cut + ("" if location.slot is None else f"[{literal(location.slot)}]")
-    if location.start is None:
-        return text
-    part = _position(location.start, view)
-    if location.end is not None:
-        end = "" if location.end == Position(END) else _position(location.end, view)
-        part = f"{'' if part == '0' else part}:{end}"
-    if part == ":":
-        return text
-    # Where the slot holds one value, CLIPS gives that for any part of it.
-    whole = f"({text}[{part}] if type({text}) is tuple else {text})"
-    return whole if location.mixed else f"{text}[{part}]"
-
-
-def from_entry(location: Location, entry: str) -> str:
-    return access(location, f"{entry}.item", f"{entry}.values", location.cut)
-
-
-def from_match(location: Location, depth: int, match: str = "match") -> str:
-    """Python text for a location in a match of `depth` entries."""
-    return from_entry(location, match + ".parent" * (depth - 1 - location.join) + ".entry")
-
-
-def _from_parts(location: Location, depth: int) -> str:
-    """The same for a match that is still just a `parent` and an `entry`."""
-    if location.join == depth - 1:
-        return from_entry(location, "entry")
-    return from_match(location, depth - 1, "parent")
 
 
 def _key(texts: Iterable[str]) -> str:
@@ -95,26 +54,47 @@ class TestEmitter(Emitter):
     def test(self, tests: tree.Body, on_error: bool = False) -> Test:
         """Tests that must all hold. An error in them is reported, and counts as `on_error`."""
         if not tests:
-            return Test([], "")
+            return Test()
         risks = self.risks
         with self.aside() as lines:
-            condition = short_circuit(self, tests, "and").text
+            condition = short_circuit(self, tests, "and")
         if self.risks == risks and not lines:
-            return Test([], condition)
-        with self.aside() as guarded:
-            self.line(marker(tests[0].span))
-            self.add_suite("try", [*lines, f"passed = {condition}"])
-            report = "env.recover(error)" if self.halts else "env.fail(error)"
-            self.add_suite("except Exception as error", [report, f"passed = {on_error}"])
-        return Test(shallow(guarded), "passed")
+            return Test(condition)
+        report = "env.recover(error)" if self.halts else "env.fail(error)"
+        return Test(condition, lines, marker(tests[0].span), report, on_error)
 
 
 @dataclass(frozen=True, slots=True)
 class Test:
-    """Statements, and then a condition, which is empty if there is nothing to test."""
+    """A condition, if there is one. If it can fail, it has a statement to `report` that."""
 
-    lines: list[str]
-    condition: str
+    condition: Code | None = None
+    preparation: Sequence[str] = ()
+    marker: str = ""
+    report: str = ""
+    on_error: bool = False
+
+    def guarding(self, action: Sequence[str], *otherwise: str) -> list[str]:
+        """Statements that do the action if the test holds. Else they may leave by `otherwise`.
+
+        The action stays outside the `try`. CPython compares fastest where it jumps on the outcome.
+        """
+        if self.condition is None:
+            return list(action)
+        if not self.report:
+            return [f"if {self.condition.text}:", *_indented(action)]
+        if self.preparation or not otherwise:
+            trial = [*self.preparation, f"passed = {self.condition.text}"]
+            failure, action = [f"passed = {self.on_error}"], ["if passed:", *_indented(action)]
+        else:
+            trial = [f"if {self.condition.negated().text}:", *_indented(otherwise)]
+            failure = [] if self.on_error else list(otherwise)
+        handler = ["except Exception as error:", *_indented([self.report, *failure])]
+        return [*shallow([self.marker, "try:", *_indented(trial), *handler]), *action]
+
+
+def _indented(lines: Iterable[str]) -> list[str]:
+    return [f"    {line}" for line in lines]
 
 
 @expression(Read)
@@ -133,7 +113,7 @@ def _same(emitter: Emitter, node: plan.Same) -> Code:
 
 @expression(plan.Reaches)
 def _reaches(emitter: TestEmitter, node: plan.Reaches) -> Code:
-    position = _position(node.position, emitter.view or "")
+    position = position_text(node.position, emitter.view or "")
     return boolean(f"{emitter.length(node.multifield)} {'==' if node.exactly else '>='} {position}")
 
 
@@ -143,14 +123,33 @@ class StepCode:
 
     key: str
     name: str = ""
+    maker: str = "None"  # of its test: its function, or one of the runtime's
     marker: str = ""
     guard: str = ""  # before a split
     cuts: str = ""  # the range of a split
     new_view: str = ""
     view: str = "values"
-    test: Test = field(default_factory=lambda: Test([], ""))
+    test: Test = Test()
     selector: str = ""
     index: str = ""
+
+
+def _declare_plain(step: plan.Step, codes: list[StepCode]) -> None:
+    """Leave to the runtime the nodes that only count the fields, select a child or file an item."""
+    parts: list[dict[str, object]] = [{} for _ in codes]
+    match step.tests:
+        case [plan.Reaches(multifield=Location(slot=None), position=end, exactly=True)]:
+            parts[0]["length"] = end.offset
+        case [_, *_]:
+            parts[0]["tests"] = None
+    if step.selector is not None:
+        parts[0]["select"] = subscript(step.selector.location)
+    if step.index:
+        index = tuple(subscript(read.location) for read in step.index)
+        parts[-1]["key"] = None if None in index else index
+    for code, given in zip(codes, parts, strict=True):
+        if given and None not in given.values():
+            code.maker = f"Plain({', '.join(f'{k}={literal(v)}' for k, v in given.items())})"
 
 
 def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
@@ -163,7 +162,7 @@ def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     if split := step.split:
         if tests and isinstance(tests[0], plan.Reaches):
             code.guard, tests = emitter.condition(tests[0]).text, tests[1:]
-        first = _position(split.start, "values")
+        first = position_text(split.start, "values")
         last = emitter.length(split.multifield) + f" - {split.leave}" * bool(split.leave)
         code.cuts = (
             f"range({last}, {first} - 1, -1)"
@@ -181,10 +180,25 @@ def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
         codes.append(StepCode(literal(step.constant), marker=code.marker))
     if step.index:
         codes[-1].index = _key(emitter.read(read.location) for read in step.index)
+    if not emitter.cut:
+        _declare_plain(step, codes)
     for one in codes:
-        if one.test.condition or one.cuts or one.selector or one.index:
-            one.name = unit.names.new(stem)
+        if one.maker == "None" and (one.test.condition or one.cuts or one.selector or one.index):
+            one.name = one.maker = unit.names.new(stem)
     return codes
+
+
+class KeyCode(NamedTuple):
+    """What a join compares, from the `parts` of a match: statements, and then an expression."""
+
+    parts: str = ""
+    lines: Sequence[str] = ()
+    text: str = "None"
+
+
+def _key_code(chain: Chain, join: plan.Join) -> KeyCode:
+    lines, texts = chain.reading([read.location for read in join.key], whole=False)
+    return KeyCode(chain.parts, lines, _key(texts))
 
 
 @dataclass(slots=True)
@@ -201,18 +215,19 @@ class JoinCode:
     steps: list[StepCode] = field(default_factory=list)
     group: list[JoinCode] = field(default_factory=list)
     members: str = ""  # the name of the group's list, since Python limits the nesting of brackets
-    left_key: str = "None"
-    result_key: str = "None"
+    left_key: KeyCode = KeyCode()
+    plain_key: str = ""  # the same as subscripts, for a second join with no test
+    result_key: KeyCode = KeyCode()
     match_loads: list[str] = field(default_factory=list)
     entry_loads: list[str] = field(default_factory=list)
-    test: Test = field(default_factory=lambda: Test([], ""))
+    test: Test = Test()
     after_loads: list[str] = field(default_factory=list)
-    after: Test = field(default_factory=lambda: Test([], ""))
+    after: Test = Test()
 
     @property
     def can_fail(self) -> bool:
         return any(
-            test.lines for test in (self.test, self.after, *(one.test for one in self.steps))
+            test.report for test in (self.test, self.after, *(one.test for one in self.steps))
         )
 
 
@@ -222,8 +237,14 @@ def _takes_any_fields(join: plan.Join) -> bool:
     return ordered and not any(step.shape or step.tests for step in join.steps)
 
 
+def chain_code(unit: Unit, joins: Sequence[plan.Join], has_first: bool = False) -> list[JoinCode]:
+    """The joins of a rule, or those of a group. `has_first` is of the matches that come to them."""
+    has_first = has_first if joins[0].depth else joins[0].kind == POSITIVE
+    return [_join_code(unit, join, Chain(join.depth, has_first)) for join in joins]
+
+
 @roomy
-def join_code(unit: Unit, join: plan.Join) -> JoinCode:
+def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
     depth = join.depth
     code = JoinCode(join.kind, text_literal(join_key(join)), marker(join.span), depth == 0)
     stem = "group" if join.group else "test"
@@ -236,11 +257,12 @@ def join_code(unit: Unit, join: plan.Join) -> JoinCode:
         code.steps += _step_codes(unit, step, f"test_{stem}")
     if unit.dialect is CLASSIC and _takes_any_fields(join):
         code.steps[0].key = unit.unshared_key()
-    code.group = [join_code(unit, member) for member in join.group]
+    code.left_key = _key_code(chain, join)
     if join.group:
+        code.group = chain_code(unit, join.group, chain.has_first)
         code.members = unit.names.new("group")
-    code.left_key = _key(_from_parts(read.location, depth) for read in join.key)
-    code.result_key = _key(_from_parts(read.location, depth + len(join.group)) for read in join.key)
+        results = Chain(depth + len(join.group), chain.has_first) if depth else chain_of(join.group)
+        code.result_key = _key_code(results, join)
 
     emitter = TestEmitter(unit, join.tests + join.after)
     code.test = emitter.test(join.tests, on_error=join.kind == NEGATED)
@@ -248,14 +270,17 @@ def join_code(unit: Unit, join: plan.Join) -> JoinCode:
 
     def loads(tests: tree.Body, own: bool) -> list[str]:
         locations = dict.fromkeys(read.location for read in reads(*tests))
-        return [
-            f"{emitter.named[one]} = {from_entry(one, 'other') if own else from_match(one, depth)}"
-            for one in locations
-            if (one.join == depth) == own
-        ]
+        named = [(emitter.named[one], one) for one in locations if (one.join == depth) == own]
+        if own:
+            return [f"{name} = {from_entry(one, 'other')}" for name, one in named]
+        return chain.loads(named)
 
     code.match_loads, code.entry_loads = loads(join.tests, False), loads(join.tests, True)
     code.after_loads = loads(join.after, False)
+    subscripts = tuple(subscript(read.location) for read in join.key)
+    plain = not (join.tests or join.after or any(read.location.cut for read in join.key))
+    if plain and depth == 1 and chain.has_first and join.template and None not in subscripts:
+        code.plain_key = literal(subscripts)
     idle = join.kind == TEST or (join.kind == POSITIVE and depth == 0)
     if join.tests or join.after or not idle:
         code.name = unit.names.new(f"join_{stem}")
@@ -263,6 +288,7 @@ def join_code(unit: Unit, join: plan.Join) -> JoinCode:
     return code
 
 
+@roomy
 def flattened(joins: Iterable[JoinCode]) -> list[JoinCode]:
     """The joins, each after those of its group."""
     return [one for join in joins for one in (*flattened(join.group), join)]

@@ -13,10 +13,11 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.engine.working_memory import Fact
 from clipsc_runtime.language.values import show
 from clipsc_runtime.network.joins import NEGATED, Node
+from clipsc_runtime.network.linking import ResetBlocker
 from clipsc_runtime.network.matches import Match
 from clipsc_runtime.stack.segments import roomy
 
-from ..codegen.matching import from_match
+from ..codegen.locations import chain_of
 from ..network.planner import plan_rule
 from ..semantics import tree
 from ..semantics.branches import Branch, Condition
@@ -77,7 +78,7 @@ class Examiner:
         """Reads a partial match's variables from where the generated code does."""
         (plan,) = plan_rule(replace(self.definition, branches=(before,), logical=(0,)))
         places = {
-            var: compile(from_match(read.location, len(before)), "<variable>", "eval")
+            var: compile(chain_of(plan.joins).read(read.location), "<variable>", "eval")
             for var, read in plan.variables.items()
         }
         return cache(lambda one: {var: eval(at, {"match": one}) for var, at in places.items()})
@@ -136,11 +137,11 @@ class Examiner:
         return Failure(match, read(match), lines, blamed), not distance(best)
 
     def _blocked(self, before: Branch, condition: Condition, match: Match) -> list[str]:
-        blocker = getattr(match.blocker, "item", None)
-        if blocker is None:
+        blocker = match.blocker
+        if isinstance(blocker, ResetBlocker):
             return ["it waits for a reset that finishes, and at which any `test` after it holds"]
         if not condition.group:
-            return [f"blocked by {_describe(blocker)}"]
+            return [f"blocked by {_describe(blocker.item)}"]
         items = filter(None, blocker.items()[len(before) :])
         lines = [f"blocked by {_describe(item)}" for item in items]
         *earlier, last = condition.group

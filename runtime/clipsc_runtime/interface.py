@@ -24,6 +24,8 @@ from .language.values import (
     number,
 )
 from .library.printing import output, printed, printed_in_classic
+from .network.alpha import Plain
+from .network.groups import connect_group
 from .network.linking import Branch, Join
 from .network.matches import block, cut
 from .operations.evaluation import (
@@ -42,9 +44,9 @@ from .program import Program
 
 __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
-    "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Port", "Program",
-    "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught", "cut", "duplicate_fact",
-    "fact_sets", "fail", "find_generic", "flatten", "given", "member_slot", "modify_fact",
-    "no_fields", "number", "output", "printed", "printed_in_classic", "single_default",
-    "still_there",
+    "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Plain", "Port",
+    "Program", "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught",
+    "connect_group", "cut", "duplicate_fact", "fact_sets", "fail", "find_generic", "flatten",
+    "given", "member_slot", "modify_fact", "no_fields", "number", "output", "printed",
+    "printed_in_classic", "single_default", "still_there",
 ]  # fmt: skip

@@ -167,7 +167,7 @@ class Linker:
             rule.branches.append(terminal)
             if terminal.logical is not None:
                 terminal.logical.supports = True
-                terminal.logical.on_drop = env.memory.support.withdraw
+                terminal.logical.observe(env.memory.support.withdraw)
             env.agenda.connect(rule, [terminal])
             assert terminal.parent is not None
             terminal.parent.add_successor(terminal)

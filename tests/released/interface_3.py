@@ -7,6 +7,7 @@ from clipsc_runtime.interface import (
     INTEGER,
     InstanceName,
     Join,
+    Plain,
     Program,
     Slot,
     block,
@@ -279,38 +280,28 @@ def rule_ship(link):
     write = env.routers.write
 
     def test_order(node):
-        # depot.clp:12:29
-        cases = node.selector()
-
-        def test(item, values):
-            other = cases.get(values[1])
-            if other is not None:
-                other(item, values)
-
-        return test
-
-    def test_order_2(node):
         # depot.clp:12:50
 
         def test(item, values):
             # depot.clp:12:57
             try:
-                passed = (
+                if not (
                     +("FALSE" if None in env.memory.unsettled else total.call(values[2]))
                     < limit.value
-                )
+                ):
+                    return
             except Exception as error:
                 env.recover(error)
-                passed = False
-            if passed:
-                node.out(item, values)
+                return
+            out = node.out
+            out(item, values)
 
         return test
 
     def actions(match):
-        order_2 = match.entry.item
-        id_ = match.entry.values[0]
-        all_ = match.entry.values[2]
+        order_2 = match.item
+        id_ = match.values[0]
+        all_ = match.values[2]
         # depot.clp:14:3
         values = order_2.values
         modify(order_2, (values[0], "shipped", values[2]))
@@ -330,11 +321,11 @@ def rule_ship(link):
                     None,
                     order,
                     [
-                        ("slot 1; select @.1", test_order),
+                        ("slot 1; select @.1", Plain(select=1)),
                         ("new", None),
                         (
                             "slot 2 field 0 last; if (< (MAIN::total @.2[0:end]) <GlobalVariable MAIN::limit>)",
-                            test_order_2,
+                            test_order,
                         ),
                     ],
                 ),
@@ -368,39 +359,20 @@ def rule_left(link):
     pulse = env.pulse
     write = env.routers.write
 
-    def test_order(node):
-        # depot.clp:19:19
-        cases = node.selector()
-
-        def test(item, values):
-            other = cases.get(values[1])
-            if other is not None:
-                other(item, values)
-
-        return test
-
-    def test_excused(node):
-        # depot.clp:20:17
-        store = node.storer()
-
-        def test(item, values):
-            if len(values) == 1:
-                store(item, values, values[0])
-
-        return test
-
     def join_excused(node):
         # depot.clp:20:8
+        node.plain_key = (0,)
         remember, entries = node.memories()
 
-        def left(parent, entry):
-            key = entry.values[0]
-            match = remember(parent, entry, key)
+        def left(item, values):
+            key = values[0]
+            match = remember(item, values, key)
             other = entries.get(key)
             if other is not None:
                 block(match, other)
             else:
-                node.out(match, None)
+                out = node.out
+                out(match, None)
 
         node.left = left
 
@@ -414,7 +386,7 @@ def rule_left(link):
         node.right = right
 
     def actions(match):
-        id_ = match.parent.entry.values[0]
+        id_ = match.parent.values[0]
         # depot.clp:22:3
         try:
             write("stdout", printed(label.call(id_)) + " waits for ")
@@ -425,13 +397,15 @@ def rule_left(link):
     link.define_rule(
         Branch(
             [
-                Join("and", "", None, order, [("slot 1; select @.1", test_order), ("new", None)]),
+                Join(
+                    "and", "", None, order, [("slot 1; select @.1", Plain(select=1)), ("new", None)]
+                ),
                 Join(
                     "not",
                     "on @1.0",
                     join_excused,
                     excused,
-                    [("field 0 last; if (length @ = 1); index @[0]", test_excused)],
+                    [("field 0 last; if (length @ = 1); index @[0]", Plain(length=1, key=(0,)))],
                 ),
             ],
             actions,
@@ -489,8 +463,8 @@ program.add_maps("""\
 {"file":"depot.clp","places":[[11,7,1],[16,7,32]]}
 {"file":"depot.clp","places":[[10,8,1],[16,8,21]]}
 {"file":"depot.clp","places":[[11,9,1],[17,9,18],[19,9,49]]}
-{"file":"depot.clp","places":[[13,11,1],[26,12,29],[37,12,50],[40,12,57],[58,14,3],[61,15,3]],"calls":[[64,36,64,86],[63,36,63,51],[43,67,43,88],[64,68,64,84]],"conditions":["test_order","test_order_2"]}
-{"file":"depot.clp","places":[[14,17,1],[24,19,19],[35,20,17],[45,20,8],[70,22,3]],"calls":[[73,36,73,53],[72,36,72,51]],"conditions":["join_excused","test_order","test_excused"]}
+{"file":"depot.clp","places":[[13,11,1],[26,12,50],[29,12,57],[48,14,3],[51,15,3]],"calls":[[54,36,54,86],[53,36,53,51],[54,68,54,84],[32,67,32,88]],"conditions":["test_order"]}
+{"file":"depot.clp","places":[[14,17,1],[24,20,8],[51,22,3]],"calls":[[54,36,54,53],[53,36,53,51]],"conditions":["join_excused"]}
 """)
 
 if __name__ == "__main__":

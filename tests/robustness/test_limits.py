@@ -162,3 +162,24 @@ def test_brackets_in_strings_are_no_nesting():
     document = {"[" * 99: ["\\", '"[' * 99, "\u00e9{", "", {}]}
     for escaping in True, False:
         assert read_json(json.dumps(document, ensure_ascii=escaping).encode()) == document
+
+
+@pytest.mark.parametrize(
+    ("conditions", "facts"),
+    [
+        ("(go)" + " (a)" * 600, "(a) (go)"),
+        ("(go)" + " (not (b))" * 600, "(go)"),
+        ("(go) " + nested("(not (and (a) ", "(a)", "))", 240), "(go) (a)"),
+        ("(go) (w" + " k" * 1100 + ")", "(go) (w" + " k" * 1100 + ")"),
+    ],
+    ids=["patterns", "negations", "groups", "fields"],
+)
+def test_a_rule_may_be_longer_than_a_stack_is_deep(conditions, facts):
+    from clipsc import Environment
+
+    env = Environment(strict=True)
+    env.build(f"(defrule r {conditions} =>) (deffacts start {facts})")
+    for _ in range(2):
+        env.reset()
+        assert env.run() == 1
+    env.clear()

@@ -84,7 +84,7 @@ def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, D
     finally:
         env.muted = False
         memory.settling = False
-        memory.support_with(None)
+        memory.support.basis = None
 
 
 def _take_activation(env: Engine, module: Module) -> Any:

@@ -72,6 +72,7 @@ def _pattern_matches(stage: Stage) -> list[str]:
     memory = stage.conditions[-1].node.memory
     if memory is None:  # CLIPS lists a match for a `test` only where it begins the rule.
         return ["*"] * (len(stage.conditions) == 1 and any(stage.successor.waiting()))
+    memory.spell_out()
     return [entry.item.label for oldest in memory.index.values() for entry in chain(oldest)]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, cast
 
 from ..constructs.definitions import Rule
+from ..engine.logical_support import members
 from ..engine.working_memory import Fact
 from ..language.declarations import Family
 from ..language.values import DUMMY_FACT, DUMMY_INSTANCE, Value, text_of
@@ -92,7 +93,7 @@ def _item(env: Engine, value: Value) -> Fact | Instance | None:
 def dependencies(env: Engine, address: Value) -> None:
     """List the partial matches that give a fact or an instance logical support."""
     if item := _item(env, address):
-        env.write("".join(f"{match}\n" for match in reversed(item.support or {})) or "None\n")
+        env.write("".join(f"{match}\n" for match in reversed([*members(item.support)])) or "None\n")
 
 
 @builtin("dependents", _ITEM)
@@ -103,7 +104,7 @@ def dependents(env: Engine, address: Value) -> None:
         labels = [
             other.label
             for other in every + [*env.memory.facts()]
-            if any(item in match.items() for match in other.support or ())
+            if any(item in match.items() for match in members(other.support))
         ]
         env.write((",".join(labels) or "None") + "\n")
 

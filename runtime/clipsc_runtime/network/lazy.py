@@ -6,16 +6,19 @@ activations. docs/performance.md says why no program can tell.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Final
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Final, TypeVar
 
+from ..stack.segments import roomy
 from .joins import Node
-from .matches import Entry, Match, remove, withdraw
+from .matches import Entry, Match, remove, uses, withdraw
 
 if TYPE_CHECKING:
     from ..constructs.definitions import Rule
     from ..engine.engine import Engine
     from ..engine.working_memory import Fact
 
+_Result = TypeVar("_Result")
 WORTHWHILE: Final = 32  # the fewest activations from one gate that are worth not building
 _CREDIT: Final = 8  # how many searches in a row may be in vain
 
@@ -32,16 +35,18 @@ class Gate:
         self.expand = self.nodes[1].left
         self.wide = False
         self.credit = _CREDIT
+        self.nodes[1].plain_key = None
         self.nodes[1].replace_left(self._receive)
 
-    def _receive(self, parent: Match, entry: Entry) -> None:
+    def _receive(self, fact: Fact, values: Any) -> None:
         env = self.env
         if self.wide and self.credit and self._is_unobserved() and self._is_last():
-            env.memory.backlog = Backlog(self, parent, entry)
-            env.memory.careful = env.runner.attention = True
+            env.memory.put_off(Backlog(self, fact, values))
+            env.runner.attention = True
             return
         before = len(self.level.pending)
-        self.expand(parent, entry)
+        expand = self.expand
+        expand(fact, values)
         self.wide = len(self.level.pending) - before >= WORTHWHILE
 
     def _is_unobserved(self) -> bool:
@@ -75,15 +80,14 @@ class Gate:
             )
         )
 
-    def search(self, parent: Match, entry: Entry) -> Match | None:
+    def search(self, fact: Fact, values: Any) -> Match | None:
         """The last activation that `expand` would make. The network is left as it was."""
-        found = self._descend(1, parent, entry)
-        trial = parent.child
-        remove(trial)
-        trial.parent = parent  # The actions read their variables through it.
+        found, entry = self._descend(1, fact, values), self.nodes[0].entering
+        trials = [fact.entries] if entry is None else uses(entry)
+        remove(next(trial for trial in trials if trial.node is self.nodes[1]))
         return found
 
-    def _descend(self, position: int, parent: Match, entry: Entry | None) -> Match | None:
+    def _descend(self, position: int, parent: Any, entry: Any) -> Match | None:
         node = self.nodes[position]
         if node.rule is not None:
             match = Match()
@@ -95,15 +99,17 @@ class Gate:
             (self.expand if position == 1 else node.left)(parent, entry)
         finally:
             node.out = out
-        searches = (self._descend(position + 1, *pair) for pair in reversed(passed))
+        descend = self._descend if position % 32 else roomy(self._descend)
+        searches = (descend(position + 1, *pair) for pair in reversed(passed))
         return next(filter(None, searches), None)
 
 
 class Backlog:
     """The work that a gate has put off, and the changes that have queued behind it since."""
 
-    def __init__(self, gate: Gate, parent: Match, entry: Entry) -> None:
-        self.gate, self.parent, self.entry = gate, parent, entry
+    def __init__(self, gate: Gate, fact: Fact, values: Any) -> None:
+        self.gate, self.fact, self.values = gate, fact, values
+        self._entry = gate.nodes[0].entering
         self.fired = False
         self._changes: list[tuple[Fact, Any]] = []
 
@@ -117,11 +123,20 @@ class Backlog:
         if any(level.pending for level in levels[: levels.index(gate.level)]):
             return None
         gate.credit -= 1
-        return gate.search(self.parent, self.entry)
+        return self._resume(gate.search)
+
+    def _resume(self, go_on: Callable[[Fact, Any], _Result]) -> _Result:
+        """Go on from where the first join passed the fact on."""
+        first = self.gate.nodes[0]
+        first.entering = self._entry
+        try:
+            return go_on(self.fact, self.values)
+        finally:
+            first.entering = None
 
     def holds(self, fact: Fact, values: Any) -> bool:
         """Queue a new fact, or with no values a retraction. Otherwise catch up, and say False."""
-        if self.fired and values is None and fact is self.entry.item:
+        if self.fired and values is None and fact is self.fact:
             self.gate.credit = _CREDIT
             self._finish(expands=False)
         elif self.fired and fact.template not in self.gate.env.agenda.delicate_templates():
@@ -137,10 +152,9 @@ class Backlog:
 
     def _finish(self, expands: bool) -> None:
         memory = self.gate.env.memory
-        memory.backlog = None
-        memory.support_with(memory.support.basis)
+        memory.put_off(None)
         if expands:
-            self.gate.expand(self.parent, self.entry)
+            self._resume(self.gate.expand)
             if self.fired:
                 self.gate.level.pending.popitem()[0].level = None
         for fact, values in self._changes:

@@ -3,6 +3,10 @@
 Both are threaded on linked lists of their own slots. That needs no container for each of them,
 keeps CLIPS's orders, and removes any one in constant time. They have no `__init__`, since the
 call would double the cost of making one.
+
+What a rule's first pattern matches is a *first match*. It has no parent, and holds the item and
+its values itself. Where an alpha memory serves only such patterns, it is *bare*: it makes no
+entries, and the first matches take their place on the item's list.
 """
 
 from __future__ import annotations
@@ -24,7 +28,7 @@ class Entry:
     key: Any
     next: Any  # the next younger entry with this key
     prev: Any  # the next older one; the oldest points at the youngest; None once withdrawn
-    earlier: Any  # the item's previous entry
+    earlier: Any  # the item's previous entry, or bare first match
     child: Any  # the newest match that ends in this entry
     blocked: Any  # the matches that it blocks at `not` and `exists` joins, as an ordered set
 
@@ -36,12 +40,12 @@ class Match:
     """
 
     __slots__ = (
-        "blocker", "child", "entries", "entry", "key", "level", "newer", "newer_use", "next",
-        "node", "older", "older_use", "parent", "prev",
+        "blocker", "child", "entry", "key", "newer", "newer_use", "next", "node", "older",
+        "older_use", "parent", "prev",
     )  # fmt: skip
     node: Any  # None once dropped
-    parent: Any  # None at the root, and once dropped for the loss of its own entry
-    entry: Any  # None for a condition that matches no item
+    parent: Any  # None for a root, a first match, and once dropped for the loss of its own entry
+    entry: Any  # None for a condition that matches no item, and for a bare first match
     key: Any
     next: Any  # the next older match with this key at the node
     prev: Any
@@ -51,8 +55,12 @@ class Match:
     older_use: Any  # among the entry's children
     newer_use: Any
     blocker: Any  # the entry that satisfies the pattern of a `not` or `exists`
+    # These share the slots that such a match has no use for; see below.
     level: Any  # where an activation waits on the agenda
-    entries: Any  # as a result of a nested group, the match is an item itself
+    blocked: Any  # at the end of a nested group, where it is its own entry: see `groups.py`
+    item: Any  # of a first match. Any other without a parent has None.
+    values: Any
+    earlier: Any  # of a bare first match, as of an entry
 
     def items(self) -> list[Any]:
         """What matches each condition so far; None where it is a `not`, `exists` or `test`."""
@@ -61,6 +69,8 @@ class Match:
         while match.parent is not None:
             found.append(match.entry and match.entry.item)
             match = match.parent
+        if match.item is not None:
+            found.append(match.item)
         return found[::-1]
 
     def children(self) -> Iterator[Match]:
@@ -74,6 +84,15 @@ class Match:
         return ",".join("*" if item is None else item.label for item in self.items())
 
 
+# Large rule bases hold millions of matches. And with one class, CPython's attribute caches hit.
+_SHARED = {
+    "level": "blocker", "blocked": "blocker", "item": "older", "values": "newer",
+    "earlier": "older_use",
+}  # fmt: skip
+for _name, _slot in _SHARED.items():
+    setattr(Match, _name, getattr(Match, _slot))
+
+
 def chain(first: Any) -> Iterator[Any]:
     """The entries or matches that share a key, from the one that a memory holds for it."""
     while first is not None:
@@ -81,25 +100,64 @@ def chain(first: Any) -> Iterator[Any]:
         first = first.next
 
 
+def uses(entry: Entry) -> Iterator[Match]:
+    """The matches that end in an entry, newest first."""
+    match = entry.child
+    while match is not None:
+        yield match
+        match = match.older_use
+
+
+def add_use(match: Match, entry: Entry) -> None:
+    """Make a match the newest of those that end in an entry."""
+    match.entry, match.newer_use = entry, None
+    older = match.older_use = entry.child
+    if older is not None:
+        older.newer_use = match
+    entry.child = match
+
+
 def root_match(node: Node) -> Match:
     """The empty match that waits for ever at a rule's first join."""
     match = Match()
     match.node = node
     match.parent = match.entry = match.key = match.next = match.prev = None
-    match.child = match.blocker = None
+    match.child = match.blocker = match.item = None
     return match
 
 
-def rememberer(node: Node) -> Callable[[Match, Entry | None, Any], Match]:
-    """The function that makes a new match and stores it in the node's memory."""
-    matches = node.matches
+def rememberer(node: Node) -> Callable[[Any, Any, Any], Match]:
+    """The function that makes a new match, from what `left` is given, and stores it by a key.
+
+    Equal keys are kept once, which saves a tenth of the memory of SudoRules.
+    """
+    matches, first = node.matches, node.parent
+
+    def remember_first(item: Any, values: Any, key: Any) -> Match:
+        match = Match()
+        match.node = node
+        match.item = item
+        match.values = values
+        match.parent = match.child = match.prev = match.blocker = None
+        if first.entering is None:  # type: ignore[union-attr]
+            match.entry = None
+            match.earlier = item.entries
+            item.entries = match
+        else:
+            add_use(match, first.entering)  # type: ignore[union-attr]
+        older = match.next = matches.get(key)
+        if older is not None:
+            older.prev = match
+            key = older.key
+        match.key = key
+        matches[key] = match
+        return match
 
     def remember(parent: Match, entry: Entry | None, key: Any) -> Match:
         match = Match()
         match.node = node
         match.parent = parent
         match.entry = entry
-        match.key = key
         match.child = match.newer = match.prev = match.blocker = None
         older = match.older = parent.child
         if older is not None:
@@ -111,18 +169,18 @@ def rememberer(node: Node) -> Callable[[Match, Entry | None, Any], Match]:
             if older is not None:
                 older.newer_use = match
             entry.child = match
-        if key in matches:
-            older = match.next = matches[key]
+        older = match.next = matches.get(key)
+        if older is not None:
             older.prev = match
-        else:
-            match.next = None
+            key = older.key
+        match.key = key
         matches[key] = match
         return match
 
-    return remember
+    return remember_first if node.takes_first else remember
 
 
-def block(match: Match, entry: Entry) -> None:
+def block(match: Match, entry: Any) -> None:
     """Note that the entry satisfies the pattern of the `not` or `exists` where the match waits."""
     match.blocker = entry
     if entry.blocked is None:
@@ -140,7 +198,12 @@ def cut(parent: Match) -> None:
 
 
 def remove(match: Any) -> None:
-    """Drop one match, with everything that extends it."""
+    """Drop one match, with everything that extends it. A bare one must be its item's newest."""
+    if match.parent is None:
+        if match.entry is None:
+            match.item.entries = match.earlier
+        _drop_first(match)
+        return
     older, newer = match.older, match.newer
     if newer is None:
         match.parent.child = older
@@ -172,7 +235,7 @@ def _drop(match: Any) -> None:
                 newer.older_use = older
             if older is not None:
                 older.newer_use = newer
-        if node.rule is None:
+        if node.keeps:
             older, newer = match.next, match.prev
             if newer is not None:
                 newer.next = older
@@ -195,60 +258,117 @@ def _drop(match: Any) -> None:
             return
 
 
+def _drop_first(match: Any) -> None:
+    """`_drop` for a first match, which has no siblings. This is where most facts leave."""
+    child = match.child
+    if child is not None:
+        match.child = None
+        _drop(child)
+    node = match.node
+    if node.on_drop is not None:
+        node.on_drop(match)
+    if match.entry is not None:
+        older, newer = match.older_use, match.newer_use
+        if newer is None:
+            match.entry.child = older
+        else:
+            newer.older_use = older
+        if older is not None:
+            older.newer_use = newer
+    if node.keeps:
+        older, newer = match.next, match.prev
+        if newer is not None:
+            newer.next = older
+        elif older is None:
+            del node.matches[match.key]
+        else:
+            node.matches[match.key] = older
+        if older is not None:
+            older.prev = newer
+        if match.blocker is not None:
+            del match.blocker.blocked[match]
+    elif match.level is not None:
+        del match.level.pending[match]
+    match.node = None
+
+
 def doomed(match: Any) -> bool:
-    """Whether the match holds an entry that is being withdrawn, and so is about to be dropped."""
-    while match is not None:
+    """Whether the match holds an item that is being withdrawn, and so is about to be dropped."""
+    while True:
         entry = match.entry
         if entry is not None and entry.prev is None:
             return True
+        if match.parent is None:
+            return match.item is not None and match.item.entries is None
         match = match.parent
-    return False
 
 
 def withdraw(newest: Any) -> None:
-    """Take an item's entries out of the network, newest first, and follow the consequences."""
-    entry = newest
-    while entry is not None:
-        before, after = entry.prev, entry.next
-        if before.next is entry:
+    """Take an item's entries and bare matches out of the network, newest first, with what follows.
+
+    The item must have let go of them. All leave their memories before anything else happens.
+    """
+    link, consequences = newest, False
+    while link is not None:
+        if type(link) is Match:
+            if not link.node.unobserved_end:
+                consequences = True
+            elif link.level is not None:
+                del link.level.pending[link]
+            link = link.earlier
+            continue
+        before, after = link.prev, link.next
+        if before.next is link:
             before.next = after
-            (entry.index[entry.key] if after is None else after).prev = before
+            (link.index[link.key] if after is None else after).prev = before
         elif after is None:
-            del entry.index[entry.key]
+            del link.index[link.key]
         else:
-            entry.index[entry.key] = after
+            link.index[link.key] = after
             after.prev = before
-        entry.prev = None
-        entry = entry.earlier
-    entry = newest
-    while entry is not None:
-        while (match := entry.child) is not None:
-            # `remove`, and `_drop` for an activation, written out: 3% of `orders`' instructions.
+        link.prev = None
+        if link.child is not None or link.blocked:
+            consequences = True
+        link = link.earlier
+    if not consequences:
+        return
+    link = newest
+    while link is not None:
+        if type(link) is Match:
+            if not link.node.unobserved_end:
+                _drop_first(link)
+            link = link.earlier
+            continue
+        while (match := link.child) is not None:
+            parent = match.parent
+            if parent is None:
+                _drop_first(match)
+                continue
+            # `remove`, and `_drop` for an activation, written out.
             older, newer = match.older, match.newer
             if newer is None:
-                match.parent.child = older
+                parent.child = older
             else:
                 newer.older = older
             if older is not None:
                 older.newer = newer
                 match.older = None
-            node = match.node
-            if node.rule is None or node.on_drop is not None:
-                _drop(match)
-            else:
-                older = entry.child = match.older_use
+            if match.node.unobserved_end:
+                older = link.child = match.older_use
                 if older is not None:
                     older.newer_use = None
                 if match.level is not None:
                     del match.level.pending[match]
                 match.node = match.newer = None
+            else:
+                _drop(match)
             match.parent = None
-        if entry.blocked:
-            _unblock(entry)
-        entry = entry.earlier
+        if link.blocked:
+            unblock(link)
+        link = link.earlier
 
 
-def _unblock(entry: Entry) -> None:
+def unblock(entry: Any) -> None:
     """Older entries failed to block these matches, so only younger ones need a look."""
     blocked = entry.blocked
     while blocked:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Final
 
-from ..network.alpha import AlphaMemory, AlphaNode, Receiver, Step, fan_out
+from ..network.alpha import AlphaMemory, AlphaNode, Receiver, Step, fan_out, with_room
 from ..network.matches import Entry
+from ..stack.segments import roomy
 
 if TYPE_CHECKING:
     from ..network.joins import Node
@@ -86,9 +87,9 @@ class _Ending(AlphaNode):
 
     __slots__ = ()
 
-    def storer(self) -> Callable[[Any, Any, Any], None]:
+    def own_memory(self) -> AlphaMemory:
         assert self.memory is not None
-        return self.memory.store
+        return self.memory
 
 
 def _ending(memory: PatternMemory) -> Receiver:
@@ -110,11 +111,13 @@ def way_to(memories: Collection[PatternMemory]) -> Receiver:
             root = root.parent
     wanted = set(memories)
 
-    def wired(fork: Fork) -> Receiver:
+    @roomy
+    def wired(fork: Fork, tests: int = 0) -> Receiver:
         node = AlphaNode(None, fork.key)
         make_test = steps[fork][1] if fork in steps else None
-        test = make_test(node) if make_test else None
-        below = {child.key: wired(child) for child in fork.children if child in steps}
+        tests += make_test is not None
+        test = with_room(make_test(node), tests) if make_test else None
+        below = {child.key: wired(child, tests) for child in fork.children if child in steps}
         if node.cases is not None:
             node.cases.update(below)
         else:

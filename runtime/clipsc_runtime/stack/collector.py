@@ -22,25 +22,21 @@ _under_way: Final[set[Growth]] = set()
 _wishes: Final[dict[Growth, tuple[int, int, int]]] = {}
 _hosts: list[int] = []  # the thresholds as the host wants them
 _ours: list[int] = []  # and as they were last set here
-_listening = False
+_unscanned, _scan_after = 0, _YOUNG_WHEN_ALONE
 
 
 class _Garbage:
     """Refers to itself, so that its end tells of a collection, with no hook in the collector."""
 
-    __slots__ = ("itself",)
+    __slots__ = ("call", "growth", "itself")
 
-    def __init__(self) -> None:
-        global _listening
-        self.itself, _listening = self, True
+    def __init__(self, growth: Growth) -> None:
+        self.itself, self.growth, self.call = self, growth, growth.calls
 
     def __del__(self) -> None:
-        global _listening
-        _listening = False
-        if _under_way:
-            for growth in tuple(_under_way):
-                growth.note_collection()
-            _Garbage()
+        if self.growth.calls == self.call:
+            self.growth.note_collection()
+            _Garbage(self.growth)
 
 
 class Growth:
@@ -48,13 +44,14 @@ class Growth:
 
     def __init__(self, env: Engine) -> None:
         self._env = env
+        self.calls = 0  # that have ended
         self.thread = self._objects = self._enough = 0
+        self._freed_before: int | None = None  # by the collector, when it was found to be alone
 
     def begin(self) -> None:
         self.thread, self._objects, self._enough = get_ident(), 0, 1
         _under_way.add(self)
-        if not _listening:
-            _Garbage()
+        _Garbage(self)
 
     def note_collection(self) -> None:
         """One comes after so many new objects, on the thread that made the last of them."""
@@ -71,16 +68,44 @@ class Growth:
         threading = sys.modules.get("threading")
         company = self._env.externs or self._env.routers.has_hosts
         if not company and (threading is None or threading.active_count() == 1):
-            _wish(self, (_YOUNG_WHEN_ALONE, 0, 0))  # no other code runs until the call ends
+            # No other code runs until the call ends, so all garbage is the engine's own.
+            freed = sum(generation["collected"] for generation in gc.get_stats())
+            if self._freed_before is None:
+                self._freed_before = freed
+            kept = self._objects - (freed - self._freed_before)
+            self._enough = self._objects + 1
+            _wish(self, (max(_YOUNG_WHEN_ALONE, 8 * kept), 0, 0))
         elif self._objects >= _MANY:
             # Young garbage goes as ever. A full collection waits until the engine has tripled.
             young, middle, _ = gc.get_threshold()
             _wish(self, (0, 0, 2 * self._objects // max(1, young * middle)))
 
     def end(self) -> None:
+        self.calls += 1
         _under_way.discard(self)
         if self in _wishes:
+            if self._freed_before is not None:
+                self._freed_before = None
+                _skip_young_collections()
             _wish(self, None)
+
+
+def _skip_young_collections() -> None:
+    """Make the new objects old without a scan, which would take a fifth as long as making them.
+
+    The collector does not count these towards its next full collection, so that is made here.
+    """
+    global _unscanned, _scan_after
+    young = gc.get_count()[0]
+    if young < _MANY or gc.get_freeze_count():  # `unfreeze` would undo the host's `freeze`
+        return
+    if _unscanned > _scan_after:
+        gc.collect()
+        _unscanned, _scan_after = 0, max(_YOUNG_WHEN_ALONE, sys.getallocatedblocks() // 2)
+    else:
+        gc.freeze()
+        gc.unfreeze()
+        _unscanned += young
 
 
 def _wish(growth: Growth, thresholds: tuple[int, int, int] | None) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -33,6 +35,8 @@ def run_process(action: Callable[[], int]) -> int:
         stream = getattr(sys, name)
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)  # or Python would scan and free the whole network as it exits
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, FRAME_LIMIT))  # for libraries, such as black on deep code
     try:

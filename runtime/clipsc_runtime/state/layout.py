@@ -149,6 +149,7 @@ class SavedLayout:
 
     def install(self) -> list[Node]:
         """Empty the network, give it this layout, and give its nodes by number."""
+        self.env.network.fusion.undo()
         for node in self.present.values():
             node.matches.clear()
             node.shared.clear()
@@ -164,7 +165,7 @@ class SavedLayout:
                 node.siblings[node.key] = node
             node.supports = join["supports"]
             if node.kind != RESULTS:
-                node.on_drop = self.env.memory.support.withdraw if node.supports else None
+                node.observe(self.env.memory.support.withdraw if node.supports else None)
             if join["feeds"]:
                 node.order_successors([nodes[number] for number in join["feeds"]])
         ranks = {}
@@ -174,6 +175,7 @@ class SavedLayout:
             assert memory is not None
             memory.joins[:], ranks[memory] = joins, rank
             memory.feed_only(set(joins))
+            memory.review(publish=False)
         for root in _roots(self.env.catalog, nodes):
             _order_tests(root, ranks)
         return nodes

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..engine.working_memory import Fact
 from ..network.joins import EXISTS, NEGATED, POSITIVE, RESULTS, TERMINAL, Node
 from ..network.linking import ResetBlocker
-from ..network.matches import Entry, Match, block, chain
+from ..network.matches import Entry, Match, add_use, block, chain
 from .envelope import numbered, require, typed
 from .items import ItemReader, ItemWriter
 from .layout import Layout, SavedLayout
@@ -38,10 +38,13 @@ class MemoryWriter:
         self._paced = env.pulse.paced
         matches = [node.matches[None] for node in env.network.first_joins.values()]
         for match in self._paced(matches):
-            matches += _oldest_first(match.child, "older")
+            if match.node.parent is None and match.node.kind == POSITIVE:
+                matches += reversed(match.node.first_matches())
+            else:
+                matches += _oldest_first(match.child, "older")
         self.matches = {match: number for number, match in enumerate(matches)}
-        owners = items.items + [match for match in matches if match.node.kind == RESULTS]
-        entries = (entry for one in owners for entry in _oldest_first(one.entries, "earlier"))
+        entries = [entry for one in items.items for entry in _oldest_first(one.entries, "earlier")]
+        entries += [match for match in matches if match.node.kind == RESULTS]
         self.entries = {entry: number for number, entry in enumerate(entries)}
 
     def tables(self) -> dict[str, Any]:
@@ -49,7 +52,7 @@ class MemoryWriter:
         return {
             "joins": [
                 layout.join_row(node)
-                | {"matches": [self.matches[m] for m in _chains(node.matches)]}
+                | {"matches": [self.matches[m] for m in node.waiting() if node.kind != TERMINAL]}
                 for node in layout.nodes
             ],
             "memories": [
@@ -61,19 +64,22 @@ class MemoryWriter:
         }
 
     def _match_row(self, match: Match) -> list[Any]:
-        start = [self.layout.numbers[match.node], self.matches.get(match.parent)]
+        node = match.node
+        parent = node.parent.matches[None] if node.takes_first else match.parent
+        start = [self.layout.numbers[node], self.matches.get(parent)]
         if match.node.kind == TERMINAL:
             return [*start, match.key, getattr(match, "prev", match.key)]
-        if match.parent is None:
+        if parent is None:
             return [*start, isinstance(match.blocker, ResetBlocker)]
-        return [*start, self.items.value(match.key, "a partial match")]
+        return [*start, self.items.value(match.key if node.keeps else None, "a partial match")]
 
-    def _entry_row(self, entry: Entry) -> dict[str, Any]:
-        item, view = entry.item, entry.values
+    def _entry_row(self, entry: Any) -> dict[str, Any]:
         row: dict[str, Any]
-        if type(item) is Match:
-            row, view = {"result": self.matches[item]}, None
+        item: Any
+        if type(entry) is Match:
+            row, item, view = {"result": self.matches[entry]}, None, None
         else:
+            item, view = entry.item, entry.values
             row = {"item": self.items.number(item)}
         if type(view) is tuple and view is not getattr(item, "values", None):
             view, *row["cuts"] = view
@@ -116,7 +122,9 @@ class MemoryReader:
         for match in self.matches:
             extends = match.parent is not None and self._kind(match.parent) == POSITIVE
             require(extends == (match.entry is not None))
-            require(self._kind(match) != RESULTS or match.entries is not None)
+        results = {match for match in self.matches if self._kind(match) == RESULTS}
+        require(results == {entry for entry in self.entries if type(entry) is Match})
+        require(len(set(self.entries)) == len(self.entries))
 
     def _kind(self, match: Match) -> str:
         return numbered(self.layout.models, match.node).kind
@@ -132,8 +140,8 @@ class MemoryReader:
     def _match(self, join: int, parent: int | None, *rest: Any) -> Match:
         match = Match()
         match.node = join
-        match.parent = match.entry = match.key = match.next = match.prev = match.level = None
-        match.child = match.older = match.newer = match.blocker = match.entries = None
+        match.parent = match.entry = match.key = match.next = match.prev = None
+        match.child = match.older = match.newer = match.blocker = None
         above = numbered(self.layout.parents, join)
         if parent is None:
             (shut,) = rest
@@ -153,17 +161,17 @@ class MemoryReader:
             (match.key,) = map(self._key, rest)
         return match
 
-    def _entry(self, row: dict[str, Any]) -> Entry:
-        entry = Entry()
-        item: Any
+    def _entry(self, row: dict[str, Any]) -> Any:
         if "result" in row:
-            item, entry.values = numbered(self.matches, row["result"]), None
-        else:
-            item = self.items.living(row["item"])
-            entry.values = item.values if type(item) is Fact else item.slots.copy()
-            for name, value in row.get("seen", {}).items():
-                require(name in item.slots)
-                entry.values[name] = self.items.value(value)
+            result = numbered(self.matches, row["result"])
+            require(not row.get("matches"))
+            result.key = self._key(row.get("joined"))
+            return result
+        entry, item = Entry(), self.items.living(row["item"])
+        entry.values = item.values if isinstance(item, Fact) else item.slots.copy()
+        for name, value in row.get("seen", {}).items():
+            require(name in entry.values)
+            entry.values[name] = self.items.value(value)
         if "cuts" in row:
             entry.values = entry.values, *(typed(cut, int) for cut in row["cuts"])
         entry.item, entry.key = item, self._key(row.get("joined"))
@@ -176,6 +184,8 @@ class MemoryReader:
         oldest: dict[Any, Match] = {}
         for match in (numbered(self.matches, one) for one in join["matches"]):
             require(match.node == number)
+            if self._kind(match) == RESULTS:  # which its memory links
+                continue
             if newest.setdefault(match.key, match) is not match:
                 match.prev = oldest[match.key]
                 match.prev.next = match
@@ -188,7 +198,7 @@ class MemoryReader:
         joins = set(memory["feeds"])
         for number in memory["entries"]:
             entry = numbered(self.entries, number)
-            require(self._belongs(entry.item, memory))
+            require(self._belongs(entry if type(entry) is Match else entry.item, memory))
             oldest = index.setdefault(entry.key, entry)
             if oldest is entry:
                 entry.prev = entry
@@ -210,11 +220,7 @@ class MemoryReader:
         for number in row.get("matches", ()):
             match = numbered(self.matches, number)
             require(match.entry is None and match.parent.node in joins)
-            match.entry, match.newer_use = entry, None
-            older = match.older_use = entry.child
-            if older is not None:
-                older.newer_use = match
-            entry.child = match
+            add_use(match, entry)
         for number in row.get("blocks", ()):
             match = numbered(self.matches, number)
             require(match.blocker is None and match.node in joins)
@@ -226,11 +232,14 @@ class MemoryReader:
         nodes: list[Node] = self.layout.install()
         for match in self.matches:
             match.node = nodes[match.node]
+            if match.node.takes_first:  # In the file it is a child of the root.
+                match.parent.child = match.parent = None
+                match.item, match.values = match.entry.item, match.entry.values
         for node, waiting in zip(nodes, self.waiting, strict=True):
             node.matches.update(waiting)
         for row, index in zip(self.layout.memories, self.indexes, strict=True):
             memory = nodes[row["feeds"][0]].memory
             assert memory is not None
             memory.index.update(index)
-            for entry in _chains(index):
+            for entry in _chains(index) if nodes[row["feeds"][0]].group is None else ():
                 entry.index = memory.index

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.definitions import STATIC, Global, Rule, Slot, Template
 from ..engine.agenda import SALIENCE_MODES
+from ..engine.logical_support import members
 from ..engine.strategies import STRATEGIES
 from ..language.errors import ClipsError
 from ..objects.classes import Class
@@ -103,9 +104,9 @@ def capture(env: Engine, objects: list[object] | None = None) -> bytes:
             for match in env.agenda.activations(module)
         ],
         "support": [
-            [network.matches[match], list(map(items.number, dependents))]
+            [network.matches[match], list(map(items.number, members(dependents)))]
             for match, dependents in memory.support.dependents.items()
-            if dependents
+            if dependents is not None
         ],
         "unsupported": [items.number(item) for item in memory.unsettled if item is not None],
     }
@@ -166,11 +167,7 @@ class _Restoration:
             numbered(self.network.matches, match): dict.fromkeys(map(self.items.living, items))
             for match, items in rows
         }
-        for match, items in self.dependents.items():
-            require(self.network.layout.joins[match.node]["supports"])
-            for item in items:
-                item.support = item.support or {}
-                item.support[match] = None
+        require(all(self.network.layout.joins[match.node]["supports"] for match in self.dependents))
 
     def install(self) -> None:
         env, memory = self.env, self.env.memory
@@ -189,7 +186,10 @@ class _Restoration:
         env.focus.modules[:] = self.focus
         env.symbols = None
         env.agenda.resume(self.serial, self.words, self.agenda)
-        memory.support.dependents = self.dependents
+        memory.support.dependents.clear()
+        for match, dependents in self.dependents.items():
+            for item in dependents:
+                memory.support.tie(item, match)
         memory.unsettled[:] = self.unsupported
         memory.abandoned = None
         memory.review()
