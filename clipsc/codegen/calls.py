@@ -12,12 +12,13 @@ from clipsc_runtime.language.values import INTEGER, MULTIFIELD, VOID
 from ..network.laziness import may_draw
 from ..semantics import tree
 from ..semantics.types import result_types
-from .emitter import Binding, Code, Emitter, expression
+from .emitter import Binding, Code, Emitter, Heat, expression
 from .literals import text_literal, tuple_text
 
 # Built-ins that have better code than a call. One may give None to fall back on the call.
 Intrinsic = Callable[[Emitter, tree.BuiltinCall], Code | None]
 _INTRINSICS: Final[dict[str, Intrinsic]] = {}
+_LENGTHS: Final = dict.fromkeys(("length$", "length", "str-length"), (0, 1 << 48))
 
 
 def intrinsic(*names: str) -> Callable[[Intrinsic], Intrinsic]:
@@ -66,7 +67,8 @@ def _local(emitter: Emitter, node: tree.Local) -> Code:
     var = node.var
     types = emitter.inference.of_variable(var)
     emitter.risks += var in emitter.maybe_unbound
-    return Code(emitter.name(var, var.name), types, stable=not var.assigned)
+    name = emitter.name(var, var.name)
+    return Code(name, types, stable=not var.assigned, bounds=emitter.bounds.get(var))
 
 
 @expression(tree.TopLevelVariable)
@@ -77,7 +79,7 @@ def _top_level(emitter: Emitter, node: tree.TopLevelVariable) -> Code:
 
 @expression(tree.GlobalVariable)
 def _global(emitter: Emitter, node: tree.GlobalVariable) -> Code:
-    return Code(f"{emitter.unit.construct(node.variable)}.value")
+    return Code(f"{emitter.unit.construct(node.variable)}.value", is_global=True)
 
 
 @expression(tree.Failure)
@@ -93,18 +95,38 @@ def checked(emitter: Emitter, code: Code, types: int, words: str, name: str, pos
     emitter.risks += 1
     check = f"argument({code.text}, {text_literal(words)}, {text_literal(name)}, {position})"
     usual = "tuple" if types == MULTIFIELD else "int" if types & INTEGER else None
-    if usual and code.text.isidentifier():
-        check = f"{code.text} if type({code.text}) is {usual} else {check}"
+    if usual and code.repeatable and code.types & types and emitter.heat > Heat.ONCE:
+        check = f"{code.inside(Binding.OR)} if type({code.text}) is {usual} else {check}"
         return Code(check, code.types & types or types, Binding.CHOICE)
     return Code(check, code.types & types or types)
 
 
-def _argument(emitter: Emitter, builtin: Builtin, position: int, node: tree.Node) -> Code:
-    code = emitter.value(node)
+def checked_argument(emitter: Emitter, builtin: Builtin, position: int, code: Code) -> Code:
     types, words = builtin.accepts(position), builtin.words(position)
     if words == "router":
         return code
     return checked(emitter, code, types, words, builtin.name, position + 1)
+
+
+def _argument(emitter: Emitter, builtin: Builtin, position: int, node: tree.Node) -> Code:
+    return checked_argument(emitter, builtin, position, emitter.value(node))
+
+
+def arguments_and_checks(
+    emitter: Emitter, builtin: Builtin, arguments: tree.Body
+) -> tuple[list[Code], list[Code]]:
+    """The arguments as they come, and as `builtin_arguments` has them. Use one of the two."""
+    given: list[Code] = []
+    made: list[Code] = []
+
+    def make(position: int, node: tree.Node) -> Code:
+        given.append(emitter.value(node))
+        made.append(checked_argument(emitter, builtin, position, given[-1]))
+        return made[-1]
+
+    codes = emitter.in_order([partial(make, *pair) for pair in enumerate(arguments)])
+    triples = zip(given, made, codes, strict=True)
+    return [plain if code is unheld else code for plain, unheld, code in triples], codes
 
 
 def builtin_arguments(emitter: Emitter, builtin: Builtin, arguments: tree.Body) -> list[Code]:
@@ -153,7 +175,9 @@ def _builtin_call(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     if builtin.inline:
         text = builtin.inline.format(*(code.inside(Binding.ATOM) for code in arguments))
     types = result_types(builtin, [code.types for code in arguments])
-    return Code(text, types, is_bool=builtin.returns == "boolean")
+    return Code(
+        text, types, is_bool=builtin.returns == "boolean", bounds=_LENGTHS.get(builtin.name)
+    )
 
 
 @intrinsic("create$")

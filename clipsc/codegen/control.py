@@ -12,6 +12,7 @@ from clipsc_runtime.language.values import INTEGER, MULTIFIELD, VOID
 from ..semantics import tree
 from .calls import builtin_arguments, call_text, checked, outermost, surviving
 from .emitter import FALSE, Binding, Code, Emitter, Sink, expression, statement
+from .integers import bounds_of
 from .literals import text_literal
 from .maps import marker
 from .operators import compare
@@ -136,9 +137,9 @@ def _switch(emitter: Emitter, node: tree.Switch, sink: Sink) -> None:
 
 @statement(tree.While)
 def _while(emitter: Emitter, node: tree.While, sink: Sink) -> None:
-    with emitter.aside() as preparation:
+    with emitter.looping(), emitter.aside() as preparation:
         test = emitter.condition(node.condition)
-    with emitter.suite(f"while {'True' if preparation else test.text}"):
+    with emitter.looping(), emitter.suite(f"while {'True' if preparation else test.text}"):
         emitter.lines += emitter.pulse()
         if preparation:
             emitter.lines += preparation
@@ -154,7 +155,11 @@ def _count(emitter: Emitter, node: tree.Count, sink: Sink) -> None:
         for position, code in enumerate(emitter.values((node.first, node.last)), 1)
     )
     counter = emitter.name(node.counter, node.counter.name) if node.counter else "_"
-    with emitter.suite(f"for {counter} in range({first.text}, {last.inside(Binding.SUM)} + 1)"):
+    if node.counter and not node.counter.assigned:
+        least = bounds_of(first)[0]
+        emitter.bounds[node.counter] = least, max(least, bounds_of(last)[1])
+    header = f"for {counter} in range({first.text}, {last.inside(Binding.SUM)} + 1)"
+    with emitter.looping(), emitter.suite(header):
         emitter.lines += emitter.pulse()
         emitter.body(node.body, None)
     emitter.give(FALSE, sink)
@@ -181,7 +186,7 @@ def _foreach(emitter: Emitter, node: tree.Foreach, sink: Sink) -> None:
         emitter, emitter.value(node.multifield), MULTIFIELD, "multifield", node.name, 1
     )
     field = emitter.name(node.field, node.field.name or "field")
-    with last_value(emitter, sink) as (keep, opening):
+    with emitter.looping(), last_value(emitter, sink) as (keep, opening):
         body = [*emitter.pulse(), *opening, *_written(emitter, node.body, keep)]
         if node.index in emitter.named:
             index = emitter.named[node.index]

@@ -20,6 +20,7 @@ from . import (  # noqa: F401  (these register their emitters)
     handlers,
     instance_queries,
     instances,
+    multifields,
     printing,
 )
 from .calls import outermost

@@ -31,6 +31,17 @@ from .maps import AFTER_ARGUMENTS, BEFORE_ARGUMENTS, marker
 from .unit import Unit
 
 _LONGEST: Final = 400  # characters in one expression; this keeps within CPython's nesting limits
+SHORT: Final = 200  # characters in operands that may be written twice
+
+Bounds: TypeAlias = tuple[int, int]
+
+
+class Heat(IntEnum):
+    """How often code may run, and so how much text its speed is worth."""
+
+    ONCE = 0
+    EACH_FIRING = 1
+    OFTEN = 2
 
 
 class Binding(IntEnum):
@@ -47,6 +58,14 @@ class Binding(IntEnum):
     ATOM = 8
 
 
+class Term(NamedTuple):
+    """Arithmetic that is cheap for some integers, and its `general` code if not for all."""
+
+    name: str
+    operands: tuple[Code, ...]
+    general: Code | None = None
+
+
 class Code(NamedTuple):
     """A Python expression for a CLIPS value of some `types`, or for a Python bool.
 
@@ -58,6 +77,16 @@ class Code(NamedTuple):
     binding: Binding = Binding.ATOM
     is_bool: bool = False
     stable: bool = False
+    is_global: bool = False
+    bounds: Bounds | None = None  # of an integer
+    term: Term | None = None  # that it computes
+    raw: Code | None = None  # the number, before it is wrapped or marked as a whole float
+    truth: Code | None = None  # a cheaper way to tell that it is not FALSE
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether an expression that calls nothing of the program's may evaluate it again."""
+        return self.stable or self.is_global or self.text.isidentifier()
 
     def inside(self, binding: Binding) -> str:
         """The text, as an operand of something that binds this tightly."""
@@ -71,6 +100,8 @@ class Code(NamedTuple):
     def as_bool(self) -> Code:
         if self.is_bool:
             return self
+        if self.truth:
+            return self.truth
         if self.text in ('"TRUE"', '"FALSE"'):
             return Code(str(self.text == '"TRUE"'), SYMBOL, is_bool=True, stable=True)
         return boolean(f'{self.inside(Binding.SUM)} != "FALSE"')
@@ -108,6 +139,8 @@ class Emitter:
     def __init__(self, unit: Unit, body: tree.Body, in_rule: bool = False) -> None:
         self.unit = unit
         self.in_rule = in_rule
+        self.heat = Heat.EACH_FIRING if in_rule else Heat.OFTEN
+        self.bounds: dict[tree.Var, Bounds] = {}  # of the counters of loops
         self.lines: list[str] = []
         self.risks = 0
         self.names = Names(unit.names)
@@ -163,6 +196,13 @@ class Emitter:
         if lines:
             self.lines += [BEFORE_ARGUMENTS, *lines, AFTER_ARGUMENTS]
 
+    @contextmanager
+    def looping(self) -> Iterator[None]:
+        """What is written here runs in each round of a loop."""
+        outer, self.heat = self.heat, Heat.OFTEN
+        yield
+        self.heat = outer
+
     def pulse(self) -> list[str]:
         """The statements with which code that may run for long lets itself be stopped."""
         return [f"if {self.unit.shortcut('pulse')}.due: pulse.check()"]
@@ -177,7 +217,7 @@ class Emitter:
             return code
         name = self.names.new(wanted)
         self.line(f"{name} = {code.text}")
-        return Code(name, code.types, is_bool=code.is_bool, stable=True)
+        return Code(name, code.types, is_bool=code.is_bool, stable=True, bounds=code.bounds)
 
     def shortened(self, code: Code) -> Code:
         """Evaluate now, if the expression is too long to become part of another."""
@@ -204,7 +244,8 @@ class Emitter:
     def constant(self, value: Value) -> Code:
         text = self.unit.constant(value)
         binding = Binding.SIGN if text.startswith("-") else Binding.ATOM
-        return Code(text, type_of(value), binding, stable=True)
+        bounds = (value, value) if type(value) is int else None
+        return Code(text, type_of(value), binding, stable=True, bounds=bounds)
 
     @roomy
     def code(self, node: tree.Node) -> Code:

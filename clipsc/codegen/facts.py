@@ -6,7 +6,7 @@ from functools import partial
 
 from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, Slot, Template
 from clipsc_runtime.language.dialects import CLASSIC
-from clipsc_runtime.language.values import ANY, FACT_ADDRESS, SINGLE, SYMBOL, VOID
+from clipsc_runtime.language.values import ANY, FACT_ADDRESS, MULTIFIELD, SINGLE, SYMBOL, VOID
 
 from ..semantics import tree
 from ..semantics.facts import known_template
@@ -95,8 +95,11 @@ def _retract(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
 @expression(tree.Change)
 def _change(emitter: Emitter, node: tree.Change) -> Code:
     template = known_template(node.fact)
-    fact = emitter.hold(emitter.value(node.fact), "fact").text
-    if template is None or template.implied or node.name == "duplicate":
+    fact, binding = emitter.hold(emitter.value(node.fact), "fact").text, Binding.ATOM
+    if template and node.name == "duplicate" and (copy := _copy(emitter, template, fact, node)):
+        call = copy
+        binding = Binding.CHOICE
+    elif template is None or template.implied or node.name == "duplicate":
         changes = emitter.in_order([partial(_named_change, emitter, slot) for slot in node.slots])
         call = f"{node.name}_fact(env, {fact}, {tuple_text(code.text for code in changes)})"
     else:
@@ -117,7 +120,30 @@ def _change(emitter: Emitter, node: tree.Change) -> Code:
         texts = (changed.get(slot.name, f"values[{at}]") for at, slot in enumerate(template.slots))
         call = f"{emitter.unit.shortcut('modify')}({fact}, {tuple_text(texts)})"
     emitter.risks += 1
-    return Code(call, FACT_ADDRESS | SYMBOL)
+    return Code(call, FACT_ADDRESS | SYMBOL, binding)
+
+
+def _copy(emitter: Emitter, template: Template, fact: str, node: tree.Change) -> str | None:
+    """A `duplicate` as an assert, if its changes are variables and constants that surely fit."""
+    if template.implied:
+        return None
+    texts = [f"{fact}.values[{at}]" for at in range(len(template.slots))]
+    for slot in node.slots:
+        at = template.positions.get(slot.name)
+        plain = all(
+            isinstance(one, tree.Constant) or (isinstance(one, tree.Local) and one.var.given)
+            for one in slot.values
+        )
+        if at is None or not plain or len(slot.values) != 1:
+            return None
+        code = emitter.value(slot.values[0])
+        if code.types & ~(MULTIFIELD if template.slots[at].multifield else SINGLE):
+            return None
+        texts[at] = code.text
+    assertion = f"{emitter.unit.shortcut('assert_fact')}({fact}.template, {tuple_text(texts)})"
+    if not emitter.unit.dialect.modify_in_place:
+        return assertion
+    return f"{assertion} if {fact}.alive else duplicate_fact(env, {fact}, ())"
 
 
 def _named_change(emitter: Emitter, slot: tree.SlotValues) -> Code:

@@ -12,19 +12,24 @@ from itertools import pairwise
 from math import isfinite
 from typing import Final, cast
 
+from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import FLOAT, INTEGER, NUMBER
 
 from ..semantics import tree
 from ..semantics.types import result_types
-from .calls import intrinsic
-from .emitter import Binding, Code, Emitter, boolean, expression
+from .calls import arguments_and_checks, call_text, checked_argument, intrinsic
+from .emitter import Binding, Code, Emitter, Heat, boolean, expression
+from .integers import SMALL, calculation
 
 _EQUALITIES: Final = {"=": "==", "<>": "!=", "!=": "!=", "eq": "==", "neq": "!="}
 _OF_ANY_VALUES: Final = ("eq", "neq")
+_PLAINEST: Final = 48  # characters; in a longer sum, one call counts for less than being readable
 
 
 def _plain(node: tree.Node, code: Code) -> Code:
-    """A float constant needs no wrapping where it is only an operand."""
+    """A float needs no wrapping where it is only an operand."""
+    if code.raw and code.types == FLOAT:
+        return code.raw
     if isinstance(node, tree.Constant) and code.text.startswith("float_"):
         value = cast(float, node.value)
         if isfinite(value):
@@ -54,8 +59,19 @@ def _may_be_minus_zero(code: Code) -> bool:
 def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
     if node.builtin.needs_engine:  # 6.3's `/` depends on a setting
         return None
-    name = node.builtin.name
-    operands = _operands(emitter, node.arguments)
+    name, operands = node.builtin.name, _operands(emitter, node.arguments)
+    general = partial(_wrapped, emitter, node.builtin)
+    if name == "/":
+        return general(operands)
+    return calculation(emitter, name, operands, general, partial(_wrapped_if_large, emitter))
+
+
+def _wrapped(emitter: Emitter, builtin: Builtin, operands: Sequence[Code]) -> Code:
+    name = builtin.name
+    integers = name != "/" and all(code.types == INTEGER for code in operands)
+    floats = name == "/" or any(code.types == FLOAT for code in operands)
+    if integers:  # These may as well wrap at the end.
+        operands = [code.raw or code for code in operands]
     if name == "*":
         operands = [_signed(code) if code.types & ~NUMBER else code for code in operands]
     emitter.risks += name == "/"
@@ -69,7 +85,37 @@ def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
             text = f"number({text})"
         text = emitter.shortened(Code(text)).text
         text += f" {name} {code.inside(Binding(binding + 1))}"
-    return Code(f"number({text})", result_types(node.builtin, [code.types for code in operands]))
+    types = result_types(builtin, [code.types for code in operands])
+    raw = Code(text, types, binding) if integers or floats or types == NUMBER else None
+    return Code(f"number({text})", types, raw=raw)
+
+
+def _wrapped_if_large(emitter: Emitter, code: Code) -> Code:
+    """Spare a small integer the call of `number`. No name of the user's begins like `_n`."""
+    if emitter.heat < Heat.OFTEN or not code.raw or code.types == FLOAT:
+        return code
+    if len(code.raw.text) > _PLAINEST:
+        return code
+    result = f"_n := {code.raw.text}"
+    test = f"type({result}) is int and -{SMALL} < _n"
+    if code.types == INTEGER:
+        test = f"-{SMALL} < ({result})"
+    text = f"_n if {test} < {SMALL} else number(_n)"
+    return Code(text, code.types, Binding.CHOICE, raw=code.raw)
+
+
+@intrinsic("mod", "div", "abs")
+def _integer_function(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    builtin = node.builtin
+
+    def general(operands: Sequence[Code]) -> Code:
+        emitter.risks += not builtin.total
+        arguments = [checked_argument(emitter, builtin, *pair) for pair in enumerate(operands)]
+        types = result_types(builtin, [code.types for code in arguments])
+        return Code(call_text(builtin, arguments), types)
+
+    operands, _ = arguments_and_checks(emitter, builtin, node.arguments)
+    return calculation(emitter, builtin.name, operands, general)
 
 
 def _as_doubles(left: Code, right: Code) -> tuple[Code, Code]:

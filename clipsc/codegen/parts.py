@@ -16,7 +16,7 @@ from clipsc_runtime.language.values import SINGLE, TYPE_NAMES
 from ..semantics import definitions, tree
 from ..semantics.instances import ChangeInstance, Initialize
 from ..semantics.purity import Effect
-from .emitter import Emitter
+from .emitter import Emitter, Heat
 from .literals import literal, text_literal, tuple_text
 from .maps import marker
 from .nesting import shallow
@@ -27,6 +27,7 @@ _Maker = TypeVar("_Maker", bound=Callable[[Unit, Any], Parts])
 # For the definitions whose code has a module of its own.
 MAKERS: Final[dict[type, Callable[[Unit, Any], Parts]]] = {}
 
+_MOST_BASE_CASES: Final = 8
 _SAME_IN_ANY_MODULE: Final = frozenset({
     "printout", "print", "println", "format", "read", "readline", "random", "gensym", "gensym*",
     "halt", "/", "explode$", "insert$", "fact-index", "fact-existp", "fact-relation",
@@ -53,6 +54,7 @@ class Function:
 
 def computing(unit: Unit, name: str, value: tree.Node) -> Function:
     emitter = Emitter(unit, (value,))
+    emitter.heat = Heat.ONCE
     return counted(emitter, name, (value,), lambda: emitter.body((value,), emitter.returner))
 
 
@@ -63,10 +65,12 @@ def counted(
     write: Callable[[], None],
     parameters: Sequence[str] = (),
     settings: Sequence[tuple[str, str, str]] = (),
+    opening: Sequence[str] = (),
 ) -> Function:
     """A function that `write` fills with a body. If that can call others, it counts its depth.
 
     Each of `settings` is something to set while it runs, a name for the old value, and the new one.
+    The `opening` comes before all that, and runs twice if the call has to be made again.
     """
     name, restoring = emitter.unit.names.new(wanted), []
     if tree.effect_of(*body) == Effect.ANY:
@@ -85,11 +89,12 @@ def counted(
         write()
     if restoring:
         emitter.add_suite("finally", restoring)
-    return Function(name, parameters, emitter.lines)
+    return Function(name, parameters, [*opening, *emitter.lines])
 
 
 def stepping(emitter: Emitter, name: str, body: tree.Body) -> Function:
     """A generator that gives the value of one action at each step."""
+    emitter.heat = Heat.ONCE
     for action in body:
         emitter.line(marker(action.span))
         emitter.deliver(action, lambda code: emitter.line(f"yield {code.text}"))
@@ -129,6 +134,33 @@ def _depends_on_module(unit: Unit, body: tree.Body) -> bool:
     return False
 
 
+def _only_looks(test: tree.Node) -> bool:
+    """Whether a test that has not failed can be made again unnoticed."""
+    return all(
+        isinstance(part, tree.Local) or part.effect == Effect.NONE for part in tree.walk(test)
+    )
+
+
+def _base_cases(emitter: Emitter, body: tree.Body) -> tree.Body:
+    """Write the first `if`s of a body that leave it and call nothing. Gives the rest of it."""
+    for _ in range(_MOST_BASE_CASES):
+        first = body[0]
+        if not isinstance(first, tree.If) or not _only_looks(first.condition):
+            break
+        holds = tree.effect_of(*first.then) < Effect.ANY
+        base, other = (first.then, first.otherwise) if holds else (first.otherwise, first.then)
+        leaves = len(body) == 1 or (base and isinstance(base[-1], tree.Return))
+        if not leaves or tree.effect_of(*base) == Effect.ANY:
+            break
+        emitter.line(marker(first.span))
+        test = emitter.condition(first.condition)
+        with emitter.suite(f"if {(test if holds else test.negated()).text}"):
+            emitter.body(base, emitter.returner)
+        emitter.line(emitter.unit.marker)
+        body = other + body[1:]
+    return body
+
+
 def procedure(
     unit: Unit,
     regular: Sequence[tree.Var],
@@ -153,12 +185,16 @@ def procedure(
     if _depends_on_module(unit, body):  # It runs in its own module, which only some code can tell.
         settings.append(("env.catalog.current", "caller", unit.linked("home", module)))
 
+    with emitter.aside() as opening:
+        if not (settings or wildcard or emitter.restored) and tree.effect_of(*body) == Effect.ANY:
+            body = _base_cases(emitter, body)
+
     def write() -> None:
         if wildcard:
             emitter.start_with(wildcard, f"flatten({emitter.named[wildcard]})")
         emitter.body(body, emitter.returner)
 
-    return counted(emitter, "body", body, write, parameters, settings)
+    return counted(emitter, "body", body, write, parameters, settings, opening)
 
 
 def _types_text(types: int) -> str:

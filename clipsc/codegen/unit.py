@@ -10,7 +10,7 @@ from clipsc_runtime.language.values import Value
 
 from ..semantics.header import Header
 from .literals import Names, literal, text_literal
-from .maps import Legend
+from .maps import Legend, marker
 
 _FINDERS: Final = {
     "deftemplate": "link.template({})",
@@ -34,6 +34,7 @@ class Unit:
         self.dialect = dialect
         self.names = Names()
         self.legend = Legend(header.span.source.name)
+        self.marker = marker(header.span)
         self._full_name = f"{header.module}::{header.name}"
         self._unshared = 0
         self.may_draw = False  # a random number

@@ -205,6 +205,9 @@ def wrong_count(name: str, least: int, most: int | None, given: int) -> str | No
     return f"`{name}` takes {bound}{count} argument{'s' * (count != 1)}, but is given {given}"
 
 
+_ACCEPTED: Final[dict[str, set[type]]] = {}  # the classes that are known to fit some words
+
+
 @overload
 def argument(value: Value, words: Literal["integer"], function: str, position: int) -> int: ...
 @overload
@@ -215,8 +218,11 @@ def argument(value: Value, words: Literal["symbol|name"], function: str, positio
 def argument(value: Value, words: str, function: str, position: int) -> Value: ...
 def argument(value: Value, words: str, function: str, position: int) -> Value:
     """The argument, once it is known to have one of the types. Positions count from 1."""
+    if words in _ACCEPTED and type(value) in _ACCEPTED[words]:
+        return value
     types = types_of_words(words)
     if type_of(value) & types:
+        _ACCEPTED.setdefault(words, set()).add(type(value))
         return value
     if words == "truncated" and type_of(value) == values.FLOAT:
         return values.truncate(value)  # type: ignore[arg-type]

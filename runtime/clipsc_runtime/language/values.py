@@ -187,7 +187,9 @@ def wrap(whole: int) -> int:
 
 def truncate(value: float) -> int:
     """A number as an integer. One that 64 bits cannot hold gives the least, as on x86-64."""
-    return int(value) if MIN_INTEGER <= value < -MIN_INTEGER else MIN_INTEGER
+    if type(value) is int:
+        return value if MIN_INTEGER <= value <= MAX_INTEGER else MIN_INTEGER
+    return int(value) if -(2.0**63) <= value < 2.0**63 else MIN_INTEGER
 
 
 def real(result: float) -> float:
@@ -241,7 +243,9 @@ def text_of(value: Value) -> str:
     if kind is str:
         return value  # type: ignore[return-value]
     if kind is bytes:
-        return str(value, "utf-8", "surrogateescape")  # type: ignore[arg-type]
+        return value.decode("utf-8", "surrogateescape")  # type: ignore[union-attr]
+    if kind is int:
+        return f"{value}"  # type: ignore[str-bytes-safe]
     return str.__str__(value) if kind is InstanceName else show(value)
 
 

@@ -105,7 +105,7 @@ def absolute(value: float) -> float:
 def minimum(least: float, *rest: float) -> float:
     """The least of the numbers; among equals, the first."""
     for value in rest:
-        if holds(operator.lt, value, least):
+        if value < least if type(value) is type(least) else float(value) < float(least):
             least = value
     return least
 
@@ -114,7 +114,7 @@ def minimum(least: float, *rest: float) -> float:
 def maximum(greatest: float, *rest: float) -> float:
     """The greatest of the numbers; among equals, the first."""
     for value in rest:
-        if holds(operator.gt, value, greatest):
+        if value > greatest if type(value) is type(greatest) else float(value) > float(greatest):
             greatest = value
     return greatest
 
@@ -122,7 +122,7 @@ def maximum(greatest: float, *rest: float) -> float:
 @builtin("integer", "number", "integer", total=True)
 def to_integer(value: float) -> int:
     """The number as an integer, without its fraction."""
-    return truncate(value)
+    return value if type(value) is int else truncate(value)
 
 
 @builtin("float", "number", "float", total=True)

@@ -27,13 +27,25 @@ def _like(model: Lexeme, content: bytes) -> Lexeme:
 @builtin("str-cat", "constant constant*", "lexeme", total=True)
 def str_cat(*values: Atom) -> bytes:
     """The values joined into one string."""
-    return string("".join(map(text_of, values)))
+    parts = []
+    for value in values:
+        if type(value) is bytes:
+            parts.append(value)
+        elif type(value) is int:
+            parts.append(b"%d" % value)
+        else:
+            text = value if type(value) is str else text_of(value)
+            parts.append(text.encode("utf-8", "surrogateescape"))
+    return b"".join(parts)
 
 
 @builtin("sym-cat", "constant constant*", "lexeme", total=True, on_error="nil")
 def sym_cat(*values: Atom) -> str:
     """The values joined into one symbol."""
-    return "".join(map(text_of, values))
+    text = ""
+    for value in values:
+        text += value if type(value) is str else text_of(value)
+    return text
 
 
 @builtin("sub-string", "integer integer text", "string", total=True)
@@ -51,7 +63,7 @@ def str_index(wanted: Lexeme, text: Lexeme) -> int | str:
 @builtin("str-length", "text", "integer", total=True)
 def str_length(text: Lexeme) -> int:
     """The number of characters in the text."""
-    return len(text_of(text))
+    return len(text if text.isascii() else text_of(text))
 
 
 @builtin("str-byte-length", "text", "integer", total=True)

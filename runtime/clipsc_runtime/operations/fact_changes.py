@@ -17,6 +17,8 @@ Changes = Iterable[tuple[str, Value]]
 
 
 def _target(env: Engine, value: Value, function: str) -> Fact | None:
+    if type(value) is Fact and value.alive and not value.template.implied:
+        return value
     fact = argument(value, "fact|integer", function, 1)
     if type(fact) is int:
         fact = env.memory.find(fact)
@@ -39,10 +41,15 @@ def _target(env: Engine, value: Value, function: str) -> Fact | None:
 def changed_values(fact: Fact, changes: Changes) -> Values:
     """The values of a fact, with those of some slots replaced."""
     template, values = fact.template, list(fact.values)
+    positions, slots = template.positions, template.slots
     for name, value in changes:
-        position = template.position(name)
-        multifield = template.slots[position].multifield
-        values[position] = flatten([value]) if multifield else template.single(position, value)
+        position = positions[name] if name in positions else template.position(name)
+        if slots[position].multifield:
+            values[position] = value if type(value) is tuple else flatten((value,))
+        elif value is None or type(value) is tuple:
+            values[position] = template.single(position, value)
+        else:
+            values[position] = value
     return tuple(values)
 
 
