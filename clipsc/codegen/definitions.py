@@ -23,12 +23,13 @@ from . import (  # noqa: F401  (these register their emitters)
     multifields,
     printing,
 )
+from .alpha_steps import StepCode
 from .calls import outermost
 from .emitter import Emitter
 from .literals import Names, literal
 from .locations import chain_of
 from .maps import marker
-from .matching import JoinCode, StepCode, chain_code, flattened
+from .matching import JoinCode, chain_code, flattened
 from .module import UnitCode
 from .parts import MAKERS, Function, computing, procedure, slot_text, stepping
 from .rendering import render
