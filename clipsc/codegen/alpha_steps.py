@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..network import plan
@@ -9,8 +10,9 @@ from ..network.keys import step_key
 from ..network.plan import Location
 from .conditions import Test, TestEmitter, key_text
 from .literals import literal, text_literal
-from .locations import position_text, subscript
+from .locations import subscript
 from .maps import marker
+from .sieves import SieveCode, sieve_code
 from .unit import Unit
 
 
@@ -24,11 +26,18 @@ class StepCode:
     marker: str = ""
     guard: str = ""  # before a split
     cuts: str = ""  # the range of a split
+    sifts: bool = False  # whether a split may leave out cuts, having no test of its own
+    sieve: SieveCode | None = None
     new_view: str = ""
     view: str = "values"
     test: Test = Test()
     selector: str = ""
     index: str = ""
+
+    @property
+    def sieve_decides(self) -> bool:
+        """Whether all that is left to do at a cut which the sieve gives is to pass it on."""
+        return self.sieve is not None and not (self.sieve.search or self.index)
 
 
 def _declare_plain(step: plan.Step, codes: list[StepCode]) -> None:
@@ -49,7 +58,20 @@ def _declare_plain(step: plan.Step, codes: list[StepCode]) -> None:
             code.maker = f"Plain({', '.join(f'{k}={literal(v)}' for k, v in given.items())})"
 
 
-def step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
+def step_codes(unit: Unit, steps: Sequence[plan.Step], stem: str) -> list[StepCode]:
+    """The nodes of one pattern."""
+    codes: list[StepCode] = []
+    sifted = None
+    for step in steps:
+        own = _step_codes(unit, step, stem)
+        if sifted is not None:
+            own[0].sieve = sieve_code(unit, step, sifted)
+        sifted = step.split if own[0].sifts else None
+        codes += own
+    return codes
+
+
+def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     emitter = TestEmitter(unit, step.tests)
     emitter.view, emitter.cut = "values", step.cuts > 0
     emitter.halts = step.field is None
@@ -59,13 +81,14 @@ def step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     if split := step.split:
         if tests and isinstance(tests[0], plan.Reaches):
             code.guard, tests = emitter.condition(tests[0]).text, tests[1:]
-        first = position_text(split.start, "values")
+        first = emitter.position(split.start)
         last = emitter.length(split.multifield) + f" - {split.leave}" * bool(split.leave)
         code.cuts = (
             f"range({last}, {first} - 1, -1)"
             if split.longest_first
             else f"range({first}, {last} + 1)"
         )
+        code.sifts = not (tests or step.selector or step.index)
         code.new_view = "values + (cut_at,)" if step.cuts else "values, cut_at"
         code.view = emitter.view = "view"
         unit.shortcut("pulse")

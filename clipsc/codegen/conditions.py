@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..network import plan
-from ..network.plan import Location, Read
+from ..network.plan import Location, Position, Read
 from ..semantics import tree
 from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import tuple_text
@@ -31,6 +31,9 @@ class TestEmitter(Emitter):
     def read(self, location: Location) -> str:
         assert self.view is not None
         return access(location, "item", self.view, self.cut)
+
+    def position(self, position: Position) -> str:
+        return position_text(position, self.view or "")
 
     def length(self, location: Location) -> str:
         text = self.read(location)
@@ -105,5 +108,5 @@ def _same(emitter: Emitter, node: plan.Same) -> Code:
 
 @expression(plan.Reaches)
 def _reaches(emitter: TestEmitter, node: plan.Reaches) -> Code:
-    position = position_text(node.position, emitter.view or "")
+    position = emitter.position(node.position)
     return boolean(f"{emitter.length(node.multifield)} {'==' if node.exactly else '>='} {position}")

@@ -19,6 +19,7 @@ _RESERVED: Final = frozenset(
     | {"assert_fact", "cases", "clips", "cut_at", "entries", "entry", "env", "error", "item", "key"}
     | {"link", "match", "modify", "node", "other", "parent", "passed", "program", "remember"}
     | {"retract", "store", "values", "view", "write", "Environment"}
+    | {"cuts", "fields", "found", "onward", "sieve", "sift"}
     | {"check", "conflict", "left", "out", "pulse", "right", "room", "test"}
 )
 

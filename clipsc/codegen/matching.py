@@ -87,8 +87,7 @@ def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
     elif join.classes:
         stem, classes = join.classes[0].name, ", ".join(map(unit.construct, join.classes))
         code.objects = f"env.objects.patterns.pattern([{classes}], {literal(join.attributes)})"
-    for step in join.steps:
-        code.steps += step_codes(unit, step, f"test_{stem}")
+    code.steps = step_codes(unit, join.steps, f"test_{stem}")
     if unit.dialect is CLASSIC and _takes_any_fields(join):
         code.steps[0].key = unit.unshared_key()
     code.left_key = _key_code(chain, join)

@@ -28,6 +28,7 @@ from .network.alpha import Plain
 from .network.groups import connect_group
 from .network.linking import Branch, Join
 from .network.matches import block, cut
+from .network.splits import cuts_before, cuts_before_any, sifter, with_sieve
 from .operations.evaluation import (
     apply,
     bound,
@@ -46,7 +47,8 @@ __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
     "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Plain", "Port",
     "Program", "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught",
-    "connect_group", "cut", "duplicate_fact", "fact_sets", "fail", "find_generic", "flatten",
-    "given", "member_slot", "modify_fact", "no_fields", "number", "output", "printed",
-    "printed_in_classic", "single_default", "still_there",
+    "connect_group", "cut", "cuts_before", "cuts_before_any", "duplicate_fact", "fact_sets", "fail",
+    "find_generic", "flatten", "given", "member_slot", "modify_fact", "no_fields", "number",
+    "output", "printed", "printed_in_classic", "sifter", "single_default", "still_there",
+    "with_sieve",
 ]  # fmt: skip

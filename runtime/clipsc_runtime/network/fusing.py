@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from .joins import NEGATED, POSITIVE, Node
 from .matches import Entry, Match, block
+from .splits import shortcuts
 
 if TYPE_CHECKING:
     from .alpha import AlphaMemory, AlphaNode, Receiver
@@ -134,7 +135,8 @@ class _Writer:
         if self.is_full or (node.test is not None and plain is None):
             self.call(node.test or node.out)
             if node.test is not None and node.cases is None:
-                self.fusion.count_at(node)
+                for passed in (node, *shortcuts(node)):
+                    self.fusion.count_at(passed)
         elif plain is None or plain.length is None:
             self._tested(node)
         else:

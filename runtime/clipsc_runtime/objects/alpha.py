@@ -122,7 +122,8 @@ def way_to(memories: Collection[PatternMemory]) -> Receiver:
             node.cases.update(below)
         else:
             endings = [_ending(memory) for memory in fork.memories if memory in wanted]
-            node.out = fan_out([*endings, *below.values()])
+            node.receivers = [*endings, *below.values()]
+            node.out = fan_out(node.receivers)
         return test or node.out
 
     return wired(root)
