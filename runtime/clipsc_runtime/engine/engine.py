@@ -321,6 +321,7 @@ class Engine:
         self.consultation = None
         self.blanks.clear()
         self.agenda.levels.clear()
+        self.agenda.queues.clear()
         self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching
         self.watching |= watching & {"focus", "slots", *_OBJECT_TRACES}

@@ -90,6 +90,10 @@ class Support:
         held = self.dependents.pop(match, None)
         if held is None:
             return
+        if type(held) is not dict and held.support is match and not match.node.removed:
+            held.support = None
+            self._unsupported.append(held)
+            return
         for item in reversed(held) if type(held) is dict else (held,):
             if item.support is not match and (others := _without(item.support, match)):
                 item.support = others

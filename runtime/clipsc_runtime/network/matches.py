@@ -191,10 +191,13 @@ def block(match: Match, entry: Any) -> None:
 
 def cut(parent: Match) -> None:
     """Drop everything that extends a match."""
-    first = parent.child
-    if first is not None:
+    child = parent.child
+    if child is not None:
         parent.child = None
-        _drop(first)
+        if child.older is not None or child.entry is not None or not child.node.unobserved_end:
+            _drop(child)
+        elif child.level is not None:  # just an activation
+            del child.level.pending[child]
 
 
 def remove(match: Any) -> None:
@@ -263,7 +266,10 @@ def _drop_first(match: Any) -> None:
     child = match.child
     if child is not None:
         match.child = None
-        _drop(child)
+        if child.older is not None or child.entry is not None or not child.node.unobserved_end:
+            _drop(child)
+        elif child.level is not None:  # just an activation, after a `not`
+            del child.level.pending[child]
     node = match.node
     if node.on_drop is not None:
         node.on_drop(match)
@@ -386,7 +392,8 @@ def unblock(entry: Any) -> None:
         elif doomed(match) or (node.sees_instances and _holds_deleted(match)):
             continue
         elif node.check is None or node.check(match):
-            node.out(match, None)
+            out = node.out
+            out(match, None)
 
 
 def _holds_deleted(match: Match) -> bool:
