@@ -19,6 +19,7 @@ from .literals import text_literal, tuple_text
 Intrinsic = Callable[[Emitter, tree.BuiltinCall], Code | None]
 _INTRINSICS: Final[dict[str, Intrinsic]] = {}
 _LENGTHS: Final = dict.fromkeys(("length$", "length", "str-length"), (0, 1 << 48))
+_GENERIC_CALLS: Final = {1: "call_one", 2: "call_two"}
 
 
 def intrinsic(*names: str) -> Callable[[Intrinsic], Intrinsic]:
@@ -209,4 +210,5 @@ def _function_call(emitter: Emitter, node: tree.FunctionCall) -> Code:
     texts = [
         f"given({code.text}, {function})" if code.types & VOID else code.text for code in codes
     ]
-    return emitter.procedure_call(f"{function}.call", *texts)
+    entry = _GENERIC_CALLS.get(len(texts), "call") if node.function.kind == "defgeneric" else "call"
+    return emitter.procedure_call(f"{function}.{entry}", *texts)

@@ -15,6 +15,7 @@ from ..semantics import definitions, tree
 from . import (  # noqa: F401  (these register their emitters)
     classes,
     control,
+    fact_queries,
     facts,
     generics,
     handlers,

@@ -1,20 +1,18 @@
-"""Code for `assert`, `retract`, `modify`, `duplicate` and the fact queries."""
+"""Code for `assert`, `retract`, `modify` and `duplicate`."""
 
 from __future__ import annotations
 
 from functools import partial
 
 from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, Slot, Template
-from clipsc_runtime.language.dialects import CLASSIC
-from clipsc_runtime.language.values import ANY, FACT_ADDRESS, MULTIFIELD, SINGLE, SYMBOL, VOID
+from clipsc_runtime.language.values import FACT_ADDRESS, MULTIFIELD, SINGLE, SYMBOL
 
 from ..semantics import tree
 from ..semantics.facts import known_template
 from .calls import intrinsic, outermost, surviving
 from .control import VOID_CODE
-from .emitter import Binding, Code, Emitter, Sink, expression, statement
+from .emitter import Binding, Code, Emitter, expression
 from .literals import has_literal, text_literal, tuple_text
-from .queries import write_query
 
 
 def _fields(emitter: Emitter, values: tree.Body) -> Code:
@@ -154,21 +152,3 @@ def _named_change(emitter: Emitter, slot: tree.SlotValues) -> Code:
     else:
         value = _fields(emitter, slot.values)
     return Code(f"({text_literal(slot.name)}, {value.text})", stable=value.stable)
-
-
-@expression(tree.KnownTemplate)
-def _known_template(emitter: Emitter, node: tree.KnownTemplate) -> Code:
-    return Code(emitter.unit.construct(node.template), stable=True)
-
-
-@expression(tree.MemberSlot)
-def _member_slot(emitter: Emitter, node: tree.MemberSlot) -> Code:
-    emitter.risks += 1
-    member = emitter.name(node.var, node.var.name)
-    lenient = ", even_retracted=True" * (emitter.unit.dialect is CLASSIC)
-    return Code(f"member_slot({member}, {text_literal(node.slot)}{lenient})", ANY & ~VOID)
-
-
-@statement(tree.Query)
-def _query(emitter: Emitter, node: tree.Query, sink: Sink) -> None:
-    write_query(emitter, node, sink, "fact_sets", "{}")

@@ -27,8 +27,10 @@ class _NextMethod(tree.Node):
 @expression(_NextMethod)
 def _next_method(emitter: Emitter, node: _NextMethod) -> Code:
     emitter.risks += 1
-    arguments = tuple_text(code.text for code in emitter.values(node.arguments))
-    return Code(f"{node.method}.call_next({arguments})")
+    texts = [code.text for code in emitter.values(node.arguments)]
+    if len(texts) == 1:
+        return Code(f"{node.method}.call_next_one({texts[0]})")
+    return Code(f"{node.method}.call_next({tuple_text(texts)})")
 
 
 def _calling_next(unit: Unit, method: MethodDefinition, name: str) -> tree.Body:

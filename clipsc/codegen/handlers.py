@@ -16,6 +16,7 @@ from .parts import Parts, parts_of, procedure
 from .unit import Unit
 
 _MESSAGES: Final = "env.objects.messages"
+_SENDS: Final = {0: "send_none", 1: "send_one"}  # by the number of arguments
 
 
 def _owner(unit: Unit, cls: Class) -> str:
@@ -84,5 +85,11 @@ def _send(emitter: Emitter, node: tree.BuiltinCall) -> Code:
             if void
             else code.text
         )
-    send = emitter.unit.linked("send", f"{_MESSAGES}.send")
-    return emitter.procedure_call(send, *texts)
+    send = _SENDS.get(len(arguments), "send")
+    return emitter.procedure_call(emitter.unit.linked(send, f"{_MESSAGES}.{send}"), *texts)
+
+
+@intrinsic("call-next-handler")
+def _call_next(emitter: Emitter, node: tree.BuiltinCall) -> Code:
+    emitter.risks += 1
+    return Code(f"{emitter.unit.linked('call_next_handler', f'{_MESSAGES}.call_next')}()")

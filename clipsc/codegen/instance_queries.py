@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..semantics.instance_queries import InstanceQuery, InstanceSlot, KnownClass, MemberName
-from .emitter import Code, Emitter, Sink, expression, statement
+from .emitter import Binding, Code, Emitter, Sink, expression, statement
 from .literals import text_literal
-from .queries import write_query
+from .queries import loop_over_sets, write_query
 
 
 @expression(KnownClass)
@@ -22,10 +22,13 @@ def _member_name(emitter: Emitter, node: MemberName) -> Code:
 def _instance_slot(emitter: Emitter, node: InstanceSlot) -> Code:
     emitter.risks += 1
     member = emitter.name(node.var, node.var.name)
-    call = f"clips.query_instance_slot({member}, {text_literal(node.slot)})"
-    return Code(call, node.result_types)
+    slot = text_literal(node.slot)
+    known = f"{member}.alive and {slot} in {member}.slots"
+    text = f"{member}.slots[{slot}] if {known} else clips.query_instance_slot({member}, {slot})"
+    return Code(text, node.result_types, Binding.CHOICE)
 
 
 @statement(InstanceQuery)
 def _query(emitter: Emitter, node: InstanceQuery, sink: Sink) -> None:
-    write_query(emitter, node, sink, "clips.query_instance", "{}.name")
+    loops = loop_over_sets(emitter, node, "clips.query_instance")
+    write_query(emitter, node, sink, loops, "{}.name")

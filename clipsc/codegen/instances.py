@@ -24,7 +24,7 @@ def _store(unit: Unit) -> str:
 
 def _may_touch_instances(*parts: object) -> bool:
     return not all(
-        isinstance(part, (*_PLAIN, tree.GlobalVariable))
+        isinstance(part, (*_PLAIN, tree.GlobalVariable, tree.If))
         or (isinstance(part, tree.BuiltinCall) and not part.builtin.needs_engine)
         for part in tree.walk(*(part for part in parts if isinstance(part, tree.Node)))
     )

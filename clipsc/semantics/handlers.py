@@ -20,6 +20,7 @@ from . import tree
 from .context import Context
 from .definitions import Definition
 from .expressions import Resolver
+from .purity import Effect
 from .scopes import Scope, Unknown, declare_parameters
 from .slots import SlotRules
 from .suggestions import did_you_mean
@@ -37,6 +38,7 @@ class SelfSlot(tree.Node):
     receiver: tree.Var
     cls: Class
     slot: ClassSlot
+    own_effect = Effect.STATE
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +47,7 @@ class SelfSlotBind(tree.Node):
 
     target: SelfSlot
     values: tree.Body
+    own_effect = Effect.STATE  # as for an assert, the tests that it runs count their own depth
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,15 +40,15 @@ from .operations.evaluation import (
     single_default,
 )
 from .operations.fact_changes import duplicate_fact, modify_fact
-from .operations.queries import fact_sets, member_slot, still_there
+from .operations.queries import fact_sets, facts_of, member_slot, still_there
 from .program import Program
 
 __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
     "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Plain", "Port",
     "Program", "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught",
-    "connect_group", "cut", "cuts_before", "cuts_before_any", "duplicate_fact", "fact_sets", "fail",
-    "find_generic", "flatten", "given", "member_slot", "modify_fact", "no_fields", "number",
-    "output", "printed", "printed_in_classic", "sifter", "single_default", "still_there",
-    "with_sieve",
+    "connect_group", "cut", "cuts_before", "cuts_before_any", "duplicate_fact", "fact_sets",
+    "facts_of", "fail", "find_generic", "flatten", "given", "member_slot", "modify_fact",
+    "no_fields", "number", "output", "printed", "printed_in_classic", "sifter", "single_default",
+    "still_there", "with_sieve",
 ]  # fmt: skip

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from ..constructs.catalog import Catalog, Construct, Module, Origin
@@ -54,6 +55,7 @@ class Method(Construct):
         self.seniority = 0  # when its restrictions were first defined, which settles ties of rank
         self.system = False  # the built-in function that is overloaded
         self.needs: tuple[Construct, ...] = ()  # its generic function counts as their user
+        self.shadowed: dict[object, Method] = {}  # by `Generic.key_of`, where no query has a say
 
     @property
     def number(self) -> str:
@@ -69,11 +71,22 @@ class Method(Construct):
 
     def call_next(self, arguments: Values) -> Value:
         """Run the method that this one shadows."""
+        known = self.shadowed.get(self.generic.key_of(arguments))
+        return (known or self._next(arguments)).run(*arguments)
+
+    def call_next_one(self, first: Value) -> Value:
+        kind = first.cls if type(first) is Instance and first.alive else type(first)
+        if kind not in self.shadowed:
+            return self.call_next((first,))
+        run = self.shadowed[kind].run
+        return run(first)
+
+    def _next(self, arguments: Values) -> Method:
         shadowed = self.generic.next_method(self, arguments)
         if shadowed is None:
             message = f"method {self.number} of `{self.name}` shadows no method that applies"
             raise ClipsError("GENRCEXE2", message)
-        return shadowed.run(*arguments)
+        return shadowed
 
     def set_watch(self, on: bool) -> None:
         """Turn the trace on or off, and go through the profiler if that is on."""
@@ -111,7 +124,7 @@ class _Candidate(NamedTuple):
 
 
 class Generic(Construct):
-    """A defgeneric. Callers go through `call`."""
+    """A defgeneric. Callers go through `call`, or its form for their number of arguments."""
 
     kind = "defgeneric"
     least = 0
@@ -129,21 +142,22 @@ class Generic(Construct):
 
     @nests
     def call(self, *arguments: Value) -> Value:
-        # Spelled out for one and two arguments: building the key in a loop took five times as long.
-        count = len(arguments)
-        if count == 1:
-            (first,) = arguments
-            kind = first.cls if type(first) is Instance and first.alive else type(first)
-            method = self._direct.get(kind) or self._choose(arguments)
-            return method.entry(first)
-        if count == 2:
-            first, second = arguments
-            kind = first.cls if type(first) is Instance and first.alive else type(first)
-            other = second.cls if type(second) is Instance and second.alive else type(second)
-            method = self._direct.get((kind, other)) or self._choose(arguments)
-            return method.entry(first, second)
-        method = self._direct.get(tuple(map(type, arguments))) or self._choose(arguments)
-        return method.entry(*arguments)
+        return self._choose(arguments).entry(*arguments)
+
+    # Spelled out for one and two arguments: building the key in a loop took five times as long.
+
+    @nests
+    def call_one(self, first: Value) -> Value:
+        kind = first.cls if type(first) is Instance and first.alive else type(first)
+        entry = (self._direct[kind] if kind in self._direct else self._choose((first,))).entry
+        return entry(first)
+
+    @nests
+    def call_two(self, first: Value, second: Value) -> Value:
+        kind = first.cls if type(first) is Instance and first.alive else type(first)
+        other = second.cls if type(second) is Instance and second.alive else type(second)
+        entry = (self._direct.get((kind, other)) or self._choose((first, second))).entry
+        return entry(first, second)
 
     @nests
     def call_specific(self, wanted: Method, arguments: Values) -> Value:
@@ -161,12 +175,7 @@ class Generic(Construct):
 
     def next_method(self, previous: Method, arguments: Values) -> Method | None:
         """The first method after this one that applies."""
-        found = None
-        if len(arguments) == 1:  # as in `call`, the usual case does without building a key
-            (first,) = arguments
-            kind = first.cls if type(first) is Instance and first.alive else type(first)
-            found = self._candidates.get((kind,))
-        for candidate in found or self.candidates(arguments):
+        for candidate in self.candidates(arguments):
             if candidate.method.rank > previous.rank and (
                 not (candidate.queries or candidate.misfit) or self.applies(candidate, arguments)
             ):
@@ -174,7 +183,10 @@ class Generic(Construct):
         return None
 
     def _choose(self, arguments: Values) -> Method:
-        for candidate in self.candidates(arguments):
+        key = self.key_of(arguments)
+        if key in self._direct:
+            return self._direct[key]
+        for candidate in self._candidates.get(key) or self.candidates(arguments):
             if not (candidate.queries or candidate.misfit) or self.applies(candidate, arguments):
                 return candidate.method
         return self._refuse(arguments)
@@ -194,25 +206,32 @@ class Generic(Construct):
             raise ClipsError("GENRCEXE3", message)
         return not candidate.misfit
 
-    def candidates(self, arguments: Values) -> list[_Candidate]:
-        """The methods that the classes of these arguments leave in question, by precedence."""
+    def key_of(self, arguments: Values) -> object:
+        """All that the classes of the arguments depend on: a kind, or a tuple of other than one."""
         kinds: list[object] = []
         for value in arguments:
-            kind = type(value)
+            kind: object = type(value)
             if kind is Instance:
-                kinds.append(value.cls if value.alive else None)  # type: ignore[union-attr]
+                kind = value.cls if value.alive else None  # type: ignore[union-attr]
             elif kind is InstanceName:
-                instance = self.env.objects.store.find(value)  # type: ignore[arg-type]
-                kinds.append(None if instance is None else (instance.cls,))
-            else:
-                kinds.append(kind)
-        key = tuple(kinds)
+                store = (self.env.cool or self.env.objects).store
+                instance = store.named.get(value) or store.find(value)  # type: ignore[arg-type, call-overload]
+                kind = None if instance is None else (instance.cls,)
+            kinds.append(kind)
+        return kinds[0] if len(kinds) == 1 else tuple(kinds)
+
+    def candidates(self, arguments: Values) -> list[_Candidate]:
+        """The methods that the classes of these arguments leave in question, by precedence."""
+        key = self.key_of(arguments)
         found = self._candidates.get(key)
         if found is None:
             classes = [self._classes(value) for value in arguments]
             found = self._candidates[key] = list(_sift(self.methods, classes))
             if found and not found[0].queries and not found[0].misfit:
-                self._direct[key[0] if len(key) == 1 else key] = found[0].method
+                self._direct[key] = found[0].method
+            for one, following in pairwise(found):
+                if not following.queries and not following.misfit:
+                    one.method.shadowed[key] = following.method
         return found
 
     def _classes(self, value: Value) -> frozenset[Class] | None:
@@ -253,6 +272,8 @@ class Generic(Construct):
 
     def remove(self, methods: Sequence[Method]) -> None:
         """Take methods out, rank the others again, and forget what dispatch has worked out."""
+        for method in self.methods:
+            method.shadowed.clear()
         self.methods = [method for method in self.methods if method not in methods]
         for rank, method in enumerate(self.methods):
             method.rank = rank

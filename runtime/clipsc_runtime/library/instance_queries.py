@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice, takewhile
+from itertools import filterfalse, islice, takewhile
 from typing import TYPE_CHECKING, Final
 
 from ..constructs.catalog import Catalog, Module
@@ -69,8 +69,12 @@ def _instances(classes: Sequence[Class], searches: list[None]) -> Iterator[Insta
                 for instance in batch:
                     if instance.alive:
                         yield instance
+                first = not seen
                 seen.update(batch)
-                batch = list(takewhile(partial(_is_new, seen), reversed(cls.instances)))[::-1]
+                if first:  # One pass at C's speed; after it only the few new ones are looked at.
+                    batch = list(filterfalse(seen.__contains__, cls.instances))
+                else:
+                    batch = list(takewhile(partial(_is_new, seen), reversed(cls.instances)))[::-1]
     finally:
         searches.pop()
 

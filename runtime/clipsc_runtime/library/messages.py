@@ -36,7 +36,7 @@ def next_handlerp(env: Engine) -> bool:
 @builtin("call-next-handler", "", "any")
 def call_next_handler(env: Engine) -> Value:
     """Run what the running handler shadows, with the same arguments."""
-    return (env.cool or env.objects).messages.call_next()
+    return env.objects.messages.call_next()
 
 
 @builtin("override-next-handler", "any*", "any")

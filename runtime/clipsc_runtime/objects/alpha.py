@@ -159,15 +159,22 @@ class Route:
         return taken
 
 
-class Routes(dict[str | frozenset[str] | None, Route | None]):
-    """A class's route for a changed slot or a set of them, and under None for a new instance."""
+class Routes:
+    """A class's route for a changed slot or a set of them, and under None for a new instance.
+
+    `known` has the routes that have been asked for.
+    """
+
+    __slots__ = ("known", "memories")
 
     def __init__(self, *memories: PatternMemory) -> None:
         self.memories = memories
+        self.known: dict[str | frozenset[str] | None, Route | None] = {}
 
-    def __missing__(self, change: str | frozenset[str] | None) -> Route | None:
-        slots = {change} if isinstance(change, str) else change
-        chosen = [memory for memory in self.memories if slots is None or slots & memory.slots]
-        indexes = frozenset(id(memory.index) for memory in chosen)
-        route = self[change] = Route(way_to(chosen), indexes) if chosen else None
-        return route
+    def find(self, change: str | frozenset[str] | None) -> Route | None:
+        if change not in self.known:
+            slots = {change} if isinstance(change, str) else change
+            chosen = [memory for memory in self.memories if slots is None or slots & memory.slots]
+            indexes = frozenset(id(memory.index) for memory in chosen)
+            self.known[change] = Route(way_to(chosen), indexes) if chosen else None
+        return self.known[change]

@@ -16,7 +16,7 @@ from .slot_access import SlotReference
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
-    from .classes import Class, ClassSlot
+    from .classes import Class
     from .instances import Instance
     from .messages import Messages
 
@@ -27,18 +27,22 @@ class Step:
     `body` can be called at once with `count` arguments after the receiver; `call` takes any number.
     `shadowed` is what `call-next-handler` runs. The first step of a chain knows the `classes` that
     give it handlers, and the slot that it `reads` or `writes` if that is all that the chain does.
+    It is `bare` if the chain is one system handler, which no trace or profile follows.
     """
 
-    __slots__ = ("body", "call", "classes", "count", "handler", "reads", "shadowed", "writes")
+    __slots__ = (
+        "bare", "body", "call", "classes", "count", "handler", "reads", "shadowed", "writes",
+    )  # fmt: skip
 
     def __init__(self, body: Callable[..., Value], handler: Handler | None = None) -> None:
         self.body = self.call = body
         self.handler = handler
         self.count = -1
+        self.bare = False
         self.shadowed: Step | None = None
         self.classes: frozenset[Class] = frozenset()
         self.reads: str | None = None
-        self.writes: ClassSlot | None = None
+        self.writes: SlotReference | None = None
 
 
 def roles_of(cls: Class, message: str, receiver: Value = None) -> list[list[Handler]]:
@@ -61,21 +65,21 @@ def chain(messages: Messages, cls: Class, message: str, receiver: Value = None) 
         first = _traced_message(messages, message, first)
     first.classes = frozenset(handler.cls for handlers in roles for handler in handlers)
     if first.handler is not None:
-        _shorten(messages.env, cls, first, first.handler)
+        _shorten(messages, cls, first, first.handler)
     return first
 
 
-def _shorten(env: Engine, cls: Class, step: Step, handler: Handler) -> None:
-    """Let `send` do the work of an implicit accessor itself, where nothing could tell."""
+def _shorten(messages: Messages, cls: Class, step: Step, handler: Handler) -> None:
+    """Let a sender do the work of a system handler itself, where nothing could tell."""
+    profiled = messages.env.runner.profiler.mode == CONSTRUCTS
+    step.bare = handler.system and not (handler.watched or profiled)
     slot = handler.slot
-    if slot is None or cls.slots.get(slot.name) is not slot:
-        return
-    if handler.watched or env.runner.profiler.mode == CONSTRUCTS:
+    if not step.bare or slot is None or cls.slots.get(slot.name) is not slot:
         return
     if handler.most == 0:
         step.reads = slot.name
     elif slot.access == "read-write" and not slot.slot.constraint.classes:
-        step.writes = slot
+        step.writes = SlotReference(messages, slot)
 
 
 def _nested(messages: Messages, handlers: Sequence[Handler], inner: Step | None) -> Step:
@@ -101,24 +105,45 @@ def _core(
             run(step, receiver, arguments)
         return value
 
-    def core_of_one(receiver: Value, argument: Value) -> Value:
-        """The same for one argument, with `run` written out."""
-        outer, arguments = messages.active, (argument,)
+    # The same for no argument and for one, with `run` written out.
+
+    def core_of_none(receiver: Value) -> Value:
+        outer = messages.active
         try:
-            for step in opening:
-                messages.active = step, receiver, arguments, outer
-                step.body(receiver, argument)
-            messages.active = primary, receiver, arguments, outer
-            value = primary.body(receiver, argument)
-            for step in closing:
-                messages.active = step, receiver, arguments, outer
-                step.body(receiver, argument)
+            for step, body in before_bodies:
+                messages.active = step, receiver, (), outer
+                body(receiver)
+            messages.active = primary, receiver, (), outer
+            value = primary_body(receiver)
+            for step, body in after_bodies:
+                messages.active = step, receiver, (), outer
+                body(receiver)
             return value
         finally:
             messages.active = outer
 
-    whole = Step(core)
-    if all(step.count == 1 for step in (*opening, primary, *closing)):
+    def core_of_one(receiver: Value, argument: Value) -> Value:
+        outer, arguments = messages.active, (argument,)
+        try:
+            for step, body in before_bodies:
+                messages.active = step, receiver, arguments, outer
+                body(receiver, argument)
+            messages.active = primary, receiver, arguments, outer
+            value = primary_body(receiver, argument)
+            for step, body in after_bodies:
+                messages.active = step, receiver, arguments, outer
+                body(receiver, argument)
+            return value
+        finally:
+            messages.active = outer
+
+    before_bodies = [(step, step.body) for step in opening]
+    after_bodies = [(step, step.body) for step in closing]
+    primary_body, whole = primary.body, Step(core)
+    counts = {step.count for step in (*opening, primary, *closing)}
+    if counts == {0}:
+        whole.body, whole.count = core_of_none, 0
+    elif counts == {1}:
         whole.body, whole.count = core_of_one, 1
     return whole
 
@@ -147,42 +172,43 @@ def _body(messages: Messages, handler: Handler) -> Callable[..., Value]:
     if not handler.system:
         return handler.body
     if handler.slot is None:
-        return partial(_at_home, messages.env, handler, _system_action(messages, handler.name))
+        return _system_action(messages.env, handler)
     reference = SlotReference(messages, handler.slot)
-    if handler.most == 0:
-        return reference.read
-    return partial(_at_home, messages.env, handler, _putter(reference))
+    return reference.read if handler.most == 0 else _putter(messages.env, handler, reference)
 
 
-def _at_home(
-    env: Engine, handler: Handler, action: Callable[..., Value], *arguments: Value
-) -> Value:
-    """Like any other, a system handler runs in the module of its class."""
-    catalog = env.catalog
-    caller, catalog.current = catalog.current, handler.module
-    try:
-        return action(*arguments)
-    finally:
-        catalog.current = caller
+# Like any other, a system handler runs in the module of its class.
 
 
-def _putter(reference: SlotReference) -> Callable[..., Value]:
+def _putter(env: Engine, handler: Handler, reference: SlotReference) -> Callable[..., Value]:
     def put(instance: Instance, *values: Value) -> Value:
-        return reference.write(instance, flatten(values))
+        catalog = env.catalog
+        caller, catalog.current = catalog.current, handler.module
+        try:
+            return reference.write(instance, flatten(values))
+        finally:
+            catalog.current = caller
 
     return put
 
 
-def _system_action(messages: Messages, message: str) -> Callable[..., Value]:
-    store = messages.env.objects.store
+def _system_action(env: Engine, handler: Handler) -> Callable[..., Value]:
+    message = handler.name
     method = {"init": "init_slots"}.get(message, message.replace("-", "_"))
-    act: Callable[..., Value] = (lambda _: True) if message == "create" else getattr(store, method)
+    act = None if message == "create" else getattr(env.objects.store, method)
 
     def action(instance: Instance, *arguments: Value) -> Value:
         if not instance.alive:
             problem = f"{instance.label} was deleted before the message `{message}` reached it"
             raise ClipsError("INSFUN4", problem)
-        value = act(instance, *arguments)
+        if act is None:
+            return "TRUE"
+        catalog = env.catalog
+        caller, catalog.current = catalog.current, handler.module
+        try:
+            value: Value | bool = act(instance, *arguments) if arguments else act(instance)
+        finally:
+            catalog.current = caller
         return "TRUE" if value is True else "FALSE" if value is False else value
 
     return action

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..language.declarations import argument
 from ..language.dialects import CLASSIC
@@ -26,6 +26,8 @@ def request(
     name: Value = UNSET,
 ) -> Value:
     """Run one of the forms of `modify-instance` and `duplicate-instance`."""
+    if message == "direct-modify" and not active and _modify_plainly(store, target, overrides):
+        return "TRUE"
     function = message.removeprefix("direct-") + "-instance"
     for override in overrides:
         if type(override[0]) is not str:
@@ -42,11 +44,42 @@ def request(
     delayed = active or store.patterns.delay(True)
     outer, store.requested = store.requested, overrides
     try:
+        if len(arguments) == 1:
+            return store.messages.send_one(instance, message, arguments[0])
         return store.send(instance, message, *arguments)
     finally:
         store.requested = outer
         if not delayed:
             store.patterns.delay(False)
+
+
+def _modify_plainly(store: Store, target: Value, overrides: Sequence[Values]) -> bool:
+    """Do a `modify-instance` without its message, if that would only store single values."""
+    instance = store.named.get(target) if type(target) is InstanceName else target
+    if type(instance) is not Instance or not instance.alive:
+        return False
+    cls, memory, patterns = instance.cls, store.env.memory, store.patterns
+    if "direct-modify" not in cls.chains or not cls.chains["direct-modify"].bare:
+        return False
+    if cls.slots_watched or memory.checks_constraints or memory.matching:
+        return False
+    if instance.initializing or instance.overridden:
+        return False
+    plain: dict[Any, ClassSlot] = cls.plain_slots
+    for override in overrides:
+        if len(override) != 2 or override[0] not in plain:
+            return False
+        if override[1] is None or type(override[1]) is tuple:
+            return False
+    delayed, patterns.delayed = patterns.delayed, True
+    for name, value in overrides:
+        slot = plain[name]
+        instance.slots[slot.name] = value
+        if cls.reactive and slot.reactive:
+            patterns.changed(instance, slot)
+    if not delayed:
+        patterns.delay(False)
+    return True
 
 
 def _accept(store: Store, instance: Instance, function: str, code: str) -> Sequence[Values]:
@@ -60,7 +93,7 @@ def _accept(store: Store, instance: Instance, function: str, code: str) -> Seque
 
 def _write(store: Store, instance: Instance, slot: ClassSlot, value: Value, sends: bool) -> None:
     if sends:
-        store.send(instance, slot.override_message, () if value is UNSET else value)
+        store.messages.send_one(instance, slot.override_message, () if value is UNSET else value)
     else:
         store.put(instance, slot, value)
 

@@ -113,6 +113,15 @@ class Class(Construct):
                 if above is self or not slot.no_inherit:
                     self.slots.pop(slot.name, None)
                     self.slots[slot.name] = slot
+        self.blanks: dict[str, Value] = {  # what the slots of a new instance hold
+            name: () if slot.slot.multifield else "nil" for name, slot in self.slots.items()
+        }
+        self.shared_slots = [slot for slot in self.slots.values() if slot.shared]
+        self.plain_slots = {  # those that hold one value for each instance
+            name: slot
+            for name, slot in self.slots.items()
+            if not (slot.shared or slot.slot.multifield)
+        }
         self.slots_watched = False
         self.handlers: dict[tuple[str, str], Handler] = {}  # by message and role, oldest first
         self.chains: dict[str, Any] = {}  # what each message runs, once it has been worked out

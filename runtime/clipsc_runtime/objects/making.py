@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 from ..language.errors import UNSET, Aftermath, ClipsError
 from ..language.values import InstanceName, Value, Values, describe, flatten
-from .classes import Class
+from .classes import Class, ClassSlot
 from .instances import Instance
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
+    from .patterns import Patterns
     from .store import Store
 
 
@@ -80,14 +81,29 @@ def build(store: Store, name: Value, cls: Class | Value, sends: bool = True) -> 
         return None
     store.add(instance)
     try:
-        if sends:
-            store.send(instance, "create")
+        if sends and not ("create" in cls.chains and cls.chains["create"].bare):
+            store.messages.send_none(instance, "create")
     except Exception:
         store.delete(instance)
         raise
     if cls.reactive and instance.alive:
         store.patterns.created(instance)
     return instance
+
+
+class Delay:
+    """Holds the matching of object patterns back for the length of a `with`."""
+
+    __slots__ = ("_delayed", "_patterns")
+
+    def __init__(self, patterns: Patterns) -> None:
+        self._patterns = patterns
+
+    def __enter__(self) -> None:
+        self._delayed = self._patterns.delay(True)
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self._patterns.delay(self._delayed)
 
 
 class Initialization:
@@ -141,11 +157,28 @@ class Initialization:
         if self._sends:
             if None in values:
                 raise ClipsError("PRCCODE2", f"an expression for slot `{slot.name}` has no value")
-            self._store.send(instance, slot.override_message, *values)
+            if len(values) != 1:
+                self._store.send(instance, slot.override_message, *values)
+            elif not self._put_plainly(instance, slot, values[0]):
+                self._store.messages.send_one(instance, slot.override_message, values[0])
         else:
             self._store.put(instance, slot, override_value(values))
         if name not in instance.overridden:
             instance.overridden += (name,)  # type: ignore[operator]
+
+    def _put_plainly(self, instance: Instance, slot: ClassSlot, value: Value) -> bool:
+        """Do the work of a slot's implicit `put-` handler, if that is only to store the value."""
+        cls, store = instance.cls, self._store
+        step = cls.chains.get(slot.override_message)
+        if step is None or step.writes is None or step.writes.slot is not slot:
+            return False
+        plain = slot.name in cls.plain_slots and type(value) is not tuple
+        if not (plain and instance.alive and store.is_unobserved(instance)):
+            return False
+        instance.slots[slot.name] = value
+        if cls.reactive and slot.reactive:
+            store.env.memory.clock += 1
+        return True
 
     def give(self, overrides: Iterable[Values]) -> Value:
         """Do it all, with overrides that are evaluated already."""
@@ -172,7 +205,10 @@ class Initialization:
     def _finish(self, instance: Instance) -> None:
         store = self._store
         try:
-            store.send(instance, "init") if self._sends else store.init_slots(instance)
+            if self._sends:
+                store.messages.send_none(instance, "init")
+            else:
+                store.init_slots(instance)
         except RecursionError:
             raise
         except Exception as error:

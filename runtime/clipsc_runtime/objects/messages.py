@@ -31,35 +31,49 @@ class Messages:
         self._store = store
         self.active: Activity | None = None
 
+    # Generated code calls `send_none` or `send_one` where it can, since CPython is slow at a call
+    # with a star. Each repeats `run`, to save a call.
+
     @nests
-    def send(self, receiver: Value, message: str, *arguments: Value) -> Value:
-        if type(receiver) is Instance and receiver.alive:
-            cls = receiver.cls
+    def send_none(self, receiver: Value, message: str) -> Value:
+        if type(receiver) is Instance and receiver.alive and message in receiver.cls.chains:
+            step: Step = receiver.cls.chains[message]
         else:
-            receiver, cls = self._addressee(receiver)
-        try:
-            step: Step | None = cls.chains[message]
-        except KeyError:
-            step = None
-        if step is None:
-            step = cls.chains[message] = chain(self, cls, message, receiver)
-        if step.reads and not arguments:
+            receiver, step = self._route(receiver, message)
+        if step.reads is not None:
             return receiver.slots[step.reads]  # type: ignore[union-attr, no-any-return]
-        if step.writes and len(arguments) == 1:
-            return self._store.put(receiver, step.writes, arguments[0])  # type: ignore[arg-type]
-        # This repeats `run`, to save a call; and CPython is slower at a call with a star.
         outer = self.active
-        self.active = step, receiver, arguments, outer
+        self.active = step, receiver, (), outer
         try:
-            count = len(arguments)
-            body = step.body if count == step.count else step.call
-            if count == 0:
-                return body(receiver)
-            if count == 1:
-                return body(receiver, arguments[0])
-            return body(receiver, *arguments)
+            body = step.call if step.count else step.body
+            return body(receiver)
         finally:
             self.active = outer
+
+    @nests
+    def send_one(self, receiver: Value, message: str, argument: Value) -> Value:
+        if type(receiver) is Instance and receiver.alive and message in receiver.cls.chains:
+            step: Step = receiver.cls.chains[message]
+        else:
+            receiver, step = self._route(receiver, message)
+        if step.writes is not None:
+            return step.writes.write(receiver, argument, True)  # type: ignore[arg-type]
+        outer = self.active
+        self.active = step, receiver, (argument,), outer
+        try:
+            body = step.body if step.count == 1 else step.call
+            return body(receiver, argument)
+        finally:
+            self.active = outer
+
+    @nests
+    def send(self, receiver: Value, message: str, *arguments: Value) -> Value:
+        receiver, step = self._route(receiver, message)
+        if step.reads is not None and not arguments:
+            return receiver.slots[step.reads]  # type: ignore[union-attr, no-any-return]
+        if step.writes is not None and len(arguments) == 1:
+            return step.writes.write(receiver, arguments[0], True)  # type: ignore[arg-type]
+        return self.run(step, receiver, arguments)
 
     def run(self, step: Step, receiver: Value, arguments: Values) -> Value:
         outer = self.active
@@ -67,20 +81,31 @@ class Messages:
         try:
             count = len(arguments)
             body = step.body if count == step.count else step.call
-            return body(receiver, arguments[0]) if count == 1 else body(receiver, *arguments)
+            if count == 1:
+                return body(receiver, arguments[0])
+            if count == 2:
+                return body(receiver, arguments[0], arguments[1])
+            return body(receiver, *arguments) if count else body(receiver)
         finally:
             self.active = outer
 
-    def _addressee(self, receiver: Value) -> tuple[Value, Class]:
+    def _route(self, receiver: Value, message: str) -> tuple[Value, Step]:
+        """The `?self` of a message, and its first step."""
         if type(receiver) is InstanceName:
-            instance = self._store.find(receiver)
+            instance = self._store.named.get(receiver) or self._store.find(receiver)
             if instance is None:
                 raise ClipsError("MSGPASS2", f"there is no instance [{receiver}] to send to")
-            return instance, instance.cls
-        if type(receiver) is Instance:
+            receiver, cls = instance, instance.cls
+        elif type(receiver) is not Instance:
+            cls = class_of(self.env.catalog, self.given(receiver))
+        elif receiver.alive:
+            cls = receiver.cls
+        else:
             problem = f"{receiver.label} has been deleted, and cannot be sent a message"
             raise ClipsError("INSFUN4", problem)
-        return receiver, class_of(self.env.catalog, self.given(receiver))
+        if message not in cls.chains:
+            cls.chains[message] = chain(self, cls, message, receiver)
+        return receiver, cls.chains[message]
 
     @staticmethod
     def given(value: Value) -> Value:
@@ -97,14 +122,22 @@ class Messages:
         active = self.active
         if active is None or active[0].shadowed is None:
             raise ClipsError("MSGPASS1", "there is no shadowed handler to call here")
+        step = active[0].shadowed
         given = active[2] if arguments is None else arguments
-        return self.run(active[0].shadowed, active[1], given)
+        if step.count != len(given) or step.count > 1:
+            return self.run(step, active[1], given)
+        self.active = step, active[1], given, active
+        try:
+            body = step.body
+            return body(active[1], given[0]) if given else body(active[1])
+        finally:
+            self.active = active
 
     def current_handler(self) -> Handler | None:
         """The handler whose own actions are running: not those of a function that it calls."""
         if self.active is None:
             return None
-        inside = sites_since((Messages.send.__code__, Messages.run.__code__))
+        inside = sites_since(_RUNNERS)
         called = any(site.kind in _PROCEDURES for site in inside)
         return None if called else self.active[0].handler
 
@@ -169,3 +202,10 @@ class Messages:
         if old is not None:
             handler.watched = old.watched
         handler.attach()
+
+
+# The code that starts a handler.
+_RUNNERS: Final = tuple(
+    one.__code__
+    for one in (Messages.send_none, Messages.send_one, Messages.run, Messages.call_next)
+)

@@ -11,14 +11,15 @@ from ..network.matches import withdraw
 from .alpha import Fork, way_to
 
 if TYPE_CHECKING:
+    from ..constructs.catalog import Module
     from ..engine.engine import Engine
     from .classes import Class, ClassSlot
     from .instances import Instance
 
 # While an instance is in the queue, its `matching` is one of these, or the set of changed slots.
-_CREATED: Final = "created"
+CREATED: Final = "created"
 _DELETED: Final = "deleted"
-_CHANGING: Final = "changing"  # at once, and so not in the queue
+CHANGING: Final = "changing"  # at once, and so not in the queue
 
 
 class Patterns:
@@ -59,7 +60,7 @@ class Patterns:
         if self.memory.matching:
             return
         if instance.matching is None:
-            instance.matching = _CREATED
+            instance.matching = CREATED
             self._queue.append(instance)
         self._advance()
 
@@ -76,27 +77,10 @@ class Patterns:
             elif type(instance.matching) is set:
                 instance.matching.add(slot.name)
             return
-        # This repeats `_advance` and `_match` for one slot: it runs for every write.
-        time = instance.time = memory.clock
+        time = memory.clock
         memory.clock = time + 1
-        routes = instance.cls.alpha
-        if routes is None or (route := routes[slot.name]) is None:
-            return
-        unsettled, catalog = len(memory.unsettled), self.env.catalog
-        module = catalog.current
-        memory.matching = True
-        try:
-            if instance.entries is not None:
-                instance.matching = _CHANGING
-                withdraw(route.take_entries(instance))
-                instance.matching = None
-            enter = route.enter  # CPython is slow to call a slot as a method
-            enter(instance, instance.slots.copy())
-        finally:
-            memory.matching = False
-            catalog.current = module  # after an auto-focus, as the end of the handler would do
-        if len(memory.unsettled) > unsettled:
-            memory.settle("FALSE")
+        instance.matching = {slot.name}
+        self._match_all([instance], time, self.env.catalog.current)
 
     def deleted(self, instance: Instance) -> None:
         """Take an instance out of the network. In the queue, this joins the other deletions."""
@@ -104,7 +88,7 @@ class Patterns:
             return
         queue, waiting = self._queue, instance.matching
         instance.matching = _DELETED
-        if waiting is _CREATED:
+        if waiting is CREATED:
             queue.remove(instance)
         elif waiting is None:
             position = len(queue)
@@ -120,6 +104,11 @@ class Patterns:
         if self.delayed or not self._queue:
             return
         queue, self._queue = self._queue, []
+        self._match_all(queue, time)
+
+    def _match_all(self, queue: list[Instance], time: int, module: Module | None = None) -> None:
+        """A `module` comes back after an auto-focus, as it would at the end of a handler."""
+        memory = self.memory
         unsettled = len(memory.unsettled)
         memory.matching = True
         try:
@@ -127,6 +116,8 @@ class Patterns:
                 self._match(instance, time)
         finally:
             memory.matching = False
+            if module is not None:
+                self.env.catalog.current = module
         if len(memory.unsettled) > unsettled:
             memory.settle("FALSE")
 
@@ -139,7 +130,7 @@ class Patterns:
         instance.time = time
         route = None
         if routes is not None:
-            route = routes[None if change is _CREATED else frozenset(change)]
+            route = routes.find(None if change is CREATED else frozenset(change))
         if route is not None and instance.entries is not None:
             withdraw(route.take_entries(instance))
         instance.matching = None
@@ -153,7 +144,7 @@ class Patterns:
             instance.time = self.memory.clock
             self.memory.clock += 1
             cls = instance.cls
-            if cls.alpha is not None and instance.matching is not _CREATED:
+            if cls.alpha is not None and instance.matching is not CREATED:
                 if cls not in ways:
                     ways[cls] = way_to([one for one in cls.alpha.memories if one in memories])
                 ways[cls](instance, instance.slots.copy())

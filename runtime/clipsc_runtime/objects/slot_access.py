@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from ..language.errors import UNSET, ClipsError
 from ..language.values import Value
+from ..network.matches import withdraw
+from .patterns import CHANGING
 
 if TYPE_CHECKING:
     from .classes import Class, ClassSlot
@@ -33,19 +35,22 @@ class SlotReference:
     """`?self:slot`. It means the slot that the handler's class has, and none that overrides it.
 
     `classes` are those found to have that slot: for their live instances, generated code reads
-    the value itself.
+    the value itself. `_plain` are those of them for which a write may take the short path.
     """
 
-    __slots__ = ("classes", "memory", "messages", "patterns", "plain", "put", "slot")
+    __slots__ = (
+        "_plain", "classes", "env", "memory", "messages", "multifield", "name", "patterns", "put",
+        "slot",
+    )  # fmt: skip
 
     def __init__(self, messages: Messages, slot: ClassSlot) -> None:
-        self.messages = messages
+        self.env, self.messages = messages.env, messages
         self.put = messages.env.objects.store.put
-        self.slot = slot
+        self.slot, self.name, self.multifield = slot, slot.name, slot.slot.multifield
         self.memory = messages.env.memory
         self.patterns = messages.env.objects.patterns
-        self.plain = slot.access == "read-write" and not (slot.shared or slot.slot.multifield)
         self.classes: set[Class] = set()
+        self._plain: set[Class] = set()
 
     def _admit(self, instance: Instance) -> None:
         slot, cls = self.slot, instance.cls
@@ -59,26 +64,78 @@ class SlotReference:
                 f" {instance.label} of `{cls.name}` does not inherit",
             )
         self.classes.add(cls)
+        if slot.access == "read-write" and not slot.shared:
+            self._plain.add(cls)
 
     def read(self, instance: Instance) -> Value:
         self._admit(instance)
         return instance.slots[self.slot.name]
 
-    def write(self, instance: Instance, value: Value) -> Value:
-        slot, cls, memory = self.slot, instance.cls, self.memory
-        if not (instance.alive and cls in self.classes):
+    def write(self, instance: Instance, value: Value, as_given: bool = False) -> Value:
+        """Unless it is taken `as_given`, an empty multifield may stand for the default.
+
+        The short path repeats `Store.put` and `Patterns.changed`, whose six calls cost as much as
+        all the rest of a small handler.
+        """
+        cls, memory = instance.cls, self.memory
+        if (
+            cls not in self._plain
+            or value is None
+            or (type(value) is tuple) is not self.multifield
+            or not instance.alive
+            or instance.initializing
+            or instance.overridden
+            or cls.slots_watched
+            or memory.checks_constraints
+            or memory.matching
+            or memory.unsettled
+        ):
+            return self._write_in_full(instance, value, as_given)
+        slots = instance.slots
+        slots[self.name] = value
+        if not (cls.reactive and self.slot.reactive):
+            return value
+        if self.patterns.delayed:
+            self.patterns.changed(instance, self.slot)
+            return value
+        time = instance.time = memory.clock
+        memory.clock = time + 1
+        if cls.alpha is None:
+            return value
+        try:
+            route = cls.alpha.known[self.name]
+        except KeyError:
+            route = cls.alpha.find(self.name)
+        if route is None:
+            return value
+        catalog = self.env.catalog
+        module, kept = catalog.current, instance.entries
+        memory.matching = True
+        try:
+            if kept is not None:
+                instance.matching = CHANGING
+                withdraw(route.take_entries(instance))
+                instance.matching = None
+                kept = instance.entries
+            enter = route.enter  # CPython is slow to call a slot as a method
+            enter(instance, slots)
+        finally:
+            if instance.entries is not kept:  # A new entry holds on to the slots as they are now.
+                instance.slots = slots.copy()
+            memory.matching = False
+            catalog.current = module
+        if memory.unsettled:
+            memory.settle("FALSE")
+        return value
+
+    def _write_in_full(self, instance: Instance, value: Value, as_given: bool) -> Value:
+        slot = self.slot
+        if not (instance.alive and instance.cls in self.classes):
             self._admit(instance)
-        if self.plain and value is not None and type(value) is not tuple:
-            observed = cls.slots_watched or memory.checks_constraints or memory.matching
-            if not (observed or instance.initializing or instance.overridden):
-                instance.slots[slot.name] = value  # all that `put` would do, without its calls
-                if cls.reactive and slot.reactive:
-                    self.patterns.changed(instance, slot)
-                return value
         if slot.access != "read-write":
             check_writable(instance, slot)
-        if type(value) is tuple and not value and self.messages.asks_for_default(slot):
-            value = UNSET
+        if type(value) is tuple and not (value or as_given):
+            value = UNSET if self.messages.asks_for_default(slot) else value
         return self.put(instance, slot, value)
 
     def restore(self, instance: Instance) -> Value:

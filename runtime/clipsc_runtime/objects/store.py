@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -24,12 +23,13 @@ from ..language.values import (
 from . import changing
 from .classes import Class, ClassSlot, system_class
 from .instances import INITIAL_OBJECT, Definstances, Instance
-from .making import Initialization, generated_name
+from .making import Delay, Initialization, generated_name
+from .patterns import CREATED, Patterns
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
     from ..linker import Linker
-    from .patterns import Patterns
+    from .messages import Messages
 
 
 class Store:
@@ -52,6 +52,10 @@ class Store:
     @cached_property
     def send(self) -> Callable[..., Value]:
         return self.env.objects.messages.send
+
+    @cached_property
+    def messages(self) -> Messages:
+        return self.env.objects.messages
 
     def count(self) -> int:
         return len(self.named)
@@ -94,7 +98,7 @@ class Store:
         if type(value) is Instance and value.alive:
             return value
         if isinstance(value, str):
-            if (found := self.find(value)) is None:
+            if (found := self.named.get(value) or self.find(value)) is None:  # type: ignore[call-overload]
                 raise ClipsError("INSFUN2", f"`{function}` finds no instance [{value}]")
             return found
         if type(value) is Instance or value is DUMMY_INSTANCE:
@@ -123,14 +127,12 @@ class Store:
     def add(self, instance: Instance, traced: bool = True) -> None:
         """Take in a new instance, and give it blank slots."""
         cls = instance.cls
-        slots = instance.slots = {}
-        for name, slot in cls.slots.items():
-            slots[name] = () if slot.slot.multifield else "nil"
-            if slot.shared:
-                sharers = self._sharers[slot] = self._sharers.get(slot, 0) + 1
-                if sharers == 1:
-                    slot.value = slots[name]
-                slots[name] = slot.value
+        slots = instance.slots = cls.blanks.copy()
+        for slot in cls.shared_slots:
+            sharers = self._sharers[slot] = self._sharers.get(slot, 0) + 1
+            if sharers == 1:
+                slot.value = slots[slot.name]
+            slots[slot.name] = slot.value
         self.named[instance.name] = instance
         cls.instances[instance] = None
         if cls.watched and traced:
@@ -146,9 +148,8 @@ class Store:
             slots = instance.slots
             self.add(instance, traced=False)
             instance.slots = slots
-            for name, slot in instance.cls.slots.items():
-                if slot.shared:
-                    slot.value = slots[name]
+            for slot in instance.cls.shared_slots:
+                slot.value = slots[slot.name]
 
     def put(self, instance: Instance, slot: ClassSlot, value: Value) -> Value:
         """Write a slot, and give what it holds then. UNSET stands for its default."""
@@ -209,16 +210,30 @@ class Store:
             self._defaults[slot] = value
         return value
 
+    def is_unobserved(self, instance: Instance) -> bool:
+        """Whether a write to an instance that is being initialized only uses up a time tag."""
+        cls, memory = instance.cls, self.env.memory
+        if cls.slots_watched or memory.matching or memory.checks_constraints:
+            return False
+        return not cls.reactive or (self.patterns.delayed and instance.matching is CREATED)
+
     def init_slots(self, instance: Instance) -> Instance:
         """Give their defaults to the slots that the initialization has not written."""
         if not instance.initializing:
             message = "`init-slots` can be called only while an instance is initialized"
             raise ClipsError("INSMNGR15", message)
-        for name, slot in instance.cls.slots.items():
+        cls, memory, unobserved = instance.cls, self.env.memory, self.is_unobserved(instance)
+        for name, slot in cls.slots.items():
             if name in instance.overridden:
                 continue
-            if slot.slot.default_kind == DYNAMIC:
+            if unobserved and slot in self._defaults and not slot.shared:
+                instance.slots[name] = self._defaults[slot]  # all that `_write` would do
+                instance.overridden += (name,)
+                if cls.reactive and slot.reactive:
+                    memory.clock += 1
+            elif slot.slot.default_kind == DYNAMIC:
                 self.put(instance, slot, UNSET)
+                unobserved = False  # since that may have run any code
             elif not slot.shared or self._sharers.get(slot) == 1:
                 value = self._defaults.get(slot)
                 self._write(
@@ -257,18 +272,17 @@ class Store:
     def _drop(self, instance: Instance) -> None:
         instance.alive = False
         del self.named[instance.name], instance.cls.instances[instance]
-        for slot in instance.cls.slots.values() if self._sharers else ():
-            if slot.shared:
-                self._sharers[slot] -= 1
-                if not self._sharers[slot]:
-                    del self._sharers[slot]
-                    slot.value = None
+        for slot in instance.cls.shared_slots:
+            self._sharers[slot] -= 1
+            if not self._sharers[slot]:
+                del self._sharers[slot]
+                slot.value = None
 
     def unmake(self, instance: Instance) -> bool:
         """Send `delete`, and say whether that removed the instance."""
         if not instance.alive:
             return False
-        self.send(instance, "delete")
+        self.messages.send_none(instance, "delete")
         return not instance.alive
 
     # What generated code calls. `cls` is a class or its name, and `active` matches at each step.
@@ -286,13 +300,8 @@ class Store:
     ) -> Value:
         return changing.request(self, message, active, overrides, *instances)
 
-    @contextmanager
-    def delaying(self) -> Iterator[None]:
-        delayed = self.patterns.delay(True)
-        try:
-            yield
-        finally:
-            self.patterns.delay(delayed)
+    def delaying(self) -> Delay:
+        return Delay(self.patterns)
 
     def define(self, link: Linker, make_instances: Callable[[], Iterable[Value]]) -> None:
         definstances = Definstances(link.module, link.name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from typing import TYPE_CHECKING, Final, Protocol, TypeVar
 
 from ..constructs.catalog import AnyConstruct
@@ -47,17 +47,23 @@ def sources_of(
             raise ClipsError(code, f"there is no {noun} `{source}`")
 
 
+def facts_of(template: Template, *earlier: Fact) -> Iterator[Fact]:
+    """A template's facts, with those asserted along the way, until one of `earlier` is gone."""
+    facts = template.facts
+    batch = list(islice(facts.values(), FIRST_BATCH))
+    while batch:
+        for fact in batch:
+            if fact.alive:
+                yield fact
+                for one in earlier:
+                    if not one.alive:
+                        return
+        last = batch[-1].index
+        batch = list(map(facts.__getitem__, takewhile(last.__lt__, reversed(facts))))[::-1]
+
+
 def _facts(templates: Sequence[Template]) -> Iterator[Fact]:
-    """The facts of each template, with those that are asserted along the way."""
-    for template in templates:
-        facts = template.facts
-        batch = list(islice(facts.values(), FIRST_BATCH))
-        while batch:
-            for fact in batch:
-                if fact.alive:
-                    yield fact
-            last = batch[-1].index
-            batch = [facts[index] for index in takewhile(last.__lt__, reversed(facts))][::-1]
+    return chain.from_iterable(map(facts_of, templates))
 
 
 def combinations(
@@ -80,7 +86,7 @@ def combinations(
                     return
 
     if len(members) == 1:
-        return choices(members[0], ())
+        return zip(members[0]())
     none: tuple[Member, ...] = ()
     return outcomes(none, [partial(choices, candidates) for candidates in members])
 
