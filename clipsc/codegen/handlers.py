@@ -52,7 +52,8 @@ def _read(emitter: Emitter, node: SelfSlot) -> Code:
     known = f"{receiver}.alive and {receiver}.cls in {reference}.classes"
     value = f"{receiver}.slots[{text_literal(node.slot.name)}]"
     types = MULTIFIELD if node.slot.slot.multifield else SINGLE
-    return Code(f"{value} if {known} else {reference}.read({receiver})", types, Binding.CHOICE)
+    read = Code(f"{value} if {known} else {reference}.read({receiver})", types, Binding.CHOICE)
+    return emitter.hold(read, node.slot.name)  # since a name gets the inline forms of operators
 
 
 @expression(SelfSlotBind)
