@@ -18,6 +18,26 @@ def pytest_addoption(parser):
     )
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_configure(config):
+    """The tests share a cache folder that is not the user's. `--cache-clear` empties it."""
+    usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    os.environ.setdefault("PLAYWRIGHT_BROWSERS_PATH", os.path.join(usual, "ms-playwright"))
+    if hasattr(config, "cache"):
+        os.environ["XDG_CACHE_HOME"] = str(config.cache.mkdir("home"))
+    else:
+        os.environ["CLIPSC_NO_CACHE"] = "1"
+
+
+@pytest.fixture
+def own_cache(tmp_path_factory, monkeypatch):
+    """An empty cache folder, for a test that looks into it or tampers with the compiler."""
+    home = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home))
+    monkeypatch.delenv("CLIPSC_NO_CACHE", raising=False)
+    return home / "clipsc"
+
+
 def pytest_generate_tests(metafunc):
     """A test with a `seeds` argument runs in batches, which can go to different workers."""
     if "seeds" in metafunc.fixturenames:

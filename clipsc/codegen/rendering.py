@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from jinja2.bccache import Bucket
 
-from ..syntax.caching import cache_folder
+from ..caching.folder import cache_folder
 from .literals import block_literal, comment_text, text_literal
 
 
@@ -31,7 +31,7 @@ def _templates() -> jinja2.Environment:
     folder, names = cache_folder(), f"template-%s-{sys.implementation.cache_tag}"
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("clipsc_templates", ""),
-        bytecode_cache=_CompiledTemplates(str(folder), names) if folder else None,
+        bytecode_cache=_CompiledTemplates(folder, names) if folder else None,
         undefined=jinja2.StrictUndefined,
         autoescape=False,  # that is for HTML: the filters below escape for Python
         auto_reload=False,

@@ -17,9 +17,9 @@ from clipsc_runtime.language.dialects import MODERN, Dialect
 from clipsc_runtime.language.values import InstanceName
 from clipsc_runtime.stack.last_resort import working_on
 
+from ..caching.folder import cache_folder
 from . import nodes
 from .builder import TreeBuilder
-from .caching import cache_folder
 from .forms import CONSTRUCT_KEYWORDS, RawForm
 from .mistakes import check_tokens, unexpected
 
@@ -65,9 +65,9 @@ def _parser() -> lark.Lark:
     if folder is None:
         return build()
     version = f"{sys.implementation.cache_tag}-lark{lark.__version__}"
-    tables = folder / f"grammar-{zlib.crc32(grammar.encode()):08x}-{version}"
+    tables = f"{folder}/grammar-{zlib.crc32(grammar.encode()):08x}-{version}"
     if os.path.exists(tables):
-        return build(cache=str(tables))
+        return build(cache=tables)
     # Lark writes in place, so two processes that start together would mix their tables.
     draft = f"{tables}.{os.urandom(8).hex()}"
     parser = build(cache=draft)

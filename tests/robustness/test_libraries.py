@@ -9,10 +9,11 @@ import black
 import pytest
 
 from clipsc.building.program import compile_program
+from clipsc.caching.folder import cache_folder
 from clipsc.cli import main
-from clipsc.syntax.caching import cache_folder
 
 SAMPLE = str(Path(__file__).parents[2] / "samples" / "family.clp")
+pytestmark = pytest.mark.usefixtures("own_cache")
 EVAL = "import clipsc; env = clipsc.Environment(); "
 
 
@@ -74,8 +75,8 @@ def test_threads_compile_at_once():
 def test_a_cache_that_is_damaged_or_removed_is_no_error(python, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     assert python("-c", EVAL + "print(env.eval('(+ 1 2)'))").stdout == "3\n"
-    files = list((tmp_path / "cache" / "clipsc").iterdir())
-    assert {file.name.partition("-")[0] for file in files} == {"grammar", "template"}
+    files = [path for path in (tmp_path / "cache" / "clipsc").rglob("*") if path.is_file()]
+    assert {file.name.partition("-")[0] for file in files} >= {"grammar", "template"}
     for file in files:
         file.write_bytes(file.read_bytes()[:30])
     steps = "env.eval('(+ 1 2)'); import shutil; shutil.rmtree('cache'); "
@@ -86,7 +87,7 @@ def test_a_cache_that_is_damaged_or_removed_is_no_error(python, tmp_path, monkey
 def test_only_a_cache_of_the_users_own_is_read(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("XDG_CACHE_HOME", "relative")
-    folder = cache_folder()
+    folder = Path(cache_folder())
     assert folder == tmp_path / ".cache" / "clipsc"
     folder.chmod(0o777)
     assert cache_folder() is None

@@ -8,9 +8,9 @@ import sys
 
 import pytest
 
+from clipsc.caching.folder import cache_folder
 from clipsc.cases import worker
 from clipsc.cli import map_command
-from clipsc.syntax.caching import cache_folder
 from clipsc_runtime.io.streams import ends_output
 from clipsc_runtime.stack.own_process import run_process
 
