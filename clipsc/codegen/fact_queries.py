@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final
 
 from clipsc_runtime.constructs.definitions import Template
@@ -11,6 +11,7 @@ from clipsc_runtime.language.values import ANY, VOID
 
 from ..semantics import tree
 from ..semantics.purity import Effect
+from ..syntax.records import record
 from .emitter import Binding, Code, Emitter, Sink, expression, statement
 from .literals import text_literal
 from .queries import Loop, loop_over_sets, write_query
@@ -18,7 +19,7 @@ from .queries import Loop, loop_over_sets, write_query
 _MOST_LOOPS: Final = 6
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class _KnownSlot(tree.Node):
     """`?member:slot` at a known position. It is `safe` if the read cannot fail."""
 

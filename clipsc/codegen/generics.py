@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import builtins_of
 
 from ..semantics import tree
 from ..semantics.generics import GenericDefinition, MethodDefinition
 from ..semantics.purity import Effect
+from ..syntax.records import record
 from .emitter import Code, Emitter, expression
 from .literals import text_literal, tuple_text
 from .parts import Parts, parts_of, procedure
 from .unit import Unit
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class _NextMethod(tree.Node):
     """A `call-next-method` that knows its method and arguments, and need not ask the engine."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from clipsc_runtime.engine.engine import Engine
@@ -15,11 +14,12 @@ from ..live.defining import compile_unit
 from ..semantics import tree
 from ..semantics.definitions import Definition
 from ..semantics.header import Header
+from ..syntax.records import record
 
 Bindings: TypeAlias = dict[tree.Var, Value]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class _Formula(Definition):
     """A command with parameters."""
 

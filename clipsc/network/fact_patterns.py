@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..semantics import tree
 from ..semantics.patterns import SlotPattern
+from ..syntax.records import replace
 from ..syntax.source import Span
 from .patterns import PatternPlanner
 from .plan import END, START, Location, Position, Reaches, Split, Step
@@ -14,7 +13,7 @@ from .plan import END, START, Location, Position, Reaches, Split, Step
 class FactPatternPlanner(PatternPlanner):
     def finish(self, span: Span) -> None:
         last = self.steps.pop() if self.steps else Step(span, "")
-        self.steps.append(replace(last, index=tuple(self.index)))
+        self.steps.append(replace(last, index=tuple(self.index)) if self.index else last)
 
     def plan_slot(self, slot: SlotPattern) -> None:
         whole = Location(self.depth, slot.position, cut=self.has_cuts)

@@ -30,8 +30,10 @@ def _location(location: Location, depth: int | None) -> str:
         return text + ".address"
     if location.slot is not None:
         text += f".{location.slot}"
+    if location.start is None and location.end is None:
+        return text
     bounds = ":".join(_position(bound) for bound in (location.start, location.end) if bound)
-    return f"{text}[{bounds}]" if bounds else text
+    return f"{text}[{bounds}]"
 
 
 def _is_primitive(test: Same, in_pattern: bool) -> bool:
@@ -54,18 +56,24 @@ def _is_primitive(test: Same, in_pattern: bool) -> bool:
     return is_fixed(left) and is_fixed(right)
 
 
-@roomy
 def _show(part: Any, depth: int | None) -> str:
+    if isinstance(part, Read):
+        return _location(part.location, depth)
+    if isinstance(part, tree.Constant):
+        text = exact_text(part.value)
+        # Such a symbol could be taken for a location, a node or a list.
+        return f"(symbol {text})" if text.startswith(("@", "<", "{")) else text
+    if isinstance(part, (Builtin, tree.Var)):
+        return part.name
+    return _show_compound(part, depth)
+
+
+@roomy
+def _show_compound(part: Any, depth: int | None) -> str:
     def each(*parts: Any) -> str:
-        return " ".join(_show(one, depth) for one in parts)
+        return " ".join([_show(one, depth) for one in parts])
 
     match part:
-        case Read():
-            return _location(part.location, depth)
-        case tree.Constant():
-            text = exact_text(part.value)
-            # Such a symbol could be taken for a location, a node or a list.
-            return f"(symbol {text})" if text.startswith(("@", "<", "{")) else text
         case Same():
             words = ("same", "differ") if _is_primitive(part, depth is None) else ("eq", "neq")
             return f"({words[part.negated]} {each(part.left, part.right)})"
@@ -79,32 +87,28 @@ def _show(part: Any, depth: int | None) -> str:
             return f"<{type(part).__name__} {each(*parts)}>"
         case Construct():
             return part.full_name
-        case Builtin() | tree.Var():
-            return part.name
         case tuple():
             return "{" + each(*part) + "}"
     return str(part)
 
 
-def _clause(word: str, parts: Iterable[Any], depth: int | None) -> str:
-    shown = " ".join(_show(part, depth) for part in parts)
-    return f"{word} {shown}" if shown else ""
+def _clauses(clauses: Iterable[tuple[str, tree.Body]], depth: int | None) -> str:
+    shown = []
+    for word, parts in clauses:
+        if parts:
+            shown.append(" ".join([word, *[_show(part, depth) for part in parts]]))
+    return "; ".join(shown)
 
 
 def step_key(step: Step) -> str:
     """For a selector this leaves out the constant, which is the key of its child."""
-    clauses = (
-        step.shape,
-        _clause("if", step.tests, None),
-        _clause("select", filter(None, [step.selector]), None),
-        _clause("index", step.index, None),
-    )
-    return "; ".join(filter(None, clauses))
+    selector = (step.selector,) if step.selector else ()
+    clauses = (("if", step.tests), ("select", selector), ("index", step.index))
+    return "; ".join(filter(None, [step.shape, _clauses(clauses, None)]))
 
 
 def join_key(join: Join) -> str:
-    clauses = (("on", join.key), ("if", join.tests), ("then", join.after))
-    return "; ".join(filter(None, (_clause(word, parts, join.depth) for word, parts in clauses)))
+    return _clauses((("on", join.key), ("if", join.tests), ("then", join.after)), join.depth)
 
 
 def describe(branch: Branch) -> str:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 from clipsc_runtime.language.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
 
 from ..semantics import tree
 from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern, Term
+from ..syntax.records import replace
 from ..syntax.source import Span
 from .plan import Location, Read, Same, Step
 
@@ -73,12 +73,15 @@ class PatternPlanner(ABC):
 
     def last_node(self, slot: SlotPattern) -> int:
         """The position of a multislot's last field with a node. Ask before planning its fields."""
-        return max((at for at in range(len(slot.fields)) if self._needs_node(slot, at)), default=0)
+        backwards = range(len(slot.fields) - 1, 0, -1)
+        return next((at for at in backwards if self._needs_node(slot, at)), 0)
 
     def _needs_node(self, slot: SlotPattern, at: int) -> bool:
         field = slot.fields[at]
         if field.multifield and slot.run_count > 1:
             return True
+        if not field.binds and not field.alternatives:
+            return False
         own = {var for var, read in self.variables.items() if read.location.join == self.depth}
         own |= {earlier.binds.var for earlier in slot.fields[:at] if earlier.binds}
         if field.binds is not None and field.binds.var in own:
@@ -98,15 +101,14 @@ class PatternPlanner(ABC):
             for test in tests
             if isinstance(test, Same) and isinstance(test.right, tree.Constant) and not test.negated
         ]
-        step = replace(step, cuts=self.cuts, tests=(*guards, *tests), written=tuple(tests))
+        written = tuple(tests)
         if constants:
             # CLIPS looks such a field up by its constant, and ignores its other tests on the fact.
             # With two constants it finds nothing.
             read, constant = constants[0]
-            step = replace(
-                step, tests=guards, selector=read, constant=None if constants[1:] else constant
-            )
-        self.steps.append(step)
+            step = replace(step, selector=read, constant=None if constants[1:] else constant)
+        made = guards if constants else guards + written
+        self.steps.append(replace(step, cuts=self.cuts, tests=made, written=written))
         self.cuts += step.split is not None
 
     def plan_field(self, field: Field, location: Location) -> list[tree.Node]:
@@ -125,6 +127,8 @@ class PatternPlanner(ABC):
                 if earlier is not None:
                     self.key.append(earlier)
                     self.index.append(here)
+        if not field.alternatives:
+            return own
         alternatives = [[self._term(term, here) for term in terms] for terms in field.alternatives]
         tests = alternatives[0] if len(alternatives) == 1 else []
         if len(alternatives) > 1:

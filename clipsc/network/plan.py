@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Final
 
 from clipsc_runtime.constructs.definitions import Template
@@ -11,13 +10,14 @@ from clipsc_runtime.objects.classes import Class
 
 from ..semantics import tree
 from ..semantics.purity import Effect
+from ..syntax.records import record
 from ..syntax.source import Span
 
 START: Final = 0
 END: Final = -1
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Position:
     """A place in a multifield: an offset from its START, from its END, or from a numbered cut.
 
@@ -31,7 +31,7 @@ class Position:
         return Position(self.anchor, self.offset + count)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Location:
     """Where a value is in the entry of one join.
 
@@ -49,17 +49,18 @@ class Location:
     mixed: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Read(tree.Node):
     """The value at a location. `name` only serves to name it in the code."""
 
     location: Location
     name: str
     types: int
+    is_leaf = True
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Same(tree.Node):
     """Whether a field is `eq` to a value."""
 
@@ -69,7 +70,7 @@ class Same(tree.Node):
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Reaches(tree.Node):
     """Whether a multifield reaches a position, or ends `exactly` there."""
 
@@ -79,7 +80,7 @@ class Reaches(tree.Node):
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Split:
     """Try each end for a `$?` that begins at `start`, leaving some fields."""
 
@@ -89,7 +90,7 @@ class Split:
     longest_first: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Step:
     """One node of the alpha tree. `cuts` counts those made above it.
 
@@ -110,7 +111,7 @@ class Step:
     field: tuple[str, int] | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Join:
     """The join at `depth`, which takes matches of that many entries.
 
@@ -132,7 +133,7 @@ class Join:
     attributes: tuple[str, ...] = ()  # the slots that it names, `is-a` and `name` among them
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Branch:
     """`variables` is where the actions read each. The first `logical` joins give support."""
 

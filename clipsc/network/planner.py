@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from clipsc_runtime.network.joins import POSITIVE, TEST
 from clipsc_runtime.stack.segments import roomy
@@ -13,6 +12,7 @@ from ..semantics.branches import Branch as Conditions
 from ..semantics.branches import Condition
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import ObjectPattern, Pattern
+from ..syntax.records import replace
 from ..syntax.source import Span
 from .fact_patterns import FactPatternPlanner
 from .object_patterns import ObjectPatternPlanner
@@ -25,7 +25,7 @@ def plan_rule(rule: RuleDefinition) -> list[Branch]:
     for conditions, logical in zip(rule.branches, rule.logical, strict=True):
         variables = Variables()
         joins = _chain(conditions, 0, variables, rule.header.span)
-        planned.append(Branch(joins, variables, sum(map(_complexity, joins)), logical))
+        planned.append(Branch(joins, variables, _complexity(joins), logical))
     return planned
 
 
@@ -63,7 +63,7 @@ def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Joi
 
 
 def _tests(tests: tree.Body, bound: Variables) -> tree.Body:
-    return tuple(substitute(test, bound.for_tests) for test in tests)
+    return tests and tuple(substitute(test, bound.for_tests) for test in tests)
 
 
 def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> PatternPlanner:
@@ -85,30 +85,33 @@ def _reads(joins: tuple[Join, ...]) -> Iterator[Read]:
         yield from reads(*join.key, *join.tests, *join.after, *join.ignored)
 
 
-@roomy
-def _complexity(join: Join) -> int:
-    """What a join adds to its rule's specificity, as CLIPS counts it."""
-    if join.kind == TEST:
-        return bool(join.after) + _count(join.after)
-    if join.group:
-        after = join.after + join.ignored
-        return sum(map(_complexity, join.group)) + bool(after) + _count(after)
-    in_pattern = sum(_count(step.written) for step in join.steps)
-    return 1 + in_pattern + len(join.key) + _count(join.tests)
+def _complexity(joins: tuple[Join, ...]) -> int:
+    """A rule's specificity, as CLIPS counts it."""
+    total, waiting = 0, list(joins)
+    tests: list[tree.Node] = []
+    for join in waiting:
+        if join.kind == TEST or join.group:
+            after = join.after + join.ignored
+            total += bool(after)
+            tests += after
+            waiting += join.group
+        else:
+            total += 1 + len(join.key)
+            tests += join.tests
+            for step in join.steps:
+                tests += step.written
+    return total + _count(tests)
 
 
-@roomy
-def _count(tests: tree.Body) -> int:
+def _count(tests: list[tree.Node]) -> int:
     """How many comparisons and calls there are, looking only inside `and`, `or` and `not`."""
     total = 0
-    for test in tests:
-        match test:
-            case tree.AllOf() | tree.AnyOf():
-                total += _count(test.tests)
-            case tree.Negation():
-                total += _count((test.test,))
-            case tree.Constant() | tree.Local() | tree.GlobalVariable() | Read():
-                pass
-            case _:
-                total += 1
+    while tests:
+        test = tests.pop()
+        if isinstance(test, (tree.AllOf, tree.AnyOf)):
+            tests += test.tests
+        elif isinstance(test, tree.Negation):
+            tests.append(test.test)
+        elif not isinstance(test, (tree.Constant, tree.Local, tree.GlobalVariable, Read)):
+            total += 1
     return total

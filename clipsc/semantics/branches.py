@@ -9,12 +9,12 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import Final
 
 from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE, TEST
 from clipsc_runtime.stack.segments import roomy
 
+from ..syntax.records import record, replace
 from ..syntax.source import Span, error
 from . import conditions, tree
 from .conditions import Element
@@ -23,7 +23,7 @@ from .patterns import ObjectPattern, Pattern
 MAX_BRANCHES: Final = 512  # Python's time to compile a rule's code grows faster than its size
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Condition:
     """One join: of a pattern, of a nested group, or of tests alone.
 
@@ -45,11 +45,24 @@ Branch = tuple[Condition, ...]
 
 def branches(element: Element, span: Span) -> list[Branch]:
     """The alternatives of a rule, in the order in which CLIPS adds them."""
+    if isinstance(element, conditions.And) and (plain := _plain(element.members)):
+        return [plain]
     if max(_size(element)) > MAX_BRANCHES:
         message = f"the `or`s of this rule make more than {MAX_BRANCHES} combinations"
         raise error("LIMIT4", message, span, "use `|` inside a pattern, or split the rule")
     expanded = _expand(element)
     return [_lower(_attach(branch), False) or (Condition(TEST, False),) for branch in expanded]
+
+
+def _plain(members: Iterable[Element]) -> Branch:
+    """The one branch of patterns that have no other kind of condition among them, or none."""
+    branch = []
+    for member in members:
+        if isinstance(member, (Pattern, ObjectPattern)):
+            branch.append(Condition(POSITIVE, member.logical, member))
+        else:
+            return ()
+    return tuple(branch)
 
 
 def conditions_of(branch: Branch) -> Iterator[Condition]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog
@@ -11,6 +10,7 @@ from clipsc_runtime.objects.precedence import PrecedenceLoop, precedence_above
 from clipsc_runtime.objects.schema import enter_class
 
 from ..syntax import nodes
+from ..syntax.records import record
 from ..syntax.source import error, syntax_error
 from .context import Context
 from .definitions import Definition
@@ -21,7 +21,7 @@ _OPTIONS: Final = {"role": ("concrete", "abstract"), "pattern-match": ("reactive
 _FINAL_CLASSES: Final = ("INSTANCE", "INSTANCE-NAME", "INSTANCE-ADDRESS")
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ClassDefinition(Definition):
     """`abstract` and `reactive` are None where the class does not say.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from clipsc_runtime.constructs.definitions import Template
@@ -14,6 +13,7 @@ from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.stack.segments import roomy
 
 from ..syntax import nodes
+from ..syntax.records import record
 from ..syntax.source import CompileError, Span, error, syntax_error
 from . import tree
 from .context import check_once
@@ -23,24 +23,24 @@ from .patterns import Field, ObjectPattern, Pattern, SlotPattern, resolve_field
 from .slots import SlotRules, find_slot
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Test:
     expression: tree.Node
     logical: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Not:
     member: Element
     logical: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class And:
     members: tuple[Element, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Or:
     members: tuple[Element, ...]
 

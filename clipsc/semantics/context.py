@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import AnyConstruct, Catalog, Construct, Module
@@ -21,6 +20,25 @@ from .suggestions import did_you_mean
 _FOUND_LATE: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "RULEPSR")
 
 
+class _Attempt:
+    """A class, since `contextmanager` takes four times as long."""
+
+    __slots__ = ("context", "late")
+
+    def __init__(self, context: Context, late: bool) -> None:
+        self.context = context
+        self.late = late
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, problem: object, traceback: object) -> bool:
+        if isinstance(problem, CompileError):
+            self.context.note(problem, self.late)
+            return True
+        return False
+
+
 class Context:
     """The catalog that names resolve in, what the construct uses, and its errors so far."""
 
@@ -33,13 +51,9 @@ class Context:
         self.defining: Construct | None = None  # visible to itself before the catalog has it
         self.printer = Printer(self._has_slots)
 
-    @contextmanager
-    def attempt(self, late: bool = False) -> Iterator[None]:
+    def attempt(self, late: bool = False) -> _Attempt:
         """Note an error in this part of the construct, and go on with the next part."""
-        try:
-            yield
-        except CompileError as problem:
-            self.note(problem, late)
+        return _Attempt(self, late)
 
     def note(self, problem: CompileError, late: bool = False) -> None:
         """Record errors, each once. `late` says that CLIPS reads the whole construct first."""
@@ -83,6 +97,8 @@ class Context:
         catalog, home = self.catalog, self.catalog.current
         if kind in ("defrule", "deffacts", "definstances") or len(catalog.modules) == 1:
             return
+        if all(one is home or name not in one.tables[kind] for one in catalog.modules.values()):
+            return
         table = home.tables[kind]
         placed = name not in table
         if placed:  # for a moment, to ask who would see it
@@ -102,7 +118,7 @@ class Context:
         """The construct in scope that a name refers to. The name may include its module."""
         module, separator, bare = name.rpartition("::")
         own = self.defining
-        if isinstance(own, kind) and own.name == bare and module in ("", own.module.name):
+        if own and own.name == bare and isinstance(own, kind) and module in ("", own.module.name):
             return own
         found: list[AnyConstruct] = self.catalog.visible(kind.kind, bare)
         if separator and module:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import cast
 
 from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
 from clipsc_runtime.language.values import Multifield
 
 from ..syntax import nodes
+from ..syntax.records import record
 from ..syntax.source import syntax_error
 from . import tree
 from .context import Context
@@ -17,7 +17,7 @@ from .expressions import Resolver
 from .scopes import Scope, Unknown
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class LateGlobal(tree.Node):
     """A global variable that is not defined yet, and is looked up each time."""
 

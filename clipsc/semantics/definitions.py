@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from clipsc_runtime.constructs.catalog import Catalog, Port
 from clipsc_runtime.constructs.definitions import Deffacts, Function, Global, Rule, Slot, Template
 
+from ..syntax.records import record
 from . import tree
 from .branches import Branch
 from .header import Header
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Definition:
     header: Header
 
@@ -25,7 +24,7 @@ class Definition:
         """Become known to later definitions without being linked, as in a whole-program build."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ModuleDefinition(Definition):
     imports: tuple[Port, ...]
     exports: tuple[Port, ...]
@@ -34,7 +33,7 @@ class ModuleDefinition(Definition):
         catalog.define_module(self.header.name, self.header.text, self.imports, self.exports)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SlotDefinition:
     """`default` holds the expressions of a default that is not a constant."""
 
@@ -42,7 +41,7 @@ class SlotDefinition:
     default: tree.SlotValues | None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TemplateDefinition(Definition):
     slots: tuple[SlotDefinition, ...]
 
@@ -51,7 +50,7 @@ class TemplateDefinition(Definition):
         catalog.add(Template(catalog.current, header.name, header.text, slots), header.uses)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FactsDefinition(Definition):
     body: tree.Body
 
@@ -59,7 +58,7 @@ class FactsDefinition(Definition):
         catalog.add(Deffacts(catalog.current, self.header.name), self.header.uses)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GlobalDefinition(Definition):
     value: tree.Node
 
@@ -68,7 +67,7 @@ class GlobalDefinition(Definition):
         catalog.add(module.tables[Global.kind].get(name) or Global(module, name), self.header.uses)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FunctionDefinition(Definition):
     parameters: tuple[tree.Var, ...]
     wildcard: tree.Var | None
@@ -103,7 +102,7 @@ class FunctionDefinition(Definition):
         catalog.add(function, self.header.uses)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class RuleDefinition(Definition):
     """`logical` has, for each branch, the number of its joins that give support."""
 
@@ -117,7 +116,7 @@ class RuleDefinition(Definition):
         catalog.add(Rule(catalog.current, self.header.name), self.header.uses)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Command(Definition):
     expression: tree.Node
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from functools import cache
 from typing import Final, cast
 
 from clipsc_runtime.language.constraints import Constraint
@@ -19,20 +19,26 @@ from clipsc_runtime.language.values import (
     type_of,
 )
 
+from ..syntax.records import record, replace
+
 Intervals = tuple[tuple[float, float], ...]
 _UNBOUNDED: Final[Intervals] = ((-math.inf, math.inf),)
 
 
 def _overlap(first: Intervals, second: Intervals) -> Intervals:
+    if first is second is _UNBOUNDED:
+        return _UNBOUNDED
     pairs = ((max(a, c), min(b, d)) for a, b in first for c, d in second)
     return tuple(dict.fromkeys((low, high) for low, high in pairs if low <= high))
 
 
 def _between(low: float | None, high: float | None) -> Intervals:
+    if low is None and high is None:
+        return _UNBOUNDED
     return ((-math.inf if low is None else low, math.inf if high is None else high),)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Domain:
     """`sizes` is SINGLE, MULTIFIELD or both. The rest describes each field, and `counts` how many.
 
@@ -53,6 +59,7 @@ class Domain:
         return Domain(SINGLE, constraint.types, constraint.restricted, constraint.allowed, ranges)
 
     @staticmethod
+    @cache
     def of_types(types: int) -> Domain:
         """For an argument or a result of a function."""
         sizes = SINGLE * bool(types & SINGLE) | types & MULTIFIELD
@@ -82,19 +89,24 @@ class Domain:
 
     def _pruned(self) -> Domain:
         """Without the types of which no value is left."""
-        listed = sum({type_of(value) for value in self.allowed})
+        if not self.restricted and self.ranges and self.counts:
+            return self
+        listed = sum(set(map(type_of, self.allowed)))
         # CLIPS does not go by type for `allowed-values`, nor where no type has been declared.
         lenient = bool(listed) if self.restricted == SINGLE else self.types == SINGLE
         gone = (0 if lenient else self.restricted & ~listed) | (0 if self.ranges else NUMBER)
+        if self.counts and not self.types & gone:
+            return self
         return replace(self, types=self.types & ~gone, sizes=self.sizes if self.counts else 0)
 
     def __and__(self, other: Domain) -> Domain:
-        both = dict.fromkeys(self.allowed + other.allowed)
+        if both := self.allowed + other.allowed:
+            both = tuple(filter(other._lists, filter(self._lists, dict.fromkeys(both))))
         return Domain(
             self.sizes & other.sizes,
             self.types & other.types,
             self.restricted | other.restricted,
-            tuple(value for value in both if self._lists(value) and other._lists(value)),
+            both,
             _overlap(self.ranges, other.ranges),
             _overlap(self.counts, other.counts),
         )._pruned()
@@ -113,6 +125,8 @@ class Domain:
 
     def without(self, values: Iterable[Value]) -> Domain:
         gone = list(values)
+        if not gone:
+            return self._pruned()
         kept = tuple(value for value in self.allowed if value not in gone)
         return replace(self, allowed=kept)._pruned()
 

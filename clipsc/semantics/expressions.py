@@ -46,8 +46,10 @@ class Resolver:
         """A sequence of actions. A mistake in one does not hide those in the next."""
         resolved = []
         for action in actions:
-            with self.context.attempt():
+            try:
                 resolved.append(_unexpanded(self._expanding(action)))
+            except CompileError as problem:
+                self.context.note(problem)
         return tuple(resolved)
 
     def value(self, node: nodes.Expression) -> tree.Node:
@@ -56,30 +58,36 @@ class Resolver:
 
     def argument(self, node: nodes.Expression) -> tree.Node:
         """An expression that may be an expansion. After an error, one that fits anywhere."""
-        with self.context.attempt(), self.scope.argument():
+        # This is `context.attempt()` and `scope.argument()` spelt out, in a third of their time.
+        scope = self.scope
+        saved = scope.can_return, scope.can_break
+        scope.can_return = scope.can_break = False
+        try:
             return self._expanding(node)
-        return tree.Failure(node.span, "", "")
+        except CompileError as problem:
+            self.context.note(problem)
+            return tree.Failure(node.span, "", "")
+        finally:
+            scope.can_return, scope.can_break = saved
 
     def _expanding(self, node: nodes.Expression) -> tree.Node:
         resolved = self.action(node)
-        sequence = isinstance(node, nodes.Variable | nodes.GlobalVariable) and node.multifield
-        if sequence and self.context.catalog.sequence_operator:
+        if self.context.catalog.sequence_operator and getattr(node, "multifield", False):
             return tree.Expand(node.span, resolved)
         return resolved
 
     def action(self, node: nodes.Expression) -> tree.Node:
         """Any expression. Unlike `value`, this raises its error, and may take a `return`."""
-        match node:
-            case nodes.Constant():
-                return tree.Constant(node.span, node.value)
-            case nodes.Variable():
-                return self.variable(node)
-            case nodes.GlobalVariable():
-                if self.scope.unknown is Unknown.TOP_LEVEL and not self.find_global(node):
-                    return tree.Failure(node.span, "GLOBLDEF1", _no_global(node))
-                return self.global_variable(node)
-            case nodes.Call():
-                return self._call(node)
+        if isinstance(node, nodes.Constant):
+            return tree.Constant(node.span, node.value)
+        if isinstance(node, nodes.Variable):
+            return self.variable(node)
+        if isinstance(node, nodes.Call):
+            return self._call(node)
+        if isinstance(node, nodes.GlobalVariable):
+            if self.scope.unknown is Unknown.TOP_LEVEL and not self.find_global(node):
+                return tree.Failure(node.span, "GLOBLDEF1", _no_global(node))
+            return self.global_variable(node)
         message = f"`{node.text}` belongs in a pattern; here it takes a constant, variable or call"
         raise error("EXPRNPSR2", message, node.span)
 
@@ -121,7 +129,7 @@ class Resolver:
         return name in self.context.builtins or bool(self._find_function(name, span))
 
     def _find_function(self, name: str, span: Span) -> Function | Generic | None:
-        callee = self.context.callee
+        callee = self.context.callee if "::" in name else self.context.find
         found = callee(Generic, name, span) or callee(Function, name, span)
         # Externs are declared in MAIN, but every module may call them.
         return found or find_extern(self.context.catalog.modules["MAIN"], name)
@@ -158,10 +166,12 @@ class Resolver:
     def builtin_call(self, builtin: Builtin, node: nodes.Call) -> tree.BuiltinCall:
         arguments = tuple(map(self.argument, node.arguments))
         check_count(builtin.name, builtin.least, builtin.most, arguments, node.span)
-        if not any(isinstance(argument, tree.Expand) for argument in arguments):
+        if not _expands(arguments):
             for position, argument in enumerate(arguments):
-                with self.context.attempt():
+                try:
                     check_type(argument, builtin.accepts(position), builtin.name, position + 1)
+                except CompileError as problem:
+                    self.context.note(problem)
         return tree.BuiltinCall(node.span, builtin, arguments)
 
 
@@ -189,10 +199,13 @@ def spliced(node: tree.Node) -> tree.Node:
     return node.multifield if isinstance(node, tree.Expand) else node
 
 
+def _expands(arguments: tree.Body) -> bool:
+    return tree.Expand in map(type, arguments)
+
+
 def check_count(name: str, least: int, most: int | None, arguments: tree.Body, span: Span) -> None:
     """Refuse a wrong number of arguments, unless an expansion leaves it open."""
-    expands = any(isinstance(argument, tree.Expand) for argument in arguments)
-    if not expands and (problem := wrong_count(name, least, most, len(arguments))):
+    if (problem := wrong_count(name, least, most, len(arguments))) and not _expands(arguments):
         raise error("ARGACCES1", problem, span)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, Final
 
 from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, REQUIRED, STATIC, Slot
@@ -22,6 +21,7 @@ from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import composite_source
 
 from ..syntax import nodes
+from ..syntax.records import record
 from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .attributes import ALLOWED, CONSTRAINT_ATTRIBUTES, TYPES_BY_NAME, constrained
@@ -48,7 +48,7 @@ _INHERITED: Final = ("access", "shared", "reactive", "public")
 _FACETS: Final = (*_CHOICES, "override-message", "default", "default-dynamic")
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ClassSlotDefinition(SlotDefinition):
     """`facets` has the keyword arguments of its ClassSlot."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
@@ -16,6 +15,7 @@ from clipsc_runtime.objects.classes import Class
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
+from ..syntax.records import record
 from ..syntax.source import error
 from . import tree
 from .context import Context
@@ -35,7 +35,7 @@ _TYPES_OF_CLASSES: Final = {"NUMBER": NUMBER, "LEXEME": LEXEME} | {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GenericDefinition(Definition):
     generic: Generic
 
@@ -44,7 +44,7 @@ class GenericDefinition(Definition):
             catalog.add(self.generic)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class RestrictionQuery:
     """The test of a restriction. Its first parameter is `?current-argument`."""
 
@@ -53,7 +53,7 @@ class RestrictionQuery:
     test: tree.Node
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class MethodDefinition(GenericDefinition):
     """`queries` has an item for each restriction of the signature."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog
@@ -15,6 +15,7 @@ from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.objects.slot_access import invisibility
 
 from ..syntax import nodes
+from ..syntax.records import record
 from ..syntax.source import Span, error
 from . import tree
 from .context import Context
@@ -31,7 +32,7 @@ _SLOT_PREFIX: Final = "self:"
 _UNREACHABLE: Final = ("INSTANCE", "INSTANCE-ADDRESS", "INSTANCE-NAME")
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SelfSlot(tree.Node):
     """`?self:slot`. `receiver` is `?self`, and `cls` the class of the handler."""
 
@@ -41,7 +42,7 @@ class SelfSlot(tree.Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SelfSlotBind(tree.Node):
     """With no values, this gives the slot its default."""
 
@@ -50,7 +51,7 @@ class SelfSlotBind(tree.Node):
     own_effect = Effect.STATE  # as for an assert, the tests that it runs count their own depth
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class HandlerDefinition(Definition):
     """The first of the `parameters` is `?self`."""
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from clipsc_runtime.constructs.catalog import Construct
 
+from ..syntax.records import record
 from ..syntax.source import Span
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Header:
     """`text` is the pretty-printed form. `uses` is what the definition refers to, in order."""
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Final
 
 from clipsc_runtime.language.values import ANY, INSTANCE_NAME, MULTIFIELD, SYMBOL, VOID
@@ -10,13 +9,14 @@ from clipsc_runtime.library.instance_queries import QUERIES
 from clipsc_runtime.objects.classes import Class
 
 from ..syntax.nodes import Call
+from ..syntax.records import record
 from ..syntax.source import Span
 from . import tree
 from .expressions import Resolver, special_form
 from .queries import Subject, resolve_query
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class InstanceQuery(tree.Query):
     @property
     def result_types(self) -> int:
@@ -25,12 +25,12 @@ class InstanceQuery(tree.Query):
         return SYMBOL if self.name.startswith("any") else ANY
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class KnownClass(tree.Node):
     cls: Class
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class MemberName(tree.Node):
     """`?member`. The query holds the instance, but the program sees only its name."""
 
@@ -38,7 +38,7 @@ class MemberName(tree.Node):
     result_types = INSTANCE_NAME
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class InstanceSlot(tree.Node):
     """`?member:slot`."""
 

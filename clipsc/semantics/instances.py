@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.language.values import INSTANCE_NAME, SYMBOL
@@ -13,6 +12,7 @@ from clipsc_runtime.objects.instances import Definstances
 
 from ..syntax import nodes
 from ..syntax.nodes import Call, Expression, symbol_of
+from ..syntax.records import record
 from ..syntax.source import Span, error, syntax_error
 from . import tree
 from .context import Context
@@ -21,13 +21,13 @@ from .expressions import Resolver, special_form
 from .scopes import Scope, Unknown
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Override(tree.Node):
     slot: tree.Node
     values: tree.Body
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Initialize(tree.Node):
     """A `make-instance`, whose `name` may be left out, or with no class `initialize-instance`."""
 
@@ -41,7 +41,7 @@ class Initialize(tree.Node):
         return INSTANCE_NAME | SYMBOL
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ChangeInstance(tree.Node):
     """A modify or a duplicate, by the `message` that it sends. `name` is that of the copy."""
 
@@ -52,7 +52,7 @@ class ChangeInstance(tree.Node):
     active: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class InstancesDefinition(Definition):
     body: tree.Body
 

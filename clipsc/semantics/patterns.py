@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Final
 
 from clipsc_runtime.constructs.definitions import Template
@@ -11,6 +10,7 @@ from clipsc_runtime.language.values import MULTIFIELD, SINGLE
 from clipsc_runtime.objects.classes import Class
 
 from ..syntax import nodes
+from ..syntax.records import record
 from ..syntax.source import Span, error
 from . import tree
 from .expressions import Resolver, spliced
@@ -22,7 +22,7 @@ CLASS: Final = "is-a"
 NAME: Final = "name"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Term:
     """`operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty."""
 
@@ -32,7 +32,7 @@ class Term:
     value: tree.Node
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Field:
     """One field of a pattern: the variable that it binds, and an `|` of `&`s of terms."""
 
@@ -42,7 +42,7 @@ class Field:
     alternatives: tuple[tuple[Term, ...], ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SlotPattern:
     """`position` is None for the fields of an ordered fact, and a name in an object pattern.
 
@@ -61,10 +61,10 @@ class SlotPattern:
     @property
     def run_count(self) -> int:
         """How many of its fields match a run of values, as `$?` does."""
-        return sum(field.multifield for field in self.fields)
+        return [field.multifield for field in self.fields].count(True)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Pattern:
     span: Span
     template: Template
@@ -73,7 +73,7 @@ class Pattern:
     logical: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ObjectPattern:
     span: Span
     classes: tuple[Class, ...]
@@ -89,6 +89,11 @@ def resolve_field(resolver: Resolver, node: nodes.Constraint) -> Field:
         Term(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
         for term in node.terms
     ]
+    if len(terms) == 1:
+        multifield = _size(node.terms[0], terms[0]) == MULTIFIELD
+        if isinstance(terms[0].value, tree.Local) and not terms[0].negated:
+            return Field(node.span, multifield, terms[0].value)
+        return Field(node.span, multifield, None, (tuple(terms),))
     sizes = set(map(_size, node.terms, terms)) - {None}
     if len(sizes) > 1:
         raise error("PATTERN2", "a field cannot be both one value and a multifield", node.span)

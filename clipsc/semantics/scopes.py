@@ -45,7 +45,7 @@ class Scope:
         self._inner: list[Var] = []
 
     def declare(self, name: str) -> Var:
-        return self.variables.setdefault(name, Var(name))
+        return self.variables.get(name) or self.variables.setdefault(name, Var(name))
 
     def declare_bound(self, body: Iterable[nodes.Expression]) -> None:
         """A variable that is bound anywhere in a body is known all through it."""
@@ -54,13 +54,16 @@ class Scope:
             node = waiting.pop()
             if isinstance(node, nodes.Call):
                 waiting += node.items
-                match node.items:
-                    case [nodes.Constant(value="bind"), nodes.Variable(name=name), *_]:
-                        self.declare(name).assigned = True
+                target = node.items[1] if len(node.items) > 1 else None
+                if isinstance(target, nodes.Variable) and node.head == "bind":
+                    self.declare(target.name).assigned = True
 
     def inner(self, name: str) -> Var | None:
         """The variable of an enclosing loop or query, if one has this name."""
-        return next((var for var in reversed(self._inner) if var.name == name), None)
+        for var in reversed(self._inner):
+            if var.name == name:
+                return var
+        return None
 
     def slot_reference(self, node: nodes.Variable) -> Node | None:
         """What a variable stands for, if it is one such as `?self:slot` in a handler's scope."""

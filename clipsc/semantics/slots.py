@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Slot, Template
@@ -21,6 +20,7 @@ from clipsc_runtime.language.values import (
 )
 from clipsc_runtime.objects.classes import find_class
 
+from ..syntax.records import record
 from ..syntax.source import CompileError, Span, error
 from . import tree
 from .stand_ins import FaultyTemplate
@@ -38,7 +38,7 @@ def find_slot(template: Template, name: str, span: Span) -> Slot:
     return template.slots[template.positions[name]]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SlotRules:
     """A slot as messages speak of it. `places` has where each of its attributes is written.
 

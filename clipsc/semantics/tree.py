@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar, TypeAlias
 
 from clipsc_runtime.constructs.definitions import DYNAMIC, Function, Global, Template
@@ -12,6 +13,7 @@ from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value
 from clipsc_runtime.stack.segments import roomy
 
+from ..syntax.records import record
 from ..syntax.source import Span
 from .purity import Effect, effect_of_builtin
 
@@ -27,7 +29,7 @@ class Var:
     owner: str = ""  # the loop or query that it belongs to
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Node:
     """A kind of node declares its `own_effect`, apart from those of its parts.
 
@@ -36,6 +38,7 @@ class Node:
 
     span: Span
     own_effect: ClassVar[Effect] = Effect.ANY
+    is_leaf: ClassVar[bool] = False  # True spares a walk the look at its fields
 
     def __init_subclass__(cls) -> None:
         cls.own_effect = vars(cls).get("own_effect", Effect.ANY)
@@ -48,19 +51,21 @@ class Node:
 Body: TypeAlias = tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Constant(Node):
     value: Value
+    is_leaf = True
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Local(Node):
     var: Var
+    is_leaf = True
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TopLevelVariable(Node):
     """A variable of a command, which keeps its value for the next one."""
 
@@ -68,13 +73,14 @@ class TopLevelVariable(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GlobalVariable(Node):
     variable: Global
+    is_leaf = True
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Failure(Node):
     """An error that CLIPS reports only when the expression is evaluated."""
 
@@ -83,7 +89,7 @@ class Failure(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class BuiltinCall(Node):
     builtin: Builtin
     arguments: Body
@@ -93,31 +99,31 @@ class BuiltinCall(Node):
         return effect_of_builtin(self.builtin)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FunctionCall(Node):
     function: Function | Generic
     arguments: Body
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class AllOf(Node):
     tests: Body
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class AnyOf(Node):
     tests: Body
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Negation(Node):
     test: Node
     own_effect = Effect.NONE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Expand(Node):
     """An argument whose fields become arguments of their own."""
 
@@ -125,7 +131,7 @@ class Expand(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Bind(Node):
     """With no values, this gives the variable back the value that it began with."""
 
@@ -134,13 +140,13 @@ class Bind(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Progn(Node):
     body: Body
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class If(Node):
     condition: Node
     then: Body
@@ -148,14 +154,14 @@ class If(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Case(Node):
     value: Node
     body: Body
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Switch(Node):
     subject: Node
     cases: tuple[Case, ...]
@@ -163,14 +169,14 @@ class Switch(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class While(Node):
     condition: Node
     body: Body
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Count(Node):
     """A `loop-for-count`."""
 
@@ -181,7 +187,7 @@ class Count(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Foreach(Node):
     """A `foreach` or a `progn$`, as `name` says."""
 
@@ -193,25 +199,25 @@ class Foreach(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Return(Node):
     value: Node | None
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Break(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Try(Node):
     body: Body
     handler: Body
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Enclosed(Node):
     """Actions that run inside a built-in, such as `timer`, which gives a context manager."""
 
@@ -220,7 +226,7 @@ class Enclosed(Node):
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SlotValues(Node):
     """What a fact or a change gives for one slot, or, under the name "", its ordered fields."""
 
@@ -229,7 +235,7 @@ class SlotValues(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class NewFact(Node):
     template: Template
     slots: tuple[SlotValues, ...]
@@ -240,13 +246,13 @@ class NewFact(Node):
         return Effect.ANY if computes else Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Assert(Node):
     facts: tuple[NewFact, ...]
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Change(Node):
     """A `modify` or a `duplicate`."""
 
@@ -256,7 +262,7 @@ class Change(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Member(Node):
     """A variable of a query, and where its values come from."""
 
@@ -265,7 +271,7 @@ class Member(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class KnownTemplate(Node):
     """A source of a query that is written as a name, and so is found while compiling."""
 
@@ -273,7 +279,7 @@ class KnownTemplate(Node):
     own_effect = Effect.STATE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Query(Node):
     name: str
     members: tuple[Member, ...]
@@ -281,7 +287,7 @@ class Query(Node):
     body: Body
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class MemberSlot(Node):
     """`?member:slot` in a query."""
 
@@ -295,16 +301,24 @@ def field_names(node: Node) -> tuple[str, ...]:
     return node.__match_args__[1:]
 
 
+@cache
+def _holders(kind: Any) -> tuple[str, ...]:
+    """The fields of a kind of node that may hold other nodes, from last to first."""
+    return () if kind.is_leaf else tuple(kind.__match_args__[:0:-1])
+
+
 def walk(*roots: Node) -> Iterator[Node]:
     """These nodes and all inside them, each before its parts."""
-    waiting: list[Any] = list(reversed(roots))
+    waiting: list[Any] = list(roots[::-1])
     while waiting:
         part = waiting.pop()
         if isinstance(part, Node):
             yield part
-            waiting += [getattr(part, name) for name in reversed(field_names(part))]
+            kind: type = type(part)
+            for name in _holders(kind):
+                waiting.append(getattr(part, name))
         elif type(part) is tuple:
-            waiting += reversed(part)
+            waiting += part[::-1]
 
 
 def effect_of(*roots: Node) -> Effect:
@@ -312,14 +326,16 @@ def effect_of(*roots: Node) -> Effect:
     return max((part.effect for part in walk(*roots)), default=Effect.NONE)
 
 
-@roomy
 def rewrite(node: Any, change: Callable[[Node], Node | None]) -> Any:
     """A copy in which each node that `change` gives a replacement for is replaced."""
     if type(node) is tuple:
-        return tuple(rewrite(part, change) for part in node)
+        return tuple([rewrite(part, change) for part in node])
     if not isinstance(node, Node):
         return node
-    parts = field_names(node)
-    return change(node) or replace(
-        node, **{name: rewrite(getattr(node, name), change) for name in parts}
-    )
+    return change(node) or (node if node.is_leaf else _with_parts_rewritten(node, change))
+
+
+@roomy
+def _with_parts_rewritten(node: Node, change: Callable[[Node], Node | None]) -> Node:
+    parts = [rewrite(getattr(node, name), change) for name in field_names(node)]
+    return type(node)(node.span, *parts)

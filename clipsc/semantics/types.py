@@ -26,11 +26,13 @@ _INTEGER_PRESERVING: Final = frozenset({"+", "-", "*", "mod", "abs", "min", "max
 
 def declared_types(node: tree.Node) -> int:
     """What CLIPS's static checks take an expression's types to be."""
+    if isinstance(node, tree.Constant):
+        return type_of(node.value)
+    if isinstance(node, tree.BuiltinCall):
+        return node.builtin.result_types
+    if node.is_leaf:
+        return ANY
     match node:
-        case tree.Constant():
-            return type_of(node.value)
-        case tree.BuiltinCall():
-            return node.builtin.result_types
         case tree.Assert() | tree.Change():
             return FACT_ADDRESS | SYMBOL
         case tree.Query(name="any-factp") | tree.AllOf() | tree.AnyOf() | tree.Negation():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 
@@ -21,6 +20,7 @@ from clipsc_runtime.language.values import (
 from clipsc_runtime.network.joins import POSITIVE
 from clipsc_runtime.stack.segments import roomy
 
+from ..syntax.records import record, replace
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from . import tree
 from .branches import Branch
@@ -32,7 +32,7 @@ from .scopes import Scope
 from .types import declared_types
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Binding:
     """`types` is certain at run time; `domain` holds if the facts keep their constraints.
 
@@ -53,7 +53,7 @@ class Binding:
 Bindings = dict[tree.Var, Binding]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class VariableArgument:
     """A variable as an argument of a built-in function."""
 
@@ -67,8 +67,9 @@ class VariableArgument:
         return f"argument {self.position} of `{self.function}` must be {describe_types(self.types)}"
 
 
-def _variable_arguments(*expressions: tree.Node) -> Iterator[VariableArgument]:
-    for call in tree.walk(*expressions):
+def _variable_arguments(parts: Iterable[tree.Node]) -> Iterator[VariableArgument]:
+    """Those of the calls among the parts that a walk gives."""
+    for call in parts:
         if isinstance(call, tree.BuiltinCall):
             for at, argument in enumerate(call.arguments):
                 if isinstance(argument, tree.Local):
@@ -95,7 +96,8 @@ class Analysis:
             inner = self if positive else Analysis(self.context, self.scope, self.bound)
             if condition.pattern is not None:
                 inner._pattern(condition.pattern)
-            inner.branch(condition.group)
+            if condition.group:
+                inner.branch(condition.group)
             self.narrowed |= inner.narrowed
             (inner if condition.pattern else self)._tests(condition.tests)
             for var in () if positive else inner.bound.keys() - self.bound.keys():
@@ -146,13 +148,14 @@ class Analysis:
     def _slot(self, slot: SlotPattern) -> list[Domain]:
         """What each field may be."""
         constraint = slot.rules.constraint if self.strict else UNCONSTRAINED
-        singles = len(slot.fields) - slot.run_count
+        runs = slot.run_count
+        singles = len(slot.fields) - runs
         variants = slot.variants if self.strict else ()
-        one = reduce(or_, map(Domain.of_slot, variants or [constraint]))
-        if slot.run_count == 1:
+        one = many = reduce(or_, map(Domain.of_slot, variants or [constraint]))
+        if runs == 1:
             most = None if constraint.most is None else constraint.most - singles
             many = one.run(constraint.fewest - singles, most)
-        else:
+        elif runs:
             many = one.run(0)
         if slot.multifield and isinstance(slot.position, int):
             one = replace(one, sizes=SINGLE | MULTIFIELD)  # CLIPS is this lenient in a template
@@ -192,7 +195,7 @@ class Analysis:
 
     def _field(self, field: Field, domain: Domain, slot: SlotPattern) -> Domain:
         """Check a field, bind its variable, and give what is left of the slot's domain."""
-        declared, notes = domain, list(slot.rules.origin())
+        declared, notes = domain, slot.rules.origin()
         size = MULTIFIELD if field.multifield else SINGLE
         terms = [term for terms in field.alternatives for term in terms]
         if binds := field.binds:
@@ -200,11 +203,10 @@ class Analysis:
                 self._check_size(binds, size)
                 domain &= earlier.domain
                 notes.append(earlier.note(binds.var))
-            self.bound[binds.var] = replace(
-                earlier or Binding(size, domain, field.span),
-                domain=domain,
-                maybe_single=slot.maybe_single,
-            )
+                binding = replace(earlier, domain=domain, maybe_single=slot.maybe_single)
+            else:
+                binding = Binding(size, domain, field.span, None, EVERYTHING, slot.maybe_single)
+            self.bound[binds.var] = binding
         problems: list[Diagnostic] = []
         for term in terms:
             try:
@@ -224,7 +226,8 @@ class Analysis:
             old = self.bound[binds.var]
             span = old.span if earlier and domain == earlier.domain else field.span
             self.bound[binds.var] = replace(old, domain=domain, span=span, matched=domain)
-        self._learn([[term.value for term in terms] for terms in field.alternatives])
+        if not all(term.value.is_leaf for term in terms):
+            self._learn([[term.value for term in terms] for terms in field.alternatives])
         return domain
 
     def _check_size(self, variable: tree.Local, size: int) -> None:
@@ -260,23 +263,27 @@ class Analysis:
         """What is left of a field's domain under terms that must all hold."""
         excluded = []
         for term in terms:
-            match term.value, term.negated:
-                case tree.Constant(value=value), True:
-                    excluded.append(value)
-                case tree.Constant(value=value), False:
-                    domain &= Domain.of_constant(value)
-                case tree.Local(var=var), False if var in self.bound:
-                    domain &= self.bound[var].domain
-                case call, False if term.operator == "=":
-                    domain &= Domain.of_types(declared_types(call))
+            node = term.value
+            if term.negated:
+                if isinstance(node, tree.Constant):
+                    excluded.append(node.value)
+            elif isinstance(node, tree.Constant):
+                domain &= Domain.of_constant(node.value)
+            elif isinstance(node, tree.Local) and node.var in self.bound:
+                domain &= self.bound[node.var].domain
+            elif term.operator == "=":
+                domain &= Domain.of_types(declared_types(node))
         return domain.without(excluded)
 
     def _tests(self, tests: tree.Body) -> None:
         for test in tests:
             self._check_expression(test)
-        self._learn([tests])
+        if tests:
+            self._learn([tests])
 
     def _check_expression(self, expression: tree.Node) -> None:
+        if isinstance(expression, tree.Constant):
+            return
         parts = list(tree.walk(expression))
         own = {getattr(part.target, "var", None) for part in parts if isinstance(part, tree.Bind)}
         for part in parts:
@@ -284,7 +291,7 @@ class Analysis:
                 part.var in self.bound or part.var in own or part.var.owner
             ):
                 self._note_unbound(part)
-        for use in _variable_arguments(expression) if self.strict else ():
+        for use in _variable_arguments(parts) if self.strict else ():
             var = use.variable.var
             if var in self.bound and (self.bound[var].domain & Domain.of_types(use.types)).is_empty:
                 message = f"{use.demand}, which `?{var.name}` cannot be"
@@ -305,7 +312,7 @@ class Analysis:
         demands: list[dict[tree.Var, tuple[Domain, Span]]] = []
         for expressions in alternatives:
             demands.append({})
-            for use in _variable_arguments(*expressions):
+            for use in _variable_arguments(tree.walk(*expressions)):
                 known = demands[-1].get(use.variable.var, (EVERYTHING,))[0]
                 demands[-1][use.variable.var] = (
                     known & Domain.of_types(use.types),
@@ -322,12 +329,13 @@ class Analysis:
 def check_actions(context: Context, body: tree.Body, bound: Bindings) -> None:
     """Refuse an argument that a variable cannot be, whatever the conditions or a `bind` give it."""
     possible: dict[tree.Var, Domain] = {var: binding.matched for var, binding in bound.items()}
-    for part in tree.walk(*body):
+    parts = list(tree.walk(*body))
+    for part in parts:
         if isinstance(part, tree.Bind) and isinstance(part.target, tree.Local):
             types = declared_types(part.values[0]) if len(part.values) == 1 else None
             domain = EVERYTHING if types is None else Domain.of_types(types)
             possible[part.target.var] = domain | possible.get(part.target.var, domain)
-    for use in _variable_arguments(*body):
+    for use in _variable_arguments(parts):
         var = use.variable.var
         domain = possible.get(var, EVERYTHING)
         if not domain.is_empty and (domain & Domain.of_types(use.types)).is_empty:

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
-from lark import Token, Transformer
+from lark import Transformer
 
 from . import nodes
+from .records import replace
 from .source import Span
-
-
-def _node(child: Any) -> Any:
-    """Each token carries its own leaf node as its value."""
-    return child.value if isinstance(child, Token) else child
 
 
 def _name(symbol: Any) -> Any:
@@ -25,8 +20,7 @@ def _rule(build: Any) -> Any:
     """Call `build` with the span and the children of a rule that is set in parentheses."""
 
     def reduce(self: object, children: list[Any]) -> Any:
-        first, *inner, last = map(_node, children)
-        return build(first.span.to(last.span), *inner)
+        return build(children[0].span.to(children[-1].span), *children[1:-1])
 
     return reduce
 
@@ -35,22 +29,18 @@ def _inner(span: Span, *children: Any) -> tuple[Any, ...]:
     return children
 
 
-class TreeBuilder(Transformer[Token, Any]):
-    """Lark calls these while it parses, so no parse tree is made."""
+class TreeBuilder(Transformer[Any, Any]):
+    """The children are nodes already. The parser itself makes the leaves and the calls."""
 
     declaration = parameters = parameter_restrictions = superclasses = _rule(_inner)
 
     def actions(self, children: list[Any]) -> tuple[nodes.Expression, ...]:
-        return tuple(map(_node, children))
+        return tuple(children)
 
     def mark(self, children: list[Any]) -> Any:
-        return _node(children[0])
+        return children[0]
 
     wildcard = mark
-
-    @_rule
-    def function_call(span: Any, *items: Any) -> nodes.Call:
-        return nodes.Call(span, items)
 
     @_rule
     def attribute(span: Any, name: Any, *values: Any) -> nodes.Attribute:
@@ -73,7 +63,7 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.Defglobal(span, _name(module), assignments)
 
     def global_assignment(self, children: list[Any]) -> nodes.GlobalAssignment:
-        variable, _, value = map(_node, children)
+        variable, _, value = children
         return nodes.GlobalAssignment(variable.span.to(value.span), variable, value)
 
     @_rule
@@ -89,7 +79,7 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.Group(span, keyword.value, members)
 
     def assigned_pattern_ce(self, children: list[Any]) -> Any:
-        return replace(children[1], address=_node(children[0]))
+        return replace(children[1], address=children[0])
 
     @_rule
     def ordered_pattern_ce(span: Any, relation: Any, *constraints: Any) -> nodes.Pattern:
@@ -104,18 +94,21 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.SlotPattern(span, _name(name), constraints)
 
     def connected_constraint(self, children: list[Any]) -> nodes.Connected:
-        connectives = tuple(_node(token).text for token in children[1::2])
+        if len(children) == 1:
+            return nodes.Connected(children[0].span, (children[0],), ())
+        connectives = tuple([mark.text for mark in children[1::2]])
         span = children[0].span.to(children[-1].span)
         return nodes.Connected(span, tuple(children[::2]), connectives)
 
     def single_constraint(self, children: list[Any]) -> Any:
-        tilde, term = map(_node, children)
+        tilde, term = children
         return replace(term, span=tilde.span.to(term.span), negated=True) if tilde else term
 
     def term(self, children: list[Any]) -> nodes.Term:
-        first, last = _node(children[0]), _node(children[-1])
-        operator = first.value if len(children) > 1 else ""
-        return nodes.Term(first.span.to(last.span), False, operator, last)
+        first, last = children[0], children[-1]
+        if first is last:
+            return nodes.Term(first.span, False, "", first)
+        return nodes.Term(first.span.to(last.span), False, first.value, last)
 
     @_rule
     def deffunction_construct(span: Any, name: Any, *rest: Any) -> nodes.Deffunction:
@@ -130,7 +123,7 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.Defmethod(span, _name(name), rest[0], index, *rest[1:])
 
     def bare_parameter(self, children: list[Any]) -> nodes.Restriction:
-        variable = _node(children[0])
+        variable = children[0]
         return nodes.Restriction(variable.span, variable, bare=True)
 
     @_rule

@@ -56,7 +56,11 @@ def balanced(tokens: Iterable[Token]) -> tuple[list[Token], int]:
     taken, depth = [], 0
     for token in tokens:
         taken.append(token)
-        depth += depth_change(token)
+        kind = token.kind
+        if kind == "(":
+            depth += 1
+        elif kind == ")":
+            depth -= 1
         if not depth:
             break
     return taken, depth

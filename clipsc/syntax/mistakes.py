@@ -12,6 +12,7 @@ from .forms import RawForm, depth_change
 from .source import CompileError, Diagnostic, Span, error, syntax_error, warning
 
 MAX_NESTING: Final = 1000
+_ALWAYS_SOUND: Final = frozenset({scanner.CONSTANT, scanner.VARIABLE, scanner.GLOBAL})
 
 # What the parser could have taken, in words. The first entry whose tokens all fit is used.
 _EXPECTATIONS: Final = (
@@ -39,6 +40,8 @@ def check_tokens(form: RawForm, dialect: Dialect) -> None:
     text = form.source.text
     opened = []
     for token in form.tokens:
+        if token.kind in _ALWAYS_SOUND:
+            continue
         if token.kind == "(":
             opened.append(token)
             if len(opened) > MAX_NESTING:
@@ -64,7 +67,7 @@ def check_tokens(form: RawForm, dialect: Dialect) -> None:
 def overflowing_integers(form: RawForm) -> Iterator[Diagnostic]:
     """A warning for each integer that the scanner had to cut to the nearest one of 64 bits."""
     for token in form.tokens:
-        if scanner.overflows(token, form.source.text):
+        if type(token.value) is int and scanner.overflows(token, form.source.text):
             span = form.span_of(token)
             message = f"{span.text} does not fit 64 bits, and is read as {token.value!s}"
             yield warning("SCANNER1", message, span)

@@ -2,44 +2,44 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from clipsc_runtime.language.values import Atom
 
+from .records import record
 from .source import Span
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Node:
     span: Span
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Constant(Node):
     value: Atom
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Variable(Node):
     name: str
     multifield: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GlobalVariable(Node):
     name: str
     multifield: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Mark(Node):
     """One of `? $? & | ~`. Outside a pattern it is an error, which depends on where it stands."""
 
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Call(Node):
     """Anything in parentheses among the actions.
 
@@ -66,12 +66,12 @@ def symbol_of(node: Node) -> str | None:
     return node.value if isinstance(node, Constant) and type(node.value) is str else None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Name(Node):
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Attribute(Node):
     """A slot's attribute or facet, a rule's property, a port, or an option of a class."""
 
@@ -79,7 +79,7 @@ class Attribute(Node):
     values: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Term(Node):
     """`operator` is `:` or `=` before a call, and otherwise empty."""
 
@@ -88,7 +88,7 @@ class Term(Node):
     value: Constant | Variable | Call
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Connected(Node):
     """Terms as written, with the `&` or `|` between each two."""
 
@@ -99,13 +99,13 @@ class Connected(Node):
 Constraint: TypeAlias = Mark | Connected
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SlotPattern(Node):
     name: Name
     constraints: tuple[Constraint, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Pattern(Node):
     """An ordered pattern has `constraints`; a template or object pattern has `slots`."""
 
@@ -115,12 +115,12 @@ class Pattern(Node):
     address: Variable | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Test(Node):
     call: Call
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Group(Node):
     """`and`, `or`, `not`, `exists`, `forall` or `logical`."""
 
@@ -131,14 +131,14 @@ class Group(Node):
 Condition: TypeAlias = Pattern | Test | Group
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SlotDefinition(Node):
     keyword: str
     name: Name
     attributes: tuple[Attribute, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Construct(Node):
     name: Name
     comment: Constant | None
@@ -149,40 +149,40 @@ class Construct(Node):
         return type(self).__name__.lower().replace("handler", "-handler")
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Deffacts(Construct):
     facts: tuple[Call, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Deftemplate(Construct):
     slots: tuple[SlotDefinition, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Defrule(Construct):
     properties: tuple[Attribute, ...]
     conditions: tuple[Condition, ...]
     actions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Deffunction(Construct):
     parameters: tuple[Variable, ...]
     actions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Defmodule(Construct):
     ports: tuple[Attribute, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Defgeneric(Construct):
     pass
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Restriction(Node):
     """A method's parameter, with its classes and its query. `bare` if it has no parentheses."""
 
@@ -192,20 +192,20 @@ class Restriction(Node):
     bare: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Defmethod(Construct):
     index: Constant | None
     restrictions: tuple[Restriction, ...]
     actions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Defclass(Construct):
     superclasses: tuple[Name, ...]
     members: tuple[SlotDefinition | Attribute, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DefmessageHandler(Construct):
     """`name` is that of the class."""
 
@@ -215,19 +215,19 @@ class DefmessageHandler(Construct):
     actions: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Definstances(Construct):
     option: Name | None
     instances: tuple[Call, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GlobalAssignment(Node):
     variable: GlobalVariable
     value: Expression
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Defglobal(Node):
     module: Name | None
     assignments: tuple[GlobalAssignment, ...]

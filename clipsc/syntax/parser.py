@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import sys
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 import lark
 
@@ -22,6 +23,7 @@ from . import nodes
 from .builder import TreeBuilder
 from .forms import CONSTRUCT_KEYWORDS, RawForm
 from .mistakes import check_tokens, unexpected
+from .source import Source, Span
 
 # These tables give the grammar's terminal for each of the scanner's tokens.
 _KEYWORDS: Final = {
@@ -36,7 +38,7 @@ _KEYWORDS: Final = {
     ":": "COLON",
     "=": "EQUALS",
 }
-_MARKS: Final = {
+_TERMINALS: Final = {
     "(": "OPEN",
     ")": "CLOSE",
     "&": "AMPERSAND",
@@ -44,19 +46,28 @@ _MARKS: Final = {
     "~": "TILDE",
     "?": "WILDCARD",
     "$?": "MULTIFIELD_WILDCARD",
+    scanner.VARIABLE: "VARIABLE",
+    scanner.MULTIFIELD_VARIABLE: "MULTIFIELD_VARIABLE",
+    scanner.GLOBAL: "GLOBAL_VARIABLE",
+    scanner.MULTIFIELD_GLOBAL: "MULTIFIELD_GLOBAL",
 }
 _CONSTANTS: Final[dict[type, str]] = {str: "SYMBOL", bytes: "STRING", InstanceName: "INSTANCE_NAME"}
-_VARIABLES: Final[dict[str, tuple[str, Any, bool]]] = {
-    scanner.VARIABLE: ("VARIABLE", nodes.Variable, False),
-    scanner.MULTIFIELD_VARIABLE: ("MULTIFIELD_VARIABLE", nodes.Variable, True),
-    scanner.GLOBAL: ("GLOBAL_VARIABLE", nodes.GlobalVariable, False),
-    scanner.MULTIFIELD_GLOBAL: ("MULTIFIELD_GLOBAL", nodes.GlobalVariable, True),
+_VARIABLES: Final[dict[str, tuple[Any, bool]]] = {
+    scanner.VARIABLE: (nodes.Variable, False),
+    scanner.MULTIFIELD_VARIABLE: (nodes.Variable, True),
+    scanner.GLOBAL: (nodes.GlobalVariable, False),
+    scanner.MULTIFIELD_GLOBAL: (nodes.GlobalVariable, True),
 }
+_CALL: Final = "function_call"
+_END: Final = "$END"
+_new: Final = tuple.__new__  # makes a span in half the time of `Span(...)`
+
+# For each symbol that can come next: the state to go to, or a rule to reduce by. That is its
+# length, its name, and what builds its node, unless it only hands on its one child.
+_State: TypeAlias = dict[str, Any]
 
 
-@cache
 def _parser() -> lark.Lark:
-    """It holds only tables, so threads can share it: each parse has a state of its own."""
     grammar = Path(__file__).with_name("clips.lark").read_text(encoding="utf-8")
     build = partial(
         lark.Lark, grammar, start="form", parser="lalr", lexer="basic", transformer=TreeBuilder()
@@ -76,6 +87,33 @@ def _parser() -> lark.Lark:
     return parser
 
 
+@cache
+def _first_state() -> _State:
+    """Lark's tables, as states that refer to each other. Nothing changes them, so threads share."""
+    tables = _parser().parse_interactive("").parser_state.parse_conf
+    states: dict[int, _State] = {number: {} for number in tables.states}
+    for number, actions in tables.states.items():
+        for symbol, (_, target) in actions.items():
+            shifts = isinstance(target, int)
+            action = states[target] if shifts else _reduction(target, tables.callbacks[target])
+            states[number][str(symbol)] = action
+    return states[tables.start_state]
+
+
+def _reduction(rule: Any, build: Any) -> tuple[int, str, Any]:
+    size = len(rule.expansion)
+    if size == 1 and rule.options.expand1 and not rule.alias:
+        build = None
+    elif rule.expansion[:1] == [rule.origin]:  # how Lark spells `*` and `+`
+        build = _repeat
+    return size, str(rule.origin.name), build
+
+
+def _repeat(children: list[Any]) -> Any:
+    children[0].children += children[1:]
+    return children[0]
+
+
 def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
     """The syntax tree of a form."""
     with working_on(form.span):
@@ -83,26 +121,86 @@ def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
 
 
 def _parse(form: RawForm, dialect: Dialect) -> nodes.Form:
-    """Lark is fed the scanner's tokens, each with its leaf node."""
+    """Runs the tables over the scanner's tokens, in a third of the time that Lark's loop takes."""
     check_tokens(form, dialect)
-    parser: Any = _parser().parse_interactive("")
-    try:
-        for token in form.tokens:
-            span, value = form.span_of(token), token.value
-            leaf: nodes.Node
-            if token.kind == scanner.CONSTANT:
-                kind, leaf = _CONSTANTS.get(type(value), "NUMBER"), nodes.Constant(span, value)
-                if kind == "SYMBOL" and value in _KEYWORDS and _KEYWORDS[value] in parser.choices():
-                    kind = _KEYWORDS[value]
-            elif token.kind in _MARKS:
-                kind, leaf = _MARKS[token.kind], nodes.Mark(span, token.word)
-            else:
-                kind, make, multifield = _VARIABLES[token.kind]
-                leaf = make(span, value, multifield)
-            handed = lark.Token(kind, kind)
-            handed.value = leaf
-            parser.feed_token(handed)
-        tree = parser.feed_eof(handed)
-    except lark.UnexpectedToken as problem:
-        raise unexpected(form, span, parser.accepts() or problem.expected) from None
-    return tree.value if isinstance(tree, lark.Token) else tree  # type: ignore[no-any-return]
+    source, tokens = form.source, iter(form.tokens)
+    if form.tokens[0].kind == "(" and not form.is_construct:
+        return _call(source, next(tokens).start, tokens)
+    states = [_first_state()]
+    values: list[Any] = []
+    for kind, value, start, end in tokens:
+        if kind != scanner.CONSTANT:
+            terminal = _TERMINALS[kind]
+        elif type(value) is str and _KEYWORDS.get(value) in states[-1]:
+            terminal = _KEYWORDS[value]
+        else:
+            terminal = _CONSTANTS.get(type(value), "NUMBER")
+        following = _reduce(states, values, terminal)
+        if following is None:
+            raise unexpected(form, Span(source, start, end), _accepted(states))
+        if kind == "(" and values and _CALL in states[-1]:
+            following = states[-1][_CALL]
+            values.append(_call(source, start, tokens))
+        else:
+            values.append(_leaf(kind, value, _new(Span, (source, start, end))))
+        states.append(following)
+    _reduce(states, values, _END)
+    return values[0]  # type: ignore[no-any-return]
+
+
+def _reduce(states: list[_State], values: list[Any], terminal: str) -> _State | None:
+    """Reduce all that ends before a terminal. Give the state after it, if it can come here."""
+    while type(action := states[-1].get(terminal)) is tuple:
+        size, rule, build = action
+        if build is None:
+            states[-1] = states[-2][rule]
+        elif size == 1:
+            states[-1], values[-1] = states[-2][rule], build([values[-1]])
+        else:
+            kept = len(values) - size
+            values[kept:] = [build(values[kept:])]
+            states[kept + 1 :] = [states[kept][rule]]
+    return action
+
+
+def _accepted(states: list[_State]) -> list[str]:
+    """The terminals that can come next. A state also has those that can in some other place."""
+    accepted = []
+    for terminal in filter(str.isupper, states[-1]):
+        trial = list(states)
+        while type(action := trial[-1].get(terminal)) is tuple:
+            size, rule, _ = action
+            trial[len(trial) - size :] = [trial[-size - 1][rule]]
+        if action is not None:
+            accepted.append(terminal)
+    return accepted
+
+
+def _leaf(kind: str, value: Any, span: Span) -> nodes.Expression:
+    if kind == scanner.CONSTANT:
+        return nodes.Constant(span, value)
+    if kind not in _VARIABLES:
+        return nodes.Mark(span, value)
+    make, multifield = _VARIABLES[kind]
+    return make(span, value, multifield)  # type: ignore[no-any-return]
+
+
+def _call(source: Source, opening: int, tokens: Iterator[scanner.Token]) -> nodes.Call:
+    """The rest of a `function_call`. It takes any tokens that balance, so it needs no tables."""
+    items: list[nodes.Expression] = []
+    outer = []
+    for kind, value, start, end in tokens:
+        if kind == "(":
+            outer.append((opening, items))
+            opening, items = start, []
+        elif kind == ")":
+            call = nodes.Call(_new(Span, (source, opening, end)), tuple(items))
+            if not outer:
+                break
+            opening, items = outer.pop()
+            items.append(call)
+        elif kind == scanner.CONSTANT:
+            items.append(nodes.Constant(_new(Span, (source, start, end)), value))
+        else:
+            items.append(_leaf(kind, value, _new(Span, (source, start, end))))
+    return call

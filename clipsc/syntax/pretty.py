@@ -31,7 +31,7 @@ _INSTANCE_FORM: Final = re.compile(
 
 
 def _lines(parts: Iterable[str], indent: int) -> str:
-    return "".join("\n" + " " * indent + part for part in parts)
+    return ("\n" + " " * indent).join(["", *parts])
 
 
 def _list(*parts: str) -> str:
@@ -123,24 +123,25 @@ class Printer:
     def _each(self, items: Iterable[Expression], indent: int) -> list[str]:
         return [self.expression(item, indent) for item in items]
 
-    @roomy
     def expression(self, node: Expression, indent: int = 0) -> str:
-        match node:
-            case nodes.Constant():
-                return quote(node.value)
-            case Call(head="assert"):
-                first, *more = [self._fact(fact, indent + 8) for fact in node.arguments] or [""]
-                return f"(assert {first}{_lines(more, indent + 8)})"
-            case Call(head="modify" | "duplicate"):
-                slots = (self._fields(slot, indent) for slot in node.items[2:])
-                return _list(*self._each(node.items[:2], indent), *slots)
-            case Call(head=str(head)) if head in _KEPT_ON_FIRST_LINE:
-                return self._block(head, node.arguments, indent + _STEP)
-            case Call(head=str(head)) if form := _INSTANCE_FORM.fullmatch(head):
-                return self._instance(form[1], node.arguments, indent, head)
-            case Call():
-                return _list(*self._each(node.items, indent))
-        return node.span.text
+        if isinstance(node, nodes.Constant):
+            return quote(node.value)
+        return self._call(node, indent) if isinstance(node, Call) else node.span.text
+
+    @roomy
+    def _call(self, node: Call, indent: int) -> str:
+        head = node.head or ""
+        if head == "assert":
+            first, *more = [self._fact(fact, indent + 8) for fact in node.arguments] or [""]
+            return f"(assert {first}{_lines(more, indent + 8)})"
+        if head in ("modify", "duplicate"):
+            slots = (self._fields(slot, indent) for slot in node.items[2:])
+            return _list(*self._each(node.items[:2], indent), *slots)
+        if head in _KEPT_ON_FIRST_LINE:
+            return self._block(head, node.arguments, indent + _STEP)
+        if form := _INSTANCE_FORM.fullmatch(head):
+            return self._instance(form[1], node.arguments, indent, head)
+        return f"({' '.join(self._each(node.items, indent))})"
 
     def _block(self, head: str, arguments: Sequence[Expression], indent: int) -> str:
         kept = _KEPT_ON_FIRST_LINE[head]
@@ -203,9 +204,9 @@ class Printer:
                 printed.append(node.text)
                 continue
             text = ""
-            for connective, term in zip(("", *node.connectives), node.terms, strict=True):
-                text += connective + "~" * term.negated + term.operator
-                text += self.expression(term.value, indent)
+            for at, term in enumerate(node.terms):
+                text += node.connectives[at - 1] if at else ""
+                text += "~" * term.negated + term.operator + self.expression(term.value, indent)
             printed.append(text)
         return printed
 

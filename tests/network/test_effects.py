@@ -1,14 +1,13 @@
 """Lazy matching trusts only what a node declares."""
 
-from dataclasses import dataclass
-
 from clipsc.network.laziness import is_quiet
 from clipsc.semantics import tree
 from clipsc.semantics.purity import Effect
+from clipsc.syntax.records import record
 
 
 def test_a_node_that_declares_nothing_is_not_harmless():
-    @dataclass(frozen=True, slots=True)
+    @record
     class Derived(tree.Constant):
         pass
 
@@ -18,7 +17,7 @@ def test_a_node_that_declares_nothing_is_not_harmless():
 
 
 def test_a_node_is_as_harmless_as_it_declares_wherever_it_is_defined():
-    @dataclass(frozen=True, slots=True)
+    @record
     class Elsewhere(tree.Node):
         own_effect = Effect.STATE
 

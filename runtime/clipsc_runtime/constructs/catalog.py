@@ -189,8 +189,12 @@ class Catalog:
             system = self.modules["MAIN"].tables[kind].get(name)
             if system is not None and system.system:
                 return [system]
+        home = module or self.current
+        if not home.imports:
+            table = home.tables[kind]
+            return [table[name]] if name in table else []
         found = []
-        waiting = [module or self.current]
+        waiting = [home]
         seen = set(waiting)
         for searched in waiting:
             if name in searched.tables[kind]:

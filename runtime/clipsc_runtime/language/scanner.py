@@ -17,9 +17,12 @@ UNCLOSED_STRING: Final = "unclosed string"
 UNPRINTABLE: Final = "unprintable"
 
 _INNER = r'[^\x00-\x20\x7f"()&|~;<]'
+# `symbol` and `name` are the common cases of `word` and `variable`, which need no closer look.
 _TOKEN: Final = re.compile(
     rf"""[ \t\r\n\f]*+(?:;[^\r\n]*+[ \t\r\n\f]*+)*+(?:
       (?P<mark>[()&|~])
+    | (?P<symbol>[A-Za-z]{_INNER}*+)
+    | (?P<name>\?[A-Za-z]{_INNER}*+)
     | (?P<variable>\$?\?(?:[A-Za-z*\x80-\U0010ffff]{_INNER}*+)?)
     | (?P<word>(?:<|{_INNER}){_INNER}*+)
     | (?P<string>"(?:[^"\\]++|\\.)*+")
@@ -51,6 +54,8 @@ class Token(NamedTuple):
 
 def read_word(word: str) -> Atom:
     """The number, instance name or symbol that a run of ordinary characters spells."""
+    if word.isdigit() and word.isascii() and len(word) < 19:
+        return int(word)
     first = word[0]
     if first in "0123456789+-." and (numeral := _NUMBER.fullmatch(word)):
         if numeral[1] is None:
@@ -81,6 +86,7 @@ def _variable(word: str) -> tuple[str, str]:
 
 def scan(text: str, position: int = 0) -> Iterator[Token]:
     """The tokens of the text, without its comments."""
+    new = tuple.__new__  # in half the time of `Token(...)`
     for found in _TOKEN.finditer(text, position):
         group = found.lastgroup
         if group is None:
@@ -89,12 +95,18 @@ def scan(text: str, position: int = 0) -> Iterator[Token]:
         value: Atom = word
         if group == "mark":
             kind = word
+        elif group == "symbol":
+            kind = CONSTANT
+        elif group == "name":
+            kind, value = VARIABLE, word[1:]
         elif group == "word":
             kind, value = CONSTANT, read_word(word)
         elif group == "variable":
             kind, value = _variable(word)
         elif group == "string":
-            kind, value = CONSTANT, string(_ESCAPE.sub(r"\1", word[1:-1]))
+            inner = _ESCAPE.sub(r"\1", word[1:-1]) if "\\" in word else word[1:-1]
+            kind, value = CONSTANT, string(inner)
         else:
             kind = UNCLOSED_STRING if group == "unclosed" else UNPRINTABLE
-        yield Token(kind, value, *found.span(group))
+        end = found.end()
+        yield new(Token, (kind, value, end - len(word), end))
