@@ -62,11 +62,13 @@ class Environment(
         env.strict, env.timeout = bool(strict), seconds_of(timeout)
         if program:
             with self._raising():
+                env.pulse.expect_constructs()
                 program.load(env)
 
     def load(self, path: str | os.PathLike[str], binary: bool = False) -> None:
         """Define the constructs of a file. A `binary` one, which `save` wrote, replaces all."""
         with self._raising(), self._granting("read", path):
+            self._engine.pulse.expect_constructs()
             if binary:
                 from .library.construct_files import bload
 

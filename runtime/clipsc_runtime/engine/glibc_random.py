@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from functools import lru_cache
 from operator import mul
 from typing import Final
 
@@ -22,17 +23,11 @@ class GlibcRandom:
     __slots__ = ("_words",)
 
     def __init__(self, seed: int = 1) -> None:
-        self._words: deque[int] = deque(maxlen=_LONG_LAG)
-        self.seed(seed)
+        self._words = deque(_seeded(seed), maxlen=_LONG_LAG)
 
     def seed(self, seed: int) -> None:
         """Start again. Only the low 32 bits of the seed count, and 0 stands for 1."""
-        signed = ((seed + (1 << 31)) & _WORD) - (1 << 31)
-        words = [signed or 1]
-        while len(words) < _LONG_LAG:
-            words.append(words[-1] * 16807 % 0x7FFFFFFF)
-        self._words.extend(word & _WORD for word in words + words[:_SHORT_LAG])
-        self.skip(_DISCARDED)
+        self._words.extend(_seeded(seed))
 
     def words(self) -> list[int]:
         """All that the generator remembers, oldest first."""
@@ -61,6 +56,18 @@ class GlibcRandom:
         known += words
         weights = _weights(count)
         words.extend(sum(map(mul, weights, known[start:])) & _WORD for start in range(_LONG_LAG))
+
+
+@lru_cache(maxsize=2)  # This was half of making an environment.
+def _seeded(seed: int) -> tuple[int, ...]:
+    signed = ((seed + (1 << 31)) & _WORD) - (1 << 31)
+    words = [signed or 1]
+    while len(words) < _LONG_LAG:
+        words.append(words[-1] * 16807 % 0x7FFFFFFF)
+    words += words[:_SHORT_LAG]
+    for _ in range(_DISCARDED):
+        words.append(words[-_LONG_LAG] + words[-_SHORT_LAG])
+    return tuple(word & _WORD for word in words[-_LONG_LAG:])
 
 
 def _weights(distance: int) -> list[int]:

@@ -2,6 +2,7 @@
 
 The collector's thresholds belong to the whole process. So they rise only during a call that has
 made many objects itself, and only so far that other code has its garbage collected as before.
+A call that links a whole program puts off young collections for a while, whoever else runs.
 """
 
 from __future__ import annotations
@@ -45,13 +46,18 @@ class Growth:
     def __init__(self, env: Engine) -> None:
         self._env = env
         self.calls = 0  # that have ended
-        self.thread = self._objects = self._enough = 0
+        self.thread = self._objects = self._enough = self._young = 0
         self._freed_before: int | None = None  # by the collector, when it was found to be alone
 
     def begin(self) -> None:
         self.thread, self._objects, self._enough = get_ident(), 0, 1
         _under_way.add(self)
         _Garbage(self)
+
+    def expect_constructs(self) -> None:
+        """All that this call links will stay. To scan it as it grows would triple the time."""
+        self._young = _MANY
+        _wish(self, (_MANY, 0, 0))
 
     def note_collection(self) -> None:
         """One comes after so many new objects, on the thread that made the last of them."""
@@ -78,12 +84,13 @@ class Growth:
         elif self._objects >= _MANY:
             # Young garbage goes as ever. A full collection waits until the engine has tripled.
             young, middle, _ = gc.get_threshold()
-            _wish(self, (0, 0, 2 * self._objects // max(1, young * middle)))
+            _wish(self, (self._young, 0, 2 * self._objects // max(1, young * middle)))
 
     def end(self) -> None:
         self.calls += 1
         _under_way.discard(self)
         if self in _wishes:
+            self._young = 0
             if self._freed_before is not None:
                 self._freed_before = None
                 _skip_young_collections()

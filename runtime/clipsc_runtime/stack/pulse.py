@@ -79,6 +79,11 @@ class Pulse:
             self._thrown = None
             self.dismiss(Stopped)
 
+    def expect_constructs(self) -> None:
+        """Say that the call which has begun links a whole program."""
+        if len(self._calls) == 1:
+            self._growth.expect_constructs()
+
     @contextmanager
     def timing(self, timeout: float | None = None) -> Iterator[None]:
         """`begin` and `end` around a block."""
