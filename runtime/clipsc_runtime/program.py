@@ -41,7 +41,8 @@ class Unit(NamedTuple):
         catalog = env.catalog
         if self.kind != "command" and self.module in catalog.modules:
             catalog.current = catalog.modules[self.module]
-        linker = Linker(env, self.name, self.text, Origin(self.source, catalog.sequence_operator))
+        origin = Origin(self.source, catalog.sequence_operator, False, self)
+        linker = Linker(env, self.name, self.text, origin)
         linker.traces_joins = traces_joins
         self.link(linker)
         return linker

@@ -133,3 +133,26 @@ def test_methods_keep_their_indices_and_their_order():
     for one in (env, copy.deepcopy(env)):
         assert one.eval("(get-defmethod-list g)") == ("g", 2, "g", 3)
         assert (one.eval("(g 5)"), one.eval("(call-specific-method g 3 5)")) == ("first", "second")
+
+
+@pytest.mark.parametrize("way", WAYS[:2])
+def test_a_copy_in_the_process_compiles_nothing(monkeypatch, way):
+    env = clipsc.Environment()
+    env.define_function(operator.add)
+    env.build("(defglobal ?*step* = 2) (defrule r (n ?n) => (assert (sum (add ?n ?*step*))))")
+    env.assert_string("(n 1)")
+    for name in ("restore", "build", "excerpts"):
+        monkeypatch.delattr(f"clipsc.live.{name}")
+    twin = way(way(env))
+    twin.define_function(operator.sub, "add")
+    assert (twin.run(), env.run()) == (1, 1)
+    assert [str(list(one.facts())[-1]) for one in (env, twin)] == ["(sum 3)", "(sum -1)"]
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_copy_has_functions_that_call_each_other(way):
+    env = clipsc.Environment()
+    env.build("(deffunction odd (?n))")
+    env.build("(deffunction even (?n) (if (= ?n 0) then yes else (odd (- ?n 1))))")
+    env.build("(deffunction odd (?n) (if (= ?n 0) then no else (even (- ?n 1))))")
+    assert [way(env).call("even", n) for n in (4, 5)] == ["yes", "no"]

@@ -23,7 +23,7 @@ def compare(generator, seed):
     for command in commands[:stop]:
         original(command)
     if seed % 2:
-        unpack(restored.engine, pack(original.engine, None), None)
+        unpack(restored.engine, pack(original.engine, None, stays=seed % 4 == 1), None)
     else:
         for command in commands[:stop]:
             if command.startswith(("(def", "(undef")):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from ..engine.engine import Engine
 from ..io.whole_files import read_file, write_file
@@ -11,9 +11,6 @@ from ..language.dialects import DIALECTS
 from .base import Base
 from .handles import Move
 from .turns import taking_turns
-
-if TYPE_CHECKING:
-    from ..program import Program
 
 
 @taking_turns("_engine")
@@ -49,26 +46,26 @@ class StatePart(Base):
         kind = type(self)
         if kind.__dict__.get("_program") is not None:  # a generated module's own class
             kind = kind.__mro__[1]
-        return object.__new__, (kind,), self._packed(None)
+        return object.__new__, (kind,), self._packed(stays=False)
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        twin.__setstate__(self._packed(self._program))
+        twin.__setstate__(self._packed(stays=True))
         return twin
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         from copy import deepcopy
 
         twin = memo[id(self)] = object.__new__(type(self))
-        twin.__setstate__(deepcopy(self._packed(self._program), memo))
+        twin.__setstate__(deepcopy(self._packed(stays=True), memo))
         Move.of(self._engine, memo).arrive(twin._engine)
         return twin
 
-    def _packed(self, program: Program | None) -> dict[str, Any]:
+    def _packed(self, stays: bool) -> dict[str, Any]:
         from ..state.copying import pack
 
         with self._raising():
-            packed = pack(self._engine, program)
+            packed = pack(self._engine, self._program if stays else None, stays)
         attributes = {name: value for name, value in vars(self).items() if name != "_engine"}
         packed["restricted"] = self.restricted
         packed["strict"], packed["timeout"] = self._engine.strict, self._engine.timeout
@@ -81,6 +78,7 @@ class StatePart(Base):
         self._engine = Engine(DIALECTS[packed["dialect"]], packed.get("restricted", False))
         self._engine.externs.update(packed["externs"])
         with self._raising():
+            self._engine.pulse.expect_constructs()
             unpack(self._engine, packed, self._program)
         self._engine.strict = packed.get("strict", False)
         self._engine.timeout = packed.get("timeout")

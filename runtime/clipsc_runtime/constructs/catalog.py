@@ -27,6 +27,7 @@ class Origin(NamedTuple):
     source: Callable[[], str]
     sequence_operator: bool
     conservative: bool = False  # the mode that a class took its defaults from
+    unit: Any = None  # the `Unit` that linked it, which a copy of the environment links again
 
 
 class Tables(dict[str, dict[str, Any]]):

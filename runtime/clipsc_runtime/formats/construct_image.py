@@ -46,21 +46,40 @@ def _senior(method: Method) -> list[Method]:
     return methods[: methods.index(method)]
 
 
+def follows_gap(method: Method) -> bool:
+    """Whether a method has another index than it would be given after its seniors."""
+    return method.index != 1 + max((one.index for one in _senior(method)), default=0)
+
+
 def _with_index(method: Method, source: str) -> str:
     """A method's source, with its index if the removal of another has left a gap before that."""
     _, _, name, following = islice(scan(source), 4)
-    implied = 1 + max((one.index for one in _senior(method)), default=0)
-    if method.index == implied or type(following.value) is int:
+    if not follows_gap(method) or type(following.value) is int:
         return source
     return f"{source[: name.end]} {method.index}{source[name.end :]}"
 
 
+def step_of(item: Step | Construct | Module) -> Step:
+    """The step for a part of an `order`."""
+    if isinstance(item, Step):
+        return item
+    assert item.origin is not None
+    source = item.origin.source()
+    text = _with_index(item, source) if isinstance(item, Method) else source
+    return Step(text, "", item.origin.sequence_operator, item.origin.conservative)
+
+
 def steps(catalog: Catalog) -> list[Step]:
-    """How to define a catalog's constructs again. The order of rules decides the firing order.
+    """How to define a catalog's constructs again."""
+    return list(map(step_of, order(catalog)))
+
+
+def order(catalog: Catalog) -> list[Step | Construct | Module]:
+    """What has an origin, and the steps between. The order of rules decides the firing order.
 
     A construct that was replaced after its first use comes early as well as in its own place.
     """
-    found: list[Step] = []
+    found: list[Step | Construct | Module] = []
     begun: set[Construct | Module] = set()
     declared: set[Construct | Module] = set()
     places = {module: _places(module) for module in catalog.modules.values()}
@@ -114,9 +133,7 @@ def steps(catalog: Catalog) -> list[Step]:
             if senior.origin is not None and senior not in begun:
                 add(senior)
         if item.origin is not None:
-            source, sequence_operator, conservative = item.origin
-            text = _with_index(item, source()) if isinstance(item, Method) else source()
-            found.append(Step(text, "", sequence_operator, conservative))
+            found.append(item)
         elif isinstance(item, Template) and item.implied:
             found.append(Step(relation=item.full_name))
         elif isinstance(item, Generic):  # one that its first method brought with it

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ..constructs.catalog import Catalog, Construct, Origin
+from ..constructs.definitions import Function, Template, imply
 from ..engine.compiler_hook import compiler
 from ..engine.engine import Engine
 from ..formats import construct_image
+from ..formats.construct_image import Step
+from ..generics.dispatch import Method
 from ..language.errors import Halted
 from .identity import definitions
 from .snapshot import capture, restore
@@ -15,11 +19,59 @@ if TYPE_CHECKING:
     from ..program import Program
 
 
-def pack(env: Engine, program: Program | None) -> dict[str, Any]:
-    """The constructs' source and the state. The source is left out if `program` has it all."""
+class _Compiled(list[Origin | Step]):
+    """An environment's constructs, by the units that linked them. Any copy may share these."""
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> _Compiled:
+        return self
+
+    def link_into(self, env: Engine) -> None:
+        """Define them in a new engine. Its settings are left to the state, which comes next."""
+        catalog = env.catalog
+        catalog.checks_statically = False
+        for part in self:
+            catalog.sequence_operator = part.sequence_operator
+            if isinstance(part, Origin):
+                part.unit.link_into(env)
+            elif part.relation:
+                module, _, relation = part.relation.partition("::")
+                home = catalog.modules.get(module)
+                if home is not None and relation not in home.tables[Template.kind]:
+                    imply(catalog, home, relation)
+            elif part.source and not compiler().build(env, part.source):
+                raise Halted("FALSE")
+
+
+def _compiled(catalog: Catalog) -> _Compiled | None:
+    """None if some unit would not link as it did, because of a change since."""
+    parts = _Compiled()
+    for item in construct_image.order(catalog):
+        if isinstance(item, Construct) and _is_outdated(item):
+            return None
+        origin = None if isinstance(item, Step) else item.origin
+        parts.append(origin if origin and origin.unit else construct_image.step_of(item))
+    return parts
+
+
+def _is_outdated(item: Construct) -> bool:
+    if isinstance(item, Function) and hasattr(item.body, "__wrapped__"):
+        return True  # Its callers were compiled for other parameters.
+    if isinstance(item, Method) and construct_image.follows_gap(item):
+        return True
+    return any(used.name not in used.module.tables[used.kind] for used in item.uses)
+
+
+def pack(env: Engine, program: Program | None, stays: bool = False) -> dict[str, Any]:
+    """The constructs' source and the state. The source is left out if `program` has it all.
+
+    What `stays` in this process has compiled code in place of the source, where that will do.
+    """
     objects: list[object] = []
     state = capture(env, objects)
-    image = None if program and _is_just(env, program) else construct_image.encode(env.catalog)
+    image: _Compiled | bytes | None = None
+    if not (program and _is_just(env, program)):
+        image = _compiled(env.catalog) if stays else None
+        image = construct_image.encode(env.catalog) if image is None else image
     return {
         "dialect": env.catalog.dialect.name,
         "code_page": env.code_page,
@@ -54,6 +106,8 @@ def unpack(env: Engine, packed: dict[str, Any], program: Program | None) -> None
     if packed["constructs"] is None:
         assert program is not None
         program.load(env)
+    elif isinstance(packed["constructs"], _Compiled):
+        packed["constructs"].link_into(env)
     else:
         steps = construct_image.decode(packed["constructs"], name, env.catalog.dialect)
         if steps and not compiler().restore(env, steps, "<pickle>"):
