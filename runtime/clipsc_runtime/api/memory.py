@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any, cast
 
+from ..engine.engine import Engine
 from ..engine.working_memory import Fact
 from ..language import values
 from ..language.errors import Aftermath, ClipsError, Halted
@@ -16,6 +18,13 @@ from .enums import SaveMode
 from .errors import refusal
 from .facts import Template, wrap_fact, wrap_facts
 from .turns import taking_turns
+
+
+@cache  # An import statement would be a tenth of each call.
+def _assert_string() -> Callable[[Engine, bytes], values.Value]:
+    from ..library.facts import assert_string
+
+    return assert_string
 
 
 @taking_turns("_engine")
@@ -45,13 +54,11 @@ class FactsPart(Base):
 
     def assert_string(self, string: str) -> Any:
         """Assert the fact that a string spells, and give it: an ImpliedFact or a TemplateFact."""
-        from ..library.facts import assert_string
-
         env, fact = self._engine, None
         reports: Reports = []
         with guarded(env, reports):
             try:
-                fact = assert_string(env, values.string(string))
+                fact = _assert_string()(env, values.string(string))
             except Aftermath as halt:  # an error in a pattern, which leaves the fact asserted
                 fact = halt.value
         if isinstance(fact, Fact):

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from types import FrameType
 
     from ..api.slot_values import Blank
+    from ..formats.fact_text import FactStrings
     from ..generics.dispatch import Method
     from ..history.timeline import History
     from ..objects.system import ObjectSystem
@@ -52,8 +53,8 @@ class Engine:
     # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
     NOT_STATE: Final = frozenset({
         "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
-        "error_count", "externs", "history", "host_calls", "listener", "pulse", "routers",
-        "runner", "strict", "timeout", "turn",
+        "error_count", "externs", "fact_strings", "history", "host_calls", "listener", "pulse",
+        "routers", "runner", "strict", "timeout", "turn",
     })  # fmt: skip
 
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
@@ -89,6 +90,7 @@ class Engine:
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
         self.blanks: dict[Template, Blank] = {}  # for the facts that Python asserts
+        self.fact_strings: FactStrings | None = None  # made when `assert-string` first asks
         self.consultation: object = None  # the goals of `defgoal`, which the compiler looks after
         self.cool: ObjectSystem | None = None  # `objects`, if anything has asked for it
         self.reset()
@@ -177,9 +179,10 @@ class Engine:
     def forgive(self) -> bool:
         """Forget that execution has to halt for an error, and say whether it had to."""
         unsettled = self.memory.unsettled
-        failed = None in unsettled
+        if None not in unsettled:
+            return False
         unsettled[:] = [item for item in unsettled if item is not None]
-        return failed
+        return True
 
     def assign(self, variable: Global, value: Value) -> Value:
         """Set a global variable."""

@@ -7,7 +7,7 @@ Anything else, and so every error, is left to the scanner.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from operator import getitem
 from typing import TYPE_CHECKING, Final, cast
 
@@ -25,7 +25,7 @@ from ..language.values import (
     describe,
     string,
 )
-from .saved_values import read_typed, revived
+from .saved_values import TYPED, read_typed, revived
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -48,6 +48,10 @@ _ORDERED: Final = rf"(?s)({_FIELDS})\)"
 _SLOTS: Final = rf"(?s)(?:\({_BLANKS}{_LETTER}{_FIELDS}\){_BLANKS})*+\)"
 _SLOT: Final = rf"(?s)\({_BLANKS}({_LETTER}++)({_FIELDS})\)"
 _FIELD: Final = rf"(?s){_LETTER}++|{_STRING}"
+# What follows the relation, up to a call among the fields of an ordered fact, or else in a slot.
+_CALL: Final = rf"{_FIELDS}\({_BLANKS}(?!{'|'.join(TYPED)})[^\s;]"
+_SLOT_CALL: Final = rf"(?:\({_FIELDS}\){_BLANKS})*+\({_CALL}"
+_REMEMBERED: Final = 200_000  # characters of single facts, whose words are kept
 
 
 class NotData(ClipsError):
@@ -149,6 +153,10 @@ def _slots_reader(template: Template, words: _Words) -> _PlainReader:
     return read
 
 
+def _plain_reader(template: Template, words: _Words) -> _PlainReader:
+    return _ordered_reader(words) if template.implied else _slots_reader(template, words)
+
+
 def objection(slot: Slot, fields: Multifield) -> str | None:
     """Why a slot's constraints forbid these values, if they do."""
     count = len(fields)
@@ -179,6 +187,51 @@ def relation_template(env: Engine, name: str) -> Template:
             message = f"module `{module.name}` would see two templates called `{name}`"
             raise ClipsError("CSTRCPSR3", message)
     return template
+
+
+class FactStrings:
+    """Reads the first fact of one text after another, and keeps what it learns of their words."""
+
+    def __init__(self, env: Engine) -> None:
+        self._env = env
+        self._head = re.compile(_HEAD).match
+        self._forget()
+
+    def _forget(self) -> None:
+        self._words, self._room = _Words(), _REMEMBERED
+        # With the slots whose defaults it has, which a restored state may replace.
+        self._readers: dict[Template, tuple[Sequence[Slot], _PlainReader]] = {}
+
+    def read(self, text: str) -> tuple[Template, Values] | None:
+        """A fact's template and values. None if it is not just data, and so is for the compiler."""
+        if (head := self._head(text)) and (template := self._template(head[1])):
+            try:
+                return template, self._reader(template, len(text))(text, head.end())[0]
+            except _Unusual:
+                call = re.compile(f"(?s){_CALL if template.implied else _SLOT_CALL}")
+                # The scanner warns of an integer that is too long.
+                if call.match(text, head.end()) and not re.search(r"\d{19}", text):
+                    return None
+        try:
+            return next(iter(FactReader(self._env, text)))
+        except StopIteration:
+            raise ClipsError("PRNTUTIL2", "expected a fact, but the string is empty") from None
+        except NotData:
+            return None
+
+    def _template(self, name: str) -> Template | None:
+        visible: list[Template] = self._env.catalog.visible(Template.kind, name)
+        usable = len(visible) == 1 and name not in RESERVED_RELATIONS and name not in ("=", ":")
+        return visible[0] if usable else None
+
+    def _reader(self, template: Template, length: int) -> _PlainReader:
+        self._room -= length
+        if self._room < 0:
+            self._forget()
+        known = self._readers.get(template)
+        if known is None or known[0] is not template.slots:
+            known = self._readers[template] = template.slots, _plain_reader(template, self._words)
+        return known[1]
 
 
 class FactReader:
@@ -212,10 +265,7 @@ class FactReader:
             offset = self._offset
             yield template, values
             if template.name not in known:
-                read = (
-                    _ordered_reader(words) if template.implied else _slots_reader(template, words)
-                )
-                known[template.name] = template, read
+                known[template.name] = template, _plain_reader(template, words)
 
     def _fact(self, opening: Token) -> tuple[Template, Values]:
         if opening.kind != "(":

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 _NOT_TEXT: Final = "[\0\udc80-\udcff]"  # with which a file would not pass for UTF-8
 _ESCAPED: Final = '[\0-\x1f\x7f"%\\\\\udc80-\udcff]'
 _PLAIN_SYMBOL: Final = r"[A-Za-z][\w.:-]*"
-_TYPED: Final = ("SYMBOL", "STRING", "INSTANCE-NAME", "FLOAT")
+TYPED: Final = ("SYMBOL", "STRING", "INSTANCE-NAME", "FLOAT")
 _PRINTED_ADDRESSES: Final = {
     rb"<Fact-\d+>|<Dummy Fact>": DUMMY_FACT,
     rb"<Dummy Instance>": DUMMY_INSTANCE,
@@ -117,7 +117,7 @@ def _typed_text(value: Value) -> str:
 
 def read_typed(head: Token, tokens: Iterator[Token]) -> Atom | None:
     """The value that `_typed_text` wrote, if that is what follows an opening parenthesis."""
-    if head.kind != CONSTANT or head.value not in _TYPED:
+    if head.kind != CONSTANT or head.value not in TYPED:
         return None
     escaped, closing = next(tokens, head).value, next(tokens, head)
     if type(escaped) is not bytes or closing.kind != ")":

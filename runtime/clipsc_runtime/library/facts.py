@@ -9,7 +9,7 @@ from ..constructs.catalog import Module
 from ..constructs.definitions import DERIVED, STATIC, Template
 from ..engine.compiler_hook import compiler
 from ..engine.working_memory import Fact
-from ..formats.fact_text import FactReader, NotData
+from ..formats.fact_text import FactStrings
 from ..language.declarations import Family, argument
 from ..language.errors import ClipsError, Halted
 from ..language.values import Multifield, Value, describe, show, string, text_of
@@ -93,16 +93,14 @@ def get_fact_list(env: Engine, module: str | None = None) -> Multifield:
 @builtin("str-assert", "string", "fact|boolean")
 def assert_string(env: Engine, text: bytes) -> Value:
     """Assert the fact that a string spells."""
-    try:
-        template, values = next(iter(FactReader(env, text_of(text))))
-    except StopIteration:
-        raise ClipsError("PRNTUTIL2", "expected a fact, but the string is empty") from None
-    except NotData:
-        result, succeeded = cast("tuple[Value, bool]", compiler().assert_text(env, text_of(text)))
-        if not succeeded:
-            raise Halted(result) from None
-        return result
-    return env.memory.assert_fact(template, values)
+    if env.fact_strings is None:
+        env.fact_strings = FactStrings(env)
+    if data := env.fact_strings.read(text_of(text)):
+        return env.memory.assert_fact(*data)
+    result, succeeded = cast("tuple[Value, bool]", compiler().assert_text(env, text_of(text)))
+    if not succeeded:
+        raise Halted(result)
+    return result
 
 
 @builtin("fact-index", "fact", "integer")
