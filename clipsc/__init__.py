@@ -6,20 +6,6 @@ Its Python interface is the names in `__all__`, and the nine submodules that cli
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from clipsc_runtime.api.conversion import InstanceName, Symbol
-from clipsc_runtime.api.enums import (
-    ClassDefaultMode,
-    SalienceEvaluation,
-    SaveMode,
-    Strategy,
-    TemplateSlotDefaultType,
-    Verbosity,
-)
-from clipsc_runtime.api.errors import CLIPSError
-from clipsc_runtime.api.facts import ImpliedFact, Template, TemplateFact
-from clipsc_runtime.api.routers import Router
-from clipsc_runtime.environment import Environment
-
 __version__ = "0.1.0"  # pyproject.toml reads it here
 
 __all__ = [
@@ -45,11 +31,25 @@ __all__ = [
     "map_cases",
 ]
 
-# The modules of the names that are slow to load, and are loaded at their first use.
+# The module of each name. It is imported at the first use, so the command line pays for none.
 _LAZY = {
+    "CLIPSError": "clipsc_runtime.api.errors",
     "Class": "clipsc_runtime.api.classes",
+    "ClassDefaultMode": "clipsc_runtime.api.enums",
+    "Environment": "clipsc_runtime.environment",
+    "ImpliedFact": "clipsc_runtime.api.facts",
     "Instance": "clipsc_runtime.api.instances",
+    "InstanceName": "clipsc_runtime.api.conversion",
     "LoggingRouter": "clipsc_runtime.api.logging_router",
+    "Router": "clipsc_runtime.api.routers",
+    "SalienceEvaluation": "clipsc_runtime.api.enums",
+    "SaveMode": "clipsc_runtime.api.enums",
+    "Strategy": "clipsc_runtime.api.enums",
+    "Symbol": "clipsc_runtime.api.conversion",
+    "Template": "clipsc_runtime.api.facts",
+    "TemplateFact": "clipsc_runtime.api.facts",
+    "TemplateSlotDefaultType": "clipsc_runtime.api.enums",
+    "Verbosity": "clipsc_runtime.api.enums",
     "inspect": "clipsc.inspector",
     "install_import_hook": "clipsc.import_hook",
     "map_cases": "clipsc.cases",
@@ -63,8 +63,21 @@ _SUBMODULES = (
 
 if TYPE_CHECKING:
     from clipsc_runtime.api.classes import Class
+    from clipsc_runtime.api.conversion import InstanceName, Symbol
+    from clipsc_runtime.api.enums import (
+        ClassDefaultMode,
+        SalienceEvaluation,
+        SaveMode,
+        Strategy,
+        TemplateSlotDefaultType,
+        Verbosity,
+    )
+    from clipsc_runtime.api.errors import CLIPSError
+    from clipsc_runtime.api.facts import ImpliedFact, Template, TemplateFact
     from clipsc_runtime.api.instances import Instance
     from clipsc_runtime.api.logging_router import LoggingRouter
+    from clipsc_runtime.api.routers import Router
+    from clipsc_runtime.environment import Environment
 
     from . import agenda as agenda
     from . import classes as classes
@@ -85,7 +98,8 @@ else:
             return _import_module(f"{__name__}.{name}")
         if name not in _LAZY:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(_import_module(_LAZY[name]), name)
+        found = globals()[name] = getattr(_import_module(_LAZY[name]), name)
+        return found
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *_LAZY, *_SUBMODULES})

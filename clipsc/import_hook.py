@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-import marshal
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from hashlib import sha256
-from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from importlib.util import MAGIC_NUMBER, cache_from_source, spec_from_file_location
+from importlib.util import cache_from_source, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 from clipsc_runtime.constructs.externs import is_function_name
 from clipsc_runtime.io.atomic import replace_file
 
-from .building.sources import Disk, is_unchanged
+from .building.results import Request, result_of
+from .caching import store
+from .caching.installation import fingerprint
 
-
-class _Build(NamedTuple):
-    seen: dict[str, str | None]  # the text of each file that the compiler looked for
-    externs: tuple[str, ...]
-    python: str
-    code: CodeType
+if TYPE_CHECKING:
+    from .building.compilation import Compilation
 
 
 def install_import_hook(*, externs: Mapping[str, Iterable[str]] | None = None) -> None:
@@ -79,63 +74,45 @@ class _Loader(Loader):
         self.externs = externs
 
     def exec_module(self, module: ModuleType) -> None:
-        build = _cached(self.file)
-        if build is None or build.externs != self.externs:
-            build = _compile(self.file, module.__name__, self.externs)
-            _store(self.file, build)
-        exec(build.code, vars(module))
-        module.program.python = build.python
+        request = Request([self.file], externs=self.externs, warns_of_order=False)
+        report, build = result_of(request, "module", _compile, shelf=_Pycache(self.file))
+        if build is None:
+            message = f"`{module.__name__}` does not compile:\n{report.plain.rstrip()}"
+            raise ImportError(message, name=module.__name__, path=self.file)
+        report.write_text()
+        python, code = build
+        exec(code, vars(module))
+        module.program.python = python
 
 
-def _compile(file: str, name: str, externs: tuple[str, ...]) -> _Build:
-    from .building.program import compile_from
-    from .building.reporting import in_source_order, write_text
-
-    disk = Disk()
-    compilation = compile_from(disk, [file], externs=externs)
-    diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
-    if compilation.failed:
-        messages = "".join(map(str, diagnostics)).rstrip()
-        raise ImportError(f"`{name}` does not compile:\n{messages}", name=name, path=file)
-    write_text(diagnostics)
+def _compile(compilation: Compilation) -> tuple[str, CodeType]:
     python = compilation.module().text()
-    code = compile(python, "<clipsc>", "exec")
-    return _Build(disk.seen, externs, python, code)
+    return python, compile(python, "<clipsc>", "exec")
 
 
-@cache
-def _installation() -> bytes:
-    """Something that changes with Python's bytecode and with any file of clipsc."""
-    marks = []
-    for package in ("clipsc", "clipsc_runtime", "clipsc_templates"):
-        for path in sorted(Path(import_module(package).__path__[0]).rglob("*")):
-            if path.suffix in (".py", ".j2", ".lark", ".json"):
-                status = path.stat()
-                marks.append((path.name, status.st_size, status.st_mtime_ns))
-    return MAGIC_NUMBER + ascii(marks).encode()
+class _Pycache:
+    """Keeps a build where Python would, so on Windows too. Failing that, it uses the store."""
 
+    def __init__(self, file: str) -> None:
+        self._path = Path(cache_from_source(file, optimization="")).with_suffix(".clipsc")
+        self._installation = fingerprint() if store.enabled() else None
 
-def _seal(file: str, content: bytes) -> bytes:
-    """What a cache file begins with. It fails for damage, a moved source or another clipsc."""
-    return sha256(_installation() + os.fsencode(file) + content).digest()
+    def _seal(self, key: bytes, data: bytes) -> bytes:
+        """What the file begins with. It fails for damage, a moved source or another clipsc."""
+        return sha256((self._installation or b"") + key + data).digest()
 
+    def read(self, kind: str, key: bytes) -> bytes | None:
+        if self._installation is not None:
+            with suppress(OSError):
+                stored, size = self._path.read_bytes(), sha256().digest_size
+                if stored[:size] == self._seal(key, stored[size:]):
+                    return stored[size:]
+        return store.read(kind, key)
 
-def _cache_file(file: str) -> Path:
-    return Path(cache_from_source(file, optimization="")).with_suffix(".clipsc")
-
-
-def _cached(file: str) -> _Build | None:
-    with suppress(OSError):
-        stored, size = _cache_file(file).read_bytes(), sha256().digest_size
-        if stored[:size] == _seal(file, stored[size:]):
-            build = _Build(*marshal.loads(stored[size:]))
-            if is_unchanged(build.seen):
-                return build
-    return None
-
-
-def _store(file: str, build: _Build) -> None:
-    path, content = _cache_file(file), marshal.dumps(tuple(build))
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        replace_file(path, _seal(file, content) + content)
+    def write(self, kind: str, key: bytes, data: bytes) -> None:
+        if self._installation is not None:
+            try:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                replace_file(self._path, self._seal(key, data) + data)
+            except OSError:
+                store.write(kind, key, data)

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN, Dialect
 
+from ..caching.sightings import Sighting
 from ..syntax.files import known_encoding
 from .command_order import order_warnings
 from .compilation import Compilation, extern_declarations
 from .dialect_detection import classic_note
 from .includes import Following, with_one_cause
+from .results import Request
 from .sources import Disk
 
 
@@ -25,18 +27,22 @@ def compile_program(
 
     A `restricted` program may load no file but those that are named here.
     """
-    encoding = None if encoding is None else known_encoding(encoding)
-    disk = Disk(encoding, files if restricted else None)
-    program = compile_from(disk, files, dialect, externs)
-    if not program.failed:
+    return compile_request(Request(files, dialect, encoding, externs, restricted))[0]
+
+
+def compile_request(request: Request) -> tuple[Compilation, dict[str, Sighting]]:
+    """The same, with what was found under each name that the compiler looked for."""
+    encoding = None if request.encoding is None else known_encoding(request.encoding)
+    disk = Disk(encoding, request.files if request.restricted else None)
+    program = _compile_from(disk, request.files, request.dialect, request.externs)
+    if request.warns_of_order and not program.failed:
         program.diagnostics += order_warnings(program, disk.peek)
-    return program
+    return program, disk.seen
 
 
-def compile_from(
-    disk: Disk, files: Sequence[str], dialect: str = "auto", externs: Sequence[str] = ()
+def _compile_from(
+    disk: Disk, files: Sequence[str], dialect: str, externs: Sequence[str]
 ) -> Compilation:
-    """The same, without warnings about commands. The `disk` can tell what was read."""
     declared = extern_declarations(externs)
 
     def checked(dialect: Dialect, following: Following) -> Compilation:

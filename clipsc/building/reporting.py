@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..syntax.source import Diagnostic, Source
+if TYPE_CHECKING:
+    from ..syntax.source import Diagnostic, Source
 
 
 def in_source_order(
@@ -25,14 +26,27 @@ def in_source_order(
     return sorted(diagnostics, key=key)
 
 
-def write_text(diagnostics: Iterable[Diagnostic]) -> None:
-    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    colour = sys.stderr.isatty() and not plain
-    sys.stderr.writelines(diagnostic.text(colour) for diagnostic in diagnostics)
+class Report(NamedTuple):
+    """Diagnostics in each form that they may be shown in. It holds only plain data."""
+
+    plain: str
+    coloured: str
+    records: list[dict[str, object]]
+
+    def write_text(self) -> None:
+        plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+        if self.plain:
+            sys.stderr.write(self.coloured if sys.stderr.isatty() and not plain else self.plain)
+
+    def write_json(self) -> None:
+        import json
+
+        print(json.dumps(self.records, indent=2))
 
 
-def write_json(diagnostics: Iterable[Diagnostic]) -> None:
-    print(json.dumps([_record(diagnostic) for diagnostic in diagnostics], indent=2))
+def report_of(diagnostics: Sequence[Diagnostic]) -> Report:
+    plain, coloured = ("".join(one.text(colour) for one in diagnostics) for colour in (False, True))
+    return Report(plain, coloured, list(map(_record, diagnostics)))
 
 
 def _record(diagnostic: Diagnostic) -> dict[str, object]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Final
+from io import BytesIO
+from typing import IO, Final
 
-from clipsc_runtime.io.host import forbidden
+from clipsc_runtime.io.host import Host, forbidden
 from clipsc_runtime.io.windows_paths import DRIVE, local_path
 
+from ..caching.sightings import Sighting, sight
 from ..syntax.files import read_source
 from ..syntax.source import CompileError, Source, error
 
@@ -21,14 +23,14 @@ ABSENT: Final = "ARGACCES3"
 class Disk:
     """Reads each file once, however often a program is checked.
 
-    With `allowed`, it refuses any other file. `seen` has the text of each path that was asked for,
-    or None where there was none.
+    With `allowed`, it refuses any other file. `seen` has what was found under each path that was
+    asked for.
     """
 
     def __init__(self, encoding: str | None = None, allowed: Collection[str] | None = None) -> None:
         self.encoding = encoding
         self.allowed = allowed
-        self.seen: dict[str, str | None] = {}
+        self.seen: dict[str, Sighting] = {}
         self._sources: dict[str, Source] = {}
 
     def read(self, path: str) -> Source:
@@ -43,26 +45,25 @@ class Disk:
             refusal = forbidden(f"read `{path}`")
             raise error(refusal.code, refusal.message, None)
         if path not in self._sources:
-            self.seen[path] = None
+            if path not in self.seen:
+                self.seen[path] = sight(path)
             found = local_path(path)
             if not (any_kind or os.path.isfile(found)):
                 raise error(ABSENT, f"`{path}` is no ordinary file", None)
-            self._sources[path] = read_source(found, self.encoding)
-            self.seen[path] = self._sources[path].text
+            self._sources[path] = read_source(found, self.encoding, _Sighted(self.seen[path]))
         return self._sources[path]
 
 
-def is_unchanged(seen: Mapping[str, str | None]) -> bool:
-    """Whether the disk would still give what it gave."""
-    disk = Disk()
-    for path, text in seen.items():
-        try:
-            if disk.peek(path).text != text:
-                return False
-        except CompileError:
-            if text is not None:
-                return False
-    return True
+class _Sighted(Host):
+    """Gives the very bytes that were noted, though the file may be changing."""
+
+    def __init__(self, sighting: Sighting) -> None:
+        self._sighting = sighting
+
+    def open_whole(self, path: str) -> IO[bytes]:
+        if isinstance(self._sighting, tuple):
+            return BytesIO(self._sighting[2])
+        return super().open_whole(path)
 
 
 def carried_reader(sources: Mapping[str, str]) -> Read:

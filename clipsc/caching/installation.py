@@ -6,12 +6,16 @@ import marshal
 import os
 import sys
 from functools import cache
-from hashlib import blake2b
 from importlib import import_module
 from importlib.util import MAGIC_NUMBER
 from typing import Final
 
 from clipsc_runtime import IMPORTED_AT
+
+try:
+    from _blake2 import blake2b as blake2b  # `hashlib` would load OpenSSL, for 4 ms of each start
+except ImportError:
+    from hashlib import blake2b as blake2b
 
 _PACKAGES: Final = ("clipsc", "clipsc_runtime", "clipsc_templates")
 _SUFFIXES: Final = (".py", ".pyc", ".j2", ".lark", ".json")
@@ -40,5 +44,6 @@ def fingerprint() -> bytes | None:
                     folders.append(entry.path)
     except OSError:
         return None
-    python = MAGIC_NUMBER, sys.version, sys.platform, sys.flags.optimize, sorted(sys._xoptions)
+    columns = list(compile("a", "", "eval").co_positions())  # `-X no_debug_ranges` drops them
+    python = MAGIC_NUMBER, sys.version, sys.platform, sys.flags.optimize, columns
     return blake2b(marshal.dumps((python, sorted(marks)), 2), digest_size=32).digest()

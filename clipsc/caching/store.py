@@ -9,11 +9,10 @@ from __future__ import annotations
 import os
 import time
 from contextlib import suppress
-from hashlib import blake2b
 from typing import Final
 
 from .folder import cache_folder, enabled
-from .installation import fingerprint
+from .installation import blake2b, fingerprint
 
 __all__ = ["enabled", "read", "write"]
 

@@ -20,7 +20,7 @@ from clipsc_runtime.program import Program
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.last_resort import fault_message
 
-from ..codegen.module import instantiate
+from ..codegen.running import instantiate
 
 Functions = Mapping[str, Callable[..., object]]
 

@@ -5,27 +5,28 @@ from __future__ import annotations
 import argparse
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from pathlib import Path
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from clipsc_runtime import script
-from clipsc_runtime.constructs.externs import is_function_name
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.stack.own_process import run_process
 
 from .. import __version__
-from ..building.compilation import Compilation
-from ..building.output import unclaimed_output, write_module
-from ..building.program import compile_program
-from ..building.reporting import in_source_order, write_json, write_text
-from ..codegen.module import INSTALLED
-from ..syntax.source import CompileError
+from ..building.reporting import in_source_order, report_of
+from ..building.results import Request, result_of
+from ..codegen.running import unpack
 from . import map_command
 from .options import add_reading_options
+
+if TYPE_CHECKING:
+    from clipsc_runtime.program import Program
+
+    from ..building.compilation import Compilation
+    from ..syntax.source import Diagnostic
 
 _PATIENCE: Final = 1.0  # seconds of formatting before its progress shows
 _SHELL_FILES: Final = {
@@ -57,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     build = command("build", _build, "write a program as a Python module")
-    build.add_argument("-o", "--output", type=Path, metavar="OUT.py", help="the module's file")
+    build.add_argument("-o", "--output", metavar="OUT.py", help="the module's file")
     build.add_argument("--no-format", action="store_true", help="skip black, which is slow")
     build.add_argument("--standalone", action="store_true", help="put the runtime inside the file")
     script.add_options(command("run", _run, "compile a program and run it"))
@@ -87,6 +88,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _extern(name: str) -> str:
+    from clipsc_runtime.constructs.externs import is_function_name
+
     if not is_function_name(name):
         raise argparse.ArgumentTypeError(f"`{name}` cannot be the name of a function")
     return name
@@ -96,15 +99,14 @@ def _flagged(flag: str, path: str) -> tuple[str, str]:
     return flag, path
 
 
-def _compile(options: argparse.Namespace, restricted: bool = False) -> Compilation:
-    compilation = compile_program(
-        options.files, options.dialect, options.encoding, options.externs, restricted
+def _program(options: argparse.Namespace) -> Program | None:
+    """None if it has errors. Those and its warnings are shown."""
+    request = Request(
+        options.files, options.dialect, options.encoding, options.externs, options.restricted
     )
-    diagnostics = in_source_order(compilation.diagnostics, compilation.sources)
-    if compilation.failed:
-        raise CompileError(*diagnostics)
-    write_text(diagnostics)
-    return compilation
+    report, packed = result_of(request, "program", lambda checked: checked.module().packed())
+    report.write_text()
+    return None if packed is None else unpack(packed)
 
 
 def _progress() -> Callable[[int, int], None]:
@@ -120,38 +122,52 @@ def _progress() -> Callable[[int, int], None]:
 
 
 def _build(options: argparse.Namespace) -> int:
-    compilation = _compile(options)
+    from pathlib import Path
+
+    from ..building.output import unclaimed_output, write_module
+    from ..building.program import compile_program
+    from ..codegen.formatting import lay_out, usable_cores
+    from ..codegen.module import INSTALLED
+
+    compilation = compile_program(options.files, options.dialect, options.encoding, options.externs)
+    report_of(in_source_order(compilation.diagnostics, compilation.sources)).write_text()
+    if compilation.failed:
+        return 1
     runtime = INSTALLED
     if options.standalone:
         from ..standalone import carried_runtime
 
         runtime = carried_runtime(compilation)
-    text = compilation.module().text(None if options.no_format else _progress(), runtime)
-    write_module(options.output or unclaimed_output(options.files[0]), text)
+    with_black = partial(lay_out, progress=_progress(), cores=usable_cores())
+    text = compilation.module().text(list if options.no_format else with_black, runtime)
+    named = options.output
+    write_module(unclaimed_output(options.files[0]) if named is None else Path(named), text)
     return 0
 
 
 def _run(options: argparse.Namespace) -> int:
-    compilation = _compile(options, options.restricted)
-    program = compilation.module().program()
-    return script.Script(program, options).run()
+    program = _program(options)
+    return 1 if program is None else script.Script(program, options).run()
 
 
 def _check(options: argparse.Namespace) -> int:
-    from ..lints import warnings
+    def lint(compilation: Compilation) -> Iterable[Diagnostic]:
+        from ..lints import warnings
 
-    compilation = compile_program(options.files, options.dialect, options.encoding, options.externs)
-    found = [*compilation.diagnostics, *warnings(compilation)]
-    write = write_json if options.format == "json" else write_text
-    write(in_source_order(found, compilation.sources))
-    return int(compilation.failed)
+        return warnings(compilation)
+
+    request = Request(options.files, options.dialect, options.encoding, options.externs)
+    report, passed = result_of(request, "check", lambda _: True, lint)
+    (report.write_json if options.format == "json" else report.write_text)()
+    return int(not passed)
 
 
 def _inspect(options: argparse.Namespace) -> int:
     from ..inspector import serve
 
-    compilation = _compile(options, options.restricted)
-    program = compilation.module().program()
+    program = _program(options)
+    if program is None:
+        return 1
     env = Engine(program.dialect, options.restricted)
 
     def opening() -> None:
@@ -184,8 +200,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     def act() -> int:
         try:
             return int(options.action(options))
-        except CompileError as problem:
-            write_text(problem.diagnostics)
+        except Exception as problem:
+            from ..syntax.source import CompileError  # slow to import, and seldom needed
+
+            if not isinstance(problem, CompileError):
+                raise
+            report_of(problem.diagnostics).write_text()
             return 1
 
     return run_process(act)

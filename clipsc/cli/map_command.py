@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import shutil
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Final
 
 from clipsc_runtime.script import add_restricted, add_timeout
 
-from ..building.program import compile_program
-from ..building.reporting import in_source_order, write_text
-from ..syntax.source import error
+from ..building.results import Request, result_of
 from .options import add_reading_options
 
 if TYPE_CHECKING:
@@ -53,17 +49,16 @@ def run(options: argparse.Namespace) -> int:
     """Give the exit status: 1 if the program has errors, or any case failed."""
     import json
     from dataclasses import asdict
+    from pathlib import Path
 
     from ..cases import map_shipment
     from ..cases.worker import Shipment
 
-    compilation = compile_program(
-        [options.program], options.dialect, options.encoding, restricted=options.restricted
-    )
-    write_text(in_source_order(compilation.diagnostics, compilation.sources))
-    if compilation.failed:
+    request = Request([options.program], options.dialect, options.encoding, (), options.restricted)
+    report, text = result_of(request, "text", lambda checked: checked.module().text())
+    report.write_text()
+    if text is None:
         return 1
-    text = compilation.module().text()
     shipment = Shipment.of(text, options.limit, {}, options.timeout, options.restricted)
     with ExitStack() as stack:
         executor, window = None, None
@@ -90,6 +85,8 @@ def _processes(count: int) -> Iterator[Executor]:
     import signal
     from concurrent.futures import ProcessPoolExecutor
 
+    from ..syntax.source import error
+
     if sys.platform == "win32":
         count = min(count, _MOST_ON_WINDOWS)
     others = set(multiprocessing.active_children())
@@ -111,6 +108,7 @@ def _processes(count: int) -> Iterator[Executor]:
 def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """The workers of a Dask scheduler, and how many cases keep them busy."""
     from ..cases import CASES_PER_WORKER, USUAL_WINDOW
+    from ..syntax.source import error
 
     try:
         import distributed
@@ -147,6 +145,8 @@ class _Progress:
     def draw(self) -> None:
         if not self._shown:
             return
+        import shutil
+
         done, total = self._done, self._total
         line = f"[{'#' * (_BAR * done // total):-<{_BAR}}] {done}/{total} cases"
         if self.failed:

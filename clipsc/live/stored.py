@@ -19,6 +19,7 @@ from ..building.compilation import EXTERNS, Compilation
 from ..building.includes import Following
 from ..building.output import write_module
 from ..building.sources import carried_reader
+from ..codegen.formatting import lay_out
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition
 from ..syntax.forms import split
@@ -87,7 +88,7 @@ def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
     try:
         if compilation.failed:
             raise CompileError(*compilation.diagnostics)
-        write_module(Path(path), compilation.module().text(lambda done, total: None))
+        write_module(Path(path), compilation.module().text(lay_out))
     except CompileError as problem:
         report(env, problem)
         return False

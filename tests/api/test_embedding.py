@@ -45,7 +45,7 @@ def priced(module, function):
     return env
 
 
-def test_the_import_hook_keeps_a_build_only_for_the_same_externs(load, monkeypatch):
+def test_the_import_hook_keeps_a_build_only_for_the_same_externs(load, monkeypatch, own_cache):
     load("price-of")
     with pytest.raises(ImportError, match="no function `price-of`"):
         load("other")

@@ -168,6 +168,7 @@ def test_wrong_usage(write, clipsc):
 def test_slow_formatting_shows_its_progress_on_a_terminal(write, tmp_path, monkeypatch, capsys):
     from clipsc import cli
 
+    monkeypatch.setenv("CLIPSC_NO_CACHE", "1")
     monkeypatch.setattr(cli, "_PATIENCE", -1)
     monkeypatch.setattr(cli.sys.stderr, "isatty", lambda: True)
     assert cli.main(["build", str(tmp_path / write("p.clp", COUNT))]) == 0

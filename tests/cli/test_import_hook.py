@@ -10,7 +10,7 @@ from clipsc import import_hook
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch, own_cache):
     monkeypatch.setattr(sys, "meta_path", list(sys.meta_path))
     monkeypatch.setattr(sys, "pycache_prefix", None)
     monkeypatch.syspath_prepend(tmp_path)
@@ -49,7 +49,7 @@ def test_a_build_is_kept_until_something_changes(folder, builds, monkeypatch):
     assert (result(), len(builds)) == ("(n 2)", 2)
     (folder / "rules.clp").write_text("(defrule r => (assert (m)))")
     assert (result(), len(builds)) == ("(m)", 3)
-    monkeypatch.setattr(import_hook, "_installation", lambda: b"another release")
+    monkeypatch.setattr(import_hook, "fingerprint", lambda: b"another release")
     assert (result(), result(), len(builds)) == ("(m)", "(m)", 4)
 
 
@@ -60,9 +60,23 @@ def test_a_damaged_cache_is_replaced(folder, builds):
     assert (result(), result(), len(builds)) == ("(n 1)", "(n 1)", 2)
 
 
-def test_a_cache_that_cannot_be_written_is_no_error(folder):
+def test_a_cache_that_cannot_be_written_gives_way_to_the_store(folder, builds):
     (folder / "__pycache__").write_text("not a folder")
-    assert result() == "(n 1)"
+    assert (result(), result(), len(builds)) == ("(n 1)", "(n 1)", 1)
+
+
+def test_the_variable_turns_the_cache_off(folder, builds, monkeypatch):
+    monkeypatch.setenv("CLIPSC_NO_CACHE", "1")
+    assert (result(), result(), len(builds)) == ("(n 1)", "(n 1)", 2)
+    assert not (folder / "__pycache__").exists()
+
+
+def test_a_cached_build_gives_its_notes_again(folder, builds, capsys):
+    (folder / "rules.clp").write_text("(defrule s (initial-fact) =>)")
+    fresh()
+    cold = capsys.readouterr().err
+    fresh()
+    assert (capsys.readouterr().err, "DIALECT1" in cold, len(builds)) == (cold, True, 1)
 
 
 def test_a_cached_build_knows_its_lines(folder, capsys):

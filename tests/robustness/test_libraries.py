@@ -54,7 +54,7 @@ def test_black_reads_no_pickle_from_its_cache(python, tmp_path, monkeypatch):
         folder.mkdir(exist_ok=True)
         (folder / name).write_bytes(b"cbuiltins\nprint\n(Vunpickled\ntR.")
     monkeypatch.setenv("BLACK_CACHE_DIR", str(tmp_path))
-    code = "import os; from clipsc.codegen.module import _laid_out as laid_out; "
+    code = "import os; from clipsc.codegen.formatting import _laid_out as laid_out; "
     ran = python("-c", code + "print(laid_out('x=1'), os.environ['BLACK_CACHE_DIR'])")
     assert ran.stdout == f"x = 1\n {tmp_path}\n"
 

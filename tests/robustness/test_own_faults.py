@@ -17,6 +17,7 @@ RUNNING = "clipsc_runtime.engine.working_memory.WorkingMemory.assert_fact"
 def as_for_a_user(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("CLIPSC_TRACEBACK")
+    monkeypatch.setenv("CLIPSC_NO_CACHE", "1")
     Path("p.clp").write_text(PROGRAM)
 
 

@@ -1,0 +1,35 @@
+"""What is found under the name of a file, so that a later process can tell whether it still is."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Mapping
+from typing import Final
+
+from clipsc_runtime.io.windows_paths import local_path
+
+_LARGEST: Final = 2**26  # bytes
+
+# The name as this system spells it, the file's real path, and its bytes; or else the number of the
+# error that reading it gives. None for what may be read only once, such as a pipe.
+Sighting = tuple[str, str, bytes] | int | None
+
+
+def sight(path: str) -> Sighting:
+    try:
+        found = local_path(path)
+        status, real = os.stat(found), os.path.realpath(found)
+        is_stream = not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode))
+        if is_stream or real.startswith("/dev/fd/") or status.st_size > _LARGEST:
+            return None
+        with open(found, "rb") as file:
+            return found, real, file.read()
+    except OSError as problem:
+        return problem.errno
+    except ValueError:  # a name that the system cannot be given
+        return None
+
+
+def is_unchanged(seen: Mapping[str, Sighting]) -> bool:
+    return all(old is not None and sight(path) == old for path, old in seen.items())
