@@ -74,7 +74,8 @@ def test_threads_compile_at_once():
 
 def test_a_cache_that_is_damaged_or_removed_is_no_error(python, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert python("-c", EVAL + "print(env.eval('(+ 1 2)'))").stdout == "3\n"
+    first = "env.build('(deffacts d)'); print(env.eval('(+ 1 2)'))"
+    assert python("-c", EVAL + first).stdout == "3\n"
     files = [path for path in (tmp_path / "cache" / "clipsc").rglob("*") if path.is_file()]
     assert {file.name.partition("-")[0] for file in files} >= {"grammar", "template"}
     for file in files:
