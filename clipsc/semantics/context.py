@@ -121,6 +121,8 @@ class Context:
         if own and own.name == bare and isinstance(own, kind) and module in ("", own.module.name):
             return own
         found: list[AnyConstruct] = self.catalog.visible(kind.kind, bare)
+        if not found:
+            return None
         if separator and module:
             found = [one for one in found if one.module.name == module]
         if len(found) > 1:

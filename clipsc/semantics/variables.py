@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from operator import or_
 
@@ -195,14 +195,18 @@ class Analysis:
 
     def _field(self, field: Field, domain: Domain, slot: SlotPattern) -> Domain:
         """Check a field, bind its variable, and give what is left of the slot's domain."""
-        declared, notes = domain, slot.rules.origin()
+
+        def notes() -> list[str]:
+            return slot.rules.origin() + ([earlier.note(binds.var)] if binds and earlier else [])
+
+        declared, binds = domain, field.binds
+        earlier = self.bound.get(binds.var) if binds else None
         size = MULTIFIELD if field.multifield else SINGLE
         terms = [term for terms in field.alternatives for term in terms]
-        if binds := field.binds:
-            if earlier := self.bound.get(binds.var):
+        if binds:
+            if earlier:
                 self._check_size(binds, size)
                 domain &= earlier.domain
-                notes.append(earlier.note(binds.var))
                 binding = replace(earlier, domain=domain, maybe_single=slot.maybe_single)
             else:
                 binding = Binding(size, domain, field.span, None, EVERYTHING, slot.maybe_single)
@@ -221,11 +225,13 @@ class Analysis:
             message = (
                 f"no value of {slot.rules.subject} can satisfy this, so the rule can never match"
             )
-            raise error("RULECSTR1", message, field.span, *notes)
+            raise error("RULECSTR1", message, field.span, *notes())
         if binds:
             old = self.bound[binds.var]
             span = old.span if earlier and domain == earlier.domain else field.span
-            self.bound[binds.var] = replace(old, domain=domain, span=span, matched=domain)
+            self.bound[binds.var] = Binding(
+                old.types, domain, span, old.pattern, domain, old.maybe_single
+            )
         if not all(term.value.is_leaf for term in terms):
             self._learn([[term.value for term in terms] for terms in field.alternatives])
         return domain
@@ -243,7 +249,7 @@ class Analysis:
         domain: Domain,
         declared: Domain,
         slot: SlotPattern,
-        notes: list[str],
+        notes: Callable[[], list[str]],
     ) -> None:
         value = term.value
         self._check_expression(value)
@@ -255,7 +261,7 @@ class Analysis:
                 if rules.constraint.objection(constant) and not declared.admits(constant):
                     raise rules.refusal(value)
                 message = f"this field must be {domain}, but this is {quote(constant)}"
-                raise error("CSTRNCHK1", message, value.span, *notes)
+                raise error("CSTRNCHK1", message, value.span, *notes())
             if rules.constraint.classes and rules.objection(constant):
                 raise rules.refusal(value)
 

@@ -17,12 +17,13 @@ UNCLOSED_STRING: Final = "unclosed string"
 UNPRINTABLE: Final = "unprintable"
 
 _INNER = r'[^\x00-\x20\x7f"()&|~;<]'
-# `symbol` and `name` are the common cases of `word` and `variable`, which need no closer look.
+# `symbol`, `name` and `global` are the cases of `word` and `variable` that need no closer look.
 _TOKEN: Final = re.compile(
     rf"""[ \t\r\n\f]*+(?:;[^\r\n]*+[ \t\r\n\f]*+)*+(?:
       (?P<mark>[()&|~])
     | (?P<symbol>[A-Za-z]{_INNER}*+)
     | (?P<name>\?[A-Za-z]{_INNER}*+)
+    | (?P<global>\?\*{_INNER}++(?<=\*))
     | (?P<variable>\$?\?(?:[A-Za-z*\x80-\U0010ffff]{_INNER}*+)?)
     | (?P<word>(?:<|{_INNER}){_INNER}*+)
     | (?P<string>"(?:[^"\\]++|\\.)*+")
@@ -99,6 +100,8 @@ def scan(text: str, position: int = 0) -> Iterator[Token]:
             kind = CONSTANT
         elif group == "name":
             kind, value = VARIABLE, word[1:]
+        elif group == "global":
+            kind, value = GLOBAL, word[2:-1]
         elif group == "word":
             kind, value = CONSTANT, read_word(word)
         elif group == "variable":
