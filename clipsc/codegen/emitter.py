@@ -148,11 +148,7 @@ class Emitter:
         self.maybe_unbound = maybe_unbound(body)
         self.try_result: Code | None = None  # of the outermost `try` around this point
         self.named: dict[object, str] = {}
-        self.restored = {
-            getattr(node.target, "var", None)
-            for node in tree.walk(*body)
-            if isinstance(node, tree.Bind) and not node.values
-        }
+        self.restored = self.inference.restored
 
     def name(self, thing: object, wanted: str) -> str:
         """The identifier of a variable, or of anything else that needs to keep one."""

@@ -8,6 +8,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Final
 
 from clipsc_runtime import interface
@@ -25,7 +26,10 @@ _RESERVED: Final = frozenset(
 
 
 def _escape(text: str, keep: str = "") -> str:
-    if text.isprintable() and "\\" not in text:
+    plain = text
+    for char in keep:
+        plain = plain.replace(char, "")
+    if plain.isprintable() and "\\" not in text:
         return text
     return "".join(
         char if char in keep or (char.isprintable() and char != "\\") else repr(char)[1:-1]
@@ -45,6 +49,8 @@ def block_literal(text: str) -> str:
 
 def comment_text(text: str) -> str:
     """Text that cannot leave the comment that it is put in."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
@@ -74,6 +80,16 @@ def literal(value: object) -> str:
     return tuple_text(map(literal, value)) if type(value) is tuple else repr(value)
 
 
+@lru_cache(maxsize=1024)
+def _stem(wanted: str) -> str:
+    """The nearest identifier that generated code has no other use for."""
+    # Python reads identifiers in this normal form, so two spellings could be one name.
+    letters = unicodedata.normalize("NFKC", wanted)
+    kept = "".join(char if f"a{char}".isidentifier() else "_" for char in letters).strip("_")
+    stem = unicodedata.normalize("NFKC", kept[:60] if kept.isidentifier() else f"v_{kept[:60]}")
+    return stem + "_" if stem in _RESERVED else stem
+
+
 class Names:
     """Hands out identifiers that differ from all others in this scope, around it and inside it."""
 
@@ -86,12 +102,7 @@ class Names:
         return name in self._taken or name in (self._outer or _RESERVED)
 
     def new(self, wanted: str) -> str:
-        # Python reads identifiers in this normal form, so two spellings could be one name.
-        letters = unicodedata.normalize("NFKC", wanted)
-        kept = "".join(char if f"a{char}".isidentifier() else "_" for char in letters).strip("_")
-        stem = unicodedata.normalize("NFKC", kept[:60] if kept.isidentifier() else f"v_{kept[:60]}")
-        if stem in _RESERVED:
-            stem += "_"
+        stem = _stem(wanted)
         name, count = stem, self._taken.get(stem, 1)
         while name in self or name in self._inner:
             count += 1

@@ -39,6 +39,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals.clear()  # No template uses these, and each rendering would copy them.
     environment.filters.update(literal=text_literal, block=block_literal, comment=comment_text)
     return environment
 

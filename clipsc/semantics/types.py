@@ -58,7 +58,10 @@ class Inference:
 
     def __init__(self, body: tree.Body) -> None:
         self._bound: dict[tree.Var, int] = {}
-        binds = [node for node in tree.walk(*body) if isinstance(node, tree.Bind) and node.values]
+        every = [node for node in tree.walk(*body) if isinstance(node, tree.Bind)]
+        binds = [node for node in every if node.values]
+        # The variables that a `bind` without values gives back their first value.
+        self.restored = {getattr(node.target, "var", None) for node in every if not node.values}
         settled = False
         while not settled:
             settled = True

@@ -18,10 +18,11 @@ def maybe_unbound(body: tree.Body) -> set[tree.Var]:
     def through(parts: Iterable[Any], bound: frozenset[tree.Var]) -> frozenset[tree.Var]:
         """The variables that are sure to be bound after the parts, if these are before them."""
         for part in parts:
+            if isinstance(part, tree.Local) and not part.var.given and part.var not in bound:
+                found.add(part.var)
+            if not isinstance(part, tree.Node) or part.is_leaf:
+                continue
             match part:
-                case tree.Local(var=var):
-                    if not var.given and var not in bound:
-                        found.add(var)
                 case tree.Bind(target=tree.Local(var=var), values=values):
                     bound = through(values, bound) | {var}
                     if not values and not var.given:
@@ -34,11 +35,15 @@ def maybe_unbound(body: tree.Body) -> set[tree.Var]:
                     through(part.body, bound)
                 case tree.Progn(body=inner) | tree.BuiltinCall(arguments=inner):
                     bound = through(inner, bound)
-                case tree.Node():
+                case _:
                     for name in tree.field_names(part):
                         inner = getattr(part, name)
-                        through(inner if type(inner) is tuple else [inner], bound)
+                        if type(inner) is tuple:
+                            through(inner, bound)
+                        elif isinstance(inner, tree.Node):
+                            through([inner], bound)
         return bound
 
-    through(body, frozenset())
+    if body:
+        through(body, frozenset())
     return found

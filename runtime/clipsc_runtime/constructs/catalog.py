@@ -20,6 +20,9 @@ class Port(NamedTuple):
         return self.kind in (None, kind) and self.name in (None, name)
 
 
+_ALL = Port()
+
+
 @not_state
 class Origin(NamedTuple):
     """What it takes to define a construct again: its source, and how `$?` in a call was read."""
@@ -72,7 +75,7 @@ class Module:
 
     def offers(self, kind: str, name: str) -> bool:
         """Whether the module exports a construct of this kind and name, if it should see one."""
-        return any(port.covers(kind, name) for port in self.exports)
+        return _ALL in self.exports or any(port.covers(kind, name) for port in self.exports)
 
 
 class Construct:
