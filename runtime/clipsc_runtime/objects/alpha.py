@@ -23,18 +23,19 @@ class Fork:
         self.parent = parent
         self.key = key
         self.children: list[Fork] = []  # in the order in which they are tried
+        self.by_key: dict[Any, Fork] = {}  # the same
         self.memories: list[PatternMemory] = []  # newest first
 
     def child(self, key: Any) -> Fork:
         """A new child goes after those that test the same field, or else before all others."""
-        position = 0
-        for at, child in enumerate(self.children, 1):
-            if child.key == key:
-                return child
-            if type(key) is tuple and child.key[:2] == key[:2]:
-                position = at
-        self.children.insert(position, Fork(self, key))
-        return self.children[position]
+        if key not in self.by_key:
+            children = self.children
+            position = len(children) if type(key) is tuple else 0
+            while position and children[position - 1].key[:2] != key[:2]:
+                position -= 1
+            self.by_key[key] = Fork(self, key)
+            children.insert(position, self.by_key[key])
+        return self.by_key[key]
 
     def memory(
         self, classes: Iterable[Class], attributes: Iterable[str], steps: Sequence[Step]
@@ -78,7 +79,7 @@ class PatternMemory(AlphaMemory):
         fork = self.fork
         fork.memories.remove(self)
         while fork.parent is not None and not fork.memories and not fork.children:
-            fork.parent.children.remove(fork)
+            fork.parent.children.remove(fork.parent.by_key.pop(fork.key))
             fork = fork.parent
 
 
