@@ -11,7 +11,7 @@ import clipsc_runtime
 from .building.compilation import Compilation
 from .codegen.module import Runtime
 from .codegen.rendering import render
-from .live.defining import excerpt
+from .reuse.recipes import excerpt
 
 
 def _runtime_files() -> dict[str, str]:

@@ -17,8 +17,8 @@ ORDERS = {
         "generics", "operations", "formats", "state", "history", "library", "api", TOP,
     ],
     "clipsc": [
-        "caching", "syntax", "semantics", "network", "codegen", "building", "live", "lints",
-        "explaining", "goals", "shell", "inspector", "cases", "cli", TOP,
+        "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",
+        "lints", "explaining", "goals", "shell", "inspector", "cases", "cli", TOP,
     ],
 }  # fmt: skip
 # Each file that imports a later folder, with that folder.

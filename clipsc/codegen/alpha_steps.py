@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from clipsc_runtime.network.alpha import Plain
 
 from ..network import plan
 from ..network.keys import step_key
-from ..network.plan import Location
+from ..network.plan import Location, Read
+from ..semantics import tree
 from .conditions import Test, TestEmitter, key_text
-from .literals import literal, text_literal
+from .literals import literal, tuple_text
 from .locations import subscript
 from .maps import marker
 from .sieves import SieveCode, sieve_code
@@ -40,22 +44,40 @@ class StepCode:
         return self.sieve is not None and not (self.sieve.search or self.index)
 
 
-def _declare_plain(step: plan.Step, codes: list[StepCode]) -> None:
-    """Leave to the runtime the nodes that only count the fields, select a child or file an item."""
-    parts: list[dict[str, object]] = [{} for _ in codes]
-    match step.tests:
+class Needs(NamedTuple):
+    """A node that needs code, and whether that picks a child or files the item under a key."""
+
+    selects: bool
+    stores: bool
+
+
+def needs_of(step: plan.Step) -> list[Plain | Needs | None]:
+    """For the step's node, and for the child of a selector: what makes its test, if it has one.
+
+    The runtime has the code for nodes that only count the fields, select a child or file an item.
+    """
+    selector, index = step.selector, step.index
+    if selector is None:
+        return [_node_needs(step, step.tests, None, index)]
+    return [_node_needs(step, step.tests, selector, ()), _node_needs(step, None, None, index)]
+
+
+def _node_needs(
+    step: plan.Step, tests: tree.Body | None, selector: Read | None, index: Sequence[Read]
+) -> Plain | Needs | None:
+    if not (tests or selector or index or (step.split and tests is not None)):
+        return None
+    needs, length = Needs(selector is not None, bool(index)), None
+    match tests:
         case [plan.Reaches(multifield=Location(slot=None), position=end, exactly=True)]:
-            parts[0]["length"] = end.offset
+            length = end.offset
         case [_, *_]:
-            parts[0]["tests"] = None
-    if step.selector is not None:
-        parts[0]["select"] = subscript(step.selector.location)
-    if step.index:
-        index = tuple(subscript(read.location) for read in step.index)
-        parts[-1]["key"] = None if None in index else index
-    for code, given in zip(codes, parts, strict=True):
-        if given and None not in given.values():
-            code.maker = f"Plain({', '.join(f'{k}={literal(v)}' for k, v in given.items())})"
+            return needs
+    places = [subscript(read.location) for read in ([selector] if selector else index)]
+    known = tuple(place for place in places if place is not None)
+    if step.cuts or step.split or len(known) < len(places):
+        return needs
+    return Plain(length, known[0]) if selector else Plain(length, None, known)
 
 
 def step_codes(unit: Unit, steps: Sequence[plan.Step], stem: str) -> list[StepCode]:
@@ -75,8 +97,8 @@ def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     emitter = TestEmitter(unit, step.tests)
     emitter.view, emitter.cut = "values", step.cuts > 0
     emitter.halts = step.field is None
-    key = step_key(step)
-    code = StepCode(literal((*step.field, key)) if step.field else text_literal(key))
+    key = unit.key(step_key(step))
+    code = StepCode(tuple_text([*map(literal, step.field), key]) if step.field else key)
     code.marker, tests = marker(step.span), step.tests
     if split := step.split:
         if tests and isinstance(tests[0], plan.Reaches):
@@ -97,12 +119,13 @@ def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     codes = [code]
     if step.selector is not None:
         code.selector = emitter.read(step.selector.location)
-        codes.append(StepCode(literal(step.constant), marker=code.marker))
+        codes.append(StepCode(unit.written(step.constant), marker=code.marker))
     if step.index:
         codes[-1].index = key_text(emitter.read(read.location) for read in step.index)
-    if not emitter.cut:
-        _declare_plain(step, codes)
-    for one in codes:
-        if one.maker == "None" and (one.test.condition or one.cuts or one.selector or one.index):
+    for one, needs in zip(codes, needs_of(step), strict=True):
+        if type(needs) is Plain:
+            given = (pair for pair in needs._asdict().items() if pair[1] not in (None, ()))
+            one.maker = f"Plain({', '.join(f'{name}={literal(part)}' for name, part in given)})"
+        elif needs is not None:
             one.name = one.maker = unit.names.new(stem)
     return codes

@@ -63,6 +63,11 @@ def _constant(emitter: Emitter, node: tree.Constant) -> Code:
     return emitter.constant(node.value)
 
 
+@expression(tree.Hole)
+def _hole(emitter: Emitter, node: tree.Hole) -> Code:
+    return Code(emitter.unit.written(node), node.blank.types, stable=True)
+
+
 @expression(tree.Local)
 def _local(emitter: Emitter, node: tree.Local) -> Code:
     var = node.var

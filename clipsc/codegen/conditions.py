@@ -101,7 +101,8 @@ def _read(emitter: TestEmitter, node: Read) -> Code:
 @expression(plan.Same)
 def _same(emitter: Emitter, node: plan.Same) -> Code:
     left, right = emitter.values((node.left, node.right))
-    if node.negated and '"FALSE"' in (left.text, right.text):  # `!=` would be a test of truth
+    may_be_false = '"FALSE"' in (left.text, right.text) or type(node.right) is tree.Hole
+    if node.negated and may_be_false:  # `!=` would be a test of truth
         return compare(left, "==", right).negated()
     return compare(left, "!=" if node.negated else "==", right)
 

@@ -37,10 +37,12 @@ from .rendering import render
 from .unit import Unit
 
 
-def unit_code(definition: definitions.Definition, dialect: Dialect, names: Names) -> UnitCode:
+def unit_code(
+    definition: definitions.Definition, dialect: Dialect, names: Names, has_blanks: bool = False
+) -> UnitCode:
     """`names` has those of the module's other functions."""
     header = definition.header
-    unit = Unit(header, dialect)
+    unit = Unit(header, dialect, has_blanks)
     maker = MAKERS.get(type(definition))
     with working_on(header.span):
         parts = maker(unit, definition) if maker else _parts(unit, definition)
@@ -101,7 +103,7 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     options = ["auto_focus=True"] * rule.auto_focus
     firing = functions[-len(plans) :]
     if isinstance(rule.salience, tree.Constant):
-        options.insert(0, f"salience={rule.salience.value!s}")
+        options.insert(0, f"salience={unit.written(rule.salience)}")
     elif rule.salience is not None:
         functions.append(computing(unit, "salience", rule.salience))
         options.insert(0, f"salience={functions[-1].name}")

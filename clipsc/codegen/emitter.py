@@ -291,7 +291,7 @@ class Emitter:
 
     def multifield(self, nodes: Sequence[tree.Node]) -> Code:
         """One multifield of the values, with multifields spliced in."""
-        constants = [node for node in nodes if isinstance(node, tree.Constant)]
+        constants = [node for node in nodes if type(node) is tree.Constant]
         if len(constants) == len(nodes):
             return self.constant(cast("Multifield", tuple(node.value for node in constants)))
         codes = self.values(nodes)

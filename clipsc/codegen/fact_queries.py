@@ -31,8 +31,9 @@ class _KnownSlot(tree.Node):
 
 
 _LOOKING: Final = (
-    tree.Constant, tree.Local, tree.GlobalVariable, tree.AllOf, tree.AnyOf, tree.Negation, tree.If,
-    tree.Query, tree.Member, tree.KnownTemplate, tree.MemberSlot, _KnownSlot,
+    tree.Constant, tree.Hole, tree.Local, tree.GlobalVariable, tree.AllOf, tree.AnyOf,
+    tree.Negation, tree.If, tree.Query, tree.Member, tree.KnownTemplate, tree.MemberSlot,
+    _KnownSlot,
 )  # fmt: skip
 
 

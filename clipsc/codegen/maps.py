@@ -39,6 +39,7 @@ class Legend:
     variables: dict[str, str] = field(default_factory=dict)
     conditions: list[str] = field(default_factory=list)
     extern: bool = False
+    blanks: set[int] = field(default_factory=set)  # those whose values the code reads
 
     def map_of(self, python: str) -> CodeMap:
         lines = python.split("\n")

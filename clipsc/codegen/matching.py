@@ -16,7 +16,7 @@ from ..network.patterns import reads
 from ..semantics import tree
 from .alpha_steps import StepCode, step_codes
 from .conditions import Test, TestEmitter, key_text
-from .literals import literal, text_literal
+from .literals import literal
 from .locations import Chain, chain_of, from_entry, subscript
 from .maps import marker
 from .unit import Unit
@@ -65,10 +65,15 @@ class JoinCode:
         )
 
 
-def _takes_any_fields(join: plan.Join) -> bool:
+def takes_any_fields(join: plan.Join) -> bool:
     """Whether the pattern is like `(a $?x)`, which CLIPS 6.30 never shares."""
     ordered = join.template is not None and join.template.implied
     return ordered and not any(step.shape or step.tests for step in join.steps)
+
+
+def has_code(join: plan.Join) -> bool:
+    idle = join.kind == TEST or (join.kind == POSITIVE and join.depth == 0)
+    return bool(join.tests or join.after or not idle)
 
 
 def chain_code(unit: Unit, joins: Sequence[plan.Join], has_first: bool = False) -> list[JoinCode]:
@@ -80,7 +85,7 @@ def chain_code(unit: Unit, joins: Sequence[plan.Join], has_first: bool = False) 
 @roomy
 def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
     depth = join.depth
-    code = JoinCode(join.kind, text_literal(join_key(join)), marker(join.span), depth == 0)
+    code = JoinCode(join.kind, unit.key(join_key(join)), marker(join.span), depth == 0)
     stem = "group" if join.group else "test"
     if join.template is not None:
         stem, code.template = join.template.name, unit.construct(join.template)
@@ -88,7 +93,7 @@ def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
         stem, classes = join.classes[0].name, ", ".join(map(unit.construct, join.classes))
         code.objects = f"env.objects.patterns.pattern([{classes}], {literal(join.attributes)})"
     code.steps = step_codes(unit, join.steps, f"test_{stem}")
-    if unit.dialect is CLASSIC and _takes_any_fields(join):
+    if unit.dialect is CLASSIC and takes_any_fields(join):
         code.steps[0].key = unit.unshared_key()
     code.left_key = _key_code(chain, join)
     if join.group:
@@ -114,8 +119,7 @@ def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
     plain = not (join.tests or join.after or any(read.location.cut for read in join.key))
     if plain and depth == 1 and chain.has_first and join.template and None not in subscripts:
         code.plain_key = literal(subscripts)
-    idle = join.kind == TEST or (join.kind == POSITIVE and depth == 0)
-    if join.tests or join.after or not idle:
+    if has_code(join):
         code.name = unit.names.new(f"join_{stem}")
         unit.shortcut("pulse")
     return code

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from types import CodeType
 from typing import Any, Final, NamedTuple
 
@@ -34,14 +35,23 @@ class Runtime(NamedTuple):
 INSTALLED: Final = Runtime("clipsc_runtime")
 
 
+@cache
+def _families(dialect: Dialect) -> dict[str, str]:
+    return {one.identifier: one.family for one in builtins_of(dialect).values()}
+
+
+def families_called(python: str, dialect: Dialect) -> list[str]:
+    """The families of the built-in functions that some code may call."""
+    called, families = set(re.findall(r"clips\.(\w+)", python)), _families(dialect)
+    return sorted({families[name] for name in called if name in families})
+
+
 def _needs(units: Sequence[str], dialect: Dialect) -> dict[str, Any]:
     """What the opening of a module has to set up for these units."""
     text = "\n".join(units)
-    called = set(re.findall(r"\bclips\.(\w+)", text))
-    builtins = builtins_of(dialect).values() if called else ()
     return {
         "imports": sorted(_INTERFACE_NAMES.intersection(re.findall(r"\w+", text)) | {"Program"}),
-        "families": sorted({one.family for one in builtins if one.identifier in called}),
+        "families": families_called(text, dialect),
         "interface": INTERFACE,
         "dialect": dialect.name,
     }

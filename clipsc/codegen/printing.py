@@ -55,7 +55,7 @@ def _write(emitter: Emitter, router: str, arguments: list[tree.Node]) -> None:
         text = ""
 
     for argument in arguments:
-        if isinstance(argument, tree.Constant):
+        if type(argument) is tree.Constant:
             text += as_text(argument.value)
             continue
         risks = emitter.risks

@@ -8,7 +8,9 @@ from clipsc_runtime.constructs.catalog import Construct
 from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.language.values import Value
 
+from ..semantics import tree
 from ..semantics.header import Header
+from ..syntax.blanks import OPENS_MARK
 from .literals import Names, literal, text_literal
 from .maps import Legend, marker
 
@@ -25,13 +27,18 @@ _SHORTCUTS: Final = {
     "retract": "env.memory.retract",
     "write": "env.routers.write",
 }
+FILL: Final = "_fill"  # With the blanks, it is among the globals of code that has any.
+
+
+def blank_name(position: int) -> str:
+    return f"_blank_{position}"
 
 
 class Unit:
     """`prologue` binds each construct, shortcut and constant once, when the unit is linked."""
 
-    def __init__(self, header: Header, dialect: Dialect) -> None:
-        self.dialect = dialect
+    def __init__(self, header: Header, dialect: Dialect, has_blanks: bool = False) -> None:
+        self.dialect, self._has_blanks = dialect, has_blanks
         self.names = Names()
         self.legend = Legend(header.span.source.name)
         self.marker = marker(header.span)
@@ -57,7 +64,19 @@ class Unit:
     def unshared_key(self) -> str:
         """Python text for the key of a node that no other pattern is to share."""
         self._unshared += 1
-        return text_literal(f"unshared {self._unshared} of {self._full_name}")
+        return self.key(f"unshared {self._unshared} of {self._full_name}")
+
+    def key(self, text: str) -> str:
+        """Python text for the key of a node, which may have the marks of blanks in it."""
+        marked = self._has_blanks and OPENS_MARK in text
+        return f"{FILL}({text_literal(text)})" if marked else text_literal(text)
+
+    def written(self, node: tree.Constant | None) -> str:
+        """Python text for a constant that is evaluated once."""
+        if type(node) is not tree.Hole:
+            return literal(node and node.value)
+        self.legend.blanks.add(node.blank.position)
+        return blank_name(node.blank.position)
 
     def linked(self, wanted: str, text: str) -> str:
         """The name of something that is evaluated once, when the unit is linked."""

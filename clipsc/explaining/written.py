@@ -11,6 +11,7 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.stack.code_maps import ATLAS
 
 from ..semantics import tree
 from ..semantics.branches import Condition
@@ -50,10 +51,12 @@ def _form(rule: Rule) -> RawForm:
     assert rule.origin is not None
     alone = next(split(Source(f"<{rule.name}>", rule.origin.source())))
     rest = alone.source.text[alone.tokens[2].end : alone.span.end]
-    program = getattr(rule.branches[0].actions, "__globals__", {}).get("__clips_program__")
+    if rule.wake is not None:
+        rule.wake()
+    atlas = getattr(rule.branches[0].actions, "__globals__", {}).get(ATLAS)
     places = [
         (module, raw)
-        for name, text in (program.sources.items() if program else ())
+        for name, text in (atlas.sources.items() if atlas else ())
         for module, raw in _rules_in(name, text)
         if raw.word(2) in (rule.name, rule.full_name) and raw.span.text.endswith(rest)
     ]

@@ -10,7 +10,7 @@ from clipsc_runtime.language.values import ANY, VOID, Value
 
 from ..codegen.parts import Parts, parts_of, procedure
 from ..codegen.unit import Unit
-from ..live.defining import compile_unit
+from ..reuse.recipes import compile_unit
 from ..semantics import tree
 from ..semantics.definitions import Definition
 from ..semantics.header import Header
@@ -70,6 +70,6 @@ class Formulas:
 
         header = Header(node.span, "command", "MAIN", "formula", None, ())
         formula = _Formula(header, tuple(parameters.values()), tree.rewrite(node, as_parameter))
-        command = compile_unit(self._env, formula).link_into(self._env).command
+        command = compile_unit(self._env.catalog, formula).link_into(self._env).command
         assert command is not None
         return command[0]

@@ -69,7 +69,7 @@ def _is_settled(test: tree.Node, step: Step) -> bool:
     """Whether a test holds for the field's constant in any case, as in `red&~green`."""
     match test:
         case Same(right=tree.Constant(value=value)) if step.constant is not None:
-            return bool(value == step.constant) != test.negated
+            return bool(value == step.constant.value) != test.negated
     return False
 
 

@@ -5,11 +5,11 @@ from types import ModuleType
 
 from .rehearsal import loads
 from .stored import excerpts, recompile, restore, write_constructs
-from .texts import assert_text, build, check_syntax, evaluate, execute, load
+from .texts import assert_text, build, check_syntax, evaluate, execute, forget, load
 
 __all__ = [
-    "assert_text", "build", "check_syntax", "evaluate", "excerpts", "execute", "load", "loads",
-    "part", "recompile", "restore", "write_constructs",
+    "assert_text", "build", "check_syntax", "evaluate", "excerpts", "execute", "forget", "load",
+    "loads", "part", "recompile", "restore", "write_constructs",
 ]  # fmt: skip
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog, Construct
 from clipsc_runtime.constructs.definitions import Function, Global, Rule
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.generics.dispatch import Generic, Method
+from clipsc_runtime.io.host import Host
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.scanner import Token
@@ -18,23 +19,25 @@ from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.operations.construct_kinds import KINDS
 from clipsc_runtime.operations.construct_removal import is_executing
-from clipsc_runtime.program import Unit
 
-from ..codegen.definitions import unit_code
-from ..codegen.literals import Names
-from ..codegen.module import ModuleCode
+from ..reuse.deferring import recipe_of, unit_of
+from ..reuse.outlook import is_occupied, outlook_of
+from ..reuse.recipes import compile_unit
+from ..reuse.shapes import FORM, NAMED, shared_recipe
+from ..reuse.shelves import KnownForm, Shelf, shelf_of
 from ..semantics import generics
 from ..semantics.constructs import check
 from ..semantics.context import Context
-from ..semantics.definitions import Definition
 from ..syntax import nodes
-from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
+from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change, form_at
 from ..syntax.mistakes import overflowing_integers
 from ..syntax.parser import parse
 from ..syntax.pasted import notes_on_line
 from ..syntax.source import CompileError, Source, error
 
 _MODULE: Final = "defmodule"
+_HEAD: Final = 5  # the tokens that name a construct: a handler has a class, a message and a role
+_LONG: Final = 4000  # characters, from which a text is worth a place on disk as a file is
 _SIGNS: Final = {
     _MODULE: "+",
     Handler.kind: "~",
@@ -47,26 +50,6 @@ _LATE_CODES: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "CSTRNCHK")
 _HEADER_CODES: Final = ("DFFNXPSR", "PRCCODE7", "PRCCODE8")
 
 
-def excerpt(definition: Definition) -> str:
-    """The source of a definition, with the name of its module, so that it stands alone."""
-    header = definition.header
-    text = header.span.text
-    if header.kind == Global.kind:
-        return f"(defglobal {header.module} {text})"
-    if header.kind in (_MODULE, "command"):
-        return text
-    _, _, name = islice(scanner.scan(text), 3)
-    qualifier = "" if "::" in name.word else f"{header.module}::"
-    return text[: name.start] + qualifier + text[name.start :]
-
-
-def compile_unit(env: Engine, definition: Definition) -> Unit:
-    dialect, source = env.catalog.dialect, definition.header.span.source
-    program = ModuleCode([unit_code(definition, dialect, Names())], dialect, [source]).program()
-    program.excerpts = [excerpt(definition)]
-    return program.units[0]
-
-
 def report(env: Engine, problem: CompileError) -> None:
     for diagnostic in problem.diagnostics:
         pasted = notes_on_line(diagnostic.span) if diagnostic.span else ()
@@ -74,9 +57,12 @@ def report(env: Engine, problem: CompileError) -> None:
         env.emit(ClipsError(diagnostic.code, diagnostic.message), text)
 
 
-def warn_of_overflows(env: Engine, raw: RawForm) -> None:
-    for overflow in overflowing_integers(raw):
+def warn_of_overflows(env: Engine, raw: RawForm) -> bool:
+    """Say whether there were any."""
+    overflows = list(overflowing_integers(raw))
+    for overflow in overflows:
         env.warn(overflow.code, overflow.message)
+    return bool(overflows)
 
 
 def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> CompileError | None:
@@ -100,23 +86,38 @@ def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> Compil
 
 
 class Definer:
-    """Defines one construct after another. If it `announces`, it prints what `load` prints."""
+    """Defines the constructs of a source. If it `announces`, it prints what `load` prints.
 
-    def __init__(self, env: Engine, announces: bool = False) -> None:
+    What it compiles of a `lasting` source is kept on disk too, unless the program is restricted.
+    """
+
+    def __init__(
+        self, env: Engine, source: Source, announces: bool = False, lasting: bool = False
+    ) -> None:
         self.env = env
         self.traces = announces and "compilations" in env.watching
         self.signs = announces and not self.traces
+        lasting = (lasting or len(source.text) > _LONG) and type(env.routers.host) is Host
+        self.shelf = Shelf(source) if self.traces else shelf_of(source, lasting)
 
     def define(self, raw: RawForm, problem: CompileError | None = None) -> bool:
-        """Say whether the construct could be defined. `problem` is an error known beforehand."""
+        """Say whether the construct could be defined. `problem` is an error known beforehand.
+
+        Of a form that is on the shelf, the first tokens will do.
+        """
         env = self.env
         old: Construct | None = None
+        known = self.shelf.forms.get(raw.tokens[0].start)
         try:
             old = self._make_room(raw)
-            warn_of_overflows(env, raw)
-            if problem is not None:
-                raise problem
-            self._link(self._parse(raw))
+            if known is None:
+                is_plain = not warn_of_overflows(env, raw) and _inner_construct(raw) is None
+                if problem is not None:
+                    raise problem
+                self._define_new(raw, is_plain)
+            elif (done := self._link_again(known)) < len(known.recipes):
+                raw = form_at(raw.source, raw.tokens[0].start)
+                self._link(raw, self._parse(raw), known, done)
         except CompileError as found:
             report(env, found)
             problem = found
@@ -130,6 +131,34 @@ class Definer:
         elif old is not None and env.catalog.find(type(old), old.full_name) == old:
             env.catalog.remove(old)
         return False
+
+    def _link_again(self, known: KnownForm) -> int:
+        """Link the parts of a form for as long as they have recipes, and say how many did."""
+        env, source = self.env, self.shelf.source
+        for part, recipes in enumerate(known.recipes):
+            recipe = recipes.get(outlook_of(env.catalog))
+            if recipe is None or is_occupied(env.catalog, recipe.kind, recipe.module, recipe.name):
+                return part
+            if recipe.kind == Global.kind:
+                self._announce_global(recipe.module, recipe.name)
+            unit_of(recipe, source).link_into(env)
+        return len(known.recipes)
+
+    def _define_new(self, raw: RawForm, is_plain: bool) -> None:
+        """Only a form that `is_plain` goes on the shelf: any other has more to say each time."""
+        catalog, shelf, recipe = self.env.catalog, self.shelf, None
+        if raw.word(1) in NAMED and not self.traces:
+            outlook = outlook_of(catalog)
+            recipe = shared_recipe(catalog, outlook, raw, FORM)
+        form = None if recipe else self._parse(raw)
+        known = KnownForm(raw.span.end, tuple({} for _ in (_parts(form) if form else [recipe])))
+        if is_plain:
+            shelf.forms[raw.span.start] = known
+        if form is not None:
+            self._link(raw, form, known)
+        elif recipe is not None:
+            shelf.add(known, 0, outlook, recipe)
+            unit_of(recipe, shelf.source).link_into(self.env)
 
     def _parse(self, raw: RawForm) -> nodes.Form:
         """CLIPS keeps the assignments that a defglobal makes before a syntax error."""
@@ -145,35 +174,49 @@ class Definer:
                     sound = parse(RawForm(raw.source, (*tokens[:end], closing)), catalog.dialect)
                 except CompileError:
                     continue
-                self._link(sound)
+                self._link(raw, sound)
                 if tokens[end].kind == scanner.GLOBAL:
                     name = tokens[end].word
                     self._announce(Global.kind, name, name in catalog.current.tables[Global.kind])
                 break
             raise
 
-    def _link(self, form: nodes.Form) -> None:
+    def _link(
+        self, raw: RawForm, form: nodes.Form, known: KnownForm | None = None, first: int = 0
+    ) -> None:
+        """Check, compile and link the parts of a form, from the `first` on."""
         env = self.env
-        parts: Sequence[nodes.Form] = [form]
-        if isinstance(form, nodes.Defglobal) and form.assignments:
-            parts = [replace(form, assignments=(one,)) for one in form.assignments]
-        for part in parts:
+        for position, part in enumerate(_parts(form)[first:], first):
+            catalog = env.catalog
             if isinstance(part, nodes.Defglobal) and part.assignments:
-                home = env.catalog.modules.get(part.module.text) if part.module else None
-                name = part.assignments[0].variable.name
-                if home or not part.module:
-                    table = (home or env.catalog.current).tables[Global.kind]
-                    self._announce(Global.kind, name, name in table)
-            for definition in check(env.catalog, part):
+                module = part.module.text if part.module else catalog.current.name
+                self._announce_global(module, part.assignments[0].variable.name)
+            outlook, looks = outlook_of(catalog), catalog.looks_at_instances
+            for definition in check(catalog, part):
                 if self.traces and isinstance(part, nodes.Defmethod):
                     self._announce_method(part)
-                compile_unit(env, definition).link_into(env, traces_joins=self.traces)
+                if catalog.looks_at_instances != looks:
+                    unit = compile_unit(catalog, definition)
+                else:
+                    recipe = recipe_of(catalog, raw, definition)
+                    unit = unit_of(recipe, raw.source)
+                    if known is not None:
+                        self.shelf.add(known, position, outlook, recipe)
+                unit.link_into(env, traces_joins=self.traces)
+
+    def _announce_global(self, module: str, name: str) -> None:
+        if home := self.env.catalog.modules.get(module):
+            self._announce(Global.kind, name, name in home.tables[Global.kind])
 
     def _make_room(self, raw: RawForm) -> Construct | None:
         """What CLIPS does on reading a construct's name: give up the old one, and print a sign."""
         env, keyword, written = self.env, raw.word(1) or "", raw.word(2)
         catalog = env.catalog
         if written is None or keyword == Global.kind:
+            return None
+        is_local = keyword in NAMED and "::" not in written
+        if is_local and written not in catalog.current.tables[keyword]:  # the usual case, in short
+            self._announce(keyword, written, again=False)
             return None
         span = raw.span_of(raw.tokens[2])
         if keyword == _MODULE:
@@ -244,39 +287,40 @@ class Definer:
         if objection(self.env.catalog, stub) is not None:
             return
         if function.in_use():
-            Definer(self.env)._link(parse(stub, self.env.catalog.dialect))
+            Definer(self.env, source)._link(stub, parse(stub, self.env.catalog.dialect))
             function.text = None
         else:
             self.env.catalog.remove(function)
 
-    def define_all(self, source: Source) -> bool:
+    def define_all(self) -> bool:
         """Go on after a bad construct. Stray text gives one error until the next construct."""
-        tokens = list(self.env.pulse.paced(scanner.scan(source.text)))
-        position, succeeded, recovering = 0, True, False
-        while position < len(tokens):
-            if self.env.pulse.due:
-                self.env.pulse.check()
-            if not _begins_construct(tokens, position):
+        source, pulse = self.shelf.source, self.env.pulse
+        offset, succeeded, recovering = 0, True, False
+        while head := tuple(islice(tokens := scanner.scan(source.text, offset), _HEAD)):
+            if pulse.due:
+                pulse.check()
+            if known := self.shelf.forms.get(head[0].start):
+                offset, defined = known.end, self.define(RawForm(source, head))
+            elif _begins_construct(head, 0):
+                form, _ = balanced(chain(head, pulse.paced(tokens)))
+                offset, defined = self._define_next(RawForm(source, tuple(form)))
+            else:
                 if not recovering:
-                    span = RawForm(source, (tokens[position],)).span
+                    span = RawForm(source, head[:1]).span
                     report(self.env, error("CSTRCPSR1", "expected a construct here", span))
-                position, succeeded, recovering = position + 1, False, True
-                continue
-            taken, defined = self._define_next(source, tokens, position)
-            position, succeeded, recovering = position + taken, succeeded and defined, not defined
+                offset, defined = head[0].end, False
+            succeeded, recovering = succeeded and defined, not defined
         if self.signs:
             self.env.write("\n")
+        self.shelf.save()
         return succeeded
 
-    def _define_next(self, source: Source, tokens: list[Token], start: int) -> tuple[int, bool]:
-        """Define the construct at a position. Give how many tokens that took, and its success."""
-        form, _ = balanced(tokens[at] for at in range(start, len(tokens)))
-        raw = RawForm(source, tuple(form))
-        length = len(raw.tokens)
-        inner = next((at for at in range(1, length) if _begins_construct(raw.tokens, at)), None)
+    def _define_next(self, raw: RawForm) -> tuple[int, bool]:
+        """Define a construct. Give the offset from which to read on, and its success."""
+        source, inner = raw.source, _inner_construct(raw)
         problem = None if inner is None else objection(self.env.catalog, raw)
         if inner is None or problem is None:
-            return length, self.define(raw)
+            return raw.span.end, self.define(raw)
         # CLIPS reads on from its first error, so it finds the inner construct only if there is an
         # error before that.
         head, at = raw.tokens[:inner], raw.tokens[inner].start
@@ -287,12 +331,27 @@ class Definer:
         late = first is not None and first.code.startswith(_LATE_CODES)
         if first and first.span and first.span.start < at and not late:
             self.define(raw, earlier)
-            return inner, False
+            return at, False
         code = "PRNTUTIL2" if first and first.code == "PRNTUTIL2" else "EXPRNPSR3"
         message = f"this {raw.tokens[inner + 1].word} begins inside a {raw.word(1)}"
         note = f"is a `)` missing from the {raw.word(1)} at {raw.span.place}?"
         self.define(raw, error(code, message, raw.span_of(raw.tokens[inner + 1]), note))
-        return inner + 2, False
+        return raw.tokens[inner + 1].end, False
+
+
+def _parts(form: nodes.Form) -> Sequence[nodes.Form]:
+    """A defglobal defines its variables one at a time."""
+    if isinstance(form, nodes.Defglobal) and form.assignments:
+        return [nodes.Defglobal(form.span, form.module, (one,)) for one in form.assignments]
+    return [form]
+
+
+def _inner_construct(raw: RawForm) -> int | None:
+    """The position of the first token inside a form at which a construct seems to begin."""
+    tokens = raw.tokens
+    if len(tokens) < 4 or raw.source.text.find("def", tokens[2].start, tokens[-1].end) < 0:
+        return None
+    return next((at for at in range(1, len(tokens)) if _begins_construct(tokens, at)), None)
 
 
 def _begins_construct(tokens: Sequence[Token], position: int) -> bool:

@@ -20,12 +20,14 @@ from ..building.includes import Following
 from ..building.output import write_module
 from ..building.sources import carried_reader
 from ..codegen.formatting import lay_out
+from ..reuse.deferring import recipe_of, unit_of
+from ..reuse.recipes import excerpt
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition
-from ..syntax.forms import split
+from ..syntax.forms import RawForm, split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source, error
-from .defining import compile_unit, excerpt, report
+from .defining import report
 
 
 def _class_defaults(step: Step) -> str:
@@ -33,7 +35,7 @@ def _class_defaults(step: Step) -> str:
 
 
 def _replay(
-    catalog: Catalog, steps: Sequence[Step], name: str, add: Callable[[Definition], object]
+    catalog: Catalog, steps: Sequence[Step], name: str, add: Callable[[RawForm, Definition], object]
 ) -> None:
     settings = catalog.sequence_operator, catalog.class_defaults
     try:
@@ -48,7 +50,7 @@ def _replay(
                 if not raw.is_construct:
                     raise error("CSTRCPSR1", "expected a construct here", raw.span)
                 for definition in check(catalog, parse(raw, catalog.dialect)):
-                    add(definition)
+                    add(raw, definition)
     finally:
         catalog.sequence_operator, catalog.class_defaults = settings
         catalog.current = catalog.modules["MAIN"]
@@ -56,14 +58,18 @@ def _replay(
 
 def restore(env: Engine, steps: Sequence[Step], name: str) -> bool:
     """Replace all constructs by those of an image, unless they do not compile."""
+
+    def link(raw: RawForm, definition: Definition) -> None:
+        unit_of(recipe_of(env.catalog, raw, definition), raw.source).link_into(env)
+
     trial = new_catalog(env.catalog.dialect)
     trial.checks_statically = False
     try:
-        _replay(trial, steps, name, lambda one: one.declare(trial))
+        _replay(trial, steps, name, lambda _, one: one.declare(trial))
         env.clear()
         checks, env.catalog.checks_statically = env.catalog.checks_statically, False
         try:
-            _replay(env.catalog, steps, name, lambda one: compile_unit(env, one).link_into(env))
+            _replay(env.catalog, steps, name, link)
         finally:
             env.catalog.checks_statically = checks
     except CompileError as problem:

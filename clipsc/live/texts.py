@@ -2,30 +2,68 @@
 
 from __future__ import annotations
 
+from typing import Final
+
+from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.dialects import MODERN
 from clipsc_runtime.language.errors import Halted
 from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import Value, show, string
+from clipsc_runtime.program import Unit
 
-from ..semantics.constructs import check, check_command
+from ..caching import store
+from ..reuse import shapes, shelves
+from ..reuse.outlook import outlook_of
+from ..reuse.recent import Recent
+from ..reuse.recipes import compile_unit
+from ..reuse.shapes import FORM, Reading, shared_recipe
+from ..semantics.constructs import check_command
 from ..semantics.context import Context
+from ..semantics.definitions import Definition
 from ..semantics.scopes import Scope, Unknown
 from ..syntax import nodes
 from ..syntax.files import read_source
 from ..syntax.forms import RawForm, split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source, error
-from .defining import Definer, compile_unit, objection, report, warn_of_overflows
+from .defining import Definer, objection, report, warn_of_overflows
+
+_LONGEST: Final = 10_000  # characters in an expression that is worth remembering
+
+
+def _checked_fact(catalog: Catalog, fact: nodes.Form) -> Definition:
+    if not isinstance(fact, nodes.Expression):
+        raise error("PRNTUTIL2", "expected a fact here", fact.span)
+    call = nodes.Call(fact.span, (nodes.Constant(fact.span, "assert"), fact))
+    scope = Scope(Unknown.ERROR, "the text of a fact", "PRNTUTIL6")
+    return check_command(Context(catalog), call, scope)
+
+
+_EXPRESSION: Final = Reading("expression", lambda _, raw: parse(raw), FORM.check)
+_FACT: Final = Reading("fact", _EXPRESSION.parse, _checked_fact)
+_evaluated: Final = Recent[Unit](256)  # by text and outlook
+
+
+def forget() -> None:
+    """Drop all that this process remembers of what it has compiled."""
+    _evaluated.clear()
+    shapes.forget()
+    shelves.forget()
 
 
 def define(env: Engine, raw: RawForm) -> bool:
     """Compile a construct and link it. Say whether that worked."""
-    return Definer(env).define(raw)
+    definer = Definer(env, raw.source)
+    defined = definer.define(raw)
+    definer.shelf.save()
+    return defined
 
 
-def _run(env: Engine, form: nodes.Form) -> tuple[Value, bool]:
-    return compile_unit(env, next(check(env.catalog, form))).execute(env)
+def _command(catalog: Catalog, raw: RawForm, reading: Reading) -> Unit:
+    if recipe := shared_recipe(catalog, outlook_of(catalog), raw, reading):
+        return recipe.unit(raw.source)
+    return compile_unit(catalog, reading.check(catalog, reading.parse(catalog, raw)))
 
 
 def _first_form(text: str, name: str, first_line: int = 1) -> RawForm:
@@ -37,14 +75,23 @@ def _first_form(text: str, name: str, first_line: int = 1) -> RawForm:
 
 def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
     """The value of the text's first expression, and whether it came without an error."""
+    catalog = env.catalog
+    key = text, outlook_of(catalog)
+    if unit := _evaluated.get(key):
+        return unit.execute(env)
     try:
         raw = _first_form(text, "<eval>")
         if raw.is_construct:
             raise error("EXPRNPSR3", f"a {raw.word(1)} is for `build`, not for `eval`", raw.span)
-        warn_of_overflows(env, raw)
-        form = parse(raw)
-        _only_form(env, raw, "eval")
-        return _run(env, form)
+        warned, looks = warn_of_overflows(env, raw), catalog.looks_at_instances
+        if raw.span.end < len(text.rstrip(" \n")):
+            parse(raw)  # whose errors come first
+            _only_form(env, raw, "eval")
+        unit = _command(catalog, raw, _EXPRESSION)
+        is_plain = not warned and catalog.looks_at_instances == looks
+        if is_plain and len(text) <= _LONGEST and store.enabled():
+            _evaluated.put(key, unit)
+        return unit.execute(env)
     except CompileError as problem:
         report(env, problem)
         return "FALSE", False
@@ -53,12 +100,7 @@ def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
 def assert_text(env: Engine, text: str) -> tuple[Value, bool]:
     """Assert the text's first fact, which may hold calls."""
     try:
-        fact = parse(_first_form(text, "<assert-string>"))
-        if not isinstance(fact, nodes.Expression):
-            raise error("PRNTUTIL2", "expected a fact here", fact.span)
-        call = nodes.Call(fact.span, (nodes.Constant(fact.span, "assert"), fact))
-        scope = Scope(Unknown.ERROR, "the text of a fact", "PRNTUTIL6")
-        return compile_unit(env, check_command(Context(env.catalog), call, scope)).execute(env)
+        return _command(env.catalog, _first_form(text, "<assert-string>"), _FACT).execute(env)
     except CompileError as problem:
         report(env, problem)
         return "FALSE", False
@@ -76,7 +118,7 @@ def build(env: Engine, text: str, only_first: bool = False) -> bool:
     """Define the constructs of a text. The function `build` takes `only_first`."""
     source = Source("<build>", text)
     if not only_first:
-        return Definer(env).define_all(source)
+        return Definer(env, source).define_all()
     raw = next(split(source), None)
     if raw is None or not raw.is_construct or env.memory.matching or not define(env, raw):
         return False
@@ -97,7 +139,7 @@ def load(env: Engine, path: str, announce: bool = False) -> bool:
         return False
     for note in source.notes:
         env.routers.write("stderr", str(note))
-    return Definer(env, announce).define_all(source)
+    return Definer(env, source, announce, lasting=True).define_all()
 
 
 def check_syntax(env: Engine, text: str) -> Value:
@@ -124,7 +166,8 @@ def execute(
                 define(env, raw)
                 return
             warn_of_overflows(env, raw)
-            if (value := _run(env, parse(raw, env.catalog.dialect))[0]) is not None and not quiet:
+            value, _ = _command(env.catalog, raw, FORM).execute(env)
+            if value is not None and not quiet:
                 env.write(show(value) + "\n")
     except CompileError as problem:
         report(env, problem)

@@ -7,7 +7,7 @@ from typing import Any
 
 from clipsc_runtime.constructs.catalog import Construct
 from clipsc_runtime.language.declarations import Builtin
-from clipsc_runtime.language.values import quote
+from clipsc_runtime.language.values import Value, quote
 from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
@@ -56,13 +56,17 @@ def _is_primitive(test: Same, in_pattern: bool) -> bool:
     return is_fixed(left) and is_fixed(right)
 
 
+def constant_text(value: Value) -> str:
+    text = exact_text(value)
+    # Such a symbol could be taken for a location, a node or a list.
+    return f"(symbol {text})" if text.startswith(("@", "<", "{")) else text
+
+
 def _show(part: Any, depth: int | None) -> str:
     if isinstance(part, Read):
         return _location(part.location, depth)
     if isinstance(part, tree.Constant):
-        text = exact_text(part.value)
-        # Such a symbol could be taken for a location, a node or a list.
-        return f"(symbol {text})" if text.startswith(("@", "<", "{")) else text
+        return part.blank.mark if type(part) is tree.Hole else constant_text(part.value)
     if isinstance(part, (Builtin, tree.Var)):
         return part.name
     return _show_compound(part, depth)
@@ -124,5 +128,6 @@ def _lines(joins: Iterable[Join], indent: str) -> Iterator[str]:
         yield indent + " ".join(filter(None, [join.kind, source, join_key(join)]))
         for step in join.steps:
             if key := step_key(step):
-                yield f"{indent}  | {key}" + (f" = {quote(step.constant)}" if step.selector else "")
+                constant = quote(step.constant.value if step.constant else None)
+                yield f"{indent}  | {key}" + (f" = {constant}" if step.selector else "")
         yield from _lines(join.group, indent + "  ")

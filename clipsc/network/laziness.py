@@ -34,7 +34,7 @@ def is_quiet(actions: tree.Body) -> bool:
 
 
 @roomy
-def _tests(joins: Iterable[plan.Join]) -> list[tree.Node]:
+def tests_of(joins: Iterable[plan.Join]) -> list[tree.Node]:
     return [
         test
         for join in joins
@@ -42,14 +42,14 @@ def _tests(joins: Iterable[plan.Join]) -> list[tree.Node]:
             *join.tests,
             *join.after,
             *(one for step in join.steps for one in step.tests),
-            *_tests(join.group),
+            *tests_of(join.group),
         )
     ]
 
 
 def is_timeless(branch: plan.Branch) -> bool:
     """Whether the tests depend on the matched values alone, and not on when they are made."""
-    return tree.effect_of(*_tests(branch.joins)) == Effect.NONE
+    return tree.effect_of(*tests_of(branch.joins)) == Effect.NONE
 
 
 def uses_up_gate(branch: plan.Branch, actions: tree.Body) -> bool:

@@ -97,7 +97,7 @@ class PatternPlanner(ABC):
     def add_step(self, step: Step, guards: tree.Body, tests: list[tree.Node]) -> None:
         """`guards` test the length of a multislot, and add nothing to the rule's complexity."""
         constants = [
-            (test.left, test.right.value)
+            (test.left, test.right)
             for test in tests
             if isinstance(test, Same) and isinstance(test.right, tree.Constant) and not test.negated
         ]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Final
 
 from clipsc_runtime.constructs.definitions import Template
-from clipsc_runtime.language.values import Value
 from clipsc_runtime.objects.classes import Class
 
 from ..semantics import tree
@@ -106,7 +105,7 @@ class Step:
     written: tree.Body = ()  # what counts towards the rule's complexity
     split: Split | None = None
     selector: Read | None = None
-    constant: Value = None
+    constant: tree.Constant | None = None
     index: tuple[Read, ...] = ()
     field: tuple[str, int] | None = None
 

@@ -20,6 +20,7 @@ from clipsc_runtime.language.values import (
 )
 
 from ..syntax.records import record, replace
+from . import tree
 
 Intervals = tuple[tuple[float, float], ...]
 _UNBOUNDED: Final[Intervals] = ((-math.inf, math.inf),)
@@ -86,6 +87,14 @@ class Domain:
             low <= cast(float, value) <= high for low, high in self.ranges
         )
         return bool(kind & self.types) and self._lists(value) and in_range
+
+    def takes(self, node: tree.Constant) -> bool:
+        """Whether it admits a constant. Of a blank, it asks the same for every value."""
+        if type(node) is not tree.Hole:
+            return self.admits(node.value)
+        if self.restricted or self.ranges != _UNBOUNDED:
+            return node.blank.demand(self)
+        return bool(node.blank.types & self.types)
 
     def _pruned(self) -> Domain:
         """Without the types of which no value is left."""

@@ -15,6 +15,7 @@ from clipsc_runtime.language.values import MULTIFIELD, describe, describe_types
 from clipsc_runtime.stack.segments import roomy
 
 from ..syntax import nodes
+from ..syntax.blanks import Hole
 from ..syntax.source import CompileError, Span, error
 from . import tree
 from .context import Context
@@ -79,6 +80,8 @@ class Resolver:
     def action(self, node: nodes.Expression) -> tree.Node:
         """Any expression. Unlike `value`, this raises its error, and may take a `return`."""
         if isinstance(node, nodes.Constant):
+            if type(node) is Hole:
+                return tree.Hole(node.span, node.blank)
             return tree.Constant(node.span, node.value)
         if isinstance(node, nodes.Variable):
             return self.variable(node)
@@ -132,7 +135,9 @@ class Resolver:
         callee = self.context.callee if "::" in name else self.context.find
         found = callee(Generic, name, span) or callee(Function, name, span)
         # Externs are declared in MAIN, but every module may call them.
-        return found or find_extern(self.context.catalog.modules["MAIN"], name)
+        if found is None and (found := find_extern(self.context.catalog.modules["MAIN"], name)):
+            self.context.uses[found] = None
+        return found
 
     @roomy
     def _call(self, node: nodes.Call) -> tree.Node:

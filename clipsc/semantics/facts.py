@@ -9,6 +9,7 @@ from clipsc_runtime.constructs.definitions import REQUIRED, Function, Slot, Temp
 from clipsc_runtime.language.values import FACT_ADDRESS, INTEGER, SINGLE
 
 from ..syntax import nodes
+from ..syntax.blanks import Hole
 from ..syntax.nodes import Call, Expression, symbol_of
 from ..syntax.source import Span, error, syntax_error
 from . import tree
@@ -26,7 +27,7 @@ def _fields(resolver: Resolver, items: Sequence[Expression]) -> tree.Body:
     for item, following in zip(items, [*items[1:], None], strict=False):
         if isinstance(item, nodes.Mark):
             raise syntax_error(f"`{item.text}` belongs in a pattern, not in a fact", item.span)
-        if symbol_of(item) != "=":
+        if type(item) is Hole or symbol_of(item) != "=":
             values.append(resolver.value(item))
         elif not isinstance(following, Call):
             raise syntax_error("in a fact, `=` must be followed by a call", item.span)

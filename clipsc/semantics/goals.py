@@ -6,6 +6,7 @@ from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import string
 
 from ..syntax import nodes
+from ..syntax.blanks import as_written
 from ..syntax.source import syntax_error
 from . import tree
 from .expressions import Resolver, special_form
@@ -27,6 +28,6 @@ def _goal(resolver: Resolver, node: nodes.Call) -> tree.Node:
     name = node.head or ""
     match node.arguments:
         case [nodes.Call(head=str()) as pattern]:
-            text = tree.Constant(pattern.span, string(one_line(pattern.span.text)))
+            text = tree.Constant(pattern.span, string(one_line(as_written(pattern))))
             return tree.BuiltinCall(node.span, resolver.context.builtins[name], (text,))
     raise syntax_error(f"`{name}` takes one pattern, as in `({name} (parent ?who ann))`", node.span)

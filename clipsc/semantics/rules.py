@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Final
 
 from clipsc_runtime.engine.agenda import MAX_SALIENCE
 from clipsc_runtime.language.dialects import CLASSIC
-from clipsc_runtime.language.values import SINGLE
+from clipsc_runtime.language.values import INTEGER, SINGLE
 
 from ..syntax import nodes
 from ..syntax.source import error, syntax_error
@@ -15,11 +16,14 @@ from .branches import Branch, branches, logical_count, object_patterns_of, with_
 from .conditions import And, resolve_element
 from .context import Context, check_once
 from .definitions import RuleDefinition
+from .domains import Domain
 from .expressions import Resolver, what_it_is
 from .patterns import Pattern
 from .scopes import Scope, Unknown
 from .suggestions import did_you_mean
 from .variables import Analysis, Bindings, check_actions
+
+_SALIENCES: Final = Domain(types=INTEGER, ranges=((-MAX_SALIENCE, MAX_SALIENCE),))
 
 
 def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
@@ -106,11 +110,10 @@ def _properties(
 def _salience(context: Context, node: nodes.Expression) -> tree.Node:
     scope = Scope(Unknown.ERROR, "a salience", "EVALUATN1", global_code="GLOBLDEF1")
     salience = Resolver(context, scope).value(node)
-    if isinstance(salience, tree.Constant):
+    if isinstance(salience, tree.Constant) and not _SALIENCES.takes(salience):
         if type(salience.value) is not int:
             message = f"a salience must be an integer, but {what_it_is(salience)}"
             raise error("PRNTUTIL10", message, node.span)
-        if abs(salience.value) > MAX_SALIENCE:
-            message = f"a salience must be {-MAX_SALIENCE} to {MAX_SALIENCE}"
-            raise error("PRNTUTIL9", message, node.span)
+        message = f"a salience must be {-MAX_SALIENCE} to {MAX_SALIENCE}"
+        raise error("PRNTUTIL9", message, node.span)
     return salience

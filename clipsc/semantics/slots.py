@@ -23,6 +23,7 @@ from clipsc_runtime.objects.classes import find_class
 from ..syntax.records import record
 from ..syntax.source import CompileError, Span, error
 from . import tree
+from .domains import Domain
 from .stand_ins import FaultyTemplate
 from .suggestions import did_you_mean, near_misses
 from .types import declared_types
@@ -60,11 +61,17 @@ class SlotRules:
         wanted, names = self.constraint.objection(value), self.constraint.classes
         if wanted or not (names and self.catalog and type_of(value) == INSTANCE_NAME):
             return wanted
+        self.catalog.looks_at_instances += 1
         allowed = filter(None, (find_class(self.catalog, name) for name in names))
         family = (one for cls in allowed for one in cls.descendants())
         bare = text_of(value).rpartition("::")[2]
         found = any(text_of(instance.name) == bare for one in family for instance in one.instances)
         return None if found else instance_of(names)
+
+    def _takes(self, node: tree.Constant) -> bool:
+        if type(node) is tree.Hole and not self.constraint.classes:
+            return Domain.of_slot(self.constraint).takes(node)
+        return not self.objection(node.value)
 
     def origin(self, *kinds: str) -> list[str]:
         """Notes on where the attributes of these kinds are, or all the constraints."""
@@ -112,7 +119,7 @@ class SlotRules:
                 yield error("CSTRNCHK1", message, span, *self.origin("cardinality"))
         for value in values:
             types = declared_types(value)
-            if isinstance(value, tree.Constant) and self.objection(value.value):
+            if isinstance(value, tree.Constant) and not self._takes(value):
                 yield self.refusal(value)
             elif constraint.types != SINGLE and not types & (constraint.types | MULTIFIELD):
                 wanted = f"{self.subject} takes {describe_types(constraint.types)}"

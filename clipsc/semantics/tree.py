@@ -13,6 +13,7 @@ from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value
 from clipsc_runtime.stack.segments import roomy
 
+from ..syntax.blanks import Blank
 from ..syntax.records import record
 from ..syntax.source import Span
 from .purity import Effect, effect_of_builtin
@@ -56,6 +57,22 @@ class Constant(Node):
     value: Value
     is_leaf = True
     own_effect = Effect.NONE
+
+
+class Hole(Constant):
+    """A constant that is a blank. To read its value is to pin it: see `syntax/blanks.py`."""
+
+    __slots__ = ("blank",)
+    own_effect = Effect.NONE
+    blank: Blank
+
+    def __init__(self, span: Span, blank: Blank) -> None:
+        object.__setattr__(self, "span", span)
+        object.__setattr__(self, "blank", blank)
+
+    @property
+    def value(self) -> Value:
+        return self.blank.pin()
 
 
 @record

@@ -27,7 +27,7 @@ _INTEGER_PRESERVING: Final = frozenset({"+", "-", "*", "mod", "abs", "min", "max
 def declared_types(node: tree.Node) -> int:
     """What CLIPS's static checks take an expression's types to be."""
     if isinstance(node, tree.Constant):
-        return type_of(node.value)
+        return node.blank.types if type(node) is tree.Hole else type_of(node.value)
     if isinstance(node, tree.BuiltinCall):
         return node.builtin.result_types
     if node.is_leaf:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 
@@ -220,7 +220,9 @@ class Analysis:
         if problems:
             raise CompileError(*problems)
         if field.alternatives:
-            domain = reduce(or_, (self._remaining(domain, terms) for terms in field.alternatives))
+            telling = binds is not None or isinstance(slot.position, str)
+            left = (self._remaining(domain, terms, telling) for terms in field.alternatives)
+            domain = reduce(or_, left)
         if domain.is_empty and self.strict:
             message = (
                 f"no value of {slot.rules.subject} can satisfy this, so the rule can never match"
@@ -256,30 +258,37 @@ class Analysis:
         if isinstance(value, tree.Local) and value.var in self.bound:
             self._check_size(value, size)
         elif isinstance(value, tree.Constant) and self.strict:
-            rules, constant = slot.rules, value.value
-            if not domain.admits(constant):
+            rules = slot.rules
+            if not domain.takes(value):
+                constant = value.value
                 if rules.constraint.objection(constant) and not declared.admits(constant):
                     raise rules.refusal(value)
                 message = f"this field must be {domain}, but this is {quote(constant)}"
                 raise error("CSTRNCHK1", message, value.span, *notes())
-            if rules.constraint.classes and rules.objection(constant):
+            if rules.constraint.classes and rules.objection(value.value):
                 raise rules.refusal(value)
 
-    def _remaining(self, domain: Domain, terms: Iterable[Term]) -> Domain:
-        """What is left of a field's domain under terms that must all hold."""
-        excluded = []
+    def _remaining(self, domain: Domain, terms: Sequence[Term], telling: bool) -> Domain:
+        """What is left of a field's domain under terms that must all hold.
+
+        Unless it is `telling`, all that matters is whether anything is left.
+        """
+        is_one_blank = len(terms) == 1 and type(terms[0].value) is tree.Hole
+        if is_one_blank and not (telling or terms[0].negated):
+            return domain
+        excluded: list[tree.Constant] = []
         for term in terms:
             node = term.value
             if term.negated:
                 if isinstance(node, tree.Constant):
-                    excluded.append(node.value)
+                    excluded.append(node)
             elif isinstance(node, tree.Constant):
                 domain &= Domain.of_constant(node.value)
             elif isinstance(node, tree.Local) and node.var in self.bound:
                 domain &= self.bound[node.var].domain
             elif term.operator == "=":
                 domain &= Domain.of_types(declared_types(node))
-        return domain.without(excluded)
+        return domain.without([one.value for one in excluded if domain.allowed])
 
     def _tests(self, tests: tree.Body) -> None:
         for test in tests:

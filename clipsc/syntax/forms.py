@@ -42,6 +42,19 @@ class RawForm:
         return token.value if token.kind == CONSTANT and type(token.value) is str else None
 
     @property
+    def depth(self) -> int:
+        """How deep its parentheses are nested."""
+        depth = deepest = 0
+        for token in self.tokens:
+            if token.kind == "(":
+                depth += 1
+                if depth > deepest:
+                    deepest = depth
+            elif token.kind == ")":
+                depth -= 1
+        return deepest
+
+    @property
     def is_construct(self) -> bool:
         return self.word(1) in CONSTRUCT_KEYWORDS
 
@@ -64,6 +77,11 @@ def balanced(tokens: Iterable[Token]) -> tuple[list[Token], int]:
         if not depth:
             break
     return taken, depth
+
+
+def form_at(source: Source, offset: int) -> RawForm:
+    """The form whose first token is at an offset."""
+    return RawForm(source, tuple(balanced(scan(source.text, offset))[0]))
 
 
 def split(source: Source) -> Iterator[RawForm]:

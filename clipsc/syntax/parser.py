@@ -26,7 +26,7 @@ from .mistakes import check_tokens, unexpected
 from .source import Source, Span
 
 # These tables give the grammar's terminal for each of the scanner's tokens.
-_KEYWORDS: Final = {
+KEYWORDS: Final = {
     **{word: "_" + word.upper().replace("-", "_") for word in CONSTRUCT_KEYWORDS},
     **{word: word.upper() for word in ("not", "and", "or", "exists", "forall", "logical")},
     **dict.fromkeys(("slot", "multislot", "single-slot", "field", "multifield"), "SLOT_KEYWORD"),
@@ -131,8 +131,8 @@ def _parse(form: RawForm, dialect: Dialect) -> nodes.Form:
     for kind, value, start, end in tokens:
         if kind != scanner.CONSTANT:
             terminal = _TERMINALS[kind]
-        elif type(value) is str and _KEYWORDS.get(value) in states[-1]:
-            terminal = _KEYWORDS[value]
+        elif type(value) is str and KEYWORDS.get(value) in states[-1]:
+            terminal = KEYWORDS[value]
         else:
             terminal = _CONSTANTS.get(type(value), "NUMBER")
         following = _reduce(states, values, terminal)

@@ -10,6 +10,7 @@ from clipsc_runtime.language.values import quote
 from clipsc_runtime.stack.segments import roomy
 
 from . import nodes
+from .blanks import Hole
 from .nodes import Call, Expression, symbol_of
 
 _STEP: Final = 3
@@ -48,7 +49,7 @@ class Printer:
         """A construct, under its full name."""
         keyword = node.keyword
         parts: list[str] = []
-        comment = f" {quote(node.comment.value)}" if node.comment else ""
+        comment = f" {self.expression(node.comment)}" if node.comment else ""
         match node:
             case nodes.Deffacts():
                 parts += (self._fact(fact, _STEP) for fact in node.facts)
@@ -125,7 +126,7 @@ class Printer:
 
     def expression(self, node: Expression, indent: int = 0) -> str:
         if isinstance(node, nodes.Constant):
-            return quote(node.value)
+            return node.blank.mark if type(node) is Hole else quote(node.value)
         return self._call(node, indent) if isinstance(node, Call) else node.span.text
 
     @roomy

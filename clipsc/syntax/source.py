@@ -26,6 +26,11 @@ class Source:
     def _line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]
 
+    @cached_property
+    def by_name(self) -> dict[str, str]:
+        """Its text as the runtime's maps have it: under its name, with each line in its place."""
+        return {self.name: "\n" * (self.first_line - 1) + self.text}
+
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset, from 1."""
         line = bisect_right(self._line_starts, offset)

@@ -133,7 +133,7 @@ class Linker:
         if function.users and (changed or hasattr(function.body, "__wrapped__")):
             body = _counting(self.name, body, least, most)
         function.body, function.least, function.most = body, least, most
-        function.extern = extern
+        function.extern, function.wake = extern, None
         self.install(function, "deffunctions")
         trace_function(self.env, function)
 

@@ -86,6 +86,7 @@ class Construct:
 
     kind: ClassVar[str]
     system = False  # whether it is predefined
+    is_seen = True  # whether the code of other forms can depend on it
 
     def __init__(self, module: Module, name: str, text: str | None = None) -> None:
         self.module = module
@@ -135,12 +136,17 @@ class Catalog:
         self.watching: set[str] = set()  # the watch items that new constructs start with
         self.serial = 0
         self.rule_base: object = None  # the rules as the compiler last read them backward
+        # For the compiler's caches: what has come or gone since it took a digest of all before.
+        self.digest = b""
+        self.changes: list[tuple[Construct | Module, bool]] = []
+        self.looks_at_instances = 0  # how many checks have depended on which instances exist
 
     def draft(self) -> Catalog:
         """A copy with the same constructs, in which a form can be checked without a trace."""
         from copy import copy
 
         draft = copy(self)
+        draft.changes = self.changes[:]
         draft.modules = {name: copy(module) for name, module in self.modules.items()}
         for module in draft.modules.values():
             tables = {kind: dict(table) for kind, table in module.tables.items()}
@@ -158,6 +164,7 @@ class Catalog:
         module = self.current = self.modules.setdefault(name, Module(name))
         module.text, module.imports, module.exports = text, tuple(imports), tuple(exports)
         module.serial = self.serial = self.serial + 1
+        self.changes.append((module, True))
 
     def add(self, construct: AnyConstruct, uses: Iterable[Construct] = ()) -> AnyConstruct:
         """Put a construct last in its module, in place of any other of that name."""
@@ -173,10 +180,14 @@ class Catalog:
         """Note a definition. A handler or a method, which is in no table, needs only this."""
         construct.serial = self.serial = self.serial + 1
         construct.use(uses)
+        if construct.is_seen:
+            self.changes.append((construct, True))
 
     def remove(self, construct: Construct) -> None:
         del construct.module.tables[construct.kind][construct.name]
         construct.dispose()
+        if construct.is_seen:
+            self.changes.append((construct, False))
 
     def every(self, kind: type[AnyConstruct]) -> Iterator[AnyConstruct]:
         """The constructs of a kind, module by module."""

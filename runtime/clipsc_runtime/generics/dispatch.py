@@ -275,6 +275,8 @@ class Generic(Construct):
         for method in self.methods:
             method.shadowed.clear()
         self.methods = [method for method in self.methods if method not in methods]
+        if methods:
+            self.env.catalog.changes += [(method, False) for method in methods]
         for rank, method in enumerate(self.methods):
             method.rank = rank
         self._candidates.clear()

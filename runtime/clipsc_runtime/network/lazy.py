@@ -32,6 +32,9 @@ class Gate:
         self.nodes = [terminal]  # from the first join on
         while self.nodes[0].parent is not None:
             self.nodes.insert(0, self.nodes[0].parent)
+        for node in self.nodes:
+            if node.wake is not None:
+                node.wake()
         self.expand = self.nodes[1].left
         self.wide = False
         self.credit = _CREDIT

@@ -77,4 +77,6 @@ def empty(env: Engine, function: Function) -> None:
     function.body, function.text, function.extern = lambda *arguments: "FALSE", None, False
     function.origin = Origin(partial(forward_declaration, function), sequence_operator=False)
     function.use(())
+    function.wake = None
+    env.catalog.changes.append((function, True))
     trace_function(env, function)

@@ -236,6 +236,8 @@ class MemoryReader:
                 match.parent.child = match.parent = None
                 match.item, match.values = match.entry.item, match.entry.values
         for node, waiting in zip(nodes, self.waiting, strict=True):
+            if waiting and node.wake is not None:
+                node.wake()
             node.matches.update(waiting)
         for row, index in zip(self.layout.memories, self.indexes, strict=True):
             memory = nodes[row["feeds"][0]].memory

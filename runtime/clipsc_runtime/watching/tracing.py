@@ -116,9 +116,16 @@ def traced_name(env: Engine, called: Construct) -> str:
     return called.name if called.module is module else called.full_name
 
 
+def _first_call(function: Function, *arguments: Value) -> Value:
+    if function.wake is not None:
+        function.wake()
+    return function.body(*arguments)
+
+
 def trace_function(env: Engine, function: Function) -> None:
     """Route a deffunction's calls through a trace or the profiler, or straight to its body."""
-    profiler, body = env.runner.profiler, function.body
+    profiler = env.runner.profiler
+    body = function.body if function.wake is None else partial(_first_call, function)
     if profiler.mode == CONSTRUCTS:
         body = partial(profiler.measure, function, body)
 

@@ -1,0 +1,1 @@
+"""Spares a running environment the compiler's time: code is made late, shared and remembered."""

@@ -1,0 +1,82 @@
+"""The compiled code of one definition, which belongs to no module and to no environment."""
+
+from __future__ import annotations
+
+import builtins
+import marshal
+from bisect import bisect_right
+from functools import partial
+from itertools import islice
+from types import CodeType, FunctionType
+from typing import TYPE_CHECKING, Any, Final
+
+from clipsc_runtime import interface
+from clipsc_runtime.language.declarations import NAMESPACES
+from clipsc_runtime.language.dialects import Dialect
+from clipsc_runtime.language.families import load
+from clipsc_runtime.language.scanner import scan
+from clipsc_runtime.language.values import Values
+from clipsc_runtime.program import Link
+from clipsc_runtime.stack.code_maps import ATLAS, Atlas
+
+from ..codegen.definitions import unit_code
+from ..codegen.literals import Names
+from ..codegen.module import families_called
+from ..codegen.unit import FILL, blank_name
+from ..network.keys import constant_text
+from ..semantics.definitions import Definition
+from ..syntax.blanks import fill
+from ..syntax.source import Source, Span
+
+if TYPE_CHECKING:
+    from clipsc_runtime.stack.code_maps import CodeMap
+
+_GLOBALS: Final = {
+    "__name__": "clipsc_generated",
+    "__builtins__": vars(builtins),
+    **{name: getattr(interface, name) for name in interface.__all__},
+}
+
+
+class Code:
+    """If it was made from a `sample`, it serves for any form of that one's shape."""
+
+    def __init__(self, definition: Definition, dialect: Dialect, sample: str | None = None) -> None:
+        self._python, self._legend = unit_code(definition, dialect, Names(), sample is not None)
+        self._dialect, self._sample = dialect.name, sample
+        self._families = families_called(self._python, dialect)
+        module = compile(self._python, "<clipsc>", "exec")
+        self._link = next(one for one in module.co_consts if isinstance(one, CodeType))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_link": marshal.dumps(self._link)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _link=marshal.loads(state["_link"]))
+        load(self._families)
+
+    def link(self, kind: str, name: str, span: Span, constants: Values = ()) -> Link:
+        """The function that links the definition which is written at a place."""
+        namespace = _GLOBALS.copy()
+        namespace["clips"] = NAMESPACES[self._dialect]
+        atlas = namespace[ATLAS] = Atlas(span.source.by_name)
+        atlas.units.append((kind, name, self._link))
+        atlas.read_maps = partial(self._maps, span)
+        if self._sample is not None:
+            namespace[FILL] = partial(fill, constants, constant_text)
+            for position in self._legend.blanks:
+                namespace[blank_name(position)] = constants[position]
+        return FunctionType(self._link, namespace)
+
+    def _maps(self, span: Span) -> list[CodeMap]:
+        code_map = self._legend.map_of(self._python)
+        if self._sample is not None:  # The two forms have their tokens in step.
+            sample, source = Source("", self._sample), span.source
+            starts = [sample.position(token.start) for token in scan(sample.text)]
+            tokens = list(islice(scan(source.text, span.start), len(starts)))
+            code_map["file"] = source.name
+            code_map["places"] = [
+                [at, *source.position(tokens[bisect_right(starts, (line, column)) - 1].start)]
+                for at, line, column in code_map["places"]
+            ]
+        return [code_map]

@@ -1,0 +1,87 @@
+"""A recipe: all that is needed to link one definition again, wherever the outlook is the same."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Global
+from clipsc_runtime.language import scanner
+from clipsc_runtime.language.values import Values
+from clipsc_runtime.program import Link, Unit
+
+from ..codegen.outlines import Outline
+from ..semantics.definitions import Definition
+from ..syntax.source import Source, Span
+from .code import Code
+
+
+def excerpt_at(kind: str, module: str, span: Span) -> str:
+    """The source of a definition, with the name of its module, so that it stands alone."""
+    text = span.text
+    if kind == Global.kind:
+        return f"(defglobal {module} {text})"
+    if kind in ("defmodule", "command"):
+        return text
+    _, _, name = islice(scanner.scan(text), 3)
+    qualifier = "" if "::" in name.word else f"{module}::"
+    return text[: name.start] + qualifier + text[name.start :]
+
+
+def excerpt(definition: Definition) -> str:
+    header = definition.header
+    return excerpt_at(header.kind, header.module, header.span)
+
+
+@dataclass(slots=True)
+class Recipe:
+    """It belongs to one source, from `start` to `end`. With an `outline`, its `code` comes later.
+
+    `constants` fill the blanks of code that it shares with others of its shape.
+    """
+
+    kind: str
+    module: str
+    name: str
+    text: str | None
+    start: int
+    end: int
+    code: Code | None = None
+    constants: Values = ()
+    outline: Outline | None = None
+    made: Unit | None = None  # for every environment of this process
+
+    @staticmethod
+    def of(definition: Definition, code: Code | None, outline: Outline | None = None) -> Recipe:
+        kind, module, name, text, span = (
+            getattr(definition.header, part) for part in ("kind", "module", "name", "text", "span")
+        )
+        return Recipe(kind, module, name, text, span.start, span.end, code, (), outline)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        outline = None if self.code else self.outline
+        header = self.kind, self.module, self.name, self.text, self.start, self.end
+        return Recipe, (*header, self.code, self.constants, outline)
+
+    def span(self, source: Source) -> Span:
+        return Span(source, self.start, self.end)
+
+    def link(self, source: Source) -> Link:
+        assert self.code is not None
+        return self.code.link(self.kind, self.name, self.span(source), self.constants)
+
+    def unit(self, source: Source, link: Link | None = None) -> Unit:
+        """What links it: by its code, or in another way."""
+        written = partial(excerpt_at, self.kind, self.module, self.span(source))
+        return Unit(
+            self.kind, self.module, self.name, self.text, link or self.link(source), written
+        )
+
+
+def compile_unit(catalog: Catalog, definition: Definition) -> Unit:
+    """The unit of a definition, with all its code, for one use."""
+    recipe = Recipe.of(definition, Code(definition, catalog.dialect))
+    return recipe.unit(definition.header.span.source)
