@@ -83,7 +83,7 @@ def table(chance):
         for number in range(5)
     ]
     facts = [f"(assert (p (y {n}) (kind {kind}) (n {n})))" for n, kind in enumerate("abc")]
-    return [*DECLARATIONS, *rules, "(reset)", *facts, "(focus WORK)", "(run)"]
+    return [*DECLARATIONS, *rules, "(reset)", *facts, "(focus WORK)", "(run)", "(facts *)"]
 
 
 def history(seed):

@@ -267,16 +267,18 @@ class Generic(Construct):
         method.watched = old is not None and old.watched
         self.next_index = max(self.next_index, method.index + 1)
         self.methods.insert(position, method)
-        self.remove([old] if old else [])  # even with none, for the ranks and the caches
+        self._drop([old] if old else [])  # even with none, for the ranks and the caches
         return method
 
     def remove(self, methods: Sequence[Method]) -> None:
+        self._drop(methods)
+        self.env.catalog.changes += [(method, False) for method in methods]
+
+    def _drop(self, methods: Sequence[Method]) -> None:
         """Take methods out, rank the others again, and forget what dispatch has worked out."""
         for method in self.methods:
             method.shadowed.clear()
         self.methods = [method for method in self.methods if method not in methods]
-        if methods:
-            self.env.catalog.changes += [(method, False) for method in methods]
         for rank, method in enumerate(self.methods):
             method.rank = rank
         self._candidates.clear()
