@@ -2,6 +2,12 @@
 
 from typing import Final
 
-from . import embedding, growth, startup, workloads
+from . import embedding, growth, loading, startup, workloads
 
-SECTIONS: Final = (workloads.SECTION, growth.SECTION, embedding.SECTION, startup.SECTION)
+SECTIONS: Final = (
+    workloads.SECTION,
+    growth.SECTION,
+    embedding.SECTION,
+    loading.SECTION,
+    startup.SECTION,
+)

@@ -27,6 +27,7 @@ _Maker = TypeVar("_Maker", bound=Callable[[Unit, Any], Parts])
 # For the definitions whose code has a module of its own.
 MAKERS: Final[dict[type, Callable[[Unit, Any], Parts]]] = {}
 
+_LONG_LIST: Final = 40  # actions in a row: such a procedure sets things up, and is seldom hot
 _MOST_BASE_CASES: Final = 8
 _SAME_IN_ANY_MODULE: Final = frozenset({
     "printout", "print", "println", "format", "read", "readline", "random", "gensym", "gensym*",
@@ -174,6 +175,8 @@ def procedure(
     A `method` is noted in the engine while it runs.
     """
     emitter = Emitter(unit, body)
+    if len(body) > _LONG_LIST:
+        emitter.heat = Heat.ONCE
     parameters = [emitter.name(var, var.name) for var in regular]
     for var in regular:
         emitter.start_with(var)

@@ -31,7 +31,9 @@ from .recent import Recent
 from .recipes import Recipe
 
 NAMED: Final = ("defrule", "deffacts")  # the constructs that have shapes: nothing refers to them
-_PATIENCE: Final = 3  # members, before a family is worth a compilation
+# The members that a family must have to be worth a compilation. A construct's can be deferred.
+_FEWEST_COMMANDS: Final = 3
+_FEWEST_CONSTRUCTS: Final = 6
 _MOST_VARIANTS: Final = 64
 _MOST_TOKENS: Final = 2000
 
@@ -140,8 +142,9 @@ def shared_recipe(
         family.members += 1
         family.learn(words)
         key = family.key(words)
+        fewest = _FEWEST_COMMANDS if prefix is None else _FEWEST_CONSTRUCTS
         # Where pinned constants vary, a variant is worth its code only if it comes again.
-        if family.members < _PATIENCE or (family.pinned and key not in family.variants):
+        if family.members < fewest or (family.pinned and key not in family.variants):
             family.variants[key] = None
             return None
         fixed = {position for position, _ in key}

@@ -94,10 +94,10 @@ def history(seed):
         commands.append(command)
         is_rule = command.startswith("(defrule")
         loops = re.search(r"while|loop-for-count|\(run|seed", command)
-        if not loops and chance.random() < (0.5 if is_rule else 0.2 * (command[:4] != "(def")):
+        if not loops and chance.random() < (0.4 if is_rule else 0.1 * (command[:4] != "(def")):
             count = len(list(scan(command)))
             positions = set(chance.sample(range(count), chance.randint(1, count)))
-            commands += [sibling(chance, command, number, positions) for number in range(4)]
+            commands += [sibling(chance, command, number, positions) for number in range(7)]
     changed = "\0".join(commands)
     possible = [change for change in CHANGES if re.search(change[0], changed)]
     changed = re.sub(*chance.choice(possible), changed, count=1)

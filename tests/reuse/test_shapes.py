@@ -26,7 +26,7 @@ def test_a_table_is_compiled_a_few_times(env, compiled):
     env.assert_string("(parcel (kind b) (kg 8))")
     assert env.run() == 3
     assert [tuple(fact) for fact in env.facts()][1:] == [(1, 8.0), (4, 2.0), (7, 8 / 7)]
-    assert len(compiled) <= 4
+    assert len(compiled) <= 6
 
 
 def test_each_rule_has_its_own_text(env):
