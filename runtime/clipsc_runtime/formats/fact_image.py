@@ -60,7 +60,9 @@ def encode_value(value: Value) -> Any:
         return value
     if kind is tuple:
         return list(map(encode_value, value))  # type: ignore[arg-type]
-    if type_of(value) == INSTANCE_ADDRESS and value is not DUMMY_INSTANCE:
+    if value is DUMMY_INSTANCE:
+        value = InstanceName("Dummy Instance")
+    elif type_of(value) == INSTANCE_ADDRESS:
         value = without_address(value)
     text = repr(value) if isinstance(value, float) else text_of(value)
     if text == "nan" and show(value) == "-nan.0":
