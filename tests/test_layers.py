@@ -14,7 +14,7 @@ TOP = ""  # the files in no folder, which are the ways in
 ORDERS = {
     "clipsc_runtime": [
         "language", "io", "stack", "network", "constructs", "watching", "engine", "objects",
-        "generics", "operations", "formats", "state", "history", "library", "api", TOP,
+        "generics", "operations", "formats", "state", "history", "library", "records", "api", TOP,
     ],
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",

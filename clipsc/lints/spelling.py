@@ -7,9 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Final
 
+from clipsc_runtime.language.suggestions import count_typos, near_misses
+
 from ..building.compilation import Compilation
 from ..semantics import tree
-from ..semantics.suggestions import count_typos, near_misses
 from ..syntax.source import Diagnostic, Span, warning
 from .survey import actions, condition_variables, patterns, quoted_words, rules
 

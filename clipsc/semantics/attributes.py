@@ -8,6 +8,7 @@ from typing import Final, cast
 from clipsc_runtime.constructs.definitions import DERIVED, REQUIRED, Slot
 from clipsc_runtime.language import values
 from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import Atom, Value, describe_types, type_of
 
 from ..syntax import nodes
@@ -16,7 +17,6 @@ from .context import Context, check_once
 from .defaults import default_values, is_keyword, with_default
 from .definitions import SlotDefinition
 from .slots import SlotRules
-from .suggestions import did_you_mean
 from .types import declared_types
 
 TYPES_BY_NAME: Final = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.objects.classes import Class, ClassSlot, settled_role
 from clipsc_runtime.objects.precedence import PrecedenceLoop, precedence_above
 from clipsc_runtime.objects.schema import enter_class
@@ -15,7 +16,6 @@ from ..syntax.source import error, syntax_error
 from .context import Context
 from .definitions import Definition
 from .facets import ClassSlotDefinition, check_class_slot, choice
-from .suggestions import did_you_mean
 
 _OPTIONS: Final = {"role": ("concrete", "abstract"), "pattern-match": ("reactive", "non-reactive")}
 _FINAL_CLASSES: Final = ("INSTANCE", "INSTANCE-NAME", "INSTANCE-ADDRESS")

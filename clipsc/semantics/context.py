@@ -9,12 +9,12 @@ from clipsc_runtime.constructs.catalog import AnyConstruct, Catalog, Construct, 
 from clipsc_runtime.constructs.definitions import Template, imply
 from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
 from clipsc_runtime.language.declarations import builtins_of
+from clipsc_runtime.language.suggestions import did_you_mean
 
 from ..syntax import nodes
 from ..syntax.pretty import Printer
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from .header import Header
-from .suggestions import did_you_mean
 
 # The errors that CLIPS finds only after it has read all of a construct, and made its relations.
 _FOUND_LATE: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "RULEPSR")

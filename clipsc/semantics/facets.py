@@ -9,6 +9,7 @@ from clipsc_runtime.constructs.definitions import DERIVED, DYNAMIC, REQUIRED, ST
 from clipsc_runtime.language.constraints import Constraint
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.errors import UNSET
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import (
     MULTIFIELD,
     SINGLE,
@@ -29,7 +30,6 @@ from .context import Context
 from .defaults import default_values, is_keyword, with_default
 from .definitions import SlotDefinition
 from .slots import SlotRules
-from .suggestions import did_you_mean
 from .types import declared_types
 
 # What each value of a facet sets in a ClassSlot.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Final
 
 from clipsc_runtime.constructs.definitions import REQUIRED, Function, Slot, Template
+from clipsc_runtime.language.suggestions import near_misses
 from clipsc_runtime.language.values import FACT_ADDRESS, INTEGER, SINGLE
 
 from ..syntax import nodes
@@ -17,7 +18,6 @@ from .context import check_once
 from .expressions import Resolver, check_type, special_form
 from .queries import Subject, resolve_query
 from .slots import SlotRules, find_slot
-from .suggestions import near_misses
 from .types import declared_types
 
 

@@ -9,6 +9,7 @@ from typing import Final
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.scanner import read_word
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import ANY, INSTANCE_ADDRESS, MULTIFIELD, SINGLE, VOID
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.handlers import ROLES, Handler
@@ -24,7 +25,6 @@ from .expressions import Resolver
 from .purity import Effect
 from .scopes import Scope, Unknown, declare_parameters
 from .slots import SlotRules
-from .suggestions import did_you_mean
 from .types import declared_types
 
 _SLOT_PREFIX: Final = "self:"

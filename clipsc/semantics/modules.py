@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Module, Port
+from clipsc_runtime.language.suggestions import did_you_mean
 
 from ..syntax import nodes
 from ..syntax.nodes import symbol_of
@@ -13,7 +14,6 @@ from ..syntax.source import error, syntax_error
 from .context import Context
 from .definitions import ModuleDefinition
 from .header import Header
-from .suggestions import did_you_mean
 
 PORTABLE: Final = ("deftemplate", "defglobal", "deffunction", "defgeneric", "defclass")
 

@@ -10,6 +10,7 @@ from typing import Final
 
 from clipsc_runtime.constructs.definitions import Slot
 from clipsc_runtime.language.constraints import Constraint
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import INSTANCE_NAME, SINGLE, SYMBOL
 from clipsc_runtime.objects.classes import Class, find_class
 
@@ -21,7 +22,6 @@ from .domains import Domain
 from .expressions import Resolver
 from .patterns import CLASS, NAME, Field, ObjectPattern, SlotPattern, Term, resolve_field
 from .slots import SlotRules
-from .suggestions import did_you_mean
 
 _ATTRIBUTE_TYPES: Final = {CLASS: SYMBOL, NAME: INSTANCE_NAME}
 

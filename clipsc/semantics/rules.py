@@ -7,6 +7,7 @@ from typing import Final
 
 from clipsc_runtime.engine.agenda import MAX_SALIENCE
 from clipsc_runtime.language.dialects import CLASSIC
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import INTEGER, SINGLE
 
 from ..syntax import nodes
@@ -20,7 +21,6 @@ from .domains import Domain
 from .expressions import Resolver, what_it_is
 from .patterns import Pattern
 from .scopes import Scope, Unknown
-from .suggestions import did_you_mean
 from .variables import Analysis, Bindings, check_actions
 
 _SALIENCES: Final = Domain(types=INTEGER, ranges=((-MAX_SALIENCE, MAX_SALIENCE),))

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 
+from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import ANY, MULTIFIELD, VOID
 
 from ..syntax import nodes
 from ..syntax.source import error
-from .suggestions import did_you_mean
 from .tree import Body, Node, Var
 
 

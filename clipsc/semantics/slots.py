@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Slot, Template
 from clipsc_runtime.language.constraints import Constraint, instance_of
+from clipsc_runtime.language.suggestions import did_you_mean, near_misses
 from clipsc_runtime.language.values import (
     INSTANCE_NAME,
     LEXEME,
@@ -25,7 +26,6 @@ from ..syntax.source import CompileError, Span, error
 from . import tree
 from .domains import Domain
 from .stand_ins import FaultyTemplate
-from .suggestions import did_you_mean, near_misses
 from .types import declared_types
 
 

@@ -9,11 +9,11 @@ from clipsc_runtime.constructs.definitions import Function, Global, Slot, Templa
 from clipsc_runtime.generics.dispatch import Generic, Method
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.declarations import builtins_of
+from clipsc_runtime.language.suggestions import near_misses
 from clipsc_runtime.objects.classes import Class, ClassSlot
 from clipsc_runtime.objects.schema import enter_class
 
 from ..syntax.forms import RawForm, depth_change
-from .suggestions import near_misses
 
 
 class FaultyTemplate(Template):

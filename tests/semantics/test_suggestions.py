@@ -2,7 +2,7 @@
 
 import pytest
 
-from clipsc.semantics.suggestions import near_misses
+from clipsc_runtime.language.suggestions import near_misses
 
 
 @pytest.mark.parametrize(

@@ -21,12 +21,14 @@ class Symbol(str):
     """A CLIPS symbol, as opposed to a string."""
 
     __slots__ = ()
+    _clips_type = values.SYMBOL
 
 
 class InstanceName(Symbol):
     """The name of an instance, without its brackets."""
 
     __slots__ = ()
+    _clips_type = values.INSTANCE_NAME
 
 
 class Addressed(Handle):

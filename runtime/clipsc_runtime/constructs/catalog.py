@@ -136,10 +136,17 @@ class Catalog:
         self.watching: set[str] = set()  # the watch items that new constructs start with
         self.serial = 0
         self.rule_base: object = None  # the rules as the compiler last read them backward
+        self.removals = 0
+        self.record_layouts: object = None  # how rows last became facts
         # For the compiler's caches: what has come or gone since it took a digest of all before.
         self.digest = b""
         self.changes: list[tuple[Construct | Module, bool]] = []
         self.looks_at_instances = 0  # how many checks have depended on which instances exist
+
+    @property
+    def version(self) -> int:
+        """This rises whenever a construct comes or goes."""
+        return self.serial + self.removals
 
     def draft(self) -> Catalog:
         """A copy with the same constructs, in which a form can be checked without a trace."""
@@ -186,6 +193,7 @@ class Catalog:
     def remove(self, construct: Construct) -> None:
         del construct.module.tables[construct.kind][construct.name]
         construct.dispose()
+        self.removals += 1
         if construct.is_seen:
             self.changes.append((construct, False))
 

@@ -1,0 +1,270 @@
+"""Rows become facts: all are converted and checked, and only then is any asserted."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Final
+
+from ..constructs.catalog import Catalog
+from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
+from ..language.errors import UNSET, ClipsError
+from ..language.state import not_state
+from ..language.suggestions import did_you_mean
+from ..language.values import Value, Values
+from .cells import Misfit
+from .fields import Field, Undecided
+from .outgoing import named_templates
+from .rows import rows_of
+from .usage import Usage
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+_Plan = list[tuple[int, Callable[[Any], Value]] | None]  # for each key: its slot, and its converter
+_MOST_PLANS: Final = 256
+_MOST_NAMED: Final = 12
+_SHORT: Final = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+
+
+def _shown(value: object) -> str:
+    return "a huge integer" if isinstance(value, int) and abs(value) > 1e99 else _SHORT.repr(value)
+
+
+def _choice(name: object, known: Sequence[str], plural: str) -> str:
+    """The likely meaning of an unknown name, or else those that there are."""
+    listed = ", ".join(f"`{one}`" for one in known[:_MOST_NAMED])
+    every = f"the {plural} are {listed}{' and more' * (len(known) > _MOST_NAMED)}"
+    return [*did_you_mean(str(name), known), every if known else f"there are no {plural}"][0]
+
+
+def find_template(env: Engine, name: str) -> Template:
+    """The template or the ordered relation of this name, in whichever module. Or raise RECORDS1."""
+    catalog = env.catalog
+    if isinstance(name, str):
+        found = catalog.find(Template, name)
+        if found is not None:
+            return found
+    namesakes = [one for one in catalog.every(Template) if one.name == name]
+    if len(namesakes) == 1:
+        return namesakes[0]
+    if namesakes:
+        choice = " or ".join(f"`{one.full_name}`" for one in namesakes)
+        raise ClipsError("RECORDS1", f"several modules have a template `{name}`; write {choice}")
+    named = named_templates(catalog)
+    known = [one.full_name for one in named.values()] if "::" in str(name) else list(named)
+    advice = _choice(name, known, "templates")
+    raise ClipsError("RECORDS1", f"the program has no template `{name}`; {advice}")
+
+
+@not_state
+class _Layouts:
+    """What has been worked out for the constructs of a catalog, as long as they stay the same."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog, self.version = catalog, catalog.version
+        self.templates: dict[Template, _Layout] = {}
+
+    @cached_property
+    def usage(self) -> Usage:
+        return Usage(self.catalog)
+
+    @staticmethod
+    def of(catalog: Catalog, template: Template) -> _Layout:
+        known = catalog.record_layouts
+        if not isinstance(known, _Layouts) or known.version != catalog.version:
+            known = catalog.record_layouts = _Layouts(catalog)
+        if template not in known.templates:
+            known.templates[template] = _Layout(template, known)
+        return known.templates[template]
+
+
+class _Layout:
+    """The converters and the defaults of one template."""
+
+    def __init__(self, template: Template, shared: _Layouts) -> None:
+        self.template, self._shared = template, shared
+        slots = template.slots
+        self.fields = [Field(slot, partial(self._use, slot.name)) for slot in slots]
+        self.defaults = list(map(_constant_default, slots))
+        self.required = [at for at, slot in enumerate(slots) if slot.default_kind == REQUIRED]
+        self.computed = [at for at, default in enumerate(self.defaults) if default is UNSET]
+        self.with_classes = [at for at, slot in enumerate(slots) if slot.constraint.classes]
+        self.plans: dict[tuple[object, bool, bool], _Plan] = {}
+
+    def _use(self, place: str | int) -> int:
+        if isinstance(place, str):
+            return self._shared.usage.of_slot(self.template, place)
+        return self._shared.usage.of_field(self.template, place)
+
+    def ordered(self, count: int) -> list[Field]:
+        """The converters of at least so many fields of an ordered fact."""
+        for at in range(len(self.fields), count):
+            self.fields.append(Field(Slot(str(at + 1)), partial(self._use, at)))
+        return self.fields
+
+    def position(self, key: object) -> int | None:
+        """A key may be spelt as Python needs it: `unit_price` for `unit-price`, and `class_`."""
+        positions = self.template.positions
+        if not isinstance(key, str):
+            return None
+        spellings = key, key.replace("_", "-"), key.removesuffix("_").replace("_", "-")
+        return next((positions[one] for one in spellings if one in positions), None)
+
+
+def _constant_default(slot: Slot) -> Value:
+    if slot.default_kind == REQUIRED:
+        return UNSET
+    return slot.default_value() if slot.default_kind == DERIVED else slot.default
+
+
+class Batch:
+    """Checked rows of one template. Dynamic defaults are evaluated as each row is asserted."""
+
+    def __init__(self, template: Template, rows: list[Values], computed: Sequence[int]) -> None:
+        self.template, self.rows, self._computed = template, rows, computed
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def assert_all(self, env: Engine) -> None:
+        if env.memory.matching:
+            raise ClipsError("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
+        template, pulse, assert_fact = self.template, env.pulse, env.memory.assert_fact
+        for row in self.rows:
+            if pulse.due:
+                pulse.check()
+            assert_fact(template, self._completed(row) if self._computed else row)
+
+    def _completed(self, row: Values) -> Values:
+        values = list(row)
+        for at in self._computed:
+            if values[at] is UNSET:
+                values[at] = self.template.slots[at].default_value()
+        return tuple(values)
+
+
+class _Refusal(Exception):
+    """The code and the message for a row, which lacks only the row's name."""
+
+
+def prepare(
+    env: Engine,
+    template: Template,
+    rows: Iterable[Any],
+    *,
+    ignore_extra: bool = False,
+    cells: bool = False,
+    where: Callable[[int], str] | None = None,
+) -> Batch:
+    """Convert and check all rows, and assert none.
+
+    With `cells`, text is that of a table's cell. `where` names the row of an index, from 0.
+    """
+    given = rows_of(rows, template.positions)
+    if given is None:
+        problem = f"the rows of `{template.name}` must be a list or a table, not {_shown(rows)}"
+        raise ClipsError("RECORDS2", f"{problem}; put even a single row in a list")
+    layout, pulse = _Layouts.of(env.catalog, template), env.pulse
+    convert = _ordered_values if template.implied else _slot_values
+    done: list[Values] = []
+    try:
+        for keys, values in given:
+            if pulse.due:
+                pulse.check()
+            row = convert(layout, keys, values, ignore_extra, cells)
+            if layout.with_classes:
+                _check_classes(env, layout, row)
+            done.append(row)
+    except _Refusal as refusal:
+        code, message = refusal.args
+        place = where(len(done)) if where else f"row {len(done) + 1} of `{template.name}`"
+        raise ClipsError(code, f"{place}: {message}") from None
+    return Batch(template, done, layout.computed)
+
+
+def _plan(layout: _Layout, keys: tuple[Any, ...], values: Any, lax: bool, cells: bool) -> _Plan:
+    plan: _Plan = []
+    template, taken = layout.template, dict[int, object]()
+    for key, value in zip(keys, values, strict=True):
+        at = layout.position(key)
+        if at is None:
+            if not lax:
+                advice = _choice(key, list(template.positions), "slots").rstrip("?")
+                problem = f"`{template.name}` has no slot `{key}` for the value {_shown(value)}"
+                option = "" if cells else " (`ignore_extra=True` skips such keys)"
+                mark = "?" * advice.startswith("did")
+                raise _Refusal("RECORDS3", f"{problem}; {advice}{mark}{option}")
+            plan.append(None)
+            continue
+        field = layout.fields[at]
+        if at in taken:
+            problem = f"`{taken[at]}` and `{key}` are both for slot `{field.slot.name}`"
+            raise _Refusal("RECORDS3", f"{problem}; keep one of them")
+        taken[at] = key
+        plan.append((at, field.from_cell if cells else field.from_value))
+    if len(layout.plans) < _MOST_PLANS:
+        layout.plans[keys, lax, cells] = plan
+    return plan
+
+
+def _slot_values(
+    layout: _Layout, keys: tuple[Any, ...] | None, values: Any, lax: bool, cells: bool
+) -> Values:
+    if keys is None:
+        problem = f"a row needs the names of its slots, but this is {_shown(values)}"
+        raise _Refusal("RECORDS2", f"{problem}; give a dict, a dataclass or a named tuple")
+    plan = layout.plans.get((keys, lax, cells)) or _plan(layout, keys, values, lax, cells)
+    row = layout.defaults.copy()
+    for step, value in zip(plan, values):  # noqa: B905 (the keyword is a tenth of a row's time)
+        if step is not None:
+            at, convert = step
+            try:
+                found = convert(value)
+            except (Misfit, Undecided) as error:
+                raise _objection(f"slot `{layout.fields[at].slot.name}`", value, error) from None
+            if found is not UNSET:
+                row[at] = found
+    for at in layout.required:
+        if row[at] is UNSET:
+            problem = f"slot `{layout.fields[at].slot.name}` has no value and no default"
+            raise _Refusal("RECORDS4", f"{problem}; give it a value")
+    return tuple(row)
+
+
+def _ordered_values(
+    layout: _Layout, keys: tuple[Any, ...] | None, values: Any, lax: bool, cells: bool
+) -> Values:
+    if not isinstance(values, list | tuple):
+        shown = _shown(values if keys is None else dict(zip(keys, values, strict=True)))
+        problem = f"`{layout.template.name}` has no slots, so a row is a list, but this is {shown}"
+        raise _Refusal("RECORDS2", f"{problem}; list its values, or write a `deftemplate`")
+    row = []
+    for field, value in zip(layout.ordered(len(values)), values, strict=False):
+        try:
+            found = field.from_cell(value) if cells else field.from_value(value)
+        except (Misfit, Undecided) as error:
+            raise _objection(f"field {field.slot.name}", value, error, ordered=True) from None
+        row.append("nil" if found is UNSET else found)
+    return tuple(row)
+
+
+def _objection(place: str, value: object, error: Exception, ordered: bool = False) -> _Refusal:
+    if isinstance(error, Misfit):
+        problem = f"{place} takes {error.wanted}, but is given {_shown(value)}"
+        return _Refusal("RECORDS4", f"{problem}; {error.fix}")
+    problem = f"the program has both symbols and strings in {place}, so {_shown(value)} could be"
+    fix = "write a `deftemplate`, and give the slot" if ordered else "give the slot"
+    return _Refusal("RECORDS5", f"{problem} either; {fix} `(type SYMBOL)` or `(type STRING)`")
+
+
+def _check_classes(env: Engine, layout: _Layout, row: Values) -> None:
+    for at in layout.with_classes:
+        slot, value = layout.fields[at].slot, row[at]
+        if value is not layout.defaults[at]:
+            fields: Any = value if slot.multifield else (value,)
+            if wanted := env.objects.schema.objection(slot.constraint.classes, fields):
+                misfit = Misfit(wanted, "make the instance first")
+                raise _objection(f"slot `{slot.name}`", value, misfit)

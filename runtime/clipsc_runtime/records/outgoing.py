@@ -1,0 +1,69 @@
+"""Facts as plain values, and those as the text of a table's cells."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any, Final
+
+from ..constructs.catalog import Catalog
+from ..constructs.definitions import Template
+from ..language.values import (
+    DUMMY_FACT,
+    DUMMY_INSTANCE,
+    INSTANCE_ADDRESS,
+    ExternalAddress,
+    WholeFloat,
+    text_of,
+    type_of,
+)
+from .cells import write_cell as cell
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+__all__ = ["all_records", "cell", "named_templates", "records"]
+_WORDS: Final = {"TRUE": True, "FALSE": False, "nil": None}
+
+
+def _plain(value: Any) -> Any:
+    kind = type(value)
+    if kind is int or kind is float:
+        return value
+    if kind is str:
+        return _WORDS.get(value, value)
+    if kind is bytes:
+        return value.decode("utf-8", "surrogateescape")
+    if kind is tuple:
+        return list(map(_plain, value))
+    if kind is WholeFloat:
+        return float(value)
+    if kind is ExternalAddress:
+        return value.target
+    if value is None or value is DUMMY_FACT or value is DUMMY_INSTANCE:
+        return None
+    return text_of(value.name if type_of(value) == INSTANCE_ADDRESS else value)
+
+
+def records(env: Engine, template: Template) -> list[Any]:
+    """The template's facts, oldest first: a dict for each, or for an ordered fact a list."""
+    rows = (map(_plain, fact.values) for fact in template.facts.values() if fact.alive)
+    if template.implied:
+        return list(map(list, rows))
+    names = template.positions
+    return [dict(zip(names, row, strict=False)) for row in rows]
+
+
+def named_templates(catalog: Catalog) -> dict[str, Template]:
+    """A program's templates. A name has its module only where several modules have that name."""
+    own = [one for one in catalog.every(Template) if one.name != "initial-fact"]
+    named = {one.name: one for one in own}
+    if len(named) == len(own):
+        return named
+    counts = Counter(one.name for one in own)
+    return {one.name if counts[one.name] == 1 else one.full_name: one for one in own}
+
+
+def all_records(env: Engine) -> dict[str, list[Any]]:
+    """The records of every template, also of those without facts."""
+    named = named_templates(env.catalog).items()
+    return {name: records(env, one) if one.facts else [] for name, one in named}
