@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
+import json
 import subprocess
 import sys
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
+from itertools import chain
+from typing import Any
 
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.formats.saved_values import saved_form
+from clipsc_runtime.inputs import load_records, load_source
 from clipsc_runtime.io.host import Host, RestrictedHost
 from clipsc_runtime.io.routers import STANDARD_NAMES, Router
 from clipsc_runtime.language.errors import ClipsError, Exit, Halted, Overdue, format_message
-from clipsc_runtime.language.values import string, text_of
-from clipsc_runtime.library.fact_files import load_facts
+from clipsc_runtime.language.values import text_of
 from clipsc_runtime.program import Program
+from clipsc_runtime.records.outgoing import all_records
+from clipsc_runtime.records.sources import Reading, Source
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.last_resort import fault_message
 
 from ..codegen.running import instantiate
 
 Functions = Mapping[str, Callable[..., object]]
+# What a case consists of: a file, a text of facts, or the rows of each template.
+Data = Source | bytes | dict[str, Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +41,18 @@ class CaseResult:
     facts: list[str]  # those left at the end, as `save-facts` writes them
     output: str
     error: str | None
+    # The same facts as plain values, by template. So they add nothing to a comparison.
+    records: dict[str, list[Any]] = field(default_factory=dict, compare=False)
+
+
+def _restore(result: CaseResult, state: list[object]) -> None:
+    """An older pickle has no `records`."""
+    for each, value in zip(fields(result), chain(state, [{}]), strict=False):
+        object.__setattr__(result, each.name, value)
+
+
+# Early releases of Python 3.11 replace one that is defined in the class.
+CaseResult.__setstate__ = _restore  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +64,8 @@ class Shipment:
     functions: Functions
     timeout: float | None = None
     restricted: bool = False
+    reading: Reading = field(default_factory=Reading)
+    records: bool = True  # whether results have them
 
     @classmethod
     def of(
@@ -70,7 +91,7 @@ def unpack(module: bytes) -> Program:
     return instantiate(zlib.decompress(module).decode())
 
 
-def run_case(shipment: Shipment, case: str | int, facts: bytes) -> CaseResult:
+def run_case(shipment: Shipment, case: str | int, facts: Data) -> CaseResult:
     """Run the program in a fresh environment, as `clipsc run --facts` does."""
     return _CaseRun(shipment, case, facts).result()
 
@@ -81,36 +102,20 @@ class _Console(Router):
     def __init__(self) -> None:
         super().__init__("case", 1)
         self.printed: list[str] = []
-        self.complaints = self.printed  # where `stderr` goes
 
     def query(self, name: str) -> bool:
         return name in STANDARD_NAMES
 
     def write(self, name: str, text: str) -> None:
         if name != "stdin":
-            (self.complaints if name == "stderr" else self.printed).append(text)
+            self.printed.append(text)
 
     def read(self, name: str) -> int:
         # Given EOF, a program that asks until it likes the answer would never end.
         raise ClipsError("CASE1", "the program reads from the keyboard, but a case has no input")
 
 
-class _SentFiles(Host):
-    """The worker's machine, with the case's file as it was sent."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.sent: dict[str, bytes] = {}
-
-    def read(self, path: str) -> bytes:
-        return self.sent.pop(path) if path in self.sent else super().read(path)
-
-
-class _RestrictedCaseHost(_SentFiles, RestrictedHost):
-    pass
-
-
-class _CaseHost(_SentFiles):
+class _CaseHost(Host):
     def __init__(self, console: _Console) -> None:
         super().__init__()
         self._console = console
@@ -131,17 +136,16 @@ class _CaseHost(_SentFiles):
 class _CaseRun:
     """The case's facts are asserted just before the first run, so after any reset."""
 
-    def __init__(self, shipment: Shipment, case: str | int, facts: bytes) -> None:
+    def __init__(self, shipment: Shipment, case: str | int, facts: Data) -> None:
         self._shipment, self._case, self._facts = shipment, case, facts
         self._program = unpack(shipment.module)
         self._console = _Console()
-        self._host = _RestrictedCaseHost() if shipment.restricted else _CaseHost(self._console)
         self._errors: list[tuple[ClipsError, str]] = []
         self._has_run = False
         self._fired = 0  # in the runs before the latest
         env = self._env = Engine(self._program.dialect)
         env.routers.add(self._console)
-        env.routers.host = self._host
+        env.routers.host = RestrictedHost() if shipment.restricted else _CaseHost(self._console)
         env.externs.update(shipment.functions)
         env.captured_errors = self._errors
         env.runner.before_run = self._before_run
@@ -172,7 +176,14 @@ class _CaseRun:
             [fact.text(saved_form) for fact in env.memory.facts()],
             "".join(self._console.printed),
             "".join(text for _, text in self._errors).rstrip() or None,
+            self._records() if self._shipment.records else {},
         )
+
+    def _records(self) -> dict[str, list[Any]]:
+        records = all_records(self._env)
+        if self._shipment.functions:  # An object that one of them gave may not survive pickling.
+            records = json.loads(json.dumps(records, default=repr))
+        return records
 
     def _run(self) -> None:
         env = self._env
@@ -194,20 +205,18 @@ class _CaseRun:
         return most - self._fired if limit < 0 else min(limit, most - self._fired)
 
     def _load_facts(self) -> None:
-        """`load-facts` only warns when it ignores the rest of a file. Here that is a failure."""
-        env, console = self._env, self._console
+        env, data, reading = self._env, self._facts, self._shipment.reading
         name = self._case if isinstance(self._case, str) else f"<case {self._case}>"
-        self._host.sent[name] = self._facts
-        complaints: list[str] = []
-        console.complaints = complaints
         try:
-            count = load_facts(env, string(name))
-        finally:
-            console.complaints = console.printed
-        if complaints:
-            env.emit(Halted(), "".join(complaints))
-        if complaints or count < 0:
-            raise Halted
+            if isinstance(data, dict):
+                load_records(env, data, f"case {self._case}", reading)
+            else:
+                source = Source(name, data) if isinstance(data, bytes) else data
+                load_source(env, source, reading, is_case=True)
+        except ClipsError as error:
+            if not isinstance(error, Halted):  # The fault is not at the program's `(run)`.
+                env.report(error.code, error.message)
+            raise Halted from None
 
     def _note_exit(self, leaving: Exit) -> None:
         """A plain `(exit)` among the commands that follow the run is how a batch file ends."""

@@ -1,4 +1,4 @@
-"""`clipsc map`: runs a program on many fact files, and prints a line of JSON for each."""
+"""`clipsc map`: runs a program on many cases, and prints a line of JSON for each."""
 
 from __future__ import annotations
 
@@ -6,17 +6,21 @@ import argparse
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
-from clipsc_runtime.script import add_restricted, add_timeout
+from clipsc_runtime.script import add_reading, add_restricted, add_timeout, reading_of
 
 from ..building.results import Request, result_of
 from .options import add_reading_options
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from clipsc_runtime.records.sources import Source
+
+    from ..cases import CaseFile
 
 _BAR: Final = 24  # columns
 _CONNECTING: Final = 10  # seconds
@@ -25,11 +29,18 @@ _MOST_ON_WINDOWS: Final = 61  # processes; a larger pool is a ValueError there
 
 def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
     """Add the command to those of `clipsc`."""
-    purpose = "run a program on many fact files, and print a line of JSON for each"
+    purpose = "run a program on many cases, and print a line of JSON for each"
     parser = commands.add_parser("map", help=purpose, description=f"R{purpose[1:]}.")
     parser.set_defaults(action=run)
     parser.add_argument("program", metavar="PROGRAM.clp")
-    parser.add_argument("cases", nargs="+", metavar="CASE.fct", help="each is run by itself")
+    parser.add_argument(
+        "cases",
+        nargs="+",
+        metavar="[NAME=]CASE",
+        help="facts, a table or JSON; a .jsonl file has a case on each line",
+    )
+    parser.add_argument("--records", action="store_true", help="add the facts left as records")
+    add_reading(parser)
     add_reading_options(parser)
     parser.add_argument("--limit", type=int, metavar="N", help="fire at most N rules in each case")
     add_timeout(parser, "each case")
@@ -47,9 +58,9 @@ def _count(text: str) -> int:
 
 def run(options: argparse.Namespace) -> int:
     """Give the exit status: 1 if the program has errors, or any case failed."""
-    import json
-    from dataclasses import asdict
-    from pathlib import Path
+    from dataclasses import fields, replace
+
+    from clipsc_runtime.records.json_text import json_line
 
     from ..cases import map_shipment
     from ..cases.worker import Shipment
@@ -60,22 +71,48 @@ def run(options: argparse.Namespace) -> int:
     if text is None:
         return 1
     shipment = Shipment.of(text, options.limit, {}, options.timeout, options.restricted)
+    shipment = replace(shipment, reading=reading_of(options), records=options.records)
+    cases = [case for argument in options.cases for case in _cases(argument)]
+    if not cases:
+        return 0
     with ExitStack() as stack:
         executor, window = None, None
         if options.scheduler is not None:
             executor, window = stack.enter_context(_cluster(options.scheduler))
         elif options.jobs:
-            executor = stack.enter_context(_processes(min(options.jobs, len(options.cases))))
-        results = map_shipment(shipment, map(Path, options.cases), executor, window)
+            executor = stack.enter_context(_processes(min(options.jobs, len(cases))))
+        results = map_shipment(shipment, cases, executor, window)
         stack.enter_context(closing(results))
-        progress = _Progress(len(options.cases))
+        progress = _Progress(len(cases))
         stack.callback(progress.erase)
         progress.draw()
-        for name, result in zip(options.cases, results, strict=True):
+        for result in results:
             progress.erase()
-            print(json.dumps(asdict(result) | {"case": name}), flush=True)
+            line = {field.name: getattr(result, field.name) for field in fields(result)}
+            if not options.records:
+                del line["records"]
+            print(json_line(line, ascii_only=True), end="", flush=True)
             progress.advance(failed=result.error is not None)
     return int(progress.failed > 0)
+
+
+def _cases(argument: str) -> list[CaseFile] | list[Source]:
+    """Standard input and files of lines are read at once, so that their cases can be counted."""
+    from clipsc_runtime.inputs import LINES_SUFFIXES, cases_in
+    from clipsc_runtime.language.errors import ClipsError
+    from clipsc_runtime.records import sources
+
+    from ..cases import CaseFile
+
+    template, path = sources.split_argument(argument)
+    if sources.is_standard_input(path):
+        source = sources.read_argument(argument)
+        first = source.content.lstrip().partition(b"\n")[0].rstrip()
+        return list(cases_in(source)) if first.endswith(b"}") else [source]
+    if sources.suffix(path) in LINES_SUFFIXES:
+        with suppress(ClipsError):  # It fails again in its turn, as a case.
+            return list(cases_in(sources.read_path(path, template)))
+    return [CaseFile(template, path)]
 
 
 @contextmanager

@@ -9,7 +9,6 @@ from .engine.engine import Engine
 from .engine.strategies import STRATEGIES
 from .io.streams import FiniteKeyboard
 from .language.errors import ClipsError, Exit, Halted, Overdue
-from .language.values import string
 from .stack.interrupts import interruptible
 from .stack.own_process import run_process
 from .stack.pulse import seconds_of
@@ -19,12 +18,14 @@ if TYPE_CHECKING:
     import argparse
 
     from .program import Program
+    from .records.exports import Export
+    from .records.sources import Reading
 
 
 class _NoOptions:
     """What an empty command line parses to, without the time that argparse takes to start."""
 
-    facts = watch = strategy = show = ()
+    facts = export = watch = strategy = show = ()
     limit = -1
     restricted = False
     timeout = None
@@ -45,6 +46,32 @@ def add_timeout(parser: argparse.ArgumentParser, what: str) -> None:
     )
 
 
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """The options for tables that do not speak for themselves."""
+
+    def encoding(name: str) -> str:
+        try:
+            b"a".decode(name, "ignore")
+        except LookupError:
+            raise ValueError(name) from None
+        return name
+
+    parser.add_argument(
+        "--ignore-extra", action="store_true", help="skip the columns that are no slots"
+    )
+    parser.add_argument("--decimal", choices=["comma", "point"], help="the decimal mark of tables")
+    parser.add_argument(
+        "--data-encoding", type=encoding, metavar="NAME", help="for data that is not in Unicode"
+    )
+
+
+def reading_of(options: argparse.Namespace) -> Reading:
+    from .records.sources import Reading
+
+    mark = {"comma": ",", "point": "."}.get(options.decimal)
+    return Reading(options.data_encoding, mark, options.ignore_extra)
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
     """The options of a generated script, which `clipsc run` has too."""
 
@@ -59,7 +86,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
             help=purpose + listed,
         )
 
-    repeatable("--facts", "FILE", "assert the facts of a file before the run")
+    repeatable("--facts", "[NAME=]FILE", "assert facts, a table or JSON first; - is standard input")
+    repeatable("--export", "[NAME=]FILE", "write the facts left as a table or JSON; - prints them")
+    add_reading(parser)
     repeatable("--watch", "ITEM", "trace an item", [*tracing.WATCH_ITEMS, "all"])
     repeatable("--strategy", "NAME", "order activations by a strategy", list(STRATEGIES))
     parser.add_argument("--limit", type=int, default=-1, metavar="N", help="fire at most N rules")
@@ -90,9 +119,46 @@ class Script:
         self.keyboard = self.env.routers.stdin = FiniteKeyboard()
         self.env.runner.before_run = self._before_run
         self.has_run = False
+        self.refused = False  # whether the data or the options have kept it from running
+        self.exports: list[Export] = []
 
     def run(self) -> int:
         """Give the exit status."""
+        if not (self.options.facts or self.options.export):
+            return self._run()
+        try:
+            self._check_arguments()
+            return self._run_and_export() if self.exports else self._run()
+        except ClipsError as error:
+            self.env.report(error.code, error.message)
+            return 1
+
+    def _check_arguments(self) -> None:
+        from .records.sources import is_standard_input, split_argument
+
+        paths = [split_argument(argument)[1] for argument in self.options.facts]
+        if sum(map(is_standard_input, paths)) > 1:
+            raise ClipsError("ARGACCES3", "only one `--facts` can read standard input")
+        if self.options.export:
+            from .records.exports import plan_exports
+
+            inputs: list[str | int] = [*paths, *self.program.sources, sys.argv[0], 0]
+            self.exports = plan_exports(self.options.export, inputs)
+
+    def _run_and_export(self) -> int:
+        from .records.exports import output_aside, write_exports
+
+        env = self.env
+        with output_aside(self.exports):
+            status = self._run()
+        if not env.error_count:
+            write_exports(env, self.exports)
+            return status or int(env.error_count > 0)
+        if not self.refused:
+            sys.stderr.write("nothing is exported, because of the error\n")
+        return status or 1
+
+    def _run(self) -> int:
         env, status = self.env, None
         try:
             self.program.current()  # Compiling does not count against the time.
@@ -100,7 +166,7 @@ class Script:
                 self.program.load(env)
                 for command in self.program.open(env):
                     command.execute(env)
-                    if self.keyboard.exhausted:
+                    if self.keyboard.exhausted or self.refused:
                         raise Halted
                 if not self.has_run:
                     env.runner.run()
@@ -115,7 +181,7 @@ class Script:
             env.routers.exit(status or 0)
         except ClipsError as error:
             env.fail(error)
-        return int(env.error_count > 0) if status is None else status
+        return int(env.error_count > 0) if status is None else status or int(self.refused)
 
     def _before_run(self, limit: int) -> int:
         """Apply the options just before the first run, and give the limit for this one."""
@@ -124,12 +190,26 @@ class Script:
             self.has_run = True
             for strategy in options.strategy:
                 env.agenda.set_strategy(strategy)
-            for file in options.facts:
-                from .library.fact_files import load_facts
-
-                with env.routers.host.granting("read", file):
-                    if load_facts(env, string(file)) < 0:
-                        raise Halted
+            if options.facts or self.exports:
+                self._take_data()
             for item in options.watch:
                 tracing.watch(env, item, True)
         return min((given for given in (limit, options.limit) if given >= 0), default=-1)
+
+    def _take_data(self) -> None:
+        from .inputs import load_source
+        from .records.sources import read_argument
+
+        env = self.env
+        try:
+            for argument in self.options.facts:
+                load_source(env, read_argument(argument), reading_of(self.options))
+            if self.exports:
+                from .records.exports import check_templates
+
+                check_templates(env, self.exports)
+        except ClipsError as error:
+            self.refused = True
+            if not isinstance(error, Halted):  # The fault is not at the program's `(run)`.
+                env.report(error.code, error.message)
+            raise Halted from None

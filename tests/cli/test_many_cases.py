@@ -290,10 +290,12 @@ def test_a_dask_cluster_loses_a_worker_and_no_case(rules, tmp_path):
         sockets = (one for pid in (os.getpid(), *workers) for one in Process(pid).net_connections())
         assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
         results = list(clipsc.map_cases(rules, cases, client.get_executor(pure=False)))
+        (row,) = clipsc.map_cases(rules, [{"n": [[4]]}], client.get_executor(pure=False))
         # The command's relative paths mean nothing where the workers run.
         status, lines, _ = finished(tmp_path, numbers(3), "--scheduler", cluster.scheduler_address)
         client.wait_for_workers(2, timeout=120)  # Closing gives a starting worker only seconds.
     assert int(mark.read_text()) in workers
+    assert (row.records["twice"], results[3].records["twice"]) == ([[8]], [[6]])
     assert [(one.case, one.error) for one in results] == [(n, None) for n in range(100)]
     for n in set(range(100)) - {40}:
         assert_doubled(results[n], n)

@@ -57,6 +57,8 @@ _REMEMBERED: Final = 200_000  # characters of single facts, whose words are kept
 class NotData(ClipsError):
     """The text is no fact of constants. `offset` is where that shows."""
 
+    relation: str | None = None  # that of the fact, if it was read as an ordered one
+
     def __init__(self, code: str, message: str, offset: int) -> None:
         super().__init__(code, message)
         self.offset = offset
@@ -276,7 +278,13 @@ class FactReader:
             template = relation_template(self._env, name.word)
         except ClipsError as error:
             raise NotData(error.code, error.message, name.start) from None
-        return template, self._fields() if template.implied else self._slots(template, opening)
+        if not template.implied:
+            return template, self._slots(template, opening)
+        try:
+            return template, self._fields()
+        except NotData as error:
+            error.relation = template.name
+            raise
 
     def _unexpected(self, token: Token, wanted: str) -> NotData:
         found = self._text[token.start : token.end][:40]

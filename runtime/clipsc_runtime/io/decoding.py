@@ -27,28 +27,35 @@ class UnknownEncoding(ClipsError):
 
 def decode(content: bytes, name: str, code_page: str | None = None, errors: str = "strict") -> str:
     """The text of a file. The code page is for a file that is not in Unicode."""
+    return plain(decode_exactly(content, name, code_page, errors))
+
+
+def decode_exactly(
+    content: bytes, name: str, code_page: str | None = None, errors: str = "strict"
+) -> str:
+    """The same with its line ends as they are, for a file that is not in CLIPS's syntax."""
     if wide := _wide_encoding(content):
         try:
             # A Ctrl-Z may have been appended as one byte.
             whole = content.removesuffix(b"\x1a") if len(content) % 2 else content
-            return plain(whole.decode(wide))
+            return whole.decode(wide)
         except UnicodeDecodeError as problem:
             message = f"`{name}` begins as {wide.upper()}, but is damaged at byte {problem.start}"
             raise ClipsError("ENCODING1", message) from None
     content = content.removeprefix(codecs.BOM_UTF8)
     try:
-        return plain(content.decode())
+        return content.decode()
     except UnicodeDecodeError as problem:
         offset = problem.start
     if code_page:
         if not is_mostly_utf8(content):
             try:
-                return plain(content.decode(code_page))
+                return content.decode(code_page)
             except UnicodeError as problem:
                 offset = getattr(problem, "start", offset)
         with suppress(UnicodeError):
             lines = content.splitlines(keepends=True)
-            return plain("".join(_decode_line(one, code_page, errors) for one in lines))
+            return "".join(_decode_line(one, code_page, errors) for one in lines)
     tried = f"neither in UTF-8 nor in {code_page}" if code_page else "not in UTF-8"
     line = len(content[: offset + 1].splitlines())
     raise UnknownEncoding(

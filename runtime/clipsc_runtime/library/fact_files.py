@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from ..io.decoding import decode
 from ..io.whole_files import read_file, touch_file, write_file
 from ..language.declarations import Family
 from ..language.errors import Aftermath, ClipsError, Halted, Place, format_message
+from ..language.suggestions import did_you_mean
 from ..language.values import Lexeme, string, text_of
 from .facts import visible_facts
 
@@ -30,10 +32,12 @@ def place_of(file: str, text: str, offset: int) -> Place:
     return Place(file, text.count("\n", 0, offset) + 1, offset - start + 1, line)
 
 
-def report_not_data(env: Engine, error: NotData, file: str, text: str) -> None:
+def report_not_data(
+    env: Engine, error: NotData, file: str, text: str, notes: Iterable[str] = ()
+) -> None:
     """Report a mistake at its place in a data file, and not at the code that reads the file."""
     place = place_of(file, text, error.offset)
-    env.emit(error, format_message("error", error.code, error.message, place))
+    env.emit(error, format_message("error", error.code, error.message, place, notes))
 
 
 @builtin("load-facts", "lexeme", "integer", on_error=-1)
@@ -52,6 +56,15 @@ def load_facts(env: Engine, file: Lexeme) -> int:
     except ClipsError as error:
         env.report(error.code, error.message)
         return -1
+    try:
+        return _assert_facts(env, name, text, lambda _: True)
+    except NotData as error:
+        report_not_data(env, error, name, text)
+        raise Halted(-1) from None
+
+
+def _assert_facts(env: Engine, name: str, text: str, may_stop: Callable[[int], bool]) -> int:
+    """`may_stop` says whether stray text at an offset is only worth a warning."""
     count, halts, assert_fact = 0, False, env.memory.assert_fact
     try:
         for template, values in FactReader(env, text):
@@ -63,15 +76,44 @@ def load_facts(env: Engine, file: Lexeme) -> int:
                 halts = True
             count += 1
     except NoMoreFacts as stop:  # CLIPS stops here without a word
+        if not may_stop(stop.offset):
+            stop.message += "; the rest of the file cannot be loaded"
+            raise
         place = place_of(name, text, stop.offset)
         message = f"{stop.message}; the rest of the file is ignored"
         env.routers.write("stderr", format_message("warning", stop.code, message, place))
-    except NotData as error:
-        report_not_data(env, error, name, text)
-        raise Halted(-1) from None
     if halts:
         raise Halted(count)
     return count
+
+
+def assert_every_fact(env: Engine, name: str, text: str, strict: bool) -> None:
+    """As `load-facts`, but to lose a fact is an error, and a misspelt template gets a suggestion.
+
+    Spare parentheses at the end lose nothing, and are an error only if `strict`.
+    """
+    known = set(env.catalog.every(Template))
+
+    def may_stop(offset: int) -> bool:
+        return not strict and bool(re.fullmatch(r"(?:[\s)]|;.*+)*+", text[offset:]))
+
+    def suggestions() -> dict[str, str]:
+        """For each relation that the file has brought into being, if another is much like it."""
+        made = [one.name for one in env.catalog.every(Template) if one not in known]
+        return {
+            new: f"the program has no template `{new}`; {advice}"
+            for new in made
+            for advice in did_you_mean(new, (one.name for one in known))
+        }
+
+    try:
+        _assert_facts(env, name, text, may_stop)
+    except NotData as error:
+        notes = [note for new, note in suggestions().items() if new == error.relation]
+        report_not_data(env, error, name, text, notes)
+        raise Halted from None
+    for note in () if strict else suggestions().values():
+        env.routers.write("stderr", format_message("warning", "TABLE6", f"`{name}`: {note}"))
 
 
 def _chosen_facts(env: Engine, scope: str, names: tuple[str, ...]) -> list[Fact] | None:

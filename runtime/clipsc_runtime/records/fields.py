@@ -262,7 +262,7 @@ class Field:
         return self._checked(text) if text == "nil" and self._types & SYMBOL else self._word(text)
 
     @cached_property
-    def _reads_numerals(self) -> tuple[bool, bool]:
+    def reads_numerals(self) -> tuple[bool, bool]:
         """Whether the ordinary numerals of a cell are numbers, and whether all are."""
         if not self._types & NUMBER or self._types != SINGLE:
             return bool(self._types & NUMBER), bool(self._types & NUMBER)
@@ -270,7 +270,7 @@ class Field:
         return numeric or not strings, numeric and not strings
 
     def _word(self, text: str) -> Value:
-        ordinary, every = self._reads_numerals
+        ordinary, every = self.reads_numerals
         if ordinary and (spelt := numeral(text, not every)) is not None:
             return self._number(spelt)
         truth = TRUTHS.get(text.lower()) if len(text) < 6 else None

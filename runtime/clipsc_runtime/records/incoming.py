@@ -120,6 +120,12 @@ def _constant_default(slot: Slot) -> Value:
     return slot.default_value() if slot.default_kind == DERIVED else slot.default
 
 
+def field_of(env: Engine, template: Template, position: int) -> Field:
+    """The converter of a slot, or of a field of an ordered fact."""
+    layout = _Layouts.of(env.catalog, template)
+    return (layout.ordered(position + 1) if template.implied else layout.fields)[position]
+
+
 class Batch:
     """Checked rows of one template. Dynamic defaults are evaluated as each row is asserted."""
 

@@ -1,0 +1,68 @@
+"""Which slots the names of columns mean, and so which template a table is for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from unicodedata import normalize
+
+from ..constructs.definitions import REQUIRED, Template
+from ..language.errors import ClipsError
+from ..language.suggestions import did_you_mean
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", "", normalize("NFKC", name).casefold())
+
+
+def slots_named(template: Template, columns: Sequence[str]) -> list[str | None]:
+    """The slot of each column. Letter case, spaces, `_` and `-` count only between two slots."""
+    folded: dict[str, str | None] = {}
+    for name in template.positions:
+        folded[_folded(name)] = None if _folded(name) in folded else name
+    return [
+        column if column in template.positions else folded.get(_folded(column)) if column else None
+        for column in columns
+    ]
+
+
+def known_count(template: Template, columns: Sequence[str]) -> int:
+    return len(set(slots_named(template, columns)) - {None})
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name[:40]}`" for name in names)
+
+
+def unknown_column(template: Template, column: str) -> str:
+    close = did_you_mean(column, template.positions)
+    fix = close[0] if close else f"it has {listed(template.positions)}."
+    problem = f"template `{template.name}` has no slot `{column[:40]}`"
+    return f"{problem}; {fix} `--ignore-extra` skips such columns"
+
+
+def fitting_template(
+    templates: Sequence[Template], columns: Sequence[str], where: str, ignore_extra: bool
+) -> Template:
+    """The one template that has a slot for each column, or for the most if others are ignored."""
+    columns = list(filter(None, columns))
+    slots = {template: slots_named(template, columns) for template in templates}
+    fewest = min((named.count(None) for named in slots.values()), default=len(columns))
+    best = [template for template in templates if slots[template].count(None) == fewest]
+    advice = "name the template, as in `NAME=FILE`"
+    if fewest == len(columns):
+        problem = f"no template has the slots {listed(columns[:12])}"
+        raise ClipsError("TABLE3", f"{where}: {problem}; {advice}")
+    if fewest and not ignore_extra:
+        column = columns[slots[best[0]].index(None)]
+        problem = f"no template fits the columns: {unknown_column(best[0], column)}"
+        raise ClipsError("TABLE3", f"{where}: {problem}")
+    best = [one for one in best if _has_required(one, slots[one])] or best
+    if len(best) > 1:
+        names = listed(template.name for template in best)
+        raise ClipsError("TABLE3", f"{where}: the columns fit each of {names}; {advice}")
+    return best[0]
+
+
+def _has_required(template: Template, given: Sequence[str | None]) -> bool:
+    return all(slot.name in given for slot in template.slots if slot.default_kind == REQUIRED)

@@ -1,0 +1,162 @@
+"""Records as JSON: an object of templates and their rows, an array of rows, or one on each line."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Final
+
+from ..constructs.definitions import Template
+from ..language.errors import ClipsError
+from . import headers, incoming
+from .sources import Source
+
+if TYPE_CHECKING:
+    from ..engine.engine import Engine
+
+_BLANKS: Final = re.compile(r"[\s\ufeff]*+")
+_STRIDE: Final = 4096  # values between two reports of progress
+_NOT_FINITE: Final = {"Infinity": "1e999", "NaN": "null"}
+_LIKELY_CAUSES: Final = {
+    r"[\]}]": "JSON allows no comma after the last item",
+    r",\s*[\]}]": "JSON allows no comma after the last item",
+    r"//|/\*|#": "JSON has no comments",
+    "['\u201c\u201d]": "JSON takes only straight double quotes",
+    r"\s*\Z": "the text ends too early",
+}
+
+Progress = Callable[[float], None]
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    made = dict(pairs)
+    if len(made) < len(pairs):
+        keys = [key for key, _ in pairs]
+        twice = next(key for key in made if keys.count(key) > 1)
+        raise ValueError(f"an object has the key `{twice}` twice")
+    return made
+
+
+def _values(source: Source, text: str, progress: Progress) -> Iterator[tuple[int, Any]]:
+    """Each value that stands at the top, with its line."""
+    read = json.JSONDecoder(object_pairs_hook=_object).raw_decode
+    offset, counted, line = 0, 0, 1
+    while (blanks := _BLANKS.match(text, offset)) and (start := blanks.end()) < len(text):
+        line, counted = line + text.count("\n", counted, start), start
+        try:
+            value, offset = read(text, start)
+        except json.JSONDecodeError as error:
+            rest = text[error.pos : error.pos + 200]
+            causes = (cause for sign, cause in _LIKELY_CAUSES.items() if re.match(sign, rest))
+            problem = "; ".join(filter(None, (error.msg.removesuffix(" at"), next(causes, None))))
+            where = f"{_at(source, error.lineno)}, column {error.colno}"
+            raise ClipsError("TABLE5", f"{where}: this is not JSON: {problem}") from None
+        except (ValueError, RecursionError) as error:
+            raise ClipsError("TABLE5", f"`{source.name}`: {error}") from None
+        if not line % _STRIDE:
+            progress(offset / len(text))
+        yield line, value
+
+
+def _at(source: Source, line: int) -> str:
+    return f"`{source.name}`" if source.is_line else f"`{source.name}`, line {line}"
+
+
+def prepare_json(
+    env: Engine,
+    source: Source,
+    text: str,
+    template: Template | None,
+    ignore_extra: bool,
+    progress: Progress,
+) -> list[incoming.Batch]:
+    """Convert and check all the records of a text."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    templates = list(env.catalog.every(Template))
+    values = list(_values(source, text, lambda share: progress(share / 2)))
+    if not values:
+        return []
+    first, name = values[0][1], f"`{source.name}`"
+    if isinstance(first, dict) and _holds_tables(first, template, templates):
+        batches = []
+        for line, value in values:
+            where = _at(source, line) if values[1:] else name
+            if not isinstance(value, dict):
+                raise ClipsError("TABLE5", f"{where}: expected an object of templates and rows")
+            batches += prepare_tables(env, value, where, ignore_extra)
+        return batches
+
+    # A lone array holds the rows, unless it is itself the fields of an ordered fact.
+    is_array = isinstance(first, list) and not values[1:]
+    if is_array and template is not None and template.implied:
+        is_array = all(isinstance(row, list | dict) for row in first)
+    rows = first if is_array else [value for _, value in values]
+    if not rows:
+        return []
+    if template is None:
+        keys = list({key: None for row in rows if isinstance(row, dict) for key in row})
+        if not keys:
+            raise ClipsError("TABLE3", f"{name}: name the template of these rows: `NAME=FILE`")
+        template = headers.fitting_template(templates, keys, name, ignore_extra)
+
+    def place(index: int) -> str:
+        return f"{name}, row {index + 1}" if is_array else _at(source, values[index][0])
+
+    counted = _counted(rows, lambda share: progress((1 + share) / 2))
+    return [incoming.prepare(env, template, counted, ignore_extra=ignore_extra, where=place)]
+
+
+def _counted(rows: Sequence[object], progress: Progress) -> Iterator[object]:
+    for start in range(0, len(rows), _STRIDE):
+        progress(start / len(rows))
+        yield from rows[start : start + _STRIDE]
+
+
+def _holds_tables(
+    value: dict[str, Any], named: Template | None, templates: Sequence[Template]
+) -> bool:
+    """Whether an object is one of templates and their rows, and not itself a row."""
+    lists = [rows for rows in value.values() if isinstance(rows, list)]
+    if any(isinstance(row, dict | list) for rows in lists for row in rows[:1]):
+        return named is None or named.name in value  # No slot holds such a thing.
+    if named is not None:
+        return named.name in value and named.name not in named.positions
+    names = {template.name for template in templates}
+    if len(lists) == len(value) and not any(lists) and value.keys() <= names:
+        return True
+    if any(value.keys() <= template.positions.keys() for template in templates):
+        return False
+    return len(lists) == len(value) or value.keys() <= names
+
+
+def prepare_tables(
+    env: Engine, tables: Mapping[str, Any], where: str, ignore_extra: bool
+) -> list[incoming.Batch]:
+    """Convert and check the rows of each template."""
+
+    def prepare(name: str, rows: Any) -> incoming.Batch:
+        try:
+            template = incoming.find_template(env, name)
+        except ClipsError as error:
+            raise ClipsError(error.code, f"{where}: {error.message}") from None
+        if rows is None or isinstance(rows, str | float | int | Mapping):
+            raise ClipsError("TABLE5", f"{where}: the rows of `{name}` must be a list, in `[ ]`")
+        return incoming.prepare(
+            env,
+            template,
+            rows,
+            ignore_extra=ignore_extra,
+            where=lambda index: f"{where}, row {index + 1} of `{name}`",
+        )
+
+    return [prepare(name, rows) for name, rows in tables.items()]
+
+
+def json_line(value: object, ascii_only: bool = False) -> str:
+    """JSON that any parser takes: it has no NaN, and an infinity only as a number too large."""
+    text = json.dumps(value, ensure_ascii=ascii_only, default=repr)
+    if "Infinity" in text or "NaN" in text:
+        words = r'"(?:[^"\\]++|\\.)*+"|Infinity|NaN'
+        text = re.sub(words, lambda found: _NOT_FINITE.get(found[0], found[0]), text)
+    return text + "\n"
