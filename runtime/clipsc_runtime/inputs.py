@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 LINES_SUFFIXES: Final = (".jsonl", ".ndjson")
 _TABLE_SUFFIXES: Final = (".csv", ".tsv")
+_STRIDE: Final = 4096  # facts between two reports of progress
 
 
 def load_source(env: Engine, source: Source, reading: Reading, is_case: bool = False) -> None:
@@ -32,20 +33,29 @@ def load_source(env: Engine, source: Source, reading: Reading, is_case: bool = F
     if source.content.startswith((MAGIC, C_ENGINE_MAGIC)):
         raise ClipsError("PRNTUTIL2", f"`{name}` is a binary fact file, which is for `bload-facts`")
     refuse_other_formats(source)
+
+    def warn(code: str, message: str) -> None:
+        env.routers.write("stderr", format_message("warning", code, message))
+
+    template = None
+    if source.template is not None:
+        from .records.incoming import find_template
+
+        template = find_template(env, source.template)
+    if not source.content.strip() and suffix(name) not in LINES_SUFFIXES:
+        if template is not None and not template.implied:
+            raise ClipsError("TABLE3", f"`{name}` is empty, and lacks even a header")
+        if template is None and suffix(name) in (*_TABLE_SUFFIXES, ".json"):
+            warn("TABLE3", f"`{name}` is empty")  # As a fact file, it may be.
     kind = _kind(source)
     if kind == "facts":
         assert_every_fact(env, name, decode(source.content, name, code_page), is_case)
         return
 
-    from .records import incoming
     from .records.json_text import prepare_json
     from .records.progress import LoadingBar
     from .records.tables import Table
 
-    def warn(code: str, message: str) -> None:
-        env.routers.write("stderr", format_message("warning", code, message))
-
-    template = None if source.template is None else incoming.find_template(env, source.template)
     text = data_text(source, code_page, warn)
     bar = LoadingBar(name, len(source.content), not is_case)
     try:
@@ -56,9 +66,12 @@ def load_source(env: Engine, source: Source, reading: Reading, is_case: bool = F
         else:
             batches = [Table(env, name, text, template, reading).prepare(progress)]
         del text
-        bar.show("asserting", 1)
+        done, total = 0, sum(map(len, batches))
         for batch in batches:
-            batch.assert_all(env)
+            for start in range(0, len(batch), _STRIDE):
+                bar.show("asserting", (done + start) / total)
+                batch.part(start, start + _STRIDE).assert_all(env)
+            done += len(batch)
     finally:
         bar.erase()
 
@@ -67,7 +80,7 @@ def load_records(env: Engine, tables: Mapping[str, Any], where: str, reading: Re
     """Assert the rows of each template, unless any is bad."""
     from .records.json_text import prepare_tables
 
-    for batch in prepare_tables(env, tables, where, reading.ignore_extra):
+    for batch in prepare_tables(env, tables, where, reading.ignore_extra, "ignore_extra=True"):
         batch.assert_all(env)
 
 

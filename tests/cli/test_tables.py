@@ -93,6 +93,9 @@ def test_each_way_to_save_a_table(run, name, content):
         ("data", "stray\n(order (id 1))", "data:1:1: error[PRNTUTIL2]"),
         ("data", "(ordr (id 1))", "did you mean `order`?"),
         ("data", "clipsc facts 1\n{}", "bload-facts"),
+        ("order=data", "\n", "`data` is empty"),
+        ("data", CLEAN.encode() + "3,éé".encode() + b"\x96,1", "line 4 has the byte 0x96"),
+        ("data", '{"order": [{"colour": 1}]}', "`--ignore-extra` skips"),
         ("order=absent", "", "cannot read `absent`"),
     ],
 )
@@ -111,6 +114,7 @@ def test_bad_data_is_named_and_changes_nothing(run, name, content, cause):
         ("--decimal point", "id;net-total\n1;1,250", 1250),
         ("", "id;net-total\n1;1,250\n2;0,5", 1.25),
         ("", "id,net-total\n1,1.250", 1.25),
+        ("", "id,net-total\n1,NaN", 0),
         ("", ";id;net-total\n;1;2,5", 2.5),
         ("--ignore-extra", ",id,colour,net-total\n0,1,red,3", 3),
     ],

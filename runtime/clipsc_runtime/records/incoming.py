@@ -144,6 +144,9 @@ class Batch:
                 pulse.check()
             assert_fact(template, self._completed(row) if self._computed else row)
 
+    def part(self, start: int, end: int) -> Batch:
+        return Batch(self.template, self.rows[start:end], self._computed)
+
     def _completed(self, row: Values) -> Values:
         values = list(row)
         for at in self._computed:
@@ -156,6 +159,10 @@ class _Refusal(Exception):
     """The code and the message for a row, which lacks only the row's name."""
 
 
+class _UnknownKey(_Refusal):
+    """A refusal that an option lifts."""
+
+
 def prepare(
     env: Engine,
     template: Template,
@@ -164,6 +171,7 @@ def prepare(
     ignore_extra: bool = False,
     cells: bool = False,
     where: Callable[[int], str] | None = None,
+    extra_option: str = "ignore_extra=True",
 ) -> Batch:
     """Convert and check all rows, and assert none.
 
@@ -186,6 +194,8 @@ def prepare(
             done.append(row)
     except _Refusal as refusal:
         code, message = refusal.args
+        if isinstance(refusal, _UnknownKey) and not cells:
+            message += f" (`{extra_option}` skips such keys)"
         place = where(len(done)) if where else f"row {len(done) + 1} of `{template.name}`"
         raise ClipsError(code, f"{place}: {message}") from None
     return Batch(template, done, layout.computed)
@@ -200,9 +210,8 @@ def _plan(layout: _Layout, keys: tuple[Any, ...], values: Any, lax: bool, cells:
             if not lax:
                 advice = _choice(key, list(template.positions), "slots").rstrip("?")
                 problem = f"`{template.name}` has no slot `{key}` for the value {_shown(value)}"
-                option = "" if cells else " (`ignore_extra=True` skips such keys)"
                 mark = "?" * advice.startswith("did")
-                raise _Refusal("RECORDS3", f"{problem}; {advice}{mark}{option}")
+                raise _UnknownKey("RECORDS3", f"{problem}; {advice}{mark}")
             plan.append(None)
             continue
         field = layout.fields[at]

@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 
 _BLANKS: Final = re.compile(r"[\s\ufeff]*+")
 _STRIDE: Final = 4096  # values between two reports of progress
+_EXTRA_OPTION: Final = "--ignore-extra"
 _NOT_FINITE: Final = {"Infinity": "1e999", "NaN": "null"}
 _LIKELY_CAUSES: Final = {
     r"[\]}]": "JSON allows no comma after the last item",
     r",\s*[\]}]": "JSON allows no comma after the last item",
+    "```": "remove the Markdown fence around it",
     r"//|/\*|#": "JSON has no comments",
     "['\u201c\u201d]": "JSON takes only straight double quotes",
     r"\s*\Z": "the text ends too early",
@@ -84,7 +86,7 @@ def prepare_json(
             where = _at(source, line) if values[1:] else name
             if not isinstance(value, dict):
                 raise ClipsError("TABLE5", f"{where}: expected an object of templates and rows")
-            batches += prepare_tables(env, value, where, ignore_extra)
+            batches += prepare_tables(env, value, where, ignore_extra, _EXTRA_OPTION)
         return batches
 
     # A lone array holds the rows, unless it is itself the fields of an ordered fact.
@@ -104,7 +106,16 @@ def prepare_json(
         return f"{name}, row {index + 1}" if is_array else _at(source, values[index][0])
 
     counted = _counted(rows, lambda share: progress((1 + share) / 2))
-    return [incoming.prepare(env, template, counted, ignore_extra=ignore_extra, where=place)]
+    return [
+        incoming.prepare(
+            env,
+            template,
+            counted,
+            ignore_extra=ignore_extra,
+            where=place,
+            extra_option=_EXTRA_OPTION,
+        )
+    ]
 
 
 def _counted(rows: Sequence[object], progress: Progress) -> Iterator[object]:
@@ -131,7 +142,7 @@ def _holds_tables(
 
 
 def prepare_tables(
-    env: Engine, tables: Mapping[str, Any], where: str, ignore_extra: bool
+    env: Engine, tables: Mapping[str, Any], where: str, ignore_extra: bool, extra_option: str
 ) -> list[incoming.Batch]:
     """Convert and check the rows of each template."""
 
@@ -147,6 +158,7 @@ def prepare_tables(
             template,
             rows,
             ignore_extra=ignore_extra,
+            extra_option=extra_option,
             where=lambda index: f"{where}, row {index + 1} of `{name}`",
         )
 

@@ -44,6 +44,8 @@ class Numerals:
         takes_text = not every
         if not takes_text:
             cell = cell.strip().replace("\u2212", "-")
+            if cell.lower() == "nan":  # a missing value, as in a data frame
+                return ""
         if found := _EITHER.fullmatch(cell):
             return self._either(cell, found[1], bool(field.slot.constraint.types & FLOAT))
         if found := _FRACTION.fullmatch(cell):

@@ -90,7 +90,7 @@ def data_text(source: Source, code_page: str | None, warn: Callable[[str, str], 
     try:
         text = decode_exactly(content, name, code_page)
     except UnknownEncoding as problem:
-        pages = () if code_page else _likely_pages(content)
+        pages = () if code_page or _is_damaged_utf8(content) else _likely_pages(content)
         if not pages:
             cause = problem.message.rpartition("; ")[0]
             raise ClipsError(problem.code, f"{cause}; {advice}") from None
@@ -98,6 +98,11 @@ def data_text(source: Source, code_page: str | None, warn: Callable[[str, str], 
         others = f", though it may be {' or '.join(pages[1:])}" if pages[1:] else ""
         warn("ENCODING2", f"`{name}` is not in UTF-8, and is read as {pages[0]}{others}; {advice}")
     return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    text = content.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd")
 
 
 def _likely_pages(content: bytes) -> tuple[str, ...]:

@@ -154,7 +154,7 @@ class Table:
             while cells and not cells[-1]:
                 cells.pop()
             yield [
-                cell if cell.isalnum() else respell(cell, field_at(at))
+                cell if cell.isdigit() else respell(cell, field_at(at))
                 for at, cell in enumerate(cells)
             ]
 
@@ -178,7 +178,7 @@ class Table:
                     problem = f"column {column + 1} holds `{cells[column][:40]}`, but has no name"
                     raise self._bad_row(f"{problem}; name it, or skip it with `--ignore-extra`")
             for column, field in numeric.items():
-                if not (cell := cells[column]).isalnum():
+                if not (cell := cells[column]).isdigit():
                     cells[column] = respell(cell, field)
             yield {slot: cells[column] for column, slot in used}
 
