@@ -76,9 +76,12 @@ class Recipe:
     def unit(self, source: Source, link: Link | None = None) -> Unit:
         """What links it: by its code, or in another way."""
         written = partial(excerpt_at, self.kind, self.module, self.span(source))
-        return Unit(
-            self.kind, self.module, self.name, self.text, link or self.link(source), written
-        )
+        link, place = link or self.link(source), partial(_place, source, self.start)
+        return Unit(self.kind, self.module, self.name, self.text, link, written, place)
+
+
+def _place(source: Source, offset: int) -> tuple[str, int]:
+    return source.name, source.position(offset)[0]
 
 
 def compile_unit(catalog: Catalog, definition: Definition) -> Unit:

@@ -158,6 +158,8 @@ class Linker:
         rule.activations_watched = "activations" in env.watching or (
             old is not None and old.activations_watched
         )
+        if env.coverage is not None:
+            rule.mark = env.coverage.mark(self.origin.unit)
         self.install(rule, "rules")
 
         addition = Addition(env.network)

@@ -18,6 +18,7 @@ from .language.state import not_state
 from .language.values import Value
 from .linker import Linker
 from .stack.code_maps import ATLAS, Atlas
+from .watching.coverage import Coverage
 from .watching.tracing import warn_of_halt
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
@@ -36,6 +37,7 @@ class Unit(NamedTuple):
     text: str | None
     link: Link
     source: Callable[[], str]
+    place: Callable[[], tuple[str, int]]  # the file and the line at which that begins
 
     def link_into(self, env: Engine, traces_joins: bool = False) -> Linker:
         catalog = env.catalog
@@ -103,7 +105,8 @@ class Program:
     ) -> Callable[[Link], Link]:
         def add(link: Link) -> Link:
             source = partial(self._excerpt, len(self.units))
-            self.units.append(Unit(kind, module, name, text, link, source))
+            place = partial(self._place, len(self.units))
+            self.units.append(Unit(kind, module, name, text, link, source, place))
             self.atlas.units.append((kind, name, link.__code__))
             return link
 
@@ -113,6 +116,10 @@ class Program:
         if self.excerpts is None:
             self.excerpts = compiler().excerpts(self.sources, self.files, self.dialect.name)
         return self.excerpts[position]
+
+    def _place(self, position: int) -> tuple[str, int]:
+        code_map = self.atlas.maps[position]
+        return code_map["file"], code_map["places"][0][1]
 
     def functions(self, *families: str) -> ModuleType:
         """The built-in functions by their identifiers, with at least those of some families."""
@@ -134,6 +141,8 @@ class Program:
             return list(map(json.loads, text.splitlines()))
 
         self.atlas.read_maps = read_maps
+        if Coverage.everywhere is not None:
+            Coverage.everywhere.expect(self)
 
     def current(self) -> Program:
         """This program, built for this runtime."""

@@ -16,6 +16,7 @@ from ..network.linking import Network
 from ..stack import tracebacks
 from ..stack.pulse import Pulse
 from ..stack.turn_locks import new_lock
+from ..watching.coverage import Coverage
 from .agenda import Agenda
 from .focus import FocusStack
 from .runner import Runner
@@ -53,8 +54,8 @@ class Engine:
     # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
     NOT_STATE: Final = frozenset({
         "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
-        "error_count", "externs", "fact_strings", "history", "host_calls", "listener", "pulse",
-        "routers", "runner", "strict", "timeout", "turn",
+        "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listener",
+        "pulse", "routers", "runner", "strict", "timeout", "turn",
     })  # fmt: skip
 
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
@@ -65,6 +66,7 @@ class Engine:
         self.strict = False  # whether each raises for any error
         self.history: History | None = None
         self.listener: Listener | None = None
+        self.coverage = Coverage.everywhere  # marks the rules that are defined from now on
         self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
         self.watching |= dialect.watches
