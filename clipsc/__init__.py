@@ -61,6 +61,14 @@ _SUBMODULES = (
     "values",
 )  # fmt: skip
 
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext clipsc` calls."""
+    from clipsc.notebook import load_extension
+
+    load_extension(shell)
+
+
 if TYPE_CHECKING:
     from clipsc_runtime.api.classes import Class
     from clipsc_runtime.api.conversion import InstanceName, Symbol

@@ -18,7 +18,7 @@ ORDERS = {
     ],
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",
-        "lints", "explaining", "goals", "shell", "inspector", "cases", "cli", TOP,
+        "lints", "explaining", "goals", "shell", "notebook", "inspector", "cases", "cli", TOP,
     ],
 }  # fmt: skip
 # Each file that imports a later folder, with that folder.

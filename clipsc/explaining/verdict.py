@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Final
+from typing import Any, Final
 
 from clipsc_runtime.constructs.definitions import Rule
 from clipsc_runtime.engine.engine import Engine
@@ -37,6 +37,10 @@ class WhyNot:
 
     def __str__(self) -> str:
         return self._text
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """A notebook shows the explanation."""
+        printer.text(str(self))
 
 
 def _some(texts: Sequence[str]) -> list[str]:

@@ -161,13 +161,22 @@ def execute(
     """Do what the prompt does with a line: define a construct, or print an expression's value."""
     try:
         raw = _first_form(text, name, first_line)
-        with env.step(text):
-            if raw.is_construct:
-                define(env, raw)
-                return
-            warn_of_overflows(env, raw)
-            value, _ = _command(env.catalog, raw, FORM).execute(env)
-            if value is not None and not quiet:
-                env.write(show(value) + "\n")
+    except CompileError as problem:
+        report(env, problem)
+        return
+    with env.step(text):
+        if raw.is_construct:
+            define(env, raw)
+        else:
+            perform(env, raw, quiet)
+
+
+def perform(env: Engine, raw: RawForm, quiet: bool = False) -> None:
+    """Run a command, and print its value."""
+    try:
+        warn_of_overflows(env, raw)
+        value, _ = _command(env.catalog, raw, FORM).execute(env)
+        if value is not None and not quiet:
+            env.write(show(value) + "\n")
     except CompileError as problem:
         report(env, problem)

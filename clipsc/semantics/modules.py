@@ -18,11 +18,12 @@ from .header import Header
 PORTABLE: Final = ("deftemplate", "defglobal", "deffunction", "defgeneric", "defclass")
 
 
-def check_module(context: Context, node: nodes.Defmodule) -> ModuleDefinition:
+def check_module(context: Context, node: nodes.Defmodule, again: bool = False) -> ModuleDefinition:
+    """With `again`, the module may exist already."""
     name, catalog = node.name.text, context.catalog
     if "::" in name:
         raise syntax_error("the name of a module cannot hold `::`", node.name.span)
-    if name in catalog.modules and not (name == "MAIN" and catalog.main_is_redefinable):
+    if name in catalog.modules and not (again or (name == "MAIN" and catalog.main_is_redefinable)):
         raise error("CSTRCPSR4", f"module `{name}` is already defined", node.name.span)
     imports: list[Port] = []
     exports: list[Port] = []

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from ..constructs import definitions
@@ -53,6 +54,11 @@ class Fact(Addressed):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}: {self}"
+
+    def _repr_html_(self) -> str | None:
+        from .display import tables
+
+        return tables([self._thing]) if self._thing.alive else None
 
     def _gone(self) -> CLIPSError:
         return refusal("PRNTUTIL11", f"the fact {self._thing.label} has been retracted")
@@ -161,11 +167,44 @@ def wrap_fact(env: Engine, fact: working_memory.Fact) -> ImpliedFact | TemplateF
     return ImpliedFact(env, fact) if fact.template.implied else TemplateFact(env, fact)
 
 
-def wrap_facts(env: Engine, found: Iterable[working_memory.Fact]) -> Iterator[Any]:
-    """The facts, less those that are retracted before their turn."""
+def _each_living(env: Engine, found: Iterable[working_memory.Fact]) -> Generator[Any, Any, None]:
     for fact in found:
         if fact.alive:
             yield (ImpliedFact if fact.template.implied else TemplateFact)(env, fact)
+
+
+class Facts(chain[Any]):
+    """A generator of facts that a notebook can show, which uses none of them up.
+
+    As a `chain`, it takes each step without a call of a Python method.
+    """
+
+    __slots__ = ("_found", "close", "send", "throw")
+    _found: list[working_memory.Fact]
+    close: Any
+    send: Any
+    throw: Any
+
+    def _living(self) -> list[working_memory.Fact]:
+        return [fact for fact in self._found if fact.alive]
+
+    def _repr_html_(self) -> str:
+        from .display import tables
+
+        return tables(self._living())
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        from .display import listing
+
+        printer.text(listing(self._living()))
+
+
+def wrap_facts(env: Engine, found: list[working_memory.Fact]) -> Iterator[Any]:
+    """The facts, less those that are retracted before their turn."""
+    each = _each_living(env, found)
+    facts = Facts(each)
+    facts._found, facts.close, facts.send, facts.throw = found, each.close, each.send, each.throw
+    return facts
 
 
 @taking_turns("_env")

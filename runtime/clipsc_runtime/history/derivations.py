@@ -39,6 +39,10 @@ class Derivation:
     def __repr__(self) -> str:
         return f"Derivation: {self.fact}"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """A notebook shows the explanation."""
+        printer.text(str(self))
+
     def __str__(self) -> str:
         lines = []
         shown: set[Derivation] = set()

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from ..constructs.catalog import Construct, Module
-from ..constructs.definitions import Global, Rule
+from ..constructs.definitions import Global, Rule, Template
 from ..engine.working_memory import Fact
 from ..language.scanner import scan
 from ..language.values import Value, Values
@@ -37,6 +37,7 @@ class Change(NamedTuple):
     """A fact came, or with no `derivation` went. `changed` has the slots of a modify."""
 
     fact: Fact
+    template: Template  # A notebook may give the fact another later.
     values: Values
     changed: Collection[int] | None
     derivation: Derivation | None
@@ -105,6 +106,7 @@ def _repeat(env: Engine, change: Change, derivations: dict[Any, Derivation]) -> 
         if change.changed is None:
             del fact.template.facts[fact.index]
         return
-    fact.values, fact.entries, fact.support = change.values, None, None
+    fact.template, fact.values = change.template, change.values
+    fact.entries = fact.support = None
     if memory.insert(fact, change.changed) is fact:
         derivations[fact] = change.derivation

@@ -141,7 +141,9 @@ class Recorder:
                 self._unrepeatable = unrepeatable_templates(env)
             values = [one.value for one in env.catalog.existing(Global.kind)]
             supported = env.memory.support.basis is not None
-            self._note(Change(fact, fact.values, changed, derivation, supported, values))
+            self._note(
+                Change(fact, fact.template, fact.values, changed, derivation, supported, values)
+            )
             if fact.template in self._unrepeatable or env.resetting:
                 self.journal = None
         errors, finished = env.error_count, False

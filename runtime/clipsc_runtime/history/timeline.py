@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Final
 
@@ -161,6 +161,17 @@ class History:
         self._return_to(self._past[-1])
         return True
 
+    def savepoint(self) -> Callable[[], None]:
+        """What comes back to the present, and to the steps that it has."""
+        self._commit(_UNNAMED)
+        limit, past, future = self.limit, self._past[:], self._future[:]
+
+        def go_back() -> None:
+            self.env.history, self.limit, self._past, self._future = self, limit, past, future
+            self._return_to(past[-1])
+
+        return go_back
+
     def undo_labels(self) -> list[str]:
         """The steps that can be undone, the next one first."""
         return [step.label for step in self._past[:0:-1]]
@@ -184,6 +195,20 @@ def set_limit(env: Engine, limit: int) -> None:
             env.listen(None)
         else:
             env.history.start()
+
+
+def savepoint(env: Engine) -> Callable[[], None]:
+    """What undoes, once, all that happens from now on, whether or not the history is on."""
+    _require_rest(env, "nothing that may have to be undone can begin")
+    if env.history is not None:
+        return env.history.savepoint()
+    checkpoint = Checkpoint(env)
+
+    def go_back() -> None:
+        env.history = env.listener = None
+        checkpoint.restore()
+
+    return go_back
 
 
 def why(env: Engine, target: Fact | int) -> Derivation:

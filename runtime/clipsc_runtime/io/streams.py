@@ -51,16 +51,34 @@ def give_back_byte(source: Input, byte: int) -> None:
     source.unread_char(text_of(bytes([byte])))
 
 
+def _in_notebook() -> bool:
+    """A kernel has no standard input, and puts in an `input` that asks its front end."""
+    asks = "IPython" in sys.modules and type(input) is not type(len)
+    return asks and sys.stdin is sys.__stdin__
+
+
 class Keyboard:
     """Standard input, taken a line at a time so that a prompt shows before the wait."""
+
+    is_prompting = False  # whether it waits for a notebook's user
 
     def __init__(self) -> None:
         self._waiting: list[str] = []
 
+    def _prompt(self) -> str:
+        self.is_prompting = True
+        try:
+            return input() + "\n"
+        except (EOFError, NotImplementedError):  # the second where no one attends the notebook
+            return ""
+        finally:
+            self.is_prompting = False
+
     def read_char(self) -> str:
         if not self._waiting:
             sys.stdout.flush()
-            self._waiting = list(reversed(sys.stdin.readline() if sys.stdin else ""))
+            line = self._prompt() if _in_notebook() else sys.stdin.readline() if sys.stdin else ""
+            self._waiting = list(reversed(line))
         return self._waiting.pop() if self._waiting else ""
 
     def unread_char(self, char: str) -> None:

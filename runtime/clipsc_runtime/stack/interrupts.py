@@ -75,5 +75,6 @@ class interruptible:
             os.write(2, _ADVICE)  # sys.stderr may be in the middle of a write
         env.pulse.request(stop)
         waits = frame is not None and frame.f_code is Keyboard.read_char.__code__
+        waits = waits or getattr(env.routers.stdin, "is_prompting", False)
         if waits and not is_matching(env):
             raise KeyboardInterrupt
