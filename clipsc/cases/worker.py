@@ -24,6 +24,7 @@ from clipsc_runtime.records.outgoing import all_records
 from clipsc_runtime.records.sources import Reading, Source
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.last_resort import fault_message
+from clipsc_runtime.watching.coverage import Coverage, Row
 
 from ..codegen.running import instantiate
 
@@ -43,6 +44,13 @@ class CaseResult:
     error: str | None
     # The same facts as plain values, by template. So they add nothing to a comparison.
     records: dict[str, list[Any]] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class CoveredCaseResult(CaseResult):
+    """The result for a shipment that asks for `coverage`."""
+
+    coverage: list[Row] = field(default_factory=list, compare=False)
 
 
 def _restore(result: CaseResult, state: list[object]) -> None:
@@ -66,6 +74,7 @@ class Shipment:
     restricted: bool = False
     reading: Reading = field(default_factory=Reading)
     records: bool = True  # whether results have them
+    coverage: bool = False  # whether they tell which rules fired
 
     @classmethod
     def of(
@@ -93,7 +102,12 @@ def unpack(module: bytes) -> Program:
 
 def run_case(shipment: Shipment, case: str | int, facts: Data) -> CaseResult:
     """Run the program in a fresh environment, as `clipsc run --facts` does."""
-    return _CaseRun(shipment, case, facts).result()
+    if not shipment.coverage:
+        return _CaseRun(shipment, case, facts).result()
+    coverage = Coverage(has_files=False)  # The worker may be on another machine.
+    result = _CaseRun(shipment, case, facts, coverage).result()
+    parts: list[Any] = [getattr(result, each.name) for each in fields(result)]
+    return CoveredCaseResult(*parts, coverage=coverage.rows())  # type: ignore[misc]
 
 
 class _Console(Router):
@@ -136,7 +150,9 @@ class _CaseHost(Host):
 class _CaseRun:
     """The case's facts are asserted just before the first run, so after any reset."""
 
-    def __init__(self, shipment: Shipment, case: str | int, facts: Data) -> None:
+    def __init__(
+        self, shipment: Shipment, case: str | int, facts: Data, coverage: Coverage | None = None
+    ) -> None:
         self._shipment, self._case, self._facts = shipment, case, facts
         self._program = unpack(shipment.module)
         self._console = _Console()
@@ -144,6 +160,7 @@ class _CaseRun:
         self._has_run = False
         self._fired = 0  # in the runs before the latest
         env = self._env = Engine(self._program.dialect)
+        env.coverage = coverage or env.coverage
         env.routers.add(self._console)
         env.routers.host = RestrictedHost() if shipment.restricted else _CaseHost(self._console)
         env.externs.update(shipment.functions)

@@ -40,6 +40,7 @@ def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
         help="facts, a table or JSON; a .jsonl file has a case on each line",
     )
     parser.add_argument("--records", action="store_true", help="add the facts left as records")
+    parser.add_argument("--coverage", action="store_true", help="list the rules that no case fired")
     add_reading(parser)
     add_reading_options(parser)
     parser.add_argument("--limit", type=int, metavar="N", help="fire at most N rules in each case")
@@ -61,9 +62,10 @@ def run(options: argparse.Namespace) -> int:
     from dataclasses import fields, replace
 
     from clipsc_runtime.records.json_text import json_line
+    from clipsc_runtime.watching.coverage import Coverage
 
     from ..cases import map_shipment
-    from ..cases.worker import Shipment
+    from ..cases.worker import CaseResult, CoveredCaseResult, Shipment, unpack
 
     request = Request([options.program], options.dialect, options.encoding, (), options.restricted)
     report, text = result_of(request, "text", lambda checked: checked.module().text())
@@ -71,7 +73,10 @@ def run(options: argparse.Namespace) -> int:
     if text is None:
         return 1
     shipment = Shipment.of(text, options.limit, {}, options.timeout, options.restricted)
-    shipment = replace(shipment, reading=reading_of(options), records=options.records)
+    shipment = replace(
+        shipment, reading=reading_of(options), records=options.records, coverage=options.coverage
+    )
+    coverage = Coverage()
     cases = [case for argument in options.cases for case in _cases(argument)]
     if not cases:
         return 0
@@ -88,11 +93,16 @@ def run(options: argparse.Namespace) -> int:
         progress.draw()
         for result in results:
             progress.erase()
-            line = {field.name: getattr(result, field.name) for field in fields(result)}
+            line = {field.name: getattr(result, field.name) for field in fields(CaseResult)}
             if not options.records:
                 del line["records"]
             print(json_line(line, ascii_only=True), end="", flush=True)
             progress.advance(failed=result.error is not None)
+            if isinstance(result, CoveredCaseResult):
+                coverage.merge(result.coverage)
+    if options.coverage:
+        coverage.expect(unpack(shipment.module))
+        print(*coverage.report("."), sep="\n", file=sys.stderr)
     return int(progress.failed > 0)
 
 

@@ -11,7 +11,7 @@ from clipsc_runtime.api.calls import Reports
 from clipsc_runtime.constructs.catalog import Catalog, Construct, Module
 from clipsc_runtime.constructs.definitions import STATIC, Deffacts, Function, Global, Rule, Template
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.generics.dispatch import Method
+from clipsc_runtime.generics.dispatch import Generic, Method
 from clipsc_runtime.objects.classes import Class
 from clipsc_runtime.objects.handlers import Handler
 from clipsc_runtime.objects.instances import Definstances
@@ -38,13 +38,18 @@ def _constructs(catalog: Catalog) -> list[Construct]:
 def _needs(construct: Construct) -> list[Construct]:
     if isinstance(construct, Handler):
         return [construct.cls, *construct.uses]
+    if isinstance(construct, Method):
+        return list(construct.needs)
+    if isinstance(construct, Generic):  # Its `uses` are those of its methods, which go alone.
+        return []
     return [*getattr(construct, "superclasses", ()), *construct.uses]
 
 
 def _form(construct: Construct | Module) -> RawForm:
     """A construct's source, at its own lines."""
     assert construct.origin is not None
-    file, line = construct.origin.unit.place()
+    unit = construct.origin.unit
+    file, line = unit.place() if unit else (f"<{construct.name}>", 1)
     return next(split(Source(file, construct.origin.source(), line)))
 
 

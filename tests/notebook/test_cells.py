@@ -1,11 +1,13 @@
 """Running cells again, and showing facts. Neither needs a kernel."""
 
 import pickle
+import runpy
 from collections.abc import Generator
 
 import pytest
 
 import clipsc
+from clipsc.cli import main
 from clipsc.notebook.cells import run_cell
 from clipsc.syntax.source import Source
 from clipsc_runtime.environment import engine_of
@@ -143,3 +145,21 @@ def test_facts_are_still_a_generator():
     assert each.send(None) == made[2]
     each.close()
     assert list(each) == []
+
+
+def test_a_subclass_under_a_rule_for_its_superclass(cell):
+    cell("""(defclass A (is-a USER) (slot n)) (defclass B (is-a A))
+            (defrule r (object (is-a A) (n ?n)) => (println ?n)) (make-instance b of B (n 1))""")
+    assert cell("(defclass B (is-a A) (slot m)) (run)") == "1\n"
+
+
+@pytest.mark.parametrize("dialect", ["6.4", "6.3"])
+def test_a_template_of_a_generated_module(dialect, tmp_path):
+    path = tmp_path / "r.clp"
+    path.write_text("(deftemplate p (slot x)) (deffacts d (p (x 1))) (defrule r (p (x 1)) =>)")
+    assert main(["build", str(path), "--dialect", dialect, "-o", str(tmp_path / "r.py")]) == 0
+    env = runpy.run_path(tmp_path / "r.py")["Environment"]()
+    env.reset()
+    text = "(defmodule MAIN (export ?ALL)) (deftemplate p (slot y) (slot x))"
+    run_cell(engine_of(env), Source("In", text), None)
+    assert (facts(env)[1], env.run()) == ("(p (y nil) (x 1))", 1)

@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from jupyter_client import KernelManager
+from jupyter_client.session import Session
 from nbclient import NotebookClient
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "loans.ipynb"
@@ -14,7 +15,11 @@ pytestmark = pytest.mark.xdist_group("kernel")
 
 class Kernel:
     def __init__(self, manager):
-        self.manager, self.client = manager, manager.client()
+        # With the manager's own session, it would have the same address as nbclient.
+        self.manager, self.client = (
+            manager,
+            manager.client(session=Session(key=manager.session.key)),
+        )
         self.client.start_channels()
         self.client.wait_for_ready(60)
 

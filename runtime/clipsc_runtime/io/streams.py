@@ -6,6 +6,7 @@ import errno
 import os
 import sys
 from abc import ABC, abstractmethod
+from types import BuiltinFunctionType
 from typing import IO, Final, Protocol
 
 from ..language.errors import ClipsError, format_message
@@ -53,7 +54,7 @@ def give_back_byte(source: Input, byte: int) -> None:
 
 def _in_notebook() -> bool:
     """A kernel has no standard input, and puts in an `input` that asks its front end."""
-    asks = "IPython" in sys.modules and type(input) is not type(len)
+    asks = "IPython" in sys.modules and not isinstance(input, BuiltinFunctionType)
     return asks and sys.stdin is sys.__stdin__
 
 

@@ -43,7 +43,8 @@ class Coverage:
 
     everywhere: ClassVar[Coverage | None] = None  # for each new engine and imported module
 
-    def __init__(self) -> None:
+    def __init__(self, has_files: bool = True) -> None:
+        self._has_files = has_files  # whether the rules' files are to be looked for here
         self.occasion = ""  # what is going on, such as a test
         self._marks: dict[Written, Mark] = {}
 
@@ -51,7 +52,7 @@ class Coverage:
         """The mark of the rule that a unit defines."""
         file, line = unit.place()
         name = unit.name if unit.module == "MAIN" else f"{unit.module}::{unit.name}"
-        on_disk = os.path.isfile(file)
+        on_disk = self._has_files and os.path.isfile(file)
         file = os.path.realpath(file) if on_disk else file
         written = Written(file, line, name, unit.text or "", on_disk)
         return self._marks.setdefault(written, Mark(self.occasion))
