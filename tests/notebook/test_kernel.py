@@ -1,4 +1,4 @@
-"""The extension in a real kernel, which all these tests share."""
+"""The extension in a real kernel."""
 
 import sys
 from pathlib import Path
@@ -10,7 +10,6 @@ from jupyter_client.session import Session
 from nbclient import NotebookClient
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "loans.ipynb"
-pytestmark = pytest.mark.xdist_group("kernel")
 
 
 class Kernel:
@@ -48,7 +47,7 @@ class Kernel:
         return "".join(shown)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def kernel(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
@@ -65,7 +64,7 @@ def kernel(tmp_path_factory):
         manager.shutdown_kernel(now=True)
 
 
-def test_the_sample(kernel):
+def check_the_sample(kernel):
     notebook = nbformat.read(SAMPLE, as_version=4)
     client = NotebookClient(notebook, km=kernel.manager, timeout=60)
     try:
@@ -80,7 +79,7 @@ def test_the_sample(kernel):
     assert later["text/html"].count("<td>north</td>") == 2
 
 
-def test_an_error_is_its_message_alone(kernel):
+def check_an_error_is_its_message_alone(kernel):
     shown = kernel("%%clips errors\n(assert (a))\n\n  (nope)")
     assert kernel.reply["status"] == "error"
     assert shown.startswith(f"In[{kernel.reply['execution_count']}]:4:4: error[EXPRNPSR3]", 9)
@@ -88,7 +87,7 @@ def test_an_error_is_its_message_alone(kernel):
     assert kernel("errors.facts()") == "no facts"
 
 
-def test_the_name_of_the_environment(kernel):
+def check_the_name_of_the_environment(kernel):
     kernel("import clipsc; own = clipsc.Environment(); number = 1")
     assert kernel("%%clips own\n(assert (a $x {number})) (+ 1 2)") == "<Fact-1>\n3\n"
     assert kernel("own.facts()") == "f-1     (a $x {number})"
@@ -96,14 +95,23 @@ def test_the_name_of_the_environment(kernel):
     assert kernel("%%clips a b\n1").startswith("error[NOTEBOOK3]: `%%clips` takes the name")
 
 
-def test_reading_prompts(kernel):
+def check_reading_prompts(kernel):
     assert kernel("%%clips asks\n(+ 1 (read)) (readline)", ["41", "a b"]) == '42\n"a b"\n'
     assert kernel("%%clips asks\n(read)") == "EOF\n"
     code = "import clipsc; e = clipsc.Environment(); e.build('(defrule r => (println (read) !))')\n"
     assert kernel(code + "e.reset(); e.run();", ["yes"]) == "yes!\n"
 
 
-def test_a_prompt_can_be_interrupted(kernel):
+def check_a_prompt_can_be_interrupted(kernel):
     kernel("%%clips stops\n(assert (kept)) (read)", [None])
     assert kernel.reply["ename"] == "KeyboardInterrupt"
     assert kernel("stops.facts()") == "f-1     (kept)"
+
+
+def test_in_a_kernel(kernel):
+    """One test, since each worker of pytest-xdist would start a kernel of its own."""
+    check_the_sample(kernel)
+    check_an_error_is_its_message_alone(kernel)
+    check_the_name_of_the_environment(kernel)
+    check_reading_prompts(kernel)
+    check_a_prompt_can_be_interrupted(kernel)
