@@ -12,6 +12,7 @@ __all__ = [
     "CLIPSError",
     "Class",
     "ClassDefaultMode",
+    "Decision",
     "Environment",
     "ImpliedFact",
     "Instance",
@@ -36,6 +37,7 @@ _LAZY = {
     "CLIPSError": "clipsc_runtime.api.errors",
     "Class": "clipsc_runtime.api.classes",
     "ClassDefaultMode": "clipsc_runtime.api.enums",
+    "Decision": "clipsc_runtime.api.decision",
     "Environment": "clipsc_runtime.environment",
     "ImpliedFact": "clipsc_runtime.api.facts",
     "Instance": "clipsc_runtime.api.instances",
@@ -72,6 +74,7 @@ def load_ipython_extension(shell: object) -> None:
 if TYPE_CHECKING:
     from clipsc_runtime.api.classes import Class
     from clipsc_runtime.api.conversion import InstanceName, Symbol
+    from clipsc_runtime.api.decision import Decision
     from clipsc_runtime.api.enums import (
         ClassDefaultMode,
         SalienceEvaluation,

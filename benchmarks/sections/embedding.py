@@ -1,10 +1,12 @@
 """A Python program that drives the engine: facts go in, one rule runs, and results come out."""
 
+import sys
 import time
-from typing import Final
+from collections.abc import Callable
+from typing import Any, Final
 
 from .. import probe
-from ..bench import Bench
+from ..bench import Bench, Race
 from ..section import Row, Section
 
 _FACTS: Final = 50_000
@@ -17,6 +19,25 @@ _PROGRAM: Final = """
   =>
   (assert (total (id ?id) (amount (* ?price ?quantity)))))
 """
+_DECISIONS: Final = 1000
+_TIERS: Final = ("basic", "bronze", "silver", "gold", "platinum")
+_ORDERS: Final[list[dict[str, Any]]] = [
+    {"id": number, "tier": _TIERS[number % 5], "total": 100 * number + 50} for number in range(10)
+]
+_SHOP: Final = """
+(deftemplate order (slot id) (slot tier) (slot total))
+(deftemplate discount (slot order) (slot percent) (slot vip))
+""" + "".join(
+    f"""
+(defrule {tier}-{band}
+  (order (id ?id) (tier {tier})
+    (total ?total&:(>= ?total {100 * band})&:(< ?total {100 * band + 100})))
+  =>
+  (assert (discount (order ?id) (percent {band}) (vip {"TRUE" if band > 4 else "FALSE"}))))
+"""
+    for tier in _TIERS
+    for band in range(10)
+)
 
 
 def round_trip(new_environment: probe.NewEnvironment) -> probe.Reading:
@@ -34,12 +55,56 @@ def round_trip(new_environment: probe.NewEnvironment) -> probe.Reading:
     return probe.reading(seconds, env, fired)
 
 
-def _round_trip(bench: Bench) -> Row:
-    race = bench.race(_PROGRAM, round_trip)
+def _by_hand(env: Any) -> Callable[[], Any]:
+    """What `decide` does, for clipspy. It leaves out the names of the rules that fire."""
+    symbol = sys.modules["clips"].Symbol
+    words = {"TRUE": True, "FALSE": False, "nil": None}
+    templates = {name: env.find_template(name) for name in ("order", "discount")}
+
+    def plain(value: Any) -> Any:
+        return words.get(value, str(value)) if type(value) is symbol else value
+
+    def decide() -> Any:
+        env.reset()
+        for order in _ORDERS:
+            templates["order"].assert_fact(**{**order, "tier": symbol(order["tier"])})
+        env.run()
+        return {
+            name: [{str(slot): plain(value) for slot, value in fact} for fact in template.facts()]
+            for name, template in templates.items()
+        }
+
+    return decide
+
+
+def decisions(new_environment: probe.NewEnvironment) -> probe.Reading:
+    env, module = new_environment(), sys.modules.get(probe.MODULE)
+    decide = (lambda: module.decide({"order": _ORDERS}).records) if module else _by_hand(env)
+    records = decide()
+    start = time.process_time()
+    for _ in range(_DECISIONS):
+        records = decide()
+    seconds = time.process_time() - start
+    if records["order"] != _ORDERS:
+        raise ValueError("the orders that were read back are wrong")
+    return probe.Reading(seconds, probe.peak_megabytes(), len(records["discount"]), repr(records))
+
+
+def _row(race: Race, facts: int, aim: float) -> Row:
     seconds = f"{race.clips.seconds:.3f}", f"{race.clipsc.seconds:.3f}"
-    return Row((f"{_FACTS:,}", *seconds, f"{race.ratio:.2f}", f"{_AIM:.2f}"))
+    return Row((f"{facts:,}", *seconds, f"{race.ratio:.2f}", f"{aim:.2f}"))
+
+
+def _round_trip(bench: Bench) -> Row:
+    return _row(bench.race(_PROGRAM, round_trip), _FACTS, _AIM)
+
+
+def _decide(bench: Bench) -> Row:
+    return _row(bench.race(_SHOP, decisions), _DECISIONS * len(_ORDERS), 1)
 
 
 SECTION: Final = Section(
-    "embedding", ("Facts", "clipspy s", "clipsc s", "Ratio", "Aim"), {"round-trip": _round_trip}
+    "embedding",
+    ("Facts", "clipspy s", "clipsc s", "Ratio", "Aim"),
+    {"round-trip": _round_trip, "decide": _decide},
 )

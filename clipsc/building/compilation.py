@@ -17,6 +17,7 @@ from clipsc_runtime.language.dialects import Dialect
 from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
 from ..codegen.module import ModuleCode
+from ..codegen.record_types import record_types
 from ..semantics import definitions, tree
 from ..semantics.constructs import check
 from ..semantics.stand_ins import declare_stand_ins
@@ -275,7 +276,13 @@ class Compilation:
         names = Names()
         units = [unit_code(one, self.dialect, names) for one in self.definitions]
         return ModuleCode(
-            units, self.dialect, self.sources, len(self._named), self.resets, self.code_page
+            units,
+            self.dialect,
+            self.sources,
+            len(self._named),
+            self.resets,
+            self.code_page,
+            record_types(self.catalog),
         )
 
 

@@ -17,6 +17,7 @@ from clipsc_runtime.program import INTERFACE, Program
 
 from ..syntax.source import Source
 from .maps import Legend
+from .record_types import RecordType
 from .rendering import render
 from .running import Packed, Sources, assemble, compiled
 
@@ -74,6 +75,7 @@ class ModuleCode:
     files: int = 0
     resets: bool = False
     code_page: str | None = None
+    records: Sequence[RecordType] = ()
 
     def _opening(self, package: str) -> str:
         needs = _needs([unit.python for unit in self.units], self.dialect)
@@ -115,7 +117,15 @@ class ModuleCode:
         )
         files = [source.name for source in self.sources[: self.files]]
         header = render("header.py.j2", mark=GENERATED_MARK, files=files)
-        closing = render("closing.py.j2", sources=self.sources, files=self.files, maps=maps)
+        closing = render(
+            "closing.py.j2",
+            sources=self.sources,
+            files=self.files,
+            maps=maps,
+            records=self.records,
+            package=runtime.package,
+            installed=INSTALLED.package,
+        )
         (closing,) = lay_out([closing])
         parts = [f"{header}\n{runtime.before}{opening}", *pieces, runtime.after, closing]
         return "\n\n".join(filter(None, parts))

@@ -19,6 +19,7 @@ from .api.history import HistoryPart
 from .api.instances import InstancesPart
 from .api.memory import FactsPart
 from .api.modules import ModulesPart
+from .api.records import RecordsPart
 from .api.routers import RoutersPart
 from .api.state import StatePart
 from .api.turns import out_of_turn, taking_turns
@@ -46,6 +47,7 @@ class Environment(
     HistoryPart,
     ExplanationsPart,
     GoalsPart,
+    RecordsPart,
 ):
     """Constructs, facts and an agenda. Two environments share nothing.
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from types import ModuleType
-from typing import Any, Final, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn
 
 from .constructs.catalog import Origin
 from .engine.compiler_hook import compiler
@@ -20,6 +20,10 @@ from .linker import Linker
 from .stack.code_maps import ATLAS, Atlas
 from .watching.coverage import Coverage
 from .watching.tracing import warn_of_halt
+
+if TYPE_CHECKING:
+    from .api.deciding import Decider, Functions
+    from .api.decision import Decision
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
 # are compiled again from the source that they carry.
@@ -98,7 +102,10 @@ class Program:
         self.files: list[str] = []  # the sources that were named, and not loaded by another
         self.python: str | None = None  # its own text, if the import hook made it
         self.excerpts: list[str] | None = None  # the source of each unit, once it is asked for
+        self.families: tuple[str, ...] = ()  # of the built-in functions that its code names
         self._replacement: Program | None = None
+        self._decider: Decider | None = None
+        self._namespace = namespace
 
     def unit(
         self, kind: str, module: str, name: str, text: str | None = None
@@ -125,6 +132,7 @@ class Program:
         """The built-in functions by their identifiers, with at least those of some families."""
         if self.interface == INTERFACE:
             load(families)
+            self.families = families
         return NAMESPACES[self.dialect.name]
 
     def add_source(self, name: str, text: str, loaded: bool = False) -> None:
@@ -168,9 +176,27 @@ class Program:
             env.reset()
         return self.commands()
 
+    def decide(
+        self,
+        records: Mapping[str, Any],
+        *,
+        limit: int | None = None,
+        timeout: float | None = None,
+        functions: Functions | None = None,
+        ignore_extra: bool = False,
+    ) -> Decision:
+        """Reset, assert the records and run, in an environment that no other call sees."""
+        if self._decider is None:
+            from .api.deciding import Decider
+
+            self._decider = Decider(self)
+        return self._decider.decide(records, limit, timeout, functions, ignore_extra)
+
     def environment_class(self) -> type:
+        """For an older module, which defines neither its `Environment` nor its `decide`."""
         from .environment import Environment
 
+        self._namespace.setdefault("decide", self.decide)
         namespace = {
             "__doc__": "An environment with the program loaded, not yet reset.",
             "__module__": self.module_name,

@@ -21,7 +21,7 @@ def python_function(env: Engine, name: str, *arguments: Value) -> Value:
     """Call the Python function that the host gave to `define_function` under a name."""
     function = env.externs.get(name)
     if function is None:
-        advice = "give it to `define_function` of the environment, or to `map_cases`"
+        advice = "give it to `define_function` of the environment, or to `decide` or `map_cases`"
         raise ClipsError("PYCODEFUN1", f"the host has not supplied `{name}`; {advice}")
     try:
         result = to_clips(

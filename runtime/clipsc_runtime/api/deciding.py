@@ -1,0 +1,188 @@
+"""`decide`: a reset, the records and a run, in an environment that no other call sees."""
+
+from __future__ import annotations
+
+import operator
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Final
+
+from ..constructs.definitions import Global
+from ..engine.engine import Engine
+from ..io.routers import STANDARD_NAMES, Router
+from ..language.errors import ClipsError, Exit
+from ..records.incoming import find_template, prepare
+from ..records.outgoing import all_records
+from ..stack.pulse import seconds_of
+from .calls import Reports, failure, guarded, raising
+from .decision import Decision
+from .errors import CLIPSError, refusal
+from .handles import Handle
+from .lasting import Calls
+
+if TYPE_CHECKING:
+    from ..program import Program
+
+Functions = Mapping[str, Callable[..., object]]
+_MOST_IDLE: Final = 16
+
+
+class _Console(Router):
+    """Keeps what is printed, and has nothing to read."""
+
+    def __init__(self) -> None:
+        super().__init__("decide", 1)
+        self.printed: list[str] = []
+
+    def query(self, name: str) -> bool:
+        return name in STANDARD_NAMES
+
+    def write(self, name: str, text: str) -> None:
+        if name != "stdin":
+            self.printed.append(text)
+
+    def read(self, name: str) -> int:
+        problem = "the program reads from the keyboard, but `decide` has no input"
+        raise ClipsError("RECORDS6", f"{problem}; give the answers as records")
+
+
+class _Desk:
+    """A loaded engine, and what it takes to make it as good as new after a decision."""
+
+    def __init__(self, program: Program, functions: Functions, timeout: float | None) -> None:
+        env = self.env = Engine(program.dialect)
+        self.console = _Console()
+        self.firings: list[str] = []
+        self.is_spoilt = False
+        self._is_loading = True
+        env.routers.add(self.console)
+        env.runner.firings = self.firings
+        self.supply(functions)
+        with raising(env, timeout=timeout):
+            env.pulse.expect_constructs()
+            program.load(env)
+        self._is_loading = False
+        self.is_spoilt |= bool(env.routers.files)
+        self.console.printed.clear()
+        self._version, self._gensym = env.catalog.version, env.gensym_counter
+        self._error_value = env.error_value
+        self._globals = [(variable, variable.value) for variable in env.catalog.every(Global)]
+        self._random = env.agenda.position()[1]
+
+    def supply(self, functions: Functions) -> None:
+        for name, function in functions.items():
+            self.env.externs[name] = self._watched(function)
+
+    def _watched(self, function: Callable[..., object]) -> Callable[..., object]:
+        def call(*arguments: object) -> object:
+            # A result may stay in a slot's default, and the host may keep or use a handle.
+            if self._is_loading or any(map(_has_handle, arguments)):
+                self.is_spoilt = True
+            return function(*arguments)
+
+        return call
+
+    def decide(self, records: Mapping[str, Any], limit: int, ignore_extra: bool) -> Decision | None:
+        """None after an error that has been reported."""
+        env = self.env
+        try:
+            env.reset()
+            batches = [
+                prepare(env, find_template(env, name), rows, ignore_extra=ignore_extra)
+                for name, rows in records.items()
+            ]
+            for batch in batches:
+                batch.assert_all(env)
+            if not env.captured_errors:
+                env.runner.run(limit)
+        finally:
+            if env.routers.files or env.routers.dribble:
+                env.routers.exit(0)
+        if env.captured_errors:
+            return None
+        return Decision(all_records(env), self.firings[:], "".join(self.console.printed))
+
+    def clear(self, timeout: float | None) -> bool:
+        """Forget the decision. False if a later call might tell this engine from a new one."""
+        env = self.env
+        if self.is_spoilt or env.cool is not None or env.catalog.version != self._version:
+            return False
+        env.externs.clear()
+        reports: Reports = []
+        try:
+            # Not left to the next reset: a retraction can run the tests of a rule with a `not`.
+            with guarded(env, reports, timeout=timeout):
+                env.network.shut()
+                env.memory.clear()
+        except (CLIPSError, Exit):
+            return False
+        env.gensym_counter, env.error_value = self._gensym, self._error_value
+        for variable, value in self._globals:
+            variable.value = value
+        if env.agenda.counts_activations:
+            env.agenda.position()  # so that the activations until now have had their numbers
+            env.agenda.random.resume(self._random)
+        self.firings.clear()
+        self.console.printed.clear()
+        return not (reports or env.routers.files or env.cool)
+
+
+def _has_handle(value: object) -> bool:
+    return any(map(_has_handle, value)) if type(value) is tuple else isinstance(value, Handle)
+
+
+class Decider:
+    """Decides for one program. Loading takes longer than most decisions, so engines are kept."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._idle: deque[_Desk] = deque(maxlen=_MOST_IDLE)  # whose `pop` is atomic
+        self._calls: Calls | None = None
+
+    def decide(
+        self,
+        records: Mapping[str, Any],
+        limit: int | None,
+        timeout: float | None,
+        functions: Functions | None,
+        ignore_extra: bool,
+    ) -> Decision:
+        if not isinstance(records, Mapping):
+            problem = f"`decide` takes a dict, but is given a `{type(records).__name__}`"
+            raise refusal("RECORDS2", f'{problem}; write `{{"template": rows}}`')
+        most, timeout = -1 if limit is None else operator.index(limit), seconds_of(timeout)
+        reports: Reports = []
+        decision = None
+        try:
+            desk = self._take(_checked(functions), timeout)
+            with guarded(desk.env, reports, timeout=timeout):
+                decision = desk.decide(records, most, ignore_extra)
+        except Exit as leaving:
+            call = "(exit)" if leaving.status is None else f"(exit {leaving.status})"
+            problem = f"the program ended the decision with `{call}`"
+            raise refusal("RECORDS6", f"{problem}; `(halt)` stops a run") from None
+        if reports or decision is None:
+            raise failure(desk.env, reports)
+        if self._calls is None:
+            self._calls = Calls(desk.env.catalog, self._program.current().families)
+        if not self._calls.may_last() and desk.clear(timeout) and not self._calls.may_last():
+            self._idle.append(desk)
+        return decision
+
+    def _take(self, functions: Functions, timeout: float | None) -> _Desk:
+        try:
+            desk = self._idle.pop()
+        except IndexError:
+            desk = None
+        if desk is None:
+            return _Desk(self._program, functions, timeout)
+        desk.supply(functions)
+        return desk
+
+
+def _checked(functions: Functions | None) -> Functions:
+    if functions is None:
+        return {}
+    if not isinstance(functions, Mapping) or not all(map(callable, functions.values())):
+        raise TypeError(f"expected a mapping from names to functions, but got {functions!r}")
+    return functions

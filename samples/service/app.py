@@ -1,0 +1,29 @@
+"""A web service that leaves its discounts to rules: flask --app samples/service/app.py run"""
+
+import importlib
+
+from flask import Flask, request
+from flask.typing import ResponseReturnValue
+
+import clipsc
+
+clipsc.install_import_hook()
+shop = importlib.import_module("shop")  # shop.clp, compiled once and cached
+
+app = Flask(__name__)
+app.config["MAX_CONTENT_LENGTH"] = 1_000_000
+INPUTS = {"customer", "order"}  # A client must not grant itself a `discount`.
+
+
+@app.post("/discounts")
+def discounts() -> ResponseReturnValue:
+    records = request.get_json(silent=True)
+    if not isinstance(records, dict) or not records.keys() <= INPUTS:
+        return {"error": "send a JSON object with the lists `customer` and `order`"}, 400
+    try:
+        decision = shop.decide(records, timeout=5)
+    except clipsc.CLIPSError as error:
+        if not str(error.code).startswith("RECORDS"):
+            raise  # a fault of the rules, and not of the request
+        return {"error": str(error)}, 422
+    return {"discounts": decision.records["discount"], "rules": decision.firings}

@@ -1,0 +1,63 @@
+"""Calls the service over HTTP, on a free port of this machine: pytest samples/service"""
+
+import json
+import runpy
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
+from pathlib import Path
+
+import pytest
+from werkzeug.serving import make_server
+
+FOLDER = Path(__file__).parent
+
+
+@pytest.fixture(scope="module")
+def post():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(FOLDER)
+        patch.setattr(sys, "meta_path", sys.meta_path[:])  # the app installs the import hook
+        app = runpy.run_path(str(FOLDER / "app.py"))["app"]
+        del sys.modules["shop"]
+    server = make_server("127.0.0.1", 0, app, threaded=True)
+    thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+    thread.start()
+
+    def send(body):
+        with closing(HTTPConnection("127.0.0.1", server.server_port, timeout=60)) as connection:
+            headers = {"Content-Type": "application/json"}
+            connection.request("POST", "/discounts", json.dumps(body), headers)
+            response = connection.getresponse()
+            return response.status, json.load(response)
+
+    yield send
+    server.shutdown()
+    thread.join()
+
+
+def test_a_gold_customer_gets_ten_percent(post):
+    body = {"customer": [{"name": "Ann", "tier": "gold"}], "order": [{"id": 1, "customer": "Ann"}]}
+    discount = {"order": 1, "percent": 10, "vip": True}
+    assert post(body) == (200, {"discounts": [discount], "rules": ["gold-customer"]})
+
+
+def test_a_wrong_value_is_named(post):
+    status, answer = post({"customer": [{"name": "Ann", "tier": "glod"}]})
+    assert status == 422
+    assert "row 1 of `customer`: slot `tier`" in answer["error"]
+    assert "did you mean `gold`?" in answer["error"]
+
+
+@pytest.mark.parametrize("body", [[], {"discount": [{"order": 1, "percent": 100}]}])
+def test_only_customers_and_orders_are_taken(post, body):
+    assert post(body)[0] == 400
+
+
+def test_requests_at_the_same_time_do_not_mix(post):
+    with ThreadPoolExecutor(8) as pool:
+        answers = pool.map(post, [{"order": [{"id": n, "total": 900}]} for n in range(24)])
+    expected = [[{"order": n, "percent": 5, "vip": False}] for n in range(24)]
+    assert [answer["discounts"] for _, answer in answers] == expected
