@@ -79,6 +79,7 @@ def _by_hand(env: Any) -> Callable[[], Any]:
 
 def decisions(new_environment: probe.NewEnvironment) -> probe.Reading:
     env, module = new_environment(), sys.modules.get(probe.MODULE)
+    decide: Callable[[], Any]
     decide = (lambda: module.decide({"order": _ORDERS}).records) if module else _by_hand(env)
     records = decide()
     start = time.process_time()

@@ -104,6 +104,7 @@ def test_the_use_follows_the_constructs():
         ("", "12", True, "12"),
         ("", "007", True, '"007"'),
         ("(type INTEGER)", "007", True, "7"),
+        ("(type INTEGER STRING)", "007", True, '"007"'),
         ("(default 1)", "007", True, "7"),
         ("(type STRING)", "12", True, '"12"'),
         ("", "tRue", True, "TRUE"),

@@ -264,8 +264,9 @@ class Field:
     @cached_property
     def reads_numerals(self) -> tuple[bool, bool]:
         """Whether the ordinary numerals of a cell are numbers, and whether all are."""
-        if not self._types & NUMBER or self._types != SINGLE:
-            return bool(self._types & NUMBER), bool(self._types & NUMBER)
+        if self._types != SINGLE:
+            numeric = bool(self._types & NUMBER)
+            return numeric, numeric and not self._types & STRING
         numeric, strings = bool(self._use & (NUMBER | NUMERIC)), bool(self._use & STRING)
         return numeric or not strings, numeric and not strings
 
