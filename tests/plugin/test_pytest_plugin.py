@@ -4,6 +4,7 @@ import copy
 import os
 import pickle
 import re
+import runpy
 import textwrap
 import tomllib
 from pathlib import Path
@@ -129,3 +130,14 @@ def test_copies_and_undo_count_for_the_rule_in_its_file(tmp_path, coverage):
         "r.clp:6: rule B::r-one never fired",
         "2 of 3 rules fired (66.6%)",
     ]
+
+
+def test_decide_counts_on_an_engine_that_it_uses_again(tmp_path, coverage, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("r.clp").write_text(RULES.format("r"))
+    assert main(["build", "r.clp", "-o", "r.py"]) == 0
+    decide = runpy.run_path("r.py")["decide"]
+    assert decide({"n": [[1]]}).firings == ["r-one"]
+    assert coverage.report(".") == ["r.clp:4: rule r-two never fired", "1 of 2 rules fired (50%)"]
+    assert decide({"n": [[2]]}).firings == ["r-two"]
+    assert coverage.report(".") == ["2 of 2 rules fired (100%)"]
