@@ -28,6 +28,7 @@ from ..syntax.forms import RawForm, split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source, error
 from .defining import Definer, objection, report, warn_of_overflows
+from .reloading import note_load
 
 _LONGEST: Final = 10_000  # characters in an expression that is worth remembering
 
@@ -139,6 +140,7 @@ def load(env: Engine, path: str, announce: bool = False) -> bool:
         return False
     for note in source.notes:
         env.routers.write("stderr", str(note))
+    note_load(env.catalog, path)
     return Definer(env, source, announce, lasting=True).define_all()
 
 

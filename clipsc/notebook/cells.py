@@ -15,10 +15,10 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.history.timeline import savepoint
 from clipsc_runtime.language.errors import Exit
 
+from ..live.redefining import Redefinition
 from ..live.texts import perform
 from ..syntax.forms import RawForm, split
 from ..syntax.source import Source
-from .redefining import Redefinition
 
 # For each cell that defines something, the module in which it first began.
 _beginnings: Final = WeakKeyDictionary[Catalog, dict[object, str]]()

@@ -17,7 +17,6 @@ from clipsc_runtime.objects.handlers import Handler
 from clipsc_runtime.objects.instances import Definstances
 from clipsc_runtime.operations.construct_kinds import KINDS, forward_declaration, members
 
-from ..live.defining import Definer, report
 from ..reuse.recipes import compile_unit
 from ..semantics.context import Context
 from ..semantics.modules import check_module
@@ -26,11 +25,13 @@ from ..syntax.forms import RawForm, balanced, split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source, error
 from .carrying import Cargo
+from .defining import Definer, report
 
 _LEAVES: Final = Rule, Deffacts, Definstances  # which no other construct can need
 
 
-def _constructs(catalog: Catalog) -> list[Construct]:
+def all_constructs(catalog: Catalog) -> list[Construct]:
+    """With the handlers and methods that were written out."""
     named = [one for kind in KINDS for one in catalog.existing(kind)]
     return [*named, *(member for one in named for member in members(one) if member.origin)]
 
@@ -87,12 +88,18 @@ def _importers(catalog: Catalog, module: Module) -> list[Module]:
 
 
 class Redefinition:
-    """Constructs that follow each other in a cell. After an error the caller must undo it all."""
+    """Constructs that are defined together. After an error the caller must undo it all."""
 
     def __init__(self, env: Engine) -> None:
         self.env = env
         self._aside: dict[Construct, str] = {}  # each with the reason why it is not back yet
         self._cargo = Cargo(env)
+
+    def withdraw(self, constructs: list[Construct]) -> None:
+        """Remove constructs for good. What depends on them comes back if it can."""
+        self._set_aside(constructs)
+        for one in constructs:
+            self._aside.pop(one, None)
 
     def define(self, raw: RawForm) -> bool:
         """Say whether the construct could be defined."""
@@ -136,7 +143,7 @@ class Redefinition:
         affected = _importers(catalog, module)
         self._set_aside(
             one
-            for one in _constructs(catalog)
+            for one in all_constructs(catalog)
             if one.module in affected
             and (
                 any(used.module is not one.module and not used.system for used in _needs(one))
@@ -165,7 +172,7 @@ class Redefinition:
         """Remove some constructs, and all that depend on them."""
         env, going = self.env, list(constructs)
         users: dict[Construct, list[Construct]] = {}
-        for one in _constructs(env.catalog):
+        for one in all_constructs(env.catalog):
             for used in _needs(one):
                 users.setdefault(used, []).append(one)
         seen = set(going)
@@ -195,11 +202,11 @@ class Redefinition:
         for one in sorted(constructs, key=lambda one: one.serial):
             if _successor(one) is None:
                 waiting.append(one)
-            else:  # the cell has defined it
+            else:  # it has been defined anew
                 del self._aside[one]
         functions = [one for one in waiting if isinstance(one, Function)]
         for function in functions:  # They may call each other.
-            self._attempt(function, next(split(Source("<cell>", forward_declaration(function)))))
+            self._attempt(function, next(split(Source("<stub>", forward_declaration(function)))))
         while waiting:
             reasons = {one: self._attempt(one, _form(one)) for one in waiting}
             for one, reason in reasons.items():
@@ -212,9 +219,7 @@ class Redefinition:
             waiting = failed if len(failed) < len(waiting) else []
         stubs = [stub for one in functions if one in self._aside and (stub := _successor(one))]
         if stubs:
-            self._set_aside(stubs)
-            for stub in stubs:
-                self._aside.pop(stub, None)
+            self.withdraw(stubs)
             self._aside = {
                 one: reason or "it needs a deffunction that is removed"
                 for one, reason in self._aside.items()
