@@ -26,7 +26,7 @@ def _summary(text: str | None) -> str:
 def _row(builtin: Builtin) -> str:
     only = f" Only in {builtin.dialects[0]}." if len(builtin.dialects) == 1 else ""
     takes = builtin.takes if builtin.callable else "(its own syntax)"
-    cells = f"`{builtin.name}`", takes, builtin.returns, _summary(builtin.function.__doc__) + only
+    cells = f"`{builtin.name}`", takes, builtin.returns, builtin.summary + only
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 

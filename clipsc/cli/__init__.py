@@ -75,6 +75,14 @@ def _parser() -> argparse.ArgumentParser:
     shell.set_defaults(action=_shell, files=[])
     shell.add_argument("--dialect", choices=list(DIALECTS), default=MODERN.name)
     script.add_restricted(shell)
+    shell.add_argument(
+        "files",
+        nargs="*",
+        action="extend",
+        type=partial(_flagged, "-l"),
+        metavar="FILE",
+        help="loaded before the first prompt, as with -l",
+    )
     for flag, purpose in _SHELL_FILES.items():
         shell.add_argument(
             flag,

@@ -1,21 +1,26 @@
-"""The names that fit at the cursor: functions, templates, slots, rules and the rest."""
+"""The names that fit at the cursor: functions, templates, slots, values, files and the rest."""
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Final
 
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
-from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.constructs.definitions import Slot, Template
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.engine.strategies import STRATEGIES
+from clipsc_runtime.io.host import RestrictedHost
 from clipsc_runtime.language.scanner import CONSTANT, UNCLOSED_STRING, VARIABLE, scan
+from clipsc_runtime.language.values import show
 from clipsc_runtime.watching import tracing
 
 from ..syntax.forms import CONSTRUCT_KEYWORDS
+from .help import topics
+from .syntax_help import COMMANDS
 
 Names = dict[str, str]  # what each name is
 
@@ -23,16 +28,19 @@ _WORD: Final = re.compile(r'[^\s"()&|~;]*\Z')
 _CONDITIONS: Final = ("and", "or", "not", "exists", "forall", "logical")
 _TAKE_RULES: Final = ("matches", "refresh", "set-break", "remove-break", "why-not")
 _TAKE_MODULES: Final = ("focus", "set-current-module", "agenda", "facts")
+_TAKE_FILES: Final = (
+    "load", "load*", "batch", "batch*", "bload", "load-facts", "bload-facts", "load-instances",
+    "bload-instances", "restore-instances", "open",
+)  # fmt: skip
+_SYMBOL: Final = re.compile(r'(?![?$\[]|[-+.]*[0-9])[^\s"()&|~;<]+')
 
 
 def _open_forms(text: str) -> list[list[str]] | None:
-    """The words so far in each open form, outermost first. None in a string or a comment."""
+    """The words so far in each open form, outermost first. None in a comment."""
     forms: list[list[str]] = [[]]
     end = 0
     for token in scan(text):
         end = token.end
-        if token.kind == UNCLOSED_STRING:
-            return None
         if token.kind == "(":
             forms[-1].append("(")
             forms.append([])
@@ -43,6 +51,34 @@ def _open_forms(text: str) -> list[list[str]] | None:
     return None if ";" in text[end:].rpartition("\n")[2] else forms[1:]
 
 
+def _last_word(text: str) -> str:
+    """What is being typed: a string from its opening quote, or else a word."""
+    for token in scan(text):
+        if token.kind == UNCLOSED_STRING:
+            return text[token.start :]
+    found = _WORD.search(text)
+    return found[0] if found else ""
+
+
+def _files(word: str) -> Iterator[Completion]:
+    """The files and folders that begin so, in quotes if their names need them."""
+    quoted = word.startswith('"')
+    path = re.sub(r"\\(.)", r"\1", word[1:]) if quoted else word
+    folder, start = os.path.split(path)
+    try:
+        names = sorted(os.listdir(folder or "."))
+    except (OSError, ValueError):
+        return
+    for name in names:
+        if name.startswith(start) and (start or not name.startswith(".")) and name.isprintable():
+            whole = path.removesuffix(start) + name
+            slash = "/" * os.path.isdir(whole)
+            text = whole + slash
+            if quoted or not _SYMBOL.fullmatch(text):
+                text = '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"' * (not quoted and not slash)
+            yield Completion(text, -len(word), display=name + slash)
+
+
 class NameCompleter(Completer):
     """Completes from what the environment holds now."""
 
@@ -51,17 +87,25 @@ class NameCompleter(Completer):
 
     def get_completions(self, document: Document, _event: CompleteEvent) -> Iterator[Completion]:
         text = document.text_before_cursor
-        found = _WORD.search(text)
-        word = found[0] if found else ""
+        word = _last_word(text)
         forms = _open_forms(text[: len(text) - len(word)])
         if forms is None:
             return
         if word.startswith("?"):
             names = self._variables(text[: -len(word)])
-        elif forms:
-            names = self._arguments(forms[-1][0]) if forms[-1] else self._heads(forms[:-1])
-        else:
+        elif not forms:
             return
+        elif not forms[-1]:
+            names = self._heads(forms[:-1])
+        elif slots := self._slots_being_filled(forms):
+            allowed = ((one.name, value) for one in slots for value in one.constraint.allowed)
+            names = {show(value): f"value of {slot}" for slot, value in allowed}
+        elif len(forms[-1]) == 1 and forms[-1][0] in _TAKE_FILES:
+            if not isinstance(self.env.routers.host, RestrictedHost):
+                yield from _files(word)
+            return
+        else:
+            names = self._arguments(forms[-1][0])
         for name in sorted(names):
             if name.startswith(word):
                 yield Completion(name, -len(word), display_meta=names[name])
@@ -86,7 +130,8 @@ class NameCompleter(Completer):
         functions = {name: "function" for name in self.env.builtins if name[0] != "("}
         functions |= self._constructs("deffunction", "defgeneric")
         if not outer:
-            return functions | dict.fromkeys(CONSTRUCT_KEYWORDS, "construct")
+            commands = dict.fromkeys(COMMANDS, "command")
+            return commands | functions | dict.fromkeys(CONSTRUCT_KEYWORDS, "construct")
         catalog, head = self.env.catalog, outer[-1][0]
         if head in ("assert", "deffacts"):
             return self._constructs("deftemplate")
@@ -106,7 +151,25 @@ class NameCompleter(Completer):
     def _slots(*templates: Template) -> Names:
         return {slot.name: f"slot of {one.name}" for one in templates for slot in one.slots}
 
+    def _slots_being_filled(self, forms: list[list[str]]) -> list[Slot]:
+        """The slots that the innermost form may stand for."""
+        if len(forms) < 2:
+            return []
+        catalog, outer = self.env.catalog, forms[-2]
+        slots: Iterable[Slot] = ()
+        if template := catalog.find(Template, outer[0]):
+            slots = template.slots
+        elif outer[0] in ("modify", "duplicate"):
+            slots = (slot for one in catalog.every(Template) for slot in one.slots)
+        elif outer[0] == "object" or outer[0].endswith("-instance") or "of" in outer[:2]:
+            classes = catalog.existing("defclass")
+            named = [one for one in classes if one.name in outer]
+            slots = (each.slot for one in named or classes for each in one.slots.values())
+        return [slot for slot in slots if slot.name == forms[-1][0]]
+
     def _arguments(self, function: str) -> Names:
+        if function == "help":
+            return topics(self.env)
         if function in ("watch", "unwatch"):
             items = dict.fromkeys((*tracing.WATCH_ITEMS, "all"), "watch item")
             return items | self._constructs("defrule", "deftemplate", "deffunction")

@@ -19,6 +19,7 @@ from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
 from .. import live
 from .prompt import STEPS_KEPT, report_failure
+from .typed import GREETING, run_typed
 
 if TYPE_CHECKING:
     from .terminal import Terminal
@@ -61,16 +62,23 @@ class Shell:
                 with self.env.routers.host.granting("read", path):
                     self._attempt(partial(self._open, flag, path))
             self.env.write(f"         clipsc (CLIPS {self.env.catalog.dialect.name})\n")
+            self.env.write(GREETING * self.interactive)
             self.input.prompting = True
             while (command := self._read()) is not None:
                 if command.started:
-                    self._attempt(partial(command.run, self.env))
+                    self._attempt(partial(self._perform, command))
                     self._follow_setenv()
         except Exit as leaving:
             status = leaving.status or 0
         for env in self.input.environments.values():
             self._attempt(partial(env.routers.exit, status))
         return status
+
+    def _perform(self, command: Command) -> None:
+        if self.interactive and command.origin is None:
+            run_typed(self.env, command)
+        else:
+            command.run(self.env)
 
     def _open(self, flag: str, path: str) -> None:
         if flag == "-f":

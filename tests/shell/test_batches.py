@@ -82,3 +82,9 @@ def test_batch_outside_the_shell_runs_at_once(python, tmp_path):
 def test_dribble_records_what_is_typed_up_to_the_end_of_the_input(shell, tmp_path):
     shell(stdin="(dribble-on d)\n(read)\nx\n")
     assert (tmp_path / "d").read_text() == "TRUE\nCLIPS> (read)\nx\nx\nCLIPS> \n"
+
+
+def test_a_named_file_is_loaded_and_a_pipe_gets_no_hints(shell):
+    program = "(deffacts d (a)) (defrule r (a) =>)"
+    done = shell("a.clp", "-l", "b", stdin="(run)\nhelp\n(rules)\n", b="", **{"a.clp": program})
+    assert done == ("CLIPS> CLIPS> help\nCLIPS> r\nFor a total of 1 defrule.\nCLIPS> \n", "", 0)

@@ -15,11 +15,11 @@ ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 
 
 class Screen:
-    def __init__(self, folder):
+    def __init__(self, folder, arguments):
         self.master, slave = os.openpty()
         settings = {"TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1", "CLIPSC_HISTORY": "history"}
         self.child = subprocess.Popen(
-            [sys.executable, "-m", "clipsc", "shell"],
+            [sys.executable, "-m", "clipsc", "shell", *arguments],
             cwd=folder,
             env=os.environ | settings,
             stdin=slave,
@@ -30,7 +30,7 @@ class Screen:
         )
         os.close(slave)
         self.unread = ""
-        self.expect("CLIPS>")
+        self.expect(r"Type \(help\).*CLIPS>")
 
     def expect(self, pattern):
         deadline = time.monotonic() + 30
@@ -52,8 +52,8 @@ class Screen:
 def start(tmp_path):
     screens = []
 
-    def start():
-        screens.append(Screen(tmp_path))
+    def start(*arguments):
+        screens.append(Screen(tmp_path, arguments))
         return screens[-1]
 
     yield start
@@ -120,3 +120,30 @@ def test_each_environment_has_undo_and_its_own_completions(start):
     screen.type("\x03", r"\n.*CLIPS>")
     screen.enter("(undo)", "TRUE")
     screen.enter("(length$ (get-fact-list))", "0")
+
+
+def test_a_beginner_loads_asks_edits_and_reloads(start, tmp_path):
+    program = """
+    (deftemplate light (slot colour (allowed-values crimson emerald)))
+    (deffacts lights (light (colour crimson)))
+    (defrule stop (light (colour crimson)) => (println (+ 100 23)))
+    """
+    (tmp_path / "lights.clp").write_text(program)
+    (tmp_path / "own-help.clp").write_text("(deffunction help () mine)")
+    (tmp_path / "commands").write_text("quit\n")
+    screen = start("lights.clp")
+    screen.enter("quit", r"To leave, type \(exit\)[^\r]*")
+    screen.enter("(batch commands)", "quit")
+    screen.enter("(help)", r"\(exit\) +leave")
+    screen.enter("(help abs)", r"\(abs number\) -> number")
+    screen.enter("(run)", r"Type \(reset\), and then \(run\).")
+    screen.enter("(progn (reset) (run))", "123")
+    screen.enter("(why f-1)", r"f-1 [^\r]*lights[^\r]*")
+    screen.type("(assert (light (colour em\t", "erald")
+    screen.enter(")))", "<Fact-2>")
+    (tmp_path / "lights.clp").write_text(program.replace("stop", "wait"))
+    screen.enter("(reload)", "TRUE")
+    screen.enter("(get-defrule-list)", r"\(wait\)")
+    screen.type('(load "own\t', r"help\.clp")
+    screen.enter('")', "TRUE")
+    screen.enter("(help)", "mine")

@@ -135,6 +135,7 @@ class Catalog:
         self.class_defaults = "convenience"
         self.watching: set[str] = set()  # the watch items that new constructs start with
         self.serial = 0
+        self.serial_at_reset = 0
         self.rule_base: object = None  # the rules as the compiler last read them backward
         self.removals = 0
         self.record_layouts: object = None  # how rows last became facts

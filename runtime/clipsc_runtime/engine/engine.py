@@ -253,6 +253,7 @@ class Engine:
     def _reset(self, emptied: Callable[[], None] | None) -> None:
         catalog = self.catalog
         main = catalog.modules["MAIN"]
+        catalog.serial_at_reset = catalog.serial
         self.bindings.clear()
         self.focus.clear()
         self.focus.push(main)

@@ -126,6 +126,11 @@ class Builtin:
         self.most = None if takes.endswith("*") else len(words)
         self.needs_engine = code.co_varnames[: code.co_argcount][:1] == ("env",)
 
+    @property
+    def summary(self) -> str:
+        """Its entry in the function reference, and in the shell's help."""
+        return (self.function.__doc__ or "").strip().partition("\n")[0]
+
     def truncating(self, dialect: Dialect) -> Builtin:
         """The same function for a dialect in which a float will do for each integer."""
         variant = object.__new__(Builtin)

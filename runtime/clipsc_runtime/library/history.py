@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from ..language.declarations import Family
@@ -67,9 +68,14 @@ def step(env: Engine) -> None:
     run(env, 1)
 
 
-@builtin("why", "fact|integer", "void", yields=True)
-def why(env: Engine, fact: Fact | int) -> None:
-    """Print the tree of rules and facts that led to a fact."""
+@builtin("why", "fact|integer|symbol", "void", yields=True)
+def why(env: Engine, fact: Fact | int | str) -> None:
+    """Print the tree of rules and facts that led to a fact, which may be written as `f-1`."""
     from ..history import timeline
 
+    if isinstance(fact, str):
+        if not (printed := re.fullmatch(r"f-([0-9]{1,19})|<Fact-([0-9]{1,19})>", fact)):
+            message = f"`why` takes a fact, as in (why f-1) or (why 1), but is given `{fact}`"
+            raise ClipsError("ARGACCES2", message)
+        fact = int(printed[1] or printed[2])
     env.write(f"{timeline.why(env, fact)}\n")
