@@ -16,6 +16,7 @@ from clipsc_runtime.language.values import string
 from clipsc_runtime.library.environments import SharedInput
 from clipsc_runtime.operations.command_input import PROMPT, BatchFile, Command
 from clipsc_runtime.stack.interrupts import Abandoned, interruptible
+from clipsc_runtime.watching.recent_firings import RecentFirings, report_firings
 
 from .. import live
 from .prompt import STEPS_KEPT, report_failure
@@ -47,6 +48,7 @@ class Shell:
         env.agenda.counts_activations = True  # the next command may be (random)
         if self.interactive:
             env.builtins["set-history"].call(env, [STEPS_KEPT])
+            env.runner.recent = RecentFirings()
         return env
 
     def _follow_setenv(self) -> None:
@@ -102,6 +104,7 @@ class Shell:
                 self.terminal.discard()
                 env.write("\n")
             env.warn("PRCCODE4", "execution halted by Ctrl-C")
+            report_firings(env)
         except Exception as error:
             if ends_output(error):
                 raise

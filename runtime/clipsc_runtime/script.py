@@ -13,6 +13,7 @@ from .stack.interrupts import interruptible
 from .stack.own_process import run_process
 from .stack.pulse import seconds_of
 from .watching import tracing
+from .watching.recent_firings import RecentFirings, report_firings
 
 if TYPE_CHECKING:
     import argparse
@@ -118,6 +119,7 @@ class Script:
         self.env = Engine(program.dialect, options.restricted)
         self.keyboard = self.env.routers.stdin = FiniteKeyboard()
         self.env.runner.before_run = self._before_run
+        self.env.runner.recent = RecentFirings()
         self.has_run = False
         self.refused = False  # whether the data or the options have kept it from running
         self.exports: list[Export] = []
@@ -166,6 +168,7 @@ class Script:
                 self.program.load(env)
                 for command in self.program.open(env):
                     command.execute(env)
+                    report_firings(env, self.options.limit)
                     if self.keyboard.exhausted or self.refused:
                         raise Halted
                 if not self.has_run:
@@ -174,6 +177,10 @@ class Script:
             status = leaving.status
         except (Exception, Overdue) as error:
             env.fail(error)
+        except KeyboardInterrupt:
+            report_firings(env)
+            raise
+        report_firings(env, self.options.limit)
         for listing in self.options.show:
             if listing in env.builtins:
                 env.builtins[listing].call(env, ["*"])

@@ -68,12 +68,14 @@ def interrupt(child):
     child.send_signal(signal.SIGINT)
 
 
-def test_a_script_ends_quietly(start, clipsc):
+def test_a_script_ends_with_only_a_note(start, clipsc):
     assert clipsc("build", "--no-format", "p.clp").returncode == 0
     for arguments in ["p.py"], ["-m", "clipsc", "run", "p.clp"]:
         child = start(*arguments)
         interrupt(child)
-        assert (child.communicate(), child.returncode) == (("", ""), 130)
+        output, errors = child.communicate()
+        assert (output, child.returncode) == ("", 130)
+        assert errors.startswith("note[RUN1]") and errors.endswith("rule `count` at p.clp:4\n")
 
 
 def test_a_build_ends_quietly_and_leaves_nothing(start, tmp_path):
