@@ -16,7 +16,7 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.formats.saved_values import saved_form
 from clipsc_runtime.inputs import load_records, load_source
 from clipsc_runtime.io.host import Host, RestrictedHost
-from clipsc_runtime.io.routers import STANDARD_NAMES, Router
+from clipsc_runtime.io.recording import Recording
 from clipsc_runtime.language.errors import ClipsError, Exit, Halted, Overdue, format_message
 from clipsc_runtime.language.values import text_of
 from clipsc_runtime.program import Program
@@ -110,27 +110,8 @@ def run_case(shipment: Shipment, case: str | int, facts: Data) -> CaseResult:
     return CoveredCaseResult(*parts, coverage=coverage.rows())  # type: ignore[misc]
 
 
-class _Console(Router):
-    """The standard streams of a case: it keeps what is printed, and has nothing to read."""
-
-    def __init__(self) -> None:
-        super().__init__("case", 1)
-        self.printed: list[str] = []
-
-    def query(self, name: str) -> bool:
-        return name in STANDARD_NAMES
-
-    def write(self, name: str, text: str) -> None:
-        if name != "stdin":
-            self.printed.append(text)
-
-    def read(self, name: str) -> int:
-        # Given EOF, a program that asks until it likes the answer would never end.
-        raise ClipsError("CASE1", "the program reads from the keyboard, but a case has no input")
-
-
 class _CaseHost(Host):
-    def __init__(self, console: _Console) -> None:
+    def __init__(self, console: Recording) -> None:
         super().__init__()
         self._console = console
 
@@ -155,7 +136,8 @@ class _CaseRun:
     ) -> None:
         self._shipment, self._case, self._facts = shipment, case, facts
         self._program = unpack(shipment.module)
-        self._console = _Console()
+        problem = "the program reads from the keyboard, but a case has no input"
+        self._console = Recording("case", "CASE1", problem)
         self._errors: list[tuple[ClipsError, str]] = []
         self._has_run = False
         self._fired = 0  # in the runs before the latest

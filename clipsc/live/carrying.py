@@ -83,14 +83,14 @@ class Cargo:
                 self._lost.append(f"[{instance.name}] of {instance.cls.name}: {reason}")
         for owner, slot in self._dropped_slots:
             self.env.warn(
-                "NOTEBOOK2", f"`{owner}` has no slot `{slot}` now, so its values are gone"
+                "REDEFINE2", f"`{owner}` has no slot `{slot}` now, so its values are gone"
             )
         if count := len(self._lost):
             lines = self._lost[:_LISTED] + [f"and {count - _LISTED} more"] * (count > _LISTED)
             opening = "this no longer fits, and is"
             if count > 1:
                 opening = f"these {count} no longer fit, and are"
-            self.env.warn("NOTEBOOK2", "\n  ".join([f"{opening} removed:", *lines]))
+            self.env.warn("REDEFINE2", "\n  ".join([f"{opening} removed:", *lines]))
 
     def _values(
         self, owner: str, slots: Iterable[Slot], old: Iterable[Slot], values: Mapping[str, Value]

@@ -132,7 +132,7 @@ class Redefinition:
             owner = f" of `{construct.cls.name}`" if isinstance(construct, Handler) else ""
             what = f"{construct.kind} `{construct.name}`{owner}"
             message = f"{what} no longer compiles, and is removed; correct it and define it again"
-            self.env.warn("NOTEBOOK1", f"{message}\n{reason}")
+            self.env.warn("REDEFINE1", f"{message}\n{reason}")
         self._cargo.unload()
 
     def _define_module(self, module: Module, raw: RawForm) -> bool:

@@ -34,13 +34,13 @@ def _new_environment() -> Environment:
 
 def _environment(variables: dict[str, Any], name: str) -> Environment:
     if not name.isidentifier() or iskeyword(name):
-        raise refusal("NOTEBOOK3", f"`%%clips` takes the name of a Python variable, not `{name}`")
+        raise refusal("NOTEBOOK1", f"`%%clips` takes the name of a Python variable, not `{name}`")
     if name not in variables:
         variables[name] = _new_environment()
     found = variables[name]
     if not isinstance(found, Environment):
         message = f"`{name}` is of type {type(found).__name__}, and no clipsc.Environment"
-        raise refusal("NOTEBOOK3", f"{message}; name another variable after `%%clips`")
+        raise refusal("NOTEBOOK1", f"{message}; name another variable after `%%clips`")
     return found
 
 

@@ -65,7 +65,7 @@ def test_what_cannot_be_kept_is_said(env, cell):
             (assert (p (x 1) (y 1)) (p (x a)) (p (x 1) (y 2)) (p))""")
     said = cell("(deftemplate p (slot x (type INTEGER))) (defrule mended (p (x 1)) =>)")
     for name in ("defrule `uses-y`", "deffunction `f`", "defrule `calls`"):
-        assert f"warning[NOTEBOOK1]: {name} no longer compiles, and is removed" in said
+        assert f"warning[REDEFINE1]: {name} no longer compiles, and is removed" in said
     assert "\nIn:3:" in said and "`mended`" not in said
     assert "`p` has no slot `y` now" in said
     assert "f-2 (p (x a) (y nil)): slot `x` of `p` takes" in said

@@ -91,8 +91,8 @@ def check_the_name_of_the_environment(kernel):
     kernel("import clipsc; own = clipsc.Environment(); number = 1")
     assert kernel("%%clips own\n(assert (a $x {number})) (+ 1 2)") == "<Fact-1>\n3\n"
     assert kernel("own.facts()") == "f-1     (a $x {number})"
-    assert kernel("%%clips number\n1").startswith("error[NOTEBOOK3]: `number` is of type int")
-    assert kernel("%%clips a b\n1").startswith("error[NOTEBOOK3]: `%%clips` takes the name")
+    assert kernel("%%clips number\n1").startswith("error[NOTEBOOK1]: `number` is of type int")
+    assert kernel("%%clips a b\n1").startswith("error[NOTEBOOK1]: `%%clips` takes the name")
 
 
 def check_reading_prompts(kernel):

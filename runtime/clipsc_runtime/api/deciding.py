@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.definitions import Global
 from ..engine.engine import Engine
-from ..io.routers import STANDARD_NAMES, Router
-from ..language.errors import ClipsError, Exit
+from ..io.recording import Recording
+from ..language.errors import Exit
 from ..records.incoming import find_template, prepare
 from ..records.outgoing import all_records
 from ..stack.pulse import seconds_of
@@ -27,31 +27,13 @@ Functions = Mapping[str, Callable[..., object]]
 _MOST_IDLE: Final = 16
 
 
-class _Console(Router):
-    """Keeps what is printed, and has nothing to read."""
-
-    def __init__(self) -> None:
-        super().__init__("decide", 1)
-        self.printed: list[str] = []
-
-    def query(self, name: str) -> bool:
-        return name in STANDARD_NAMES
-
-    def write(self, name: str, text: str) -> None:
-        if name != "stdin":
-            self.printed.append(text)
-
-    def read(self, name: str) -> int:
-        problem = "the program reads from the keyboard, but `decide` has no input"
-        raise ClipsError("RECORDS6", f"{problem}; give the answers as records")
-
-
 class _Desk:
     """A loaded engine, and what it takes to make it as good as new after a decision."""
 
     def __init__(self, program: Program, functions: Functions, timeout: float | None) -> None:
         env = self.env = Engine(program.dialect)
-        self.console = _Console()
+        problem = "the program reads from the keyboard, but `decide` has no input"
+        self.console = Recording("decide", "RECORDS6", f"{problem}; give the answers as records")
         self.firings: list[str] = []
         self.is_spoilt = False
         self._is_loading = True
