@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from clipsc_runtime import script
 from clipsc_runtime.engine.engine import Engine
@@ -16,7 +16,7 @@ from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.stack.own_process import run_process
 
 from .. import __version__
-from ..building.reporting import in_source_order, report_of
+from ..building.reporting import Report, in_source_order, report_of
 from ..building.results import Request, result_of
 from ..codegen.running import unpack
 from . import map_command
@@ -107,14 +107,28 @@ def _flagged(flag: str, path: str) -> tuple[str, str]:
     return flag, path
 
 
+def _runnable(checked: Compilation) -> tuple[Any, list[Any]]:
+    """A program's code, and its surest warnings for a run with and without facts from files."""
+    from ..lints import sure_warnings
+
+    always, alone = sure_warnings(checked)
+    ordered = (in_source_order(found, checked.sources) for found in (always, always + alone))
+    reports = [tuple(report_of(found)) for found in ordered]
+    return checked.module().packed(), reports
+
+
 def _program(options: argparse.Namespace) -> Program | None:
     """None if it has errors. Those and its warnings are shown."""
     request = Request(
         options.files, options.dialect, options.encoding, options.externs, options.restricted
     )
-    report, packed = result_of(request, "program", lambda checked: checked.module().packed())
+    report, product = result_of(request, "program", _runnable)
     report.write_text()
-    return None if packed is None else unpack(packed)
+    if product is None:
+        return None
+    packed, (with_facts, alone) = product
+    Report(*(with_facts if getattr(options, "facts", ()) else alone)).write_text()
+    return unpack(packed)
 
 
 def _progress() -> Callable[[int, int], None]:

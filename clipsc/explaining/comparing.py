@@ -10,10 +10,10 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.values import Multifield, Value, Values, is_false, show, truth
 from clipsc_runtime.stack.segments import roomy
 
+from ..lints.survey import one_line
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
 from ..semantics.purity import only_computes
-from .written import one_line
 
 Bindings = dict[tree.Var, Value]
 

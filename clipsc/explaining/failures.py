@@ -18,13 +18,13 @@ from clipsc_runtime.network.matches import Match
 from clipsc_runtime.stack.segments import roomy
 
 from ..codegen.locations import chain_of
+from ..lints.survey import one_line
 from ..network.planner import plan_rule
 from ..semantics import tree
 from ..semantics.branches import Branch, Condition
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import ObjectPattern, Pattern
 from .comparing import Bindings, Difference, differences, distance, failing_tests
-from .written import one_line
 
 _NEAREST: Final = 3
 _COMPARISONS: Final = 5000  # of items with partial matches; one match is compared with them all

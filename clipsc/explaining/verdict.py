@@ -10,9 +10,11 @@ from clipsc_runtime.constructs.definitions import Rule
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.network.matches import Match
 
+from ..lints.survey import one_line
 from ..semantics.branches import Branch
 from .failures import Examiner, joins_before, listed
-from .written import WrittenRule, one_line
+from .hints import hints
+from .written import WrittenRule
 
 _SHOWN: Final = 5  # activations in one list
 _SHOWN_BRANCHES: Final = 8
@@ -115,4 +117,6 @@ def why_not(env: Engine, rule: Rule) -> WhyNot:
             lines += [f"  {line}" for line in (lead + first, *rest)]
         if len(stopped) > _SHOWN_BRANCHES:
             lines.append(f"  and {len(stopped) - _SHOWN_BRANCHES} more branches fail")
+        if stopped:
+            lines += [f"  {line}" for line in hints(env, written.definition)]
     return WhyNot(tuple(conditions), "\n".join(lines))

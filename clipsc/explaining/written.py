@@ -9,7 +9,6 @@ from functools import lru_cache
 from clipsc_runtime.constructs.definitions import Rule
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.errors import ClipsError
-from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.network.joins import POSITIVE
 from clipsc_runtime.stack.code_maps import ATLAS
 
@@ -21,15 +20,6 @@ from ..syntax import nodes
 from ..syntax.forms import RawForm, split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source, Span
-
-
-def one_line(span: Span) -> str:
-    """The text without its comments and line breaks."""
-    text, parts, end = span.text, [], 0
-    for token in scan(text):
-        parts.append(" " * (token.start > end) + text[token.start : token.end])
-        end = token.end
-    return "".join(parts)
 
 
 @lru_cache(maxsize=8)

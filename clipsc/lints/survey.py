@@ -1,17 +1,22 @@
-"""The parts of a checked program that the warnings look at."""
+"""The parts of a checked program that the warnings look at, and how they quote them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Final
 
+from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import text_of
 
 from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.branches import Branch, patterns_of
 from ..semantics.definitions import RuleDefinition
-from ..semantics.patterns import Pattern
+from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern
+from ..syntax.source import Source, Span
+
+RUNS_TEXT: Final = ("eval", "build", "assert-string", "str-assert")
 
 
 def rules(program: Compilation) -> list[RuleDefinition]:
@@ -34,14 +39,24 @@ def calls(node: tree.Node, *names: str) -> bool:
     return isinstance(node, tree.BuiltinCall) and node.builtin.name in names
 
 
-def quoted_words(program: Compilation) -> set[str]:
-    """The words in the strings that the program may run as code, if it does that at all."""
+def quoted_words(parts: Sequence[tree.Node]) -> set[str]:
+    """The words in the strings that these actions may run as code, if they do that at all."""
     words: set[str] = set()
-    if any(calls(one, "eval", "build", "assert-string", "str-assert") for one in actions(program)):
-        for part in actions(program):
+    if any(calls(one, *RUNS_TEXT) for one in parts):
+        for part in parts:
             if isinstance(part, tree.Constant) and type(part.value) is bytes:
                 words.update(re.findall(r"[^\s()]+", text_of(part.value)))
     return words
+
+
+def fields_of(pattern: Pattern | ObjectPattern) -> list[Field]:
+    return [field for slot in pattern.slots for field in slot.fields]
+
+
+def fits(fields: Sequence[Field], length: int) -> bool:
+    """Whether these fields can match so many values."""
+    singles = sum(not field.multifield for field in fields)
+    return length == singles or singles < min(length, len(fields))
 
 
 def condition_parts(branch: Branch) -> Iterator[tree.Node]:
@@ -60,3 +75,24 @@ def condition_parts(branch: Branch) -> Iterator[tree.Node]:
 def condition_variables(branch: Branch) -> Iterator[tree.Local]:
     """Each place in the conditions where a variable is written."""
     return (part for part in condition_parts(branch) if isinstance(part, tree.Local))
+
+
+def one_line(span: Span) -> str:
+    """The text without its comments and line breaks."""
+    text, parts, end = span.text, [], 0
+    for token in scan(text):
+        parts.append(" " * (token.start > end) + text[token.start : token.end])
+        end = token.end
+    return "".join(parts)
+
+
+def rewritten(whole: Span, part: Span, new: str) -> str:
+    """Some code on one line, with new text for a part of it."""
+    text = whole.source.text
+    text = text[whole.start : part.start] + new + text[part.end : whole.end]
+    return one_line(Span(Source("", text), 0, len(text)))
+
+
+def shown_part(pattern: Pattern, slot: SlotPattern) -> Span:
+    """As much of a pattern as a fix to one of its fields shows."""
+    return pattern.span if slot.position is None else slot.span

@@ -37,7 +37,7 @@ def replaced_rules(program: Compilation) -> Iterator[Diagnostic]:
 
 def unfocused_modules(program: Compilation) -> Iterator[Diagnostic]:
     reached = {"MAIN"} | {rule.header.module for rule in rules(program) if rule.auto_focus}
-    reached |= quoted_words(program)
+    reached |= quoted_words(list(actions(program)))
     for call in actions(program):
         if isinstance(call, tree.BuiltinCall) and calls(call, "focus"):
             for argument in call.arguments:

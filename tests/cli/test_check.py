@@ -46,6 +46,11 @@ def check(tmp_path, capsys, monkeypatch):
         ("(defrule r (a ?name) (b ?nmae) =>)", "LINT3"),
         ("(defrule r (a ?total) => (bind ?totl 1) (println ?total))", "LINT3"),
         ("(defrule r (a ?row1 ?row2 ?x-pos ?y-pos ?item $?items ?a ?b) =>)", ""),
+        ("(defrule r (a ?lkid ?posx ?wp-0) (b ?rkid ?posy ?pw-0) (c ?pkids) (d ?kids) =>)", ""),
+        ("(defrule r ?robot <- (a) (b ?robt ?proval ?prival) =>)", ""),
+        ("(defrule r (a ?owner) (b ?Owner) =>)", "LINT3"),
+        ("(defrule r (a ?owner ?onwer) =>)", "LINT3"),
+        ("(defrule r (a ?owner) (b ?owne) =>)", "LINT3"),
         (STEP % ("", ""), "LINT4"),
         (STEP % ("(test (< ?n 9))", ""), ""),
         (STEP % ("(not (done))", "(assert (done))"), ""),
@@ -115,7 +120,7 @@ def test_an_integer_that_overflows_gets_one_warning(check, command, capsys):
     assert capsys.readouterr().err.count("warning[SCANNER1]") == 1
 
 
-def test_only_check_warns(check, capsys):
+def test_only_check_gives_the_less_sure_warnings(check, capsys):
     check(TWICE % ("", ""))
     assert (main(["run", "p.clp"]), capsys.readouterr().err) == (0, "")
     assert main(["check", "p.clp"]) == 0

@@ -32,7 +32,8 @@ class ExplanationsPart(Base):
         """Why the rule of this name does not fire, or raise LookupError. Nothing changes."""
         rule = self._engine.catalog.look_up(Rule.kind, name)
         if rule is None:
-            raise LookupError(f"there is no defrule `{name}`")
+            hint = self._engine.catalog.suggestion(Rule.kind, name)
+            raise LookupError(f"there is no defrule `{name}`{hint}")
         with self._raising():
             answer: WhyNot = compiler().part("explaining").why_not(self._engine, rule)
         return answer

@@ -207,6 +207,17 @@ class Catalog:
         """The same by the kind's name, without bringing the system classes into being."""
         return [one for home in self.modules.values() for one in home.tables.get(kind, {}).values()]
 
+    def suggestion(self, kind: str, name: str) -> str:
+        """The end of the message for an unknown name: a like one, in any module, or nothing."""
+        from ..language.suggestions import near_misses
+
+        others_first = sorted(self.existing(kind), key=lambda one: one.module is self.current)
+        named, bare = {one.name: one for one in others_first}, name.rpartition("::")[2]
+        for meant in [bare] if bare in named else near_misses(bare, named):
+            is_here = named[meant].module is self.current
+            return f"; did you mean `{meant if is_here else named[meant].full_name}`?"
+        return ""
+
     def visible(self, kind: str, name: str, module: Module | None = None) -> list[Any]:
         """The constructs that a plain name could mean in a module: its own first, then imports."""
         if kind == "defclass":

@@ -13,5 +13,5 @@ builtin = Family("explanations")
 @builtin("why-not", "symbol", yields=True)
 def why_not(env: Engine, name: str) -> None:
     """Print why a rule does not fire: the condition that fails, or what the rule waits for."""
-    if rule := named_rule(env, name):
+    if rule := named_rule(env, name, suggests=True):
         env.write(f"{compiler().part('explaining').why_not(env, rule)}\n")

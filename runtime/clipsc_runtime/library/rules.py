@@ -20,13 +20,14 @@ builtin = Family("rules")
 _ITEM: Final = "instance|name|fact|integer|symbol"
 
 
-def named_rule(env: Engine, name: str) -> Rule | None:
+def named_rule(env: Engine, name: str, suggests: bool = False) -> Rule | None:
     """The rule of this name. If there is none, that is reported, and execution goes on."""
     module, separator, bare = name.rpartition("::")
     owner = env.catalog.modules.get(module) if separator else env.catalog.current
     rule: Rule | None = owner.tables[Rule.kind].get(bare) if owner else None
     if rule is None:
-        env.report("PRNTUTIL1", f"there is no rule `{name}`")
+        hint = env.catalog.suggestion(Rule.kind, name) if suggests else ""
+        env.report("PRNTUTIL1", f"there is no rule `{name}`{hint}")
     return rule
 
 

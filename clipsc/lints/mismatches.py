@@ -1,0 +1,187 @@
+"""Patterns and tests that just miss the facts which the program makes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
+from typing import Final, NamedTuple
+
+from clipsc_runtime.language.values import (
+    FLOAT,
+    INTEGER,
+    LEXEME,
+    NUMBER,
+    STRING,
+    SYMBOL,
+    Value,
+    show,
+    text_of,
+    type_of,
+)
+
+from ..semantics import tree
+from ..semantics.patterns import Field
+from ..syntax.source import Diagnostic, Span, warning
+from .notation import is_operator, only_term
+from .spelling import is_slip, one_slip_from
+from .supply import PRESENT, Place, Supply, placed_fields
+from .survey import calls, condition_parts, fields_of, fits, one_line, rewritten, shown_part
+
+_KINDS: Final = {SYMBOL: "symbol", STRING: "string", INTEGER: "integer", FLOAT: "float"}
+
+
+class _Wanted(NamedTuple):
+    """A constant that a field or a variable is compared with, in the code `around`."""
+
+    constant: tree.Constant
+    subject: Place | tree.Var
+    around: Span
+    choice: object  # the same for the constants that are offered as alternatives
+
+
+def _compared(part: tree.Node) -> Iterator[_Wanted]:
+    pairs: Sequence[tuple[tree.Node, tree.Node, Span]] = ()
+    if isinstance(part, tree.BuiltinCall) and calls(part, "eq", "neq") and part.arguments:
+        first, *rest = part.arguments
+        pairs = [(*two, part.span) for one in rest for two in ((first, one), (one, first))]
+    elif isinstance(part, tree.Switch):
+        pairs = [(part.subject, case.value, case.value.span) for case in part.cases]
+    for variable, constant, around in pairs:
+        if isinstance(variable, tree.Local) and isinstance(constant, tree.Constant):
+            yield _Wanted(constant, variable.var, around, variable.var)
+
+
+def _wanted(supply: Supply) -> Iterator[_Wanted]:
+    for rule, found in supply.rules:
+        for pattern, slot in ((one, slot) for one in found for slot in one.slots):
+            for field, place in placed_fields(pattern, slot):
+                for term in (term for terms in field.alternatives for term in terms):
+                    if isinstance(term.value, tree.Constant):
+                        yield _Wanted(term.value, place, shown_part(pattern, slot), field.span)
+        for branch in rule.branches:
+            for part in condition_parts(branch):
+                yield from _compared(part)
+    for part in supply.parts:
+        yield from _compared(part)
+
+
+def _plain(value: Value) -> str:
+    """The same for `red` and `"red"`, and for `1`, `1.0` and `"1"`."""
+    return text_of(value).removesuffix(".0") if type_of(value) == FLOAT else text_of(value)
+
+
+def _named(value: Value) -> str:
+    return f"the {_KINDS[type_of(value)]} `{show(value)}`"
+
+
+def _is_declared(subject: Place | tree.Var, value: Value) -> bool:
+    """Whether the slot lists the value among those that it allows."""
+    if isinstance(subject, Place) and isinstance(subject.slot, int):
+        return value in subject.template.slots[subject.slot].constraint.allowed
+    return False
+
+
+def _missed(
+    supply: Supply, wanted: _Wanted, offered: Container[Value], matched: Container[Value]
+) -> Diagnostic | None:
+    """`offered` has the alternatives beside the constant, and `matched` all that any rule wants."""
+    value, span = wanted.constant.value, wanted.constant.span
+    kind, (constants, others) = type_of(value), supply.contents(wanted.subject)
+    if kind not in _KINDS or value in constants or _is_declared(wanted.subject, value):
+        return None
+    subject = wanted.subject
+    holder = "the facts have" if isinstance(subject, Place) else f"`?{subject.name}` can have"
+    there = " there" * isinstance(subject, Place)
+
+    def found(code: str, message: str, meant: Value) -> Diagnostic:
+        notes = [f"write `{rewritten(wanted.around, span, show(meant))}`"]
+        if meant in constants and constants[meant].text:
+            notes.append(f"`{show(meant)}` comes from {constants[meant].place}")
+        return warning(code, message, span, *notes)
+
+    known = [one for one in constants if type_of(one) in _KINDS]
+    for twin in (one for one in known if _plain(one) == _plain(value)):
+        if twin in offered or others & kind and constants[twin] is not PRESENT:
+            return None
+        message = f"{holder} {_named(twin)}{there}, which never equals {_named(value)}"
+        return found("LINT12", message, twin)
+    if others & kind or kind & NUMBER:
+        return None
+    text = text_of(value)
+    if others == STRING and not known and value != "EOF" and text.encode() not in offered:
+        message = f"{holder} only strings{there}, and none equals {_named(value)}"
+        return found("LINT12", message, text.encode())
+    for meant in (one for one in known if type_of(one) & LEXEME and one not in offered):
+        # A value that no rule asks for is a second sign, so a vaguer likeness will do.
+        if is_slip(text, text_of(meant)) or (
+            meant not in matched and one_slip_from(text, [text_of(meant)])
+        ):
+            never = f"nothing gives `{show(value)}` to " + (
+                "this field" if isinstance(subject, Place) else f"`?{subject.name}`"
+            )
+            return found("LINT13", f"{never}; did you mean `{show(meant)}`?", meant)
+    return None
+
+
+def missed_values(supply: Supply) -> Iterator[Diagnostic]:
+    every = list(_wanted(supply))
+    offered: dict[object, set[Value]] = defaultdict(set)
+    for wanted in every:
+        offered[wanted.choice].add(wanted.constant.value)
+    matched = {wanted.constant.value for wanted in every}
+    for wanted in every:
+        if found := _missed(supply, wanted, offered[wanted.choice], matched):
+            yield found
+
+
+def _field_lists(supply: Supply) -> Iterator[tuple[Place, Sequence[Field], Span]]:
+    """What the patterns say of ordered facts and of multislots."""
+    for pattern in (pattern for _, found in supply.rules for pattern in found):
+        if pattern.template.implied:
+            yield Place(pattern.template, None), fields_of(pattern), pattern.span
+        else:
+            for slot in (slot for slot in pattern.slots if slot.multifield and slot.fields):
+                yield Place(pattern.template, slot.position), slot.fields, slot.span
+
+
+def _lengths(supply: Supply, place: Place) -> list[int]:
+    """The numbers of fields that the facts have, if that is plain."""
+    rows = supply.rows(place)
+    values = (one for row in rows for one in row)
+    if not supply.knows_all(place) or any(
+        supply.may_spread(one) or is_operator(one) for one in values
+    ):
+        return []
+    return sorted(set(map(len, rows)))
+
+
+def _resized(fields: Sequence[Field], span: Span, length: int) -> str:
+    """A pattern with wildcards added, or with its last fields left out."""
+    singles = [field for field in fields if not field.multifield]
+    if length > len(singles):
+        return one_line(span)[:-1].rstrip() + " ?" * (length - len(singles)) + ")"
+    return rewritten(span, singles[length].span.to(fields[-1].span), "")[:-1].rstrip() + ")"
+
+
+def miscounted_fields(supply: Supply) -> Iterator[Diagnostic]:
+    every = list(_field_lists(supply))
+    lengths = {place: _lengths(supply, place) for place in {place for place, _, _ in every}}
+    # Where a rule takes the fields as a list, another may well be for a list of some other length.
+    lists = {place for place, fields, _ in every for one in fields if one.multifield and one.binds}
+    for place, fields, span in every:
+        known, has_run = lengths[place], any(field.multifield for field in fields)
+        if not known or any(fits(fields, length) for length in known):
+            continue
+        if place in lists and not has_run or any(is_operator(only_term(one)) for one in fields):
+            continue
+        count, template = sum(not field.multifield for field in fields), place.template
+        subject = f"every `{template.name}` fact"
+        if isinstance(place.slot, int):
+            if known == [0] or has_run:
+                continue
+            subject = f"slot `{template.slots[place.slot].name}` of {subject}"
+        have = f"{' or '.join(map(str, known))} field{'s' * (known != [1])}"
+        message = f"{subject} has {have}, but this pattern wants {'at least ' * has_run}{count}"
+        nearest = min(known, key=lambda length: abs(length - count))
+        note = f"a pattern needs one for each, as in `{_resized(fields, span, nearest)}`"
+        yield warning("LINT14", message, span, note)
