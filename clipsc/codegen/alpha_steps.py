@@ -96,7 +96,7 @@ def step_codes(unit: Unit, steps: Sequence[plan.Step], stem: str) -> list[StepCo
 def _step_codes(unit: Unit, step: plan.Step, stem: str) -> list[StepCode]:
     emitter = TestEmitter(unit, step.tests)
     emitter.view, emitter.cut = "values", step.cuts > 0
-    emitter.halts = step.field is None
+    emitter.halts, emitter.tested = step.field is None, step.tested
     key = unit.key(step_key(step))
     code = StepCode(tuple_text([*map(literal, step.field), key]) if step.field else key)
     code.marker, tests = marker(step.span), step.tests

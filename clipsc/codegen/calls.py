@@ -100,6 +100,7 @@ def checked(emitter: Emitter, code: Code, types: int, words: str, name: str, pos
         return code
     emitter.risks += 1
     check = f"argument({code.text}, {text_literal(words)}, {text_literal(name)}, {position})"
+    check = emitter.placed(check)
     usual = "tuple" if types == MULTIFIELD else "int" if types & INTEGER else None
     if usual and code.repeatable and code.types & types and emitter.heat > Heat.ONCE:
         check = f"{code.inside(Binding.OR)} if type({code.text}) is {usual} else {check}"

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from clipsc_runtime.stack.code_maps import RUN, Origin
+
 from ..network import plan
-from ..network.plan import Location, Position, Read
+from ..network.patterns import reads
+from ..network.plan import END, START, Location, Position, Read
 from ..semantics import tree
 from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import tuple_text
-from .locations import access, position_text
+from .locations import Chain, access, position_text
 from .maps import marker
 from .nesting import shallow
 from .operators import compare, short_circuit
@@ -27,6 +30,26 @@ class TestEmitter(Emitter):
     view: str | None = None
     cut = False
     halts = True  # after an error; the tests on an instance alone do not
+    tested: Location | None = None  # in an alpha test
+    chain: Chain | None = None  # of the matches that come to a join
+
+    def origins(self, node: tree.Node) -> list[Origin]:
+        found = {read.location: f"?{read.name}" for read in reads(node)}
+        if not found and self.tested:
+            return [self._origin(None, self.tested)]
+        return [self._origin(name, location) for location, name in found.items()]
+
+    def _origin(self, variable: str | None, location: Location) -> Origin:
+        item, view, chain = "item", self.view or "", self.chain
+        if chain is not None:
+            entry = "other" if location.join == chain.depth else chain.entry(location.join)
+            item, view = f"{entry}.item", f"{entry}.values"
+        start, end, fields = location.start, location.end, None
+        if start is not None and end is None:
+            fields = position_text(start, view)
+        elif start is not None and (start, end) != (Position(START), Position(END)):
+            fields = RUN
+        return Origin(variable, item, location.slot, fields)
 
     def read(self, location: Location) -> str:
         assert self.view is not None

@@ -230,6 +230,9 @@ def _enclosed(emitter: Emitter, node: tree.Enclosed, sink: Sink) -> None:
     call = call_text(node.builtin, builtin_arguments(emitter, node.builtin, node.arguments))
     name = emitter.names.new("enclosure")
     emitter.risks += 1
-    with emitter.suite(f"with {call} as {name}"), emitter.suite(f"if {name}.entered"):
+    with (
+        emitter.suite(f"with {emitter.placed(call)} as {name}"),
+        emitter.suite(f"if {name}.entered"),
+    ):
         emitter.body(node.body, emitter.assigner(f"{name}.value"))
     emitter.give(Code(f"{name}.value", stable=True), sink)

@@ -32,6 +32,7 @@ from .locations import chain_of
 from .maps import marker
 from .matching import JoinCode, chain_code, flattened
 from .module import UnitCode
+from .operations import take_marks
 from .parts import MAKERS, Function, computing, procedure, slot_text, stepping
 from .rendering import render
 from .unit import Unit
@@ -55,6 +56,7 @@ def unit_code(
     python = render(
         "unit.py.j2", header=header, name=name, marker=start, prologue=prologue, body=inner
     )
+    python, unit.legend.stretches = take_marks(python)
     return UnitCode(python, unit.legend)
 
 

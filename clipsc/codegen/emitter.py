@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import partial
 from typing import Any, Final, NamedTuple, TypeAlias, cast
@@ -21,6 +22,7 @@ from clipsc_runtime.language.values import (
     Value,
     type_of,
 )
+from clipsc_runtime.stack.code_maps import Operation, Origin
 from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree
@@ -28,6 +30,8 @@ from ..semantics.types import Inference
 from ..semantics.unbound import maybe_unbound
 from .literals import Names, tuple_text
 from .maps import AFTER_ARGUMENTS, BEFORE_ARGUMENTS, marker
+from .operands import operands_of
+from .operations import marked, unmarked
 from .unit import Unit
 
 _LONGEST: Final = 400  # characters in one expression; this keeps within CPython's nesting limits
@@ -88,6 +92,10 @@ class Code(NamedTuple):
         """Whether an expression that calls nothing of the program's may evaluate it again."""
         return self.stable or self.is_global or self.text.isidentifier()
 
+    @property
+    def size(self) -> int:
+        return len(unmarked(self.text))
+
     def inside(self, binding: Binding) -> str:
         """The text, as an operand of something that binds this tightly."""
         return self.text if self.binding >= binding else f"({self.text})"
@@ -133,6 +141,17 @@ def statement(kind: type) -> Callable[[Callable[[Emitter, Any, Sink], None]], An
     return lambda emit: _STATEMENTS.setdefault(kind, emit)
 
 
+@dataclass(slots=True)
+class Making:
+    """A node whose code is being made. It gets the `number` of an operation if that can fail."""
+
+    node: tree.Node
+    number: int | None = None
+    inner_risks: int = 0  # those of its parts
+    unchecked: bool = False  # whether its arguments meet a Python operator as they are
+    arguments: dict[int, tuple[str, int, bool]] = field(default_factory=dict)  # see `operands_of`
+
+
 class Emitter:
     """One Python function in the making. `risks` counts the operations that could fail."""
 
@@ -149,6 +168,8 @@ class Emitter:
         self.try_result: Code | None = None  # of the outermost `try` around this point
         self.named: dict[object, str] = {}
         self.restored = self.inference.restored
+        self.making: list[Making] = []
+        self._action: tree.Node | None = None  # the one that the last marker is for
 
     def name(self, thing: object, wanted: str) -> str:
         """The identifier of a variable, or of anything else that needs to keep one."""
@@ -213,11 +234,55 @@ class Emitter:
             return code
         name = self.names.new(wanted)
         self.line(f"{name} = {code.text}")
+        arguments = self.making[-1].arguments if self.making else {}
+        for key, (text, types, _) in arguments.items():
+            if text is code.text:
+                arguments[key] = name, types, True
         return Code(name, code.types, is_bool=code.is_bool, stable=True, bounds=code.bounds)
 
     def shortened(self, code: Code) -> Code:
         """Evaluate now, if the expression is too long to become part of another."""
-        return self.hold(code) if len(code.text) > _LONGEST else code
+        if len(code.text) <= _LONGEST or code.size <= _LONGEST:
+            return code
+        return self.hold(code._replace(text=self.placed(code.text)))
+
+    def placed(self, text: str) -> str:
+        """An expression whose errors are those of the node that is being made."""
+        if not self.making:
+            return text
+        making, operations = self.making[-1], self.unit.legend.operations
+        if making.number is None:
+            span = making.node.span
+            making.number = len(operations)
+            operations.append(Operation(*span.source.position(span.start)))
+        return marked(text, making.number)
+
+    def _placed_code(self, code: Code) -> Code:
+        """The code, with each of the forms that may stand for it."""
+        if code.stable or code.text.isidentifier():
+            return code
+        raw, truth, term = code.raw, code.truth, code.term
+        if term and term.general:
+            term = term._replace(general=self._placed_code(term.general))
+        raw, truth = raw and self._placed_code(raw), truth and self._placed_code(truth)
+        return code._replace(text=self.placed(code.text), raw=raw, truth=truth, term=term)
+
+    def origins(self, node: tree.Node) -> list[Origin]:
+        """Where the values that a node reads lie in facts or instances."""
+        return []
+
+    def _finish(self, risks: int) -> None:
+        """End the innermost making, which has added so many risks, and describe its operation."""
+        making, operations = self.making.pop(), self.unit.legend.operations
+        if self.making:
+            self.making[-1].inner_risks += risks
+        if making.number is not None:
+            node = making.node
+            operation = operations[making.number]._replace(origins=self.origins(node))
+            if isinstance(node, tree.BuiltinCall):
+                operands = list(operands_of(node, making.arguments, making.unchecked))
+                operation = operation._replace(function=node.builtin.name, operands=operands)
+            operations[making.number] = operation
 
     def assigner(self, name: str) -> Callable[[Code], None]:
         return lambda code: self.line(f"{name} = {code.as_value().text}")
@@ -246,11 +311,26 @@ class Emitter:
     @roomy
     def code(self, node: tree.Node) -> Code:
         """The node as an expression, which may be a Python bool."""
-        if type(node) in _EXPRESSIONS:
-            return self.shortened(_EXPRESSIONS[type(node)](self, node))
-        name = self.names.new("value")
-        self.deliver(node, self.assigner(name))
-        return Code(name, stable=True)
+        if type(node) not in _EXPRESSIONS:
+            name = self.names.new("value")
+            self.deliver(node, self.assigner(name))
+            code = Code(name, stable=True)
+        elif node.is_leaf:
+            code = _EXPRESSIONS[type(node)](self, node)
+            code = code if code.stable else self.shortened(code)
+        else:
+            risks, making = self.risks, Making(node)
+            self.making.append(making)
+            code = _EXPRESSIONS[type(node)](self, node)
+            has_marker = node is self._action and not isinstance(node, tree.BuiltinCall)
+            if self.risks - risks > making.inner_risks and not has_marker:
+                code = self._placed_code(code)
+            code = self.shortened(code)
+            self._finish(self.risks - risks)
+        if self.making and isinstance(self.making[-1].node, tree.BuiltinCall):
+            value = code.as_value()
+            self.making[-1].arguments[id(node)] = value.text, value.types, value.stable
+        return code
 
     def value(self, node: tree.Node) -> Code:
         return self.code(node).as_value()
@@ -262,15 +342,23 @@ class Emitter:
     def deliver(self, node: tree.Node, sink: Sink) -> None:
         """Evaluate the node as a statement."""
         if type(node) in _STATEMENTS:
+            risks = self.risks
+            self.making.append(Making(node))
             _STATEMENTS[type(node)](self, node, sink)
+            self._finish(self.risks - risks)
         else:
             self.give(self.code(node), sink)
+
+    def action(self, node: tree.Node, sink: Sink) -> None:
+        """The same, under a marker of its own."""
+        self.line(marker(node.span))
+        self._action = node
+        self.deliver(node, sink)
 
     def body(self, actions: tree.Body, sink: Sink) -> None:
         """A sequence of actions, whose value is that of the last."""
         for position, action in enumerate(actions, 1):
-            self.line(marker(action.span))
-            self.deliver(action, sink if position == len(actions) else None)
+            self.action(action, sink if position == len(actions) else None)
         if not actions:
             self.give(FALSE, sink)
 

@@ -110,7 +110,7 @@ def calculation(
     `general` makes code for any operands. `unbounded` may improve that, where tests do not pay.
     """
     term = Term(name, tuple(operands))
-    short = sum(len(code.text) for code in operands) <= SHORT
+    short = sum(code.size for code in operands) <= SHORT
     found = short and all(code.types & INTEGER for code in operands) and _cheapest(term)
     if not found:
         return unbounded(general(operands))

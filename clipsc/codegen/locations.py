@@ -67,10 +67,13 @@ class Chain(NamedTuple):
     def _holder(self, match: str, join: int) -> str:
         return match + ".entry" * bool(join or not self.has_first)
 
+    def entry(self, join: int) -> str:
+        """Python text for what holds the item and the values of one join in such a `match`."""
+        return self._holder("match" + ".parent" * (self.depth - 1 - join), join)
+
     def read(self, location: Location) -> str:
         """Python text for a location in such a `match`."""
-        match = "match" + ".parent" * (self.depth - 1 - location.join)
-        return from_entry(location, self._holder(match, location.join))
+        return from_entry(location, self.entry(location.join))
 
     def reading(
         self, locations: Sequence[Location], whole: bool = True

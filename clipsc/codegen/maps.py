@@ -12,9 +12,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final
 
 from ..syntax.source import Span
+from .operations import Stretch, extents
 
 if TYPE_CHECKING:
-    from clipsc_runtime.stack.code_maps import CodeMap
+    from clipsc_runtime.stack.code_maps import CodeMap, Operation
 
 BEFORE_ARGUMENTS: Final = "# The arguments of a call begin."
 AFTER_ARGUMENTS: Final = "# The arguments of the call end."
@@ -30,6 +31,10 @@ def marker(span: Span) -> str:
     return f"# {name}:{line}:{column}"
 
 
+def _trimmed(operation: Operation) -> tuple[object, ...]:
+    return operation[: 5 if operation.origins else 4 if operation.operands else 2]
+
+
 @dataclass(slots=True)
 class Legend:
     """What the emitters declare of one unit. `callees` are those that a trace's depth counts."""
@@ -40,14 +45,21 @@ class Legend:
     conditions: list[str] = field(default_factory=list)
     extern: bool = False
     blanks: set[int] = field(default_factory=set)  # those whose values the code reads
+    operations: list[Operation] = field(default_factory=list)
+    stretches: list[Stretch] = field(default_factory=list)
 
-    def map_of(self, python: str) -> CodeMap:
+    def map_of(self, written: str, laid_out: str | None = None) -> CodeMap:
+        """The map of the unit's text as it was written, or as it has been laid out since."""
+        python = laid_out or written
         lines = python.split("\n")
         found = ((at, _MARKER.fullmatch(line)) for at, line in enumerate(lines) if "# " in line)
         places = [[at, int(one[1]), int(one[2])] for at, one in found if one]
         code_map: CodeMap = {"file": self.file, "places": places}
         if self.callees:
             code_map["calls"] = self._calls(ast.parse(python), lines)
+        if self.stretches:
+            code_map["operations"] = [_trimmed(one) for one in self.operations]
+            code_map["extents"] = extents(self.stretches, written, python)
         if self.variables:
             code_map["variables"] = self.variables
         if self.conditions:

@@ -103,6 +103,7 @@ def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
         code.result_key = _key_code(results, join)
 
     emitter = TestEmitter(unit, join.tests + join.after)
+    emitter.chain = chain
     code.test = emitter.test(join.tests, on_error=join.kind == NEGATED)
     code.after = emitter.test(join.after)
 

@@ -112,7 +112,7 @@ class ModuleCode:
         parts = [self._opening(runtime.package), *(unit.python for unit in self.units)]
         opening, *pieces = lay_out(parts)
         maps = "".join(
-            json.dumps(unit.legend.map_of(piece), separators=(",", ":")) + "\n"
+            json.dumps(unit.legend.map_of(unit.python, piece), separators=(",", ":")) + "\n"
             for unit, piece in zip(self.units, pieces, strict=True)
         )
         files = [source.name for source in self.sources[: self.files]]

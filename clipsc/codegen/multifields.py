@@ -19,7 +19,7 @@ def _member(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     search = compare(wanted, "in", fields)
     if not wanted.types & MULTIFIELD:
         return call._replace(truth=search)
-    if emitter.heat == Heat.ONCE or not wanted.repeatable or len(call.text) > SHORT:
+    if emitter.heat == Heat.ONCE or not wanted.repeatable or call.size > SHORT:
         return call
     text = f"{search.text} if type({wanted.text}) is not tuple else {call.as_bool().text}"
     return call._replace(truth=boolean(text, Binding.CHOICE))

@@ -13,6 +13,8 @@ from typing import Final
 
 from clipsc_runtime.stack.segments import roomy
 
+from .operations import unmarked
+
 _DEEPEST: Final = 12  # which leaves room for the loops of a join, and for an error's handler
 _STEP: Final = "    "
 _CUT: Final = _STEP * _DEEPEST
@@ -92,6 +94,6 @@ def _as_part(suite: Sequence[str]) -> tuple[list[str], list[str]]:
 def _assigned(lines: Sequence[str]) -> set[str]:
     return {
         node.id
-        for node in ast.walk(ast.parse("\n".join(lines)))
+        for node in ast.walk(ast.parse(unmarked("\n".join(lines))))
         if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load)
     } - {_OUTCOME}

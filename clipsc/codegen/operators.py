@@ -39,7 +39,9 @@ def _plain(node: tree.Node, code: Code) -> Code:
 
 def _operands(emitter: Emitter, nodes: Sequence[tree.Node]) -> list[Code]:
     codes = list(map(_plain, nodes, emitter.values(nodes)))
-    emitter.risks += any(code.types & ~NUMBER for code in codes)
+    if any(code.types & ~NUMBER for code in codes):
+        emitter.risks += 1
+        emitter.making[-1].unchecked = True
     return codes
 
 
@@ -94,7 +96,7 @@ def _wrapped_if_large(emitter: Emitter, code: Code) -> Code:
     """Spare a small integer the call of `number`. No name of the user's begins like `_n`."""
     if emitter.heat < Heat.OFTEN or not code.raw or code.types == FLOAT:
         return code
-    if len(code.raw.text) > _PLAINEST:
+    if code.raw.size > _PLAINEST:
         return code
     result = f"_n := {code.raw.text}"
     test = f"type({result}) is int and -{SMALL} < _n"
@@ -149,11 +151,12 @@ def _comparison(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     evaluate = emitter.values if name in _OF_ANY_VALUES else partial(_operands, emitter)
     if len(others) == 1:
         return _compared(name, *evaluate(node.arguments))
-    held = [emitter.hold(evaluate([first])[0])]
+    held, making = [emitter.hold(evaluate([first])[0])], emitter.making[-1]
 
     def test(other: tree.Node) -> Code:
         held.append(emitter.hold(evaluate([other])[0]))
-        return _compared(name, held[0 if name in _EQUALITIES else -2], held[-1])
+        code = _compared(name, held[0 if name in _EQUALITIES else -2], held[-1])
+        return code._replace(text=emitter.placed(code.text)) if making.unchecked else code
 
     return _until_decided(emitter, [partial(test, other) for other in others], "and")
 

@@ -97,8 +97,7 @@ def stepping(emitter: Emitter, name: str, body: tree.Body) -> Function:
     """A generator that gives the value of one action at each step."""
     emitter.heat = Heat.ONCE
     for action in body:
-        emitter.line(marker(action.span))
-        emitter.deliver(action, lambda code: emitter.line(f"yield {code.text}"))
+        emitter.action(action, lambda code: emitter.line(f"yield {code.text}"))
     return Function(emitter.unit.names.new(name), (), emitter.lines or ["return ()"])
 
 

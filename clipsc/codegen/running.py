@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from types import CodeType
 from typing import TYPE_CHECKING, Any
 
 from clipsc_runtime.program import Program
 
 if TYPE_CHECKING:
+    from clipsc_runtime.stack.code_maps import CodeMap
+
     from .maps import Legend
 
 Sources = Sequence[tuple[str, str, bool]]  # the name, the text, and whether another file loads it
@@ -42,7 +44,13 @@ def assemble(
     program = _program_of(code)
     for source in sources:
         program.add_source(*source)
-    program.atlas.read_maps = lambda: [legend.map_of(python) for python, legend in units()]
+    listed = cache(lambda: list(units()))
+
+    def read_map(position: int) -> CodeMap:
+        python, legend = listed()[position]
+        return legend.map_of(python)
+
+    program.atlas.read_map = read_map
     return program
 
 

@@ -33,6 +33,10 @@ class _SieveEmitter(TestEmitter):
         self.view, self.cut = "values", step.cuts > 1
         self._newest, self._multifield = step.cuts, multifield
 
+    def placed(self, text: str) -> str:
+        """The errors of a sieve are never reported."""
+        return text
+
     def position(self, position: Position) -> str:
         if position.anchor != self._newest:
             return position_text(position, "values")

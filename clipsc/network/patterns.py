@@ -51,6 +51,7 @@ class PatternPlanner(ABC):
         self.key: list[Read] = []  # in the earlier patterns
         self.tests: list[tree.Node] = []  # for the join
         self.index: list[Read] = []  # in this pattern, one for each of `key`
+        self.tested: Location | None = None  # the field that was planned last
         self.cuts = 0  # made by the steps so far
         self.has_cuts = any(slot.run_count > 1 for slot in pattern.slots)
         if pattern.address is not None:
@@ -108,14 +109,15 @@ class PatternPlanner(ABC):
             read, constant = constants[0]
             step = replace(step, selector=read, constant=None if constants[1:] else constant)
         made = guards if constants else guards + written
-        self.steps.append(replace(step, cuts=self.cuts, tests=made, written=written))
+        step = replace(step, cuts=self.cuts, tests=made, written=written, tested=self.tested)
+        self.steps.append(step)
         self.cuts += step.split is not None
 
     def plan_field(self, field: Field, location: Location) -> list[tree.Node]:
         """The field's tests on the fact alone. The others go to the join."""
         name = field.binds.var.name if field.binds else "field"
         types = SINGLE if location.end is None else MULTIFIELD | SINGLE * location.mixed
-        here = Read(field.span, location, name, types)
+        here, self.tested = Read(field.span, location, name, types), location
         own: list[tree.Node] = []
         if field.binds is not None:
             earlier = self.variables.get(field.binds.var)

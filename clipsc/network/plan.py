@@ -108,6 +108,7 @@ class Step:
     constant: tree.Constant | None = None
     index: tuple[Read, ...] = ()
     field: tuple[str, int] | None = None
+    tested: Location | None = None  # for messages
 
 
 @record

@@ -61,22 +61,26 @@ class Code:
         namespace["clips"] = NAMESPACES[self._dialect]
         atlas = namespace[ATLAS] = Atlas(span.source.by_name)
         atlas.units.append((kind, name, self._link))
-        atlas.read_maps = partial(self._maps, span)
+        atlas.read_map = lambda _: self._map(span)
         if self._sample is not None:
             namespace[FILL] = partial(fill, constants, constant_text)
             for position in self._legend.blanks:
                 namespace[blank_name(position)] = constants[position]
         return FunctionType(self._link, namespace)
 
-    def _maps(self, span: Span) -> list[CodeMap]:
+    def _map(self, span: Span) -> CodeMap:
         code_map = self._legend.map_of(self._python)
         if self._sample is not None:  # The two forms have their tokens in step.
             sample, source = Source("", self._sample), span.source
             starts = [sample.position(token.start) for token in scan(sample.text)]
             tokens = list(islice(scan(source.text, span.start), len(starts)))
+
+            def moved(*place: int) -> tuple[int, int]:
+                return source.position(tokens[bisect_right(starts, place) - 1].start)
+
             code_map["file"] = source.name
-            code_map["places"] = [
-                [at, *source.position(tokens[bisect_right(starts, (line, column)) - 1].start)]
-                for at, line, column in code_map["places"]
+            code_map["places"] = [[at, *moved(*place)] for at, *place in code_map["places"]]
+            code_map["operations"] = [
+                [*moved(*one[:2]), *one[2:]] for one in code_map.get("operations", ())
             ]
-        return [code_map]
+        return code_map

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn
 
@@ -125,7 +125,7 @@ class Program:
         return self.excerpts[position]
 
     def _place(self, position: int) -> tuple[str, int]:
-        code_map = self.atlas.maps[position]
+        code_map = self.atlas.map(position)
         return code_map["file"], code_map["places"][0][1]
 
     def functions(self, *families: str) -> ModuleType:
@@ -143,12 +143,14 @@ class Program:
     def add_maps(self, text: str) -> None:
         """The `CodeMap` of each unit, as a line of JSON."""
 
-        def read_maps() -> list[Any]:
+        lines = cache(text.splitlines)
+
+        def read_map(position: int) -> Any:
             import json
 
-            return list(map(json.loads, text.splitlines()))
+            return json.loads(lines()[position])
 
-        self.atlas.read_maps = read_maps
+        self.atlas.read_map = read_map
         if Coverage.everywhere is not None:
             Coverage.everywhere.expect(self)
 

@@ -49,7 +49,7 @@ def test_a_late_compilation_sees_the_functions_as_they_were(env):
     env.build("(defmethod > ((?x INTEGER) (?y INTEGER)) FALSE)")
     env.assert_string("(a 1)")
     env.assert_string("(b 2)")
-    with pytest.raises(clipsc.CLIPSError, match=r"(?s)<build>:7:3.*ARGACCES1"):
+    with pytest.raises(clipsc.CLIPSError, match=r"(?s)<build>:7:16.*ARGACCES1"):
         env.run(check=True)
 
 

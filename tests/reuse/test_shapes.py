@@ -38,7 +38,7 @@ def test_each_rule_has_its_own_text(env):
 
 def test_an_error_names_the_rule_and_its_own_line(env):
     env.assert_string("(parcel (kind a) (kg 31))")
-    with pytest.raises(clipsc.CLIPSError, match=r"(?s)<build>:91:6.*fee-30"):
+    with pytest.raises(clipsc.CLIPSError, match=r"(?s)<build>:91:22.*fee-30"):
         env.run(check=True)
 
 

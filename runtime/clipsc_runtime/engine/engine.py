@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager, nullcontext
+from itertools import islice
 from typing import TYPE_CHECKING, Final, NoReturn
 
 from ..constructs.catalog import Catalog, Construct
@@ -10,7 +11,7 @@ from ..constructs.definitions import Deffacts, Function, Global, RemovedGlobal, 
 from ..io.routers import Routers
 from ..language.declarations import Builtin, builtins_of
 from ..language.dialects import MODERN, Dialect
-from ..language.errors import UNSET, Aftermath, ClipsError, Halted, format_message
+from ..language.errors import UNSET, Aftermath, ClipsError, Halted, Overdue, format_message
 from ..language.values import Multifield, Value, WholeFloat, show, wrap
 from ..network.linking import Network
 from ..stack import tracebacks
@@ -139,9 +140,14 @@ class Engine:
         if known is None:
             raise error
         if not isinstance(known, Halted):
-            calls = tracebacks.calls(error)
-            notes = [f"in {call.construct}" for call in calls[:1] if call.construct]
-            for call in calls[1:_SHOWN_CALLS]:
+            standings, notes = tracebacks.standings(error), []
+            if standings and not isinstance(error, RecursionError | MemoryError | Overdue):
+                from .failures import explain
+
+                notes = explain(known, standings)
+            calls = list(islice(tracebacks.calls_of(standings), _SHOWN_CALLS))
+            notes += [f"in {call.construct}" for call in calls[:1] if call.construct]
+            for call in calls[1:]:
                 if call.construct:
                     notes.append(f"called from {call.construct} at {call.place}")
             place = calls[0].place if calls else None

@@ -210,6 +210,20 @@ def wrong_count(name: str, least: int, most: int | None, given: int) -> str | No
     return f"`{name}` takes {bound}{count} argument{'s' * (count != 1)}, but is given {given}"
 
 
+class WrongArgument(ClipsError):
+    """An argument has none of the `types`. `found` describes it."""
+
+    def __init__(self, function: str, position: int, types: int, found: str) -> None:
+        self.function, self.position, self._types, self._found = function, position, types, found
+        super().__init__("ARGACCES2", self.naming(""))
+
+    def naming(self, written: str) -> str:
+        """The message, with the variable or the call that stands for the argument."""
+        subject = f"`{written}` {'gave' if written[0] == '(' else 'is'}" if written else "it is"
+        wanted = f"argument {self.position} of `{self.function}` must be"
+        return f"{wanted} {describe_types(self._types)}, but {subject} {self._found}"
+
+
 _ACCEPTED: Final[dict[str, set[type]]] = {}  # the classes that are known to fit some words
 
 
@@ -231,8 +245,4 @@ def argument(value: Value, words: str, function: str, position: int) -> Value:
         return value
     if words == "truncated" and type_of(value) == values.FLOAT:
         return values.truncate(value)  # type: ignore[arg-type]
-    raise ClipsError(
-        "ARGACCES2",
-        f"argument {position} of `{function}` must be {describe_types(types)},"
-        f" but it is {describe(value)}",
-    )
+    raise WrongArgument(function, position, types, describe(value))

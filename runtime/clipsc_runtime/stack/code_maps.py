@@ -7,7 +7,7 @@ which is read only when an error, a trace or Ctrl-C needs to know what a frame i
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from types import CodeType, FrameType
@@ -23,25 +23,57 @@ if TYPE_CHECKING:  # Making the class would add to each start.
         file: str  # of the CLIPS source
         places: list[list[int]]  # a line of Python, and the CLIPS line and column from there on
         calls: list[list[int]]  # where the arguments of a call are: line and column, from and to
+        operations: list[Sequence[Any]]  # each an `Operation`
+        extents: list[list[int]]  # their code, inner before outer: from and to, and which it is
         variables: dict[str, str]  # the CLIPS names of those that may lack a value, by identifier
         conditions: list[str]  # the functions that the network runs, unlike a rule's actions
         extern: bool  # whether it is a deffunction that stands for a Python function
 
 
+RUN: Final = ":"  # some fields in a row
 ATLAS: Final = "__clips_atlas__"  # the global under which a generated module has its `Atlas`
 
 
+class Operand(NamedTuple):
+    """An argument: its position from 1, its CLIPS name, and Python text that reads it, if any."""
+
+    position: int
+    name: str
+    text: str | None
+
+
+class Origin(NamedTuple):
+    """Where a variable of a pattern, or else the tested field, lies in a fact or an instance."""
+
+    variable: str | None
+    item: str  # Python text
+    slot: int | str | None
+    fields: str | None  # Python text for the subscript of one field, or RUN, or None for all
+
+
+class Operation(NamedTuple):
+    """A call that can fail, at its CLIPS line and column. JSON makes lists of all these."""
+
+    line: int
+    column: int
+    function: str = ""
+    operands: Sequence[Operand] = ()
+    origins: Sequence[Origin] = ()
+
+
 class Atlas:
-    """The maps of one module. `read_maps` gives them, in the order of its units."""
+    """The maps of one module. `read_map` gives that of the unit at a position."""
 
     def __init__(self, sources: Mapping[str, str]) -> None:
         self.sources = sources
         self.units: list[tuple[str, str, CodeType]] = []  # kind, name and linking function
-        self.read_maps: Callable[[], list[CodeMap]] = list
+        self.read_map: Callable[[int], CodeMap] = lambda _: {}
+        self._maps: dict[int, CodeMap] = {}
 
-    @cached_property
-    def maps(self) -> list[CodeMap]:
-        return self.read_maps()
+    def map(self, position: int) -> CodeMap:
+        if position not in self._maps:
+            self._maps[position] = self.read_map(position)
+        return self._maps[position]
 
     @cached_property
     def sites(self) -> dict[int, Site]:
@@ -71,7 +103,7 @@ class Site(NamedTuple):
 
     @property
     def map(self) -> CodeMap:
-        return self.atlas.maps[self.position]
+        return self.atlas.map(self.position)
 
     @property
     def label(self) -> str:
@@ -86,14 +118,26 @@ class Site(NamedTuple):
 
     def place(self, python_line: int) -> Place | None:
         """The CLIPS source of a line of the module."""
-        places, file = self.map["places"], self.map["file"]
+        places = self.map["places"]
         passed = bisect_right(places, python_line - self.first_line, key=lambda place: place[0])
-        if not passed:
-            return None
-        _, line, column = places[passed - 1]
+        return self.place_at(*places[passed - 1][1:]) if passed else None
+
+    def place_at(self, line: int, column: int) -> Place:
+        file = self.map["file"]
         text = "".join(self.atlas.sources.get(file, "").split("\n", line)[line - 1 : line])
         rest = text[column - 1 :].split(maxsplit=1)
         return Place(file, line, column, text, len(rest[0]) if rest else 1)
+
+    def operation_at(self, code: CodeType, offset: int) -> Operation | None:
+        """The innermost call that an instruction is part of."""
+        if not (extents := self.map.get("extents")):
+            return None
+        line, last, column, end = next(islice(code.co_positions(), offset // 2, None))
+        if line is None or last is None or column is None or end is None:
+            return None
+        start, stop = [line - self.first_line, column], [last - self.first_line, end]
+        inside = (one[4] for one in extents if one[:2] <= start and stop <= one[2:4])
+        return next((Operation(*self.map["operations"][number]) for number in inside), None)
 
     def pending_calls(self, frame: FrameType) -> int:
         """How many deffunctions, generic functions and messages wait for this frame's arguments."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple, TypeVar
 
 from ..language.errors import ClipsError, Overdue, Place
 from ..language.values import number
-from .code_maps import Site, site_of
+from .code_maps import Operation, Site, site_of
 from .segments import at_home, running_frames
 
 if TYPE_CHECKING:
@@ -35,6 +35,33 @@ class Call(NamedTuple):
 
     construct: str
     place: Place | None
+
+
+class Standing(NamedTuple):
+    """A frame of generated code, with the line and the instruction that it has reached."""
+
+    site: Site
+    frame: FrameType
+    line: int
+    offset: int
+
+    @property
+    def operation(self) -> Operation | None:
+        return self.site.operation_at(self.frame.f_code, self.offset)
+
+    @property
+    def call(self) -> Call:
+        site, operation = self.site, self.operation
+        place = site.place_at(*operation[:2]) if operation else site.place(self.line)
+        return Call(site.label, place)
+
+
+class NotANumber(ClipsError):
+    """One of Python's operators has refused an operand, whose type is `found`."""
+
+    def __init__(self, found: str) -> None:
+        super().__init__("ARGACCES2", f"a number is needed here, but there is {found}")
+        self.found = found
 
 
 def translate(error: BaseException) -> ClipsError | None:
@@ -65,15 +92,19 @@ def translate(error: BaseException) -> ClipsError | None:
         found = next((_PYTHON_TYPES[word] for word in words if word in _PYTHON_TYPES), "an address")
         if "concat" in str(error) and "bytes" in words:
             found = _PYTHON_TYPES["bytes"]
-        return ClipsError("ARGACCES2", f"a number is needed here, but there is {found}")
+        return NotANumber(found)
     return None
 
 
 def traceback_frames(error: BaseException) -> Iterator[tuple[FrameType, int]]:
     """The frames that an exception has left, outermost first, with their lines."""
+    return ((frame, line) for frame, line, _ in _frames_left(error))
+
+
+def _frames_left(error: BaseException) -> Iterator[tuple[FrameType, int, int]]:
     step = error.__traceback__
     while step is not None:
-        yield step.tb_frame, step.tb_lineno
+        yield step.tb_frame, step.tb_lineno, step.tb_lasti
         step = step.tb_next
 
 
@@ -144,30 +175,39 @@ def pending_calls() -> int:
 
 
 def calls(error: BaseException | None = None) -> list[Call]:
-    """The CLIPS code that raised an error, or that is running now, innermost first.
+    """The CLIPS code that raised an error, or that is running now, innermost first."""
+    return list(calls_of(standings(error)))
+
+
+def calls_of(found: Iterable[Standing]) -> Iterator[Call]:
+    """A condition that has only passed its match on to another is no caller."""
+    in_network = False
+    for standing in found:
+        is_condition = standing.site.is_condition
+        if not (in_network and is_condition):
+            yield standing.call
+        in_network = is_condition
+
+
+def standings(error: BaseException | None = None) -> list[Standing]:
+    """The frames behind `calls`. A recursion has each of its lines once.
 
     The deffunction that stands for a Python function is left out, since the user did not write it.
     """
-    left = list(traceback_frames(error))[::-1] if error else []
-    seen = {frame for frame, _ in left}
-    frames = left + [pair for pair in _nearer_frames() if pair[0] not in seen]
-    return list(_calls(frames))
+    left = list(_frames_left(error))[::-1] if error else []
+    seen = {frame for frame, _, _ in left}
+    found: dict[tuple[int, int], Standing] = {}
+    for frame, line, offset in left + [one for one in _nearer_frames() if one[0] not in seen]:
+        if (site := site_of(frame)) and (id(frame.f_code), line) not in found:
+            found[id(frame.f_code), line] = Standing(site, frame, line, offset)
+    return [one for one in found.values() if not one.site.map.get("extern")]
 
 
-def _nearer_frames() -> Iterator[tuple[FrameType, int]]:
+def _nearer_frames() -> Iterator[tuple[FrameType, int, int]]:
     """The running frames, cut short in a recursion through the host, whose every level reports."""
     crossed = 0
     for frame in running_frames():
         crossed += frame.f_code is call_host.__code__
         if crossed > _TRACED_HOST_CALLS:
             return
-        yield frame, frame.f_lineno
-
-
-def _calls(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Call]:
-    seen = set()
-    for frame, line in frames:
-        if (site := site_of(frame)) and (id(frame.f_code), line) not in seen:
-            seen.add((id(frame.f_code), line))
-            if not site.map.get("extern"):
-                yield Call(site.label, site.place(line))
+        yield frame, frame.f_lineno, frame.f_lasti

@@ -34,7 +34,7 @@ def report_firings(env: Engine, limit: int = -1) -> None:
     recent, fired = env.runner.recent, env.runner.fired
     if recent is None:
         return
-    rules: list[Rule] = [terminal.rule for terminal in recent.terminals]
+    rules = [terminal.rule for terminal in recent.terminals if terminal.rule]
     if rules and (recent.stopped or (recent.at_limit and fired == limit)):
         firings = f"{fired:,} firing{'s' * (fired != 1)}"
         message = f"the run has reached its limit of {firings}, with rules still waiting"
