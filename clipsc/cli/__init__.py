@@ -67,6 +67,14 @@ def _parser() -> argparse.ArgumentParser:
     inspect = command("inspect", _inspect, "show and drive a program in a browser")
     inspect.add_argument("--port", type=int, default=0, metavar="N", help="the default is any")
     inspect.add_argument("--no-open", action="store_true", help="only print the page's address")
+    inspect.add_argument(
+        "--facts",
+        action="append",
+        default=[],
+        metavar="[NAME=]FILE",
+        help="assert facts, a table or JSON after each reset; - is standard input",
+    )
+    script.add_reading(inspect)
     script.add_restricted(inspect)
     map_command.add_parser(commands)
 
@@ -186,6 +194,7 @@ def _check(options: argparse.Namespace) -> int:
 
 def _inspect(options: argparse.Namespace) -> int:
     from ..inspector import serve
+    from ..inspector.given_facts import GivenFacts
 
     program = _program(options)
     if program is None:
@@ -193,13 +202,13 @@ def _inspect(options: argparse.Namespace) -> int:
     env = Engine(program.dialect, options.restricted)
 
     def opening() -> None:
-        with env.step("(reset)"):
-            for command in program.open(env):
-                command.execute(env)
+        for command in program.open(env):
+            command.execute(env)
 
     try:
+        facts = GivenFacts(options.facts, script.reading_of(options)) if options.facts else None
         program.load(env)
-        serve(env, options.port, not options.no_open, opening)
+        serve(env, options.port, not options.no_open, opening, program.files, facts)
         env.routers.exit(0)
     except Exit as leaving:
         return leaving.status or 0

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from clipsc_runtime.api.errors import refusal
 from clipsc_runtime.engine.engine import Engine
@@ -13,6 +14,9 @@ from clipsc_runtime.environment import Environment, engine_of
 from clipsc_runtime.language.errors import ClipsError
 
 from .console import Console
+
+if TYPE_CHECKING:
+    from .given_facts import GivenFacts
 
 
 def inspect(env: Environment, port: int = 0, open_browser: bool = True) -> None:
@@ -29,9 +33,17 @@ def inspect(env: Environment, port: int = 0, open_browser: bool = True) -> None:
 
 
 def serve(
-    env: Engine, port: int = 0, open_browser: bool = True, opening: Callable[[], None] | None = None
+    env: Engine,
+    port: int = 0,
+    open_browser: bool = True,
+    opening: Callable[[], None] | None = None,
+    files: Sequence[str] = (),
+    facts: GivenFacts | None = None,
 ) -> None:
-    """The same for an engine. `opening` runs first, with the page as its input and output."""
+    """The same for an engine. `opening` runs first, with the page as its input and output.
+
+    `files` are those of the built program that it holds, and `facts` follow each reset.
+    """
     if find_spec("bottle") is None:
         message = "the inspector needs an extra: pip install 'clipsc[inspector]'"
         raise ClipsError("INSPECT1", message)
@@ -42,7 +54,7 @@ def serve(
     from .server import Server
     from .session import Session
 
-    session = Session(env)
+    session = Session(env, files, facts)
     try:
         server = Server(session, port)
     except (OSError, OverflowError) as problem:

@@ -22,6 +22,7 @@ class Console(Router):
         self._pieces: deque[tuple[int, str, str]] = deque(maxlen=_KEPT)
         self._serials = count(1)
         self._unread: list[str] = []
+        self.muted = False
 
     def query(self, name: str) -> bool:
         return name in _KINDS
@@ -30,7 +31,7 @@ class Console(Router):
         self.show(_KINDS[name], text)
 
     def show(self, kind: str, text: str) -> None:
-        if text:
+        if text and not self.muted:
             self._pieces.append((next(self._serials), kind, text))
 
     def show_line(self, kind: str, text: str) -> None:

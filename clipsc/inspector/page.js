@@ -1,22 +1,22 @@
 // The inspector's page. All that comes from the program goes in as text nodes, never as markup.
 
-const $ = (id) => document.getElementById(id);
+import { servePrompt } from "./page.prompt.js";
+import { $, code, counted, element, prose } from "./page.text.js";
+
 const STATUS = {
   idle: "Ready", running: "Running…", reading: "Waiting for your answer", closed: "Closed",
 };
 const OUTPUT_KEPT = 5000;
-const REMOVALS = { facts: "retract", rules: "undefrule", templates: "undeftemplate" };
+const REMOVALS = {
+  facts: "retract", rules: "undefrule", templates: "undeftemplate", classes: "undefclass",
+  globals: "undefglobal",
+};
+const REPEATS = "Going back repeats that command up to this firing, and with it what it did to "
+  + "files, other programs or Python functions. Go back?";
 
-const view = { kind: "facts", page: 0, chosen: null, status: "running" };
-const typed = { lines: [], position: 0 };
-const tickets = { list: 0, detail: 0 }; // so that a slow reply cannot overwrite a later one
-
-function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
-}
+// `find` is the key of a row to turn to, and `firing` a number in the timeline, or 0 for its end.
+const view = { kind: "facts", page: 0, find: "", firing: 0, chosen: null, status: "running" };
+const tickets = { list: 0, detail: 0, timeline: 0 }; // so that no slow reply overwrites a later one
 
 async function get(path, query) {
   const response = await fetch(`${path}?${new URLSearchParams(query)}`);
@@ -37,15 +37,39 @@ async function post(action, body = "") {
 
 // Lists
 
-function rowOf(kind, { key, label, text, mark = "" }) {
+function button(className, label, action) {
+  return Object.assign(element("button", className, label), { onclick: action });
+}
+
+const timesFired = (count) => count === 1 ? "fired once" : `fired ${counted(count)} times`;
+
+async function choose(kind, key) {
+  view.chosen = { kind, key };
+  markChosen();
+  await showDetail();
+  $("detail").scrollTo(0, 0);
+}
+
+// Opens something, and turns its list to it.
+function link({ kind, key, label }) {
+  return !kind ? element("span", "label", label) : button("link", label, () => {
+    $("filter").value = "";
+    Object.assign(view, { page: kind === view.kind ? view.page : 0, kind, find: String(key) });
+    showLists();
+    choose(kind, key);
+  });
+}
+
+function rowOf(kind, { label, text, mark = "", fired, key }) {
+  if (kind === "instances") key = label.slice(1, -1);
   const row = element(key === undefined ? "div" : "button", `row ${mark}`,
-    element("span", "label", label), element("span", "text", text), element("span", "mark", mark));
+    element("span", "label", label), code(text, "text"),
+    element("span", "mark", fired ? timesFired(fired) : fired === 0 ? "not fired" : mark));
   if (key !== undefined) {
     row.dataset.key = `${kind} ${key}`;
-    row.onclick = () => {
-      view.chosen = { kind, key };
-      markChosen();
-      showDetail();
+    row.onclick = async () => {
+      await choose(kind, key);
+      $("explanation").scrollIntoView({ block: "nearest" });
     };
   }
   return element("li", "", row);
@@ -66,14 +90,14 @@ function fill(list, kind, rows, otherwise) {
 }
 
 async function showLists() {
-  const ticket = ++tickets.list, { kind } = view, filter = $("filter").value;
-  const { list, counts, agenda, focus } = await get(`list/${kind}`, { filter, page: view.page });
+  const ticket = ++tickets.list, { kind, page, find } = view, filter = $("filter").value;
+  const { list, counts, agenda, focus } = await get(`list/${kind}`, { filter, page, find });
   if (ticket !== tickets.list) return;
   const totals = { facts: list?.all, ...counts };
   for (const tab of document.querySelectorAll("[data-kind]")) {
     tab.setAttribute("aria-pressed", tab.dataset.kind === kind);
     const total = totals[tab.dataset.kind];
-    if (total !== undefined) tab.lastElementChild.textContent = total.toLocaleString("en");
+    if (total !== undefined) tab.lastElementChild.textContent = counted(total);
   }
   $("pager").hidden = !(list?.pages > 1);
   if (list) {
@@ -90,6 +114,12 @@ async function showLists() {
   $("waiting").textContent = counts?.agenda.toLocaleString("en") ?? "";
   if (focus) $("focus").textContent = `Focus: ${focus.join(" › ") || "none"}`;
   markChosen();
+  if (find && list) {
+    view.find = "";
+    const row = $("rows").querySelector('[aria-current="true"]');
+    if (row) $("rows").scrollTop = row.offsetTop - $("rows").offsetTop - $("rows").clientHeight / 3;
+    (row ?? $("explanation")).scrollIntoView({ block: "nearest" });
+  }
 }
 
 // Explanations
@@ -99,25 +129,44 @@ function treeOf({ nodes, cut }) {
   for (const { depth, fact, rule, origin } of nodes) {
     const below = element("ul", "");
     const note = element("span", rule ? "note rule" : "note", origin);
-    lists[depth].append(element("li", "", element("code", "", fact), note, below));
+    lists[depth].append(element("li", "", code(fact), note, below));
     lists[depth + 1] = below;
   }
   return [lists[0], cut ? element("p", "note", "The tree goes on. (why) prints it.") : ""];
 }
 
-function constructOf({ source, verdict, conditions }) {
-  const parts = [element("h3", "", "Source"), element("pre", "", source)];
-  if (!conditions) return parts;
-  const line = (tag, className, ...cells) =>
-    element("tr", className, ...cells.map((cell) => element(tag, "", String(cell ?? ""))));
+function line(tag, className, ...cells) {
+  return element("tr", className, ...cells.map((cell) => element(tag, "", cell ?? "")));
+}
+
+function conditionsOf(conditions) {
   const rows = conditions.flatMap((one, place) => {
     const before = conditions[place - 1], opens = before?.branch !== one.branch;
     const fails = one.matches === 0 && (opens || before.matches > 0);
-    const row = line("td", fails ? "failing" : "", one.line, one.text, one.matches);
+    const row = line("td", fails ? "failing" : "", one.line, code(one.text), one.matches);
     return before && opens ? [line("th", "", "", "or", ""), row] : [row];
   });
-  const table = element("table", "", line("th", "", "Line", "Condition", "Matches"), ...rows);
-  return [table, element("h3", "", "Why not"), element("pre", "verdict", verdict), ...parts];
+  return element("table", "conditions", line("th", "", "Line", "Condition", "Matches"), ...rows);
+}
+
+function partsOf(detail) {
+  const { missing, nodes, value, links, table, conditions, verdict, source, changes } = detail;
+  const parts = [], add = (heading, ...more) => parts.push(element("h3", "", heading), ...more);
+  if (missing) parts.push(element("p", "note", missing));
+  if (nodes) parts.push(...treeOf(detail));
+  if (value !== undefined) add("Value", code(value));
+  for (const [heading, targets] of Object.entries(links ?? {})) {
+    if (targets.length) add(heading, element("p", "links", ...targets.map(link)));
+  }
+  if (table?.length > 1) {
+    const rows = table.slice(1).map(([name, text]) => line("td", "", name, code(text)));
+    parts.push(element("table", "slots", line("th", "", ...table[0]), ...rows));
+  }
+  if (conditions) parts.push(conditionsOf(conditions));
+  if (verdict) add("Why not", element("pre", "verdict", prose(verdict)));
+  if (source) add("Source", element("pre", "source", code(source)));
+  if (changes?.length) add("Its latest firings", ...changes.map(firingOf));
+  return parts;
 }
 
 async function showDetail() {
@@ -126,11 +175,72 @@ async function showDetail() {
   const detail = kind ? await get(`detail/${kind}`, { key })
     : { missing: "Choose a fact to see how it was derived, or a rule to see why it does not fire." };
   if (ticket !== tickets.detail) return;
-  if (kind) $("subject").textContent = kind === "facts" ? `Why f-${key}` : key;
-  $("remove").hidden = Boolean(detail.missing);
+  if (kind) {
+    const subject = { facts: `Why f-${key}`, instances: `[${key}]` }[kind] ?? key;
+    const fired = detail.fired === undefined ? "" : ` ${timesFired(detail.fired)}`;
+    $("subject").replaceChildren(subject, element("small", "", fired));
+  }
+  $("remove").hidden = Boolean(detail.missing) || !REMOVALS[kind];
   $("remove").textContent = kind === "facts" ? "Retract" : "Remove";
-  $("detail").replaceChildren(...(detail.missing ? [element("span", "note", detail.missing)]
-    : kind === "facts" ? treeOf(detail) : constructOf(detail)));
+  $("detail").replaceChildren(...partsOf(detail));
+}
+
+// The timeline
+
+function itemOf(item) {
+  const { verb = "matched", text, slots = [] } = item;
+  const changes = slots.map(([slot, before, after]) => element("span", "change",
+    element("span", "slot", slot), slot && " ", code(before || "()", "before"), " → ",
+    code(after || "()")));
+  return element("li", verb, element("span", "verb", verb),
+    element("span", "what", link(item), " ", code(text), ...changes));
+}
+
+function firingOf({ number, rule, matched, effects, omitted, back, outside }) {
+  const goBack = button("back", "Back to here", () => {
+    if (outside && !confirm(REPEATS)) return;
+    view.firing = 0;
+    post("back", String(number));
+  });
+  goBack.title = back ? "Go back to just before this firing" : "The history does not reach so far";
+  goBack.disabled = !back;
+  const name = link({ kind: "rules", key: rule, label: rule.replace(/^MAIN::/, "") });
+  const items = element("ul", "", ...[...matched, ...effects].map(itemOf));
+  if (omitted) items.append(element("li", "note", `and ${counted(omitted)} more changes`));
+  const made = element("article", "firing",
+    element("div", "heading", element("span", "label", counted(number)), name, goBack), items);
+  made.dataset.number = number;
+  return made;
+}
+
+async function showTimeline(turns = false) {
+  const ticket = ++tickets.timeline, list = $("timeline");
+  const { firings, first, last } = await get("timeline", { firing: view.firing });
+  if (ticket !== tickets.timeline) return;
+  const start = firings[0]?.number ?? 0, end = firings.at(-1)?.number ?? 0;
+  const grew = list.dataset.last !== String(last);
+  list.dataset.last = last;
+  list.replaceChildren(...firings.map(firingOf));
+  if (!last) list.append(element("p", "note", "No rule has fired since the reset. Press Step."));
+  if (start === first && first > 1) {
+    list.prepend(element("p", "note", `The ${counted(first - 1)} firings before are not kept.`));
+  }
+  $("travel").hidden = firings.length > last - first || !last;
+  $("fired").textContent = $("travel").hidden ? counted(last)
+    : `${counted(start)} to ${counted(end)} of ${counted(last)}`;
+  $("earlier").disabled = start === first;
+  $("later").disabled = $("latest").disabled = end === last;
+  $("earlier").onclick = () => turnTimeline(start - 1);
+  $("later").onclick = () => turnTimeline(end + 1);
+  if (turns || (grew && !view.firing)) {
+    const shown = list.querySelector(`[data-number="${view.firing}"]`) ?? list.lastElementChild;
+    list.scrollTop = shown.offsetTop - list.offsetTop;
+  }
+}
+
+function turnTimeline(firing) {
+  view.firing = firing;
+  showTimeline(true);
 }
 
 // Status and output
@@ -139,14 +249,14 @@ function showStatus(status) {
   const asks = status === "reading" && view.status !== "reading";
   view.status = document.body.dataset.status = status;
   $("status").textContent = STATUS[status];
-  for (const id of ["reset", "step", "run", "undo", "redo", "remove"]) {
+  for (const id of ["reset", "step", "run", "undo", "redo", "reload", "remove"]) {
     // Not `disabled`, which would lose the focus, and a key that comes as a short command ends.
     $(id).setAttribute("aria-disabled", status !== "idle");
   }
   $("halt").disabled = status === "idle" || status === "closed";
   $("close").disabled = $("entry").disabled = status === "closed";
   $("prompt").textContent = status === "reading" ? "Answer>" : "CLIPS>";
-  $("entry").placeholder = status === "reading" ? "" : "Press : to type a command";
+  $("entry").placeholder = status === "reading" ? "" : "Press : to type, and Tab to complete";
   if (asks) $("entry").focus();
 }
 
@@ -166,7 +276,7 @@ async function follow() {
     showOutput(news.output);
     showStatus(news.status);
     if (news.status !== "closed" && (news.version !== version || news.status === "running")) {
-      await Promise.allSettled([showLists(), showDetail()]);
+      await Promise.allSettled([showLists(), showDetail(), showTimeline()]);
     }
     version = news.version;
   }
@@ -175,15 +285,18 @@ async function follow() {
 // Controls
 
 function turnTo(kind, page) {
-  Object.assign(view, { kind, page });
+  Object.assign(view, { kind, page, find: "" });
   $("rows").scrollTop = 0;
   showLists();
 }
 
 for (const [id, text] of [["reset", "(reset)"], ["step", "(run 1)"], ["run", "(run)"]]) {
-  $(id).onclick = () => post("command", text);
+  $(id).onclick = () => {
+    view.firing = 0;
+    post("command", text);
+  };
 }
-for (const id of ["halt", "undo", "redo", "close"]) $(id).onclick = () => post(id);
+for (const id of ["halt", "undo", "redo", "reload", "close"]) $(id).onclick = () => post(id);
 for (const tab of document.querySelectorAll("[data-kind]")) {
   tab.onclick = () => turnTo(tab.dataset.kind, 0);
 }
@@ -192,22 +305,9 @@ $("filter").oninput = () => turnTo(view.kind, 0);
 $("previous").onclick = () => turnTo(view.kind, view.page - 1);
 $("next").onclick = () => turnTo(view.kind, view.page + 1);
 
-$("entry").onkeydown = async (event) => {
-  const entry = event.target, text = entry.value;
-  const move = { ArrowUp: -1, ArrowDown: 1 }[event.key];
-  if (event.key === "Enter" && !event.shiftKey && !event.isComposing) {
-    event.preventDefault();
-    const answers = view.status === "reading";
-    if (!answers && !text.trim()) return;
-    if (!answers) typed.position = typed.lines.push(text);
-    entry.value = "";
-    if (!await post(answers ? "answer" : "command", text)) entry.value ||= text;
-  } else if (move && !text.includes("\n") && text === (typed.lines[typed.position] ?? "")) {
-    event.preventDefault();
-    typed.position = Math.min(Math.max(typed.position + move, 0), typed.lines.length);
-    entry.value = typed.lines[typed.position] ?? "";
-  }
-};
+$("latest").onclick = () => turnTimeline(0);
+$("firing").onchange = () => turnTimeline(Math.trunc(Math.min($("firing").value, 1e15)));
+servePrompt(() => view.status === "reading", post);
 
 document.onkeydown = (event) => {
   const { target, key } = event;

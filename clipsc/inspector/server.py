@@ -15,11 +15,12 @@ import bottle
 
 from clipsc_runtime.api.errors import CLIPSError
 
-from . import views
+from . import details, timeline, views
 from .session import Refused, Session
+from .timeline import Data
 
 _LOOPBACK: Final = "127.0.0.1"
-_ASSETS: Final = {"page.html": "text/html", "page.css": "text/css", "page.js": "text/javascript"}
+_ASSETS: Final = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _HEADERS: Final = [
     (
         "Content-Security-Policy",
@@ -59,6 +60,10 @@ def _text(name: str) -> str:
     return str(bottle.request.query.getunicode(name, ""))
 
 
+def _body() -> str:
+    return str(bottle.request.body.read().decode("utf-8", "surrogateescape"))
+
+
 class Server:
     """Serves a session under a path that nobody can guess."""
 
@@ -72,11 +77,14 @@ class Server:
         self.address = f"http://{_LOOPBACK}:{port}/{self._token}/"
         self._app = app = bottle.Bottle()
         app.route("/", "GET", self._asset)
-        app.route(r"/<name:re:page\.(?:css|js)>", "GET", self._asset)
+        app.route(r"/<name:re:page\.(?:css|js|text\.js|prompt\.js)>", "GET", self._asset)
         app.route("/news", "GET", self._news)
-        app.route("/list/<kind:re:facts|instances|rules|templates>", "GET", self._list)
-        app.route("/detail/<kind:re:facts|rules|templates>", "GET", self._detail)
-        app.route("/<action:re:command|answer|undo|redo|halt|close>", "POST", self._act)
+        kinds = "|".join(["facts", "instances", *views.CONSTRUCTS])
+        app.route(f"/list/<kind:re:{kinds}>", "GET", self._list)
+        app.route(f"/detail/<kind:re:{kinds}>", "GET", self._detail)
+        app.route("/timeline", "GET", lambda: timeline.page(session.log, _number("firing")))
+        app.route("/completions", "POST", self._complete)
+        app.route("/<action:re:command|answer|back|undo|redo|reload|halt|close>", "POST", self._act)
 
     @contextmanager
     def listening(self) -> Iterator[None]:
@@ -109,40 +117,58 @@ class Server:
         return body
 
     def _asset(self, name: str = "page.html") -> bytes:
-        bottle.response.content_type = f"{_ASSETS[name]}; charset=utf-8"
+        bottle.response.content_type = f"{_ASSETS[name.rpartition('.')[2]]}; charset=utf-8"
         return files("clipsc.inspector").joinpath(name).read_bytes()
 
-    def _news(self) -> views.Data:
+    def _news(self) -> Data:
         version, status = self.session.await_news(_number("version"))
         output = self.session.console.since(_number("output"))
         return {"version": version, "status": status, "output": output}
 
-    def _list(self, kind: str) -> views.Data:
-        env, wanted, page = self.session.engine, _text("filter"), _number("page")
+    def _list(self, kind: str) -> Data:
+        env = self.session.engine
+        wish = views.Wish(_text("filter"), _number("page"), _text("find"))
         with self.session.looking() as at_rest:
             before = self.session.before
             if at_rest:
-                return {
-                    "list": views.listing(env, before, kind, wanted, page),
-                    **views.overview(env),
-                }
-        return {"list": views.fact_listing(env, before, wanted, page)} if kind == "facts" else {}
+                listing = views.listing(env, before, self.session.log, kind, wish)
+                return {"list": listing, **views.overview(env)}
+        return {"list": views.fact_listing(env, before, wish)} if kind == "facts" else {}
 
-    def _detail(self, kind: str) -> views.Data:
-        environment = self.session.environment
+    def _detail(self, kind: str) -> Data:
+        key = _number("key") if kind == "facts" else _text("key")
         with self.session.looking() as at_rest:
             if not at_rest:
                 return {"missing": "This shows once the program pauses."}
             try:
-                if kind == "facts":
-                    return views.derivation(environment, _number("key"))
-                return views.construct_detail(environment, kind, _text("key"))
+                return details.of(self.session.environment, self.session.log, kind, key)
             except (CLIPSError, LookupError) as problem:
                 return {"missing": str(problem)}
 
-    def _act(self, action: str) -> views.Data:
-        text = bottle.request.body.read().decode("utf-8", "surrogateescape")
-        arguments = [text] if action in ("command", "answer") else []
+    def _complete(self) -> Data:
+        """For the text before the cursor. Each name takes the place of the end of that."""
+        from prompt_toolkit.completion import CompleteEvent
+        from prompt_toolkit.document import Document
+
+        from ..shell.completion import NameCompleter
+
+        text, asked = _body(), CompleteEvent(completion_requested=True)
+        with self.session.looking() as at_rest:
+            completer = NameCompleter(self.session.engine)
+            found = list(completer.get_completions(Document(text), asked)) if at_rest else []
+            return {
+                "completions": [
+                    {
+                        "name": one.text,
+                        "replaces": text[len(text) + one.start_position :],
+                        "kind": one.display_meta_text,
+                    }
+                    for one in found
+                ]
+            }
+
+    def _act(self, action: str) -> Data:
+        arguments = [_body()] if action in ("command", "answer", "back") else []
         try:
             getattr(self.session, action)(*arguments)
         except Refused as problem:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import _thread
+import re
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.environment import wrap_engine
@@ -18,7 +19,11 @@ from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
 from ..shell.prompt import STEPS_KEPT, commands_in, report_failure
 from .console import Console
+from .rewinding import Rewinder
 from .views import Snapshot
+
+if TYPE_CHECKING:
+    from .given_facts import GivenFacts
 
 IDLE: Final = "idle"
 RUNNING: Final = "running"
@@ -27,6 +32,7 @@ CLOSED: Final = "closed"
 
 _GLANCE: Final = 0.25  # seconds between two looks at a running program
 _LONGEST_WAIT: Final = 20.0
+_ONLY_RUNS: Final = re.compile(r"\s*\((run( \d+)?|step)\)\s*")
 
 
 class Refused(Exception):
@@ -36,10 +42,14 @@ class Refused(Exception):
 class Session:
     """One command runs at a time. The server's threads ask for them, and look in between."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, files: Sequence[str], facts: GivenFacts | None) -> None:
         self.engine = engine
         self.environment = wrap_engine(engine)
-        self.console = Console(self._ask)
+        self._rewinder = Rewinder(engine)
+        self.log = self._rewinder.log
+        self.console = Console(partial(self._rewinder.answer, self._ask))
+        self._files, self._facts = files, facts
+        self._resets_served = 0  # with those facts
         self.before = Snapshot(engine)  # as it was before the last command
         self.status = RUNNING
         self.version = 0
@@ -60,6 +70,10 @@ class Session:
                 leaving.callback(self.environment.set_history, 0)
             else:  # Each command is a step, even inside (inspect).
                 leaving.enter_context(self.engine.history.outside_steps())
+            leaving.callback(self._stop_logging)
+            runner = self.engine.runner
+            leaving.callback(setattr, runner, "before_run", runner.before_run)
+            runner.before_run = partial(self._before_run, runner.before_run)
             leaving.enter_context(self._plain_ctrl_c())
             leaving.callback(setattr, routers, "stdin", routers.stdin)
             routers.stdin = self.console  # which BatchInput takes as its keyboard
@@ -75,6 +89,26 @@ class Session:
             self.engine.turn = self._turn
             yield
 
+    def _stop_logging(self) -> None:
+        if self.engine.history:
+            self.engine.history.recorder.log = None
+
+    def _before_run(self, earlier: Callable[[int], int] | None, limit: int) -> int:
+        self._give_facts()
+        self._rewinder.before_run()
+        return earlier(limit) if earlier else limit
+
+    def _give_facts(self) -> None:
+        """After a reset: before the next run, or else at the end of the command."""
+        if self._facts and self._resets_served != self.log.resets:
+            self._resets_served = self.log.resets
+            self._facts.assert_into(self.engine)
+
+    def _step(self, label: str, action: Callable[[], None]) -> None:
+        with self.engine.step(label):
+            action()
+            self._give_facts()
+
     @contextmanager
     def _plain_ctrl_c(self) -> Iterator[None]:
         """Set aside the handler of an enclosing command, which would wait for a safe place."""
@@ -87,7 +121,7 @@ class Session:
     def work(self, opening: Callable[[], None] | None) -> None:
         """Run commands until the page closes the inspector, or Ctrl-C comes while none runs."""
         if opening:
-            self._attempt(opening)
+            self._attempt(partial(self._rewinder.perform, partial(self._step, "(reset)", opening)))
         try:
             while job := self._next_job():
                 self._attempt(job)
@@ -143,6 +177,7 @@ class Session:
 
     def _ask(self) -> str:
         """Wait for the line that the program reads. Meanwhile the page may look at the engine."""
+        self.console.muted = False  # A command that is repeated has gone another way.
         self._turn.release()
         try:
             with self._changed:
@@ -164,22 +199,49 @@ class Session:
 
     def _execute(self, text: str) -> None:
         for command in commands_in(text + "\n"):  # If one is unfinished, running it says so.
-            self._run(command)
+            self.console.show_line("command", PROMPT + command.text.strip())
+            only_runs = bool(_ONLY_RUNS.fullmatch(command.text))
+            self._rewinder.perform(partial(self._run, command), only_runs)
 
     def _run(self, command: Command) -> None:
-        self.console.show_line("command", PROMPT + command.text.strip())
-        command.run(self.engine)
+        self._step(command.text, partial(command.run, self.engine))
         while self._input.has_more:  # after (batch)
             self.engine.write(PROMPT)
             self._input.fill(following := Command())
             following.add("\n")
             if following.started:
-                following.run(self.engine)
+                self._step(following.text, partial(following.run, self.engine))
 
     def _travel(self, direction: str) -> None:
         self.console.show_line("command", f"{PROMPT}({direction})")
         if not (self.environment.undo() if direction == "undo" else self.environment.redo()):
             self.console.show_line("warning", f"There is nothing to {direction}.")
+
+    def _go_back(self, number: str) -> None:
+        fired = next((one for one in self.log.firings if str(one.number) == number), None)
+        if not (fired and fired.moment and fired.moment.is_kept and self.engine.history):
+            self.console.show_line("warning", f"The history does not reach to firing {number}.")
+            return
+        self.console.muted = True
+        try:
+            is_same = self._rewinder.go_before(fired)
+        finally:
+            self.console.muted = False
+        if is_same:
+            self.console.show_line("command", f"Back to before firing {number}. Undo returns.")
+        else:
+            self.console.show_line(
+                "warning", "The program went another way this time. Undo returns."
+            )
+
+    def _reload(self) -> None:
+        from ..live.reloading import reload
+
+        self.console.show_line("command", f"{PROMPT}(reload)")
+        if self._facts:
+            self._facts.read_again()
+        if reload(self.engine, self._files):
+            self.console.show_line("output", "Reloaded. The facts are as they were until a reset.")
 
     # The rest is called on the server's threads.
 
@@ -198,6 +260,12 @@ class Session:
 
     def redo(self) -> None:
         self._start(partial(self._travel, "redo"))
+
+    def back(self, number: str) -> None:
+        self._start(partial(self._go_back, number))
+
+    def reload(self) -> None:
+        self._start(self._reload)
 
     def answer(self, line: str) -> None:
         with self._changed:

@@ -1,26 +1,44 @@
-"""An environment as the data that the page shows."""
+"""An environment as the lists that the page shows."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import Any, Final, TypeVar
+from typing import Any, Final, NamedTuple, TypeVar
 
-from clipsc_runtime.constructs.catalog import Construct
-from clipsc_runtime.constructs.definitions import Rule, Template
+from clipsc_runtime.constructs.definitions import Global, Rule, Template
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.engine.working_memory import Fact
-from clipsc_runtime.environment import Environment, engine_of
+from clipsc_runtime.history.firings import FiringLog
+from clipsc_runtime.language.values import show
 
-Data = dict[str, Any]
+from .timeline import Data
+
 _Item = TypeVar("_Item")
 
 PAGE_SIZE: Final = 100
 _GONE_SHOWN: Final = 20
-_TREE_SIZE: Final = 500  # nodes; a derivation may be as deep as a run is long
+CONSTRUCTS: Final = {
+    "rules": Rule.kind,
+    "templates": Template.kind,
+    "classes": "defclass",
+    "globals": Global.kind,
+}
 
 
-def _instances(env: Engine) -> list[Any]:
+class Wish(NamedTuple):
+    """Of the rows that have all the `words`: the page with the key `find`, or else `page`."""
+
+    words: str
+    page: int
+    find: str
+
+
+def constructs(env: Engine, kind: str) -> list[Any]:
+    return [one for one in env.catalog.existing(CONSTRUCTS[kind]) if not one.system]
+
+
+def instances(env: Engine) -> list[Any]:
     return env.cool.store.all() if env.cool else []
 
 
@@ -34,11 +52,12 @@ def _facts(env: Engine) -> list[Fact]:
 
 
 class Snapshot:
-    """Facts and instances at one moment, against which changes are marked."""
+    """Facts, instances and globals at one moment, against which changes are marked."""
 
     def __init__(self, env: Engine) -> None:
         self.facts = {fact.index: (fact.template, fact.values) for fact in _facts(env)}
-        self.instances = {one.label: dict(one.slots) for one in _instances(env)}
+        self.instances = {one.label: dict(one.slots) for one in instances(env)}
+        self.globals = {one.full_name: one.value for one in constructs(env, "globals")}
 
     def fact_mark(self, fact: Fact) -> str:
         template, values = self.facts.get(fact.index, (None, None))
@@ -52,6 +71,11 @@ class Snapshot:
             return "new"
         return "" if self.instances[instance.label] == instance.slots else "changed"
 
+    def global_mark(self, variable: Global) -> str:
+        if variable.full_name not in self.globals:
+            return "new"
+        return "" if [self.globals[variable.full_name]] == [variable.value] else "changed"
+
     def gone(self, facts: Sequence[Fact]) -> list[Data]:
         """Rows for the first few facts that are there no more."""
         rows = []
@@ -62,49 +86,56 @@ class Snapshot:
         return rows
 
 
-def _paged(items: Sequence[_Item], row: Callable[[_Item], Data], wanted: str, page: int) -> Data:
+def _paged(items: Sequence[_Item], row: Callable[[_Item], Data], key: str, wish: Wish) -> Data:
+    """`key` names the attribute by which an item is found."""
+
     def fits(item: _Item) -> bool:
         shown = row(item)
         text = f"{shown['label']} {shown['text']}".casefold()
         return all(word in text for word in words)
 
-    if words := wanted.casefold().split():
+    if words := wish.words.casefold().split():
         items = list(filter(fits, items))
     pages = max(1, -(-len(items) // PAGE_SIZE))
-    page = min(max(page, 0), pages - 1)
+    page = min(max(wish.page, 0), pages - 1)
+    if wish.find:
+        places = (at for at, item in enumerate(items) if str(getattr(item, key)) == wish.find)
+        page = next(places, page * PAGE_SIZE) // PAGE_SIZE
     rows = list(map(row, items[page * PAGE_SIZE : (page + 1) * PAGE_SIZE]))
     return {"rows": rows, "found": len(items), "page": page, "pages": pages}
 
 
-def _construct_row(construct: Construct) -> Data:
-    text = construct.name
-    if isinstance(construct, Template) and construct.slots:
-        text += f"  ({' '.join(construct.positions)})"
-    return {"key": construct.full_name, "label": construct.module.name, "text": text}
-
-
-def fact_listing(env: Engine, before: Snapshot, wanted: str, page: int) -> Data:
+def fact_listing(env: Engine, before: Snapshot, wish: Wish) -> Data:
     def row(fact: Fact) -> Data:
         mark = before.fact_mark(fact)
         return {"key": fact.index, "label": fact.label, "text": fact.text(), "mark": mark}
 
     facts = _facts(env)
-    return {**_paged(facts, row, wanted, page), "gone": before.gone(facts), "all": len(facts)}
+    return {**_paged(facts, row, "index", wish), "gone": before.gone(facts), "all": len(facts)}
 
 
-def listing(env: Engine, before: Snapshot, kind: str, wanted: str, page: int) -> Data:
-    """One page of the facts, instances, rules or templates that have all the wanted words."""
+def listing(env: Engine, before: Snapshot, log: FiringLog, kind: str, wish: Wish) -> Data:
+    """One page of the facts, the instances, or the constructs of a kind."""
 
     def instance_row(one: Any) -> Data:
         text = " ".join([one.cls.name, *one.slot_texts()])
         return {"label": f"[{one.name}]", "text": text, "mark": before.instance_mark(one)}
 
+    def construct_row(one: Any) -> Data:
+        row = {"key": one.full_name, "label": one.module.name, "text": one.name}
+        if kind == "rules":
+            row["fired"] = log.counts[one.full_name]
+        elif kind == "globals":
+            row |= {"text": f"?*{one.name}* = {show(one.value)}", "mark": before.global_mark(one)}
+        elif one.slots:
+            row["text"] += f"  ({' '.join(one.slots if kind == 'classes' else one.positions)})"
+        return row
+
     if kind == "facts":
-        return fact_listing(env, before, wanted, page)
+        return fact_listing(env, before, wish)
     if kind == "instances":
-        return _paged(_instances(env), instance_row, wanted, page)
-    constructs = env.catalog.existing(Rule.kind if kind == "rules" else Template.kind)
-    return _paged(constructs, _construct_row, wanted, page)
+        return _paged(instances(env), instance_row, "name", wish)
+    return _paged(constructs(env, kind), construct_row, "full_name", wish)
 
 
 def overview(env: Engine) -> Data:
@@ -116,8 +147,7 @@ def overview(env: Engine) -> Data:
         "counts": {
             "facts": env.memory.count(),
             "instances": env.count_instances(),
-            "rules": len(env.catalog.existing(Rule.kind)),
-            "templates": len(env.catalog.existing(Template.kind)),
+            **{kind: len(constructs(env, kind)) for kind in CONSTRUCTS},
             "agenda": env.agenda.count(),
         },
         "focus": [module.name for module in focus],
@@ -130,40 +160,3 @@ def overview(env: Engine) -> Data:
             for match in islice(activations, PAGE_SIZE)
         ],
     }
-
-
-def derivation(environment: Environment, index: int) -> Data:
-    """How a fact came to be, as rows with their depth. A shared premise is opened only once."""
-    if engine_of(environment).memory.find(index) is None:
-        return {"missing": f"There is no fact f-{index} now."}
-    nodes: list[Data] = []
-    opened = set()
-    waiting = [(environment.why(index), 0)]
-    while waiting and len(nodes) < _TREE_SIZE:
-        node, depth = waiting.pop()
-        again = node in opened and bool(node.premises)
-        origin = "as above" if again else node.origin
-        nodes.append({"depth": depth, "fact": node.fact, "rule": node.rule, "origin": origin})
-        if not again:
-            opened.add(node)
-            waiting += [(premise, depth + 1) for premise in reversed(node.premises)]
-    return {"nodes": nodes, "cut": bool(waiting)}
-
-
-def construct_detail(environment: Environment, kind: str, name: str) -> Data:
-    """A template's source; or a rule's, with its conditions and why it does not fire."""
-    word = Rule.kind if kind == "rules" else Template.kind
-    every = engine_of(environment).catalog.existing(word)
-    construct = next((one for one in every if one.full_name == name), None)
-    if construct is None:
-        return {"missing": f"There is no {word} {name} now."}
-    source = construct.origin.source() if construct.origin else construct.text
-    detail: Data = {"source": source or "; the implied template of ordered facts"}
-    if kind == "rules":
-        explanation = environment.why_not(name)
-        detail["verdict"] = str(explanation)
-        detail["conditions"] = [
-            {"text": one.text, "line": one.line, "matches": one.matches, "branch": one.branch}
-            for one in explanation.conditions
-        ]
-    return detail

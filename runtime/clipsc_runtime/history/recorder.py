@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..constructs.catalog import Construct
@@ -17,6 +18,7 @@ from .outline import counters
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
+    from .firings import FiringLog
 
 _Result = TypeVar("_Result")
 _SHORT_JOURNAL: Final = 1000  # entries that are worth keeping, however few the facts
@@ -30,6 +32,7 @@ class Recorder:
         self.env = env
         self.derivations: dict[Any, Derivation] = {}  # of the facts that exist
         self.journal: list[Firing | Change] | None = []
+        self.log: FiringLog | None = None  # which hears of all that this hears of
         self.deffacts = ""  # the one that a reset is asserting
         self._firing: tuple[str, tuple[Derivation, ...]] | None = None
         self._replaced: dict[Fact, Derivation] = {}  # between the halves of a modify
@@ -50,6 +53,8 @@ class Recorder:
     def end_reset(self) -> None:
         """Even with no facts, a reset may change the network without moving a counter."""
         self.deffacts, self.journal = "", None
+        if self.log:
+            self.log.end_reset()
 
     def give_up_journal(self) -> None:
         """Note a change that moves no counter, such as an activation's change of salience."""
@@ -85,9 +90,14 @@ class Recorder:
         items = dict.fromkeys(item for item in match.items() if hasattr(item, "label"))
         self._firing = rule.name, tuple(map(self.derivation, items))
         try:
-            return proceed()
+            return self.log.on_fire(match, proceed) if self.log else proceed()
         finally:
             self._firing = None
+
+    def note_successor(self, old: Fact, new: Value) -> None:
+        """Note that a retract and an assert were a modify of CLIPS 6.3."""
+        if self.log:
+            self.log.note_successor(old, new)
 
     def _derive(self, fact: Fact) -> Derivation:
         rule, premises = self._firing or (None, ())
@@ -113,6 +123,8 @@ class Recorder:
             if known is not None and known.support is None and not env.memory.duplicates_allowed:
                 return proceed()
         derivation = self.derivations[fact] = self._derive(fact)
+        if self.log:
+            proceed = partial(self.log.on_insert, fact, changed, proceed)
         try:
             return self._change(proceed, fact, changed, derivation)
         finally:
@@ -125,6 +137,8 @@ class Recorder:
         if changed is not None:
             self._replaced[fact] = self.derivation(fact)
         self.derivations.pop(fact, None)
+        if self.log:
+            proceed = partial(self.log.on_remove, fact, changed, proceed)
         return self._change(proceed, fact, changed, None)
 
     def _change(

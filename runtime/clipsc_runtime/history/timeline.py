@@ -116,6 +116,8 @@ class History:
         else:
             step.checkpoint = Checkpoint(env), dict(recorder.derivations)
             recorder.reconsider()
+        if recorder.log:
+            recorder.log.keep(step)
         self._past.append(step)
         self._future.clear()
         del self._past[: -self.limit - 1]
@@ -139,6 +141,8 @@ class History:
         finally:
             env.listener = recorder
         step.variables.restore(env)
+        if recorder.log:
+            recorder.log.return_to(step)
         self._outline = outline(env)
         recorder.reconsider()
         recorder.begin(step.backlog)
@@ -160,6 +164,20 @@ class History:
         self._past.append(self._future.pop())
         self._return_to(self._past[-1])
         return True
+
+    def present(self) -> Step:
+        """The state that the engine is in, for `revisiting`."""
+        self._commit(_UNNAMED)
+        return self._past[-1]
+
+    @contextmanager
+    def revisiting(self, step: Step, label: str) -> Iterator[None]:
+        """A new step that begins by going to an earlier state, so that undo comes back from it."""
+        _require_rest(self.env, "nothing can be undone")
+        with self.step(label):
+            self._return_to(step)
+            self.recorder.give_up_journal()
+            yield
 
     def savepoint(self) -> Callable[[], None]:
         """What comes back to the present, and to the steps that it has."""
