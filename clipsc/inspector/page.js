@@ -1,7 +1,7 @@
 // The inspector's page. All that comes from the program goes in as text nodes, never as markup.
 
 import { servePrompt } from "./page.prompt.js";
-import { $, code, counted, element, prose } from "./page.text.js";
+import { $, code, counted, element, listing, prose } from "./page.text.js";
 
 const STATUS = {
   idle: "Ready", running: "Running…", reading: "Waiting for your answer", closed: "Closed",
@@ -11,6 +11,7 @@ const REMOVALS = {
   facts: "retract", rules: "undefrule", templates: "undeftemplate", classes: "undefclass",
   globals: "undefglobal",
 };
+const NAMED = ["rules", "templates", "classes"]; // lists of names, and not of CLIPS text
 const REPEATS = "Going back repeats that command up to this firing, and with it what it did to "
   + "files, other programs or Python functions. Go back?";
 
@@ -41,7 +42,7 @@ function button(className, label, action) {
   return Object.assign(element("button", className, label), { onclick: action });
 }
 
-const timesFired = (count) => count === 1 ? "fired once" : `fired ${counted(count)} times`;
+const timesFired = (count) => ["not fired", "fired once"][count] ?? `fired ${counted(count)} times`;
 
 async function choose(kind, key) {
   view.chosen = { kind, key };
@@ -63,8 +64,8 @@ function link({ kind, key, label }) {
 function rowOf(kind, { label, text, mark = "", fired, key }) {
   if (kind === "instances") key = label.slice(1, -1);
   const row = element(key === undefined ? "div" : "button", `row ${mark}`,
-    element("span", "label", label), code(text, "text"),
-    element("span", "mark", fired ? timesFired(fired) : fired === 0 ? "not fired" : mark));
+    element("span", "label", label), NAMED.includes(kind) ? prose(text) : code(text, "text"),
+    element("span", "mark", fired === undefined ? mark : timesFired(fired)));
   if (key !== undefined) {
     row.dataset.key = `${kind} ${key}`;
     row.onclick = async () => {
@@ -164,7 +165,7 @@ function partsOf(detail) {
   }
   if (conditions) parts.push(conditionsOf(conditions));
   if (verdict) add("Why not", element("pre", "verdict", prose(verdict)));
-  if (source) add("Source", element("pre", "source", code(source)));
+  if (source) add("Source", listing(source));
   if (changes?.length) add("Its latest firings", ...changes.map(firingOf));
   return parts;
 }

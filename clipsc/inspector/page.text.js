@@ -45,8 +45,29 @@ export function code(text, className = "") {
   return made;
 }
 
+// The same for several lines. One that is too long goes on below its own indentation.
+export function listing(text) {
+  const made = element("pre", "source");
+  let line = null;
+  const begin = (indent) => {
+    line = made.appendChild(element("code", "line", indent));
+    const depth = indent.replaceAll("\t", "  ").length + 3;
+    Object.assign(line.style, { paddingLeft: `${depth}ch`, textIndent: `-${depth}ch` });
+  };
+  begin("");
+  for (const node of [...code(text).childNodes]) {
+    const end = node.nodeType === Node.TEXT_NODE ? node.data.lastIndexOf("\n") + 1 : 0;
+    line.append(end ? node.data.slice(0, end) : node);
+    if (end) begin(node.data.slice(end));
+  }
+  return made;
+}
+
 // Prose that may quote names, which stay whole too.
 export function prose(text) {
-  const parts = text.split(/(\s+)/).map((part) => part.trim() ? element("span", "word", part) : part);
-  return parts.reduce((made, part) => (made.append(part), made), element("span", ""));
+  const made = element("code", "text");
+  for (const part of text.split(/(\s+)/)) {
+    made.append(part.trim() ? element("span", "word", part) : part);
+  }
+  return made;
 }

@@ -67,6 +67,8 @@ class Rewinder:
             action()
         finally:
             self._take = self._goal = None
+            if self.env.history is None:
+                self.log.clear()
 
     def _moment(self) -> Moment | None:
         env, take, fired = self.env, self._take, self.env.runner.fired - 1

@@ -199,9 +199,16 @@ class Session:
 
     def _execute(self, text: str) -> None:
         for command in commands_in(text + "\n"):  # If one is unfinished, running it says so.
+            if command.text.strip() == "(reload)" and not self._has_own("reload"):
+                self._reload()
+                continue
             self.console.show_line("command", PROMPT + command.text.strip())
             only_runs = bool(_ONLY_RUNS.fullmatch(command.text))
             self._rewinder.perform(partial(self._run, command), only_runs)
+
+    def _has_own(self, function: str) -> bool:
+        visible = partial(self.engine.catalog.visible, name=function)
+        return function in self.engine.externs or any(map(visible, ("deffunction", "defgeneric")))
 
     def _run(self, command: Command) -> None:
         self._step(command.text, partial(command.run, self.engine))
@@ -241,7 +248,7 @@ class Session:
         if self._facts:
             self._facts.read_again()
         if reload(self.engine, self._files):
-            self.console.show_line("output", "Reloaded. The facts are as they were until a reset.")
+            self.console.show_line("output", "Reloaded. The facts are kept; Reset starts afresh.")
 
     # The rest is called on the server's threads.
 

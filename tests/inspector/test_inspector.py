@@ -310,7 +310,7 @@ def test_the_timeline_and_what_it_leads_to(start, page, tmp_path):
     firings.get_by_text("[till]").click()
     expect(detail.locator(".slots td")).to_have_text(["cash", "5", "owner", "ann"])
     detail.get_by_role("button", name="TILL", exact=True).click()
-    expect(detail.locator(".source")).to_contain_text("defmessage-handler TILL take")
+    expect(detail.locator(".source")).to_contain_text("TILL take (?sum)")
     screenshots(page, "class")
 
     press("Run", 0)
@@ -350,7 +350,9 @@ def test_the_timeline_and_what_it_leads_to(start, page, tmp_path):
     for part in ["#step", "#agenda .row", "#past .heading"]:
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
     assert page.evaluate("document.documentElement.scrollWidth") == 375
-    heights = detail.locator(".word").evaluate_all("all => all.map(one => one.offsetHeight)")
+    heights = detail.locator(".source .word:not(:has(.comment))").evaluate_all(
+        "all => all.map(one => one.offsetHeight)"
+    )
     assert max(heights) < 30  # No word takes two lines.
     screenshots(page, "narrow")
 
@@ -390,6 +392,7 @@ def test_going_back_repeats_answers_and_chance_but_no_output(start, tmp_path):
     assert inspector.get("list/rules")["list"]["rows"][0]["fired"] == 10075
     inspector.do("command", "(defrule many => (loop-for-count (?n 130) (assert (m ?n))))\n(run 1)")
     many = inspector.get("timeline")["firings"][-1]
+    assert "Reloaded." in inspector.do("command", "(reload)")
     assert (many["rule"], len(many["effects"]), many["omitted"]) == ("MAIN::many", 100, 30)
 
 

@@ -124,8 +124,11 @@ class FiringLog:
         self._effects: list[Effect] | None = None  # of the firing under way
         self._retracted: dict[Fact, int] = {}  # with the place among those
 
-    def end_reset(self) -> None:
+    def clear(self) -> None:
         self.firings, self.counts = deque(maxlen=FIRINGS_KEPT), Counter()
+
+    def end_reset(self) -> None:
+        self.clear()
         self.resets += not (self.env.clearing or self.env.runner.running)
 
     def keep(self, step: object) -> None:
