@@ -396,6 +396,22 @@ def test_going_back_repeats_answers_and_chance_but_no_output(start, tmp_path):
     assert (many["rule"], len(many["effects"]), many["omitted"]) == ("MAIN::many", 100, 30)
 
 
+def test_a_firing_shows_only_what_really_changed(start):
+    inspector = start()
+    program = """(clear)
+        (defclass A (is-a USER))
+        (defrule guess (logical (not (sure))) => (assert (guess)))
+        (defrule know (guess) (object (name [a])) => (assert (old) (sure)) (send [a] delete))
+        (make-instance a of A)
+        (assert (old))
+        (run)"""
+    inspector.do("command", program)
+    know = inspector.get("timeline")["firings"][1]
+    assert [item["label"] for item in know["matched"]] == ["f-2", "[a]"]
+    effects = [(effect["verb"], effect["text"]) for effect in know["effects"]]
+    assert effects == [("asserted", "(sure)"), ("retracted", "(guess)"), ("deleted", "A")]
+
+
 def test_facts_that_cannot_be_read(clipsc):
     result = clipsc(*INSPECT[2:], "--facts", "absent.fct")
     assert result.returncode == 1
