@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from typing import Final, NamedTuple
@@ -74,22 +75,16 @@ def _named(value: Value) -> str:
     return f"the {_KINDS[type_of(value)]} `{show(value)}`"
 
 
-def _is_declared(subject: Place | tree.Var, value: Value) -> bool:
-    """Whether the slot lists the value among those that it allows."""
-    if isinstance(subject, Place) and isinstance(subject.slot, int):
-        return value in subject.template.slots[subject.slot].constraint.allowed
-    return False
-
-
 def _missed(
     supply: Supply, wanted: _Wanted, offered: Container[Value], matched: Container[Value]
 ) -> Diagnostic | None:
     """`offered` has the alternatives beside the constant, and `matched` all that any rule wants."""
     value, span = wanted.constant.value, wanted.constant.span
     kind, (constants, others) = type_of(value), supply.contents(wanted.subject)
-    if kind not in _KINDS or value in constants or _is_declared(wanted.subject, value):
-        return None
     subject = wanted.subject
+    is_declared = isinstance(subject, Place) and value in subject.constraint.allowed
+    if kind not in _KINDS or value in constants or is_declared:
+        return None
     holder = "the facts have" if isinstance(subject, Place) else f"`?{subject.name}` can have"
     there = " there" * isinstance(subject, Place)
 
@@ -108,9 +103,11 @@ def _missed(
     if others & kind or kind & NUMBER:
         return None
     text = text_of(value)
-    if others == STRING and not known and value != "EOF" and text.encode() not in offered:
-        message = f"{holder} only strings{there}, and none equals {_named(value)}"
-        return found("LINT12", message, text.encode())
+    other: Value = text.encode() if kind == SYMBOL else text
+    is_word = re.fullmatch(r"[^\W\d][\w-]*", text) and value != "EOF"  # `readline` may give that
+    if others == type_of(other) and is_word and not known and other not in offered:
+        message = f"{holder} only {_KINDS[others]}s{there}, and none equals {_named(value)}"
+        return found("LINT12", message, other)
     for meant in (one for one in known if type_of(one) & LEXEME and one not in offered):
         # A value that no rule asks for is a second sign, so a vaguer likeness will do.
         if is_slip(text, text_of(meant)) or (

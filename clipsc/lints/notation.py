@@ -21,6 +21,7 @@ _COMPARING: Final = {
     "<": "<", "<=": "<=", ">": ">", ">=": ">=", "=<": "<=", "=>": ">=", "<>": "<>", "!=": "neq",
     "==": "eq", "=": "=",
 }  # fmt: skip
+_EQUATING: Final = ("==", "!=", "<>")  # these may have any constant after them
 _ADDING: Final = {"+": "+", "-": "-"}
 _MULTIPLYING: Final = {"*": "*", "/": "/", "%": "mod", "mod": "mod", "div": "div"}
 _LEVELS: Final = (_COMPARING, _ADDING, _MULTIPLYING, {"**": "**", "^": "**"})  # the loosest first
@@ -42,7 +43,7 @@ def is_operator(node: tree.Node | None) -> bool:
 
 
 def only_term(field: Field) -> tree.Node | None:
-    """The constant or the global that a field must equal."""
+    """The constant that a field must equal."""
     match field.alternatives:
         case [[term]] if not term.negated and not term.operator:
             return term.value
@@ -73,18 +74,27 @@ def _unasserted(supply: Supply) -> Iterator[tuple[RuleDefinition, Pattern]]:
                 yield rule, pattern
 
 
+def _argument(field: Field) -> str:
+    """A field as the argument of a call, or nothing if it cannot be one."""
+    match field.binds, field.alternatives:
+        case tree.Local(), []:
+            return field.span.text
+        case None, [[term]] if not term.negated and term.operator != ":":
+            return one_line(term.value.span)
+    return ""
+
+
 def tests_left_out(supply: Supply) -> Iterator[Diagnostic]:
     for rule, pattern in _unasserted(supply):
         name, fields = pattern.template.name, fields_of(pattern)
         if name not in _COMPARING and name not in _PREDICATES and name not in supply.functions:
             continue
         used = {field.binds.var.name for field in fields if field.binds}
-        varies = used or any(isinstance(only_term(one), tree.GlobalVariable) for one in fields)
+        arguments = list(map(_argument, fields))
         # A wildcard or a new variable shows that a pattern is meant.
-        operands = all(bool(field.binds) != bool(only_term(field)) for field in fields)
-        if varies and operands and used <= _bound_outside(rule, pattern.span):
+        if used and all(arguments) and used <= _bound_outside(rule, pattern.span):
             written = one_line(pattern.span)
-            call = written.replace(name, _COMPARING.get(name, name), 1)
+            call = f"({' '.join([_COMPARING.get(name, name), *arguments])})"
             message = f"`{written}` is a pattern here: it waits for a fact named `{name}`"
             yield warning("LINT8", message, pattern.span, f"to call it, write `(test {call})`")
 
@@ -141,9 +151,13 @@ def _infix_field(
         if contents.others & SYMBOL or not numbers:
             return None
         word, right = glued.groups()
+    elif any(len(row) == len(fields) and not isinstance(row[at], tree.Constant) for row in rows):
+        return None
+    elif at + 1 < len(fields) and rows and word in _EQUATING and only_term(fields[at + 1]):
+        is_number = _operand(rule, fields[at + 1])
+        word = "!=" if word == "<>" and not is_number else word
+        span, right = span.to(fields[at + 1].span), fields[at + 1].span.text
     elif at + 1 < len(fields) and _operand(rule, fields[at + 1]):
-        if any(len(row) == len(fields) and not isinstance(row[at], tree.Constant) for row in rows):
-            return None
         span, right = span.to(fields[at + 1].span), fields[at + 1].span.text
     else:
         return None
@@ -233,12 +247,16 @@ def _infix_in_fact(supply: Supply, fact: tree.NewFact) -> Sequence[tree.Node]:
 def infix_in_actions(supply: Supply) -> Iterator[Diagnostic]:
     for part in supply.parts:
         infix: Sequence[tree.Node] = ()
-        if isinstance(part, tree.Bind) and _is_infix(part.values):
-            infix = () if _taken_as_list(supply, part.target) else part.values
+        assigns = False
+        if isinstance(part, tree.Bind) and len(part.values) > 1:
+            assigns = _symbol(part.values[0]) in ("=", ":=")
+            rest = part.values[assigns:]
+            if (len(rest) == 1 or _is_infix(rest)) and not _taken_as_list(supply, part.target):
+                infix = part.values
         elif isinstance(part, tree.NewFact) and part.template.implied:
             infix = _infix_in_fact(supply, part)
         if infix:
             span = infix[0].span.to(infix[-1].span)
             message = f"`{one_line(span)}` is {len(infix)} values here, and computes nothing"
-            fixed = rewritten(part.span, span, _prefix(infix))
+            fixed = rewritten(part.span, span, _prefix(infix[assigns:]))
             yield warning("LINT11", message, span, f"write `{fixed}`")

@@ -8,6 +8,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Final, NamedTuple
 
 from clipsc_runtime.constructs.definitions import DERIVED, Function, Slot, Template
+from clipsc_runtime.language.constraints import UNCONSTRAINED, Constraint
 from clipsc_runtime.language.errors import UNSET
 from clipsc_runtime.language.values import ANY, MULTIFIELD, SINGLE, STRING, Value, Values, text_of
 
@@ -34,6 +35,12 @@ class Place(NamedTuple):
     template: Template
     slot: int | str | None
     field: int | None = None
+
+    @property
+    def constraint(self) -> Constraint:
+        if isinstance(self.slot, int):
+            return self.template.slots[self.slot].constraint
+        return UNCONSTRAINED
 
 
 class Contents(NamedTuple):
@@ -190,7 +197,7 @@ class Supply:
                     if one.value not in constants or one.span is PRESENT:
                         constants[one.value] = one.span
                 case Place():
-                    others |= 0 if self.knows_all(one) else SINGLE
+                    others |= 0 if self.knows_all(one) else one.constraint.types
                     waiting += self._expressions(one)
                 case tree.Local():
                     waiting.append(one.var)

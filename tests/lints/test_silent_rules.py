@@ -38,6 +38,8 @@ def world(text):
         ("(speed ?s) (<= ?s 90)", "LINT8", "(test (<= ?s 90))"),
         ("(speed ?s) (evenp ?s)", "LINT8", "(test (evenp ?s))"),
         ("(gear ?g) (== ?g top)", "LINT8", "(test (eq ?g top))"),
+        ("(speed ?s) (> ?s =(* 2 9))", "LINT8", "(test (> ?s (* 2 9)))"),
+        ("(gear <> low)", "LINT10", "(gear ?gear&:(neq ?gear low))"),
         ("(speed ?) (salience -5)", "LINT9", "(declare (salience -5))"),
         ("(auto-focus TRUE)", "LINT9", "(declare (auto-focus TRUE))"),
         ("(speed >= 50)", "LINT10", "(speed ?speed&:(>= ?speed 50))"),
@@ -71,6 +73,8 @@ def test_check_and_why_not_show_a_fix(conditions, code, fix):
     ("actions", "fix"),
     [
         ("(bind ?t ?s - 2 * (abs ?s) + 1)", "(bind ?t (+ (- ?s (* 2 (abs ?s))) 1))"),
+        ("(bind ?t = ?s + 1)", "(bind ?t (+ ?s 1))"),
+        ('(bind ?t (gensym)) (eq ?t "fast")', "(eq ?t fast)"),
         ("(assert (speed ?s / 2))", "(speed (/ ?s 2))"),
         ("(bind ?a (readline)) (if (eq ?a yes) then (halt))", '(eq ?a "yes")'),
         ('(switch ?s (case "70" then (halt)))', "70"),
