@@ -103,6 +103,7 @@ def test_a_run_time_error_names_the_rule_and_the_line(write, clipsc, python):
     assert ran.stderr.splitlines()[1:] == [
         "    2 |   (div 8 ?n))",
         "      |   ^^^^",
+        "      = `?n` is the integer `0`",
         "      = in deffunction `half`",
         "      = called from rule `r` at p.clp:5:3",
     ]
