@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Final
 
 from clipsc_runtime.stack.code_maps import RUN, Origin
 
@@ -17,6 +18,8 @@ from .locations import Chain, access, position_text
 from .maps import marker
 from .nesting import shallow
 from .operators import compare, short_circuit
+
+_WHOLE: Final = Position(START), Position(END)
 
 
 def key_text(texts: Iterable[str]) -> str:
@@ -47,7 +50,7 @@ class TestEmitter(Emitter):
         start, end, fields = location.start, location.end, None
         if start is not None and end is None:
             fields = position_text(start, view)
-        elif start is not None and (start, end) != (Position(START), Position(END)):
+        elif start is not None and (location.slot is None or (start, end) != _WHOLE):
             fields = RUN
         return Origin(variable, item, location.slot, fields)
 

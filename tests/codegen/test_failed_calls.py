@@ -32,6 +32,8 @@ PROGRAM = """\
 (defrule effect (effect) => (assert (r (+ 1 (noisy)))))
 (defrule stale (stale) => (assert (r (+ ?*rate* (str-length (noisy))))))
 (defrule loop (loop ?n) => (println (loop-for-count ?n do)))
+(defrule run (run $?all) (test (> (nth$ 1 ?all) 0)) =>)
+(defrule many (many $?all) => (assert (box (kg (if ?all then ?all)))))
 (defrule slot (slot) => (send (make-instance tom of PET) older))
 """
 NUMBER = "must be a number, but"
@@ -67,6 +69,8 @@ CASES = [
     ("(assert (effect))", "(+ 1 (noisy", f"2 of `+` {NUMBER} `(noisy)` gave a symbol"),
     ("(assert (stale))", "(+ ?*rate* (str", f"1 of `+` {NUMBER} `?*rate*` is a symbol"),
     ("(assert (loop x))", "(loop-for-count", "it is the symbol `x`"),
+    ("(assert (run a))", "(> (nth$", "gave the symbol `a`", "`?all` is part of f-1 (run a)"),
+    ("(assert (many 1 2))", "(assert (box", "is given the multifield `(1 2)`"),
     ("(assert (slot))", "(* 2 ?self", "`?self:age` is the symbol `nil`"),
 ]  # fmt: skip
 
