@@ -27,7 +27,7 @@ from ..syntax.forms import RawForm
 from ..syntax.layout import read_forms
 from ..syntax.mending import Mended
 from ..syntax.parser import parse
-from ..syntax.source import CompileError, Diagnostic, Source, error
+from ..syntax.source import CompileError, Diagnostic, Source, Span, error
 from . import includes
 from .footprints import SETTINGS, Functions, calls_in
 from .includes import Following
@@ -65,6 +65,8 @@ class Compilation:
         self.written: list[Written] = []  # in the order in which CLIPS would meet them
         self.definitions: list[definitions.Definition] = []
         self.diagnostics: list[Diagnostic] = []
+        # Each form with errors: its place, how many forms were written up to it, and the errors.
+        self.refused: list[tuple[Span, int, Sequence[Diagnostic]]] = []
         self.functions = Functions()
         self.code_page = encoding  # the one that was named, or else the first sure guess
         self._sure_of_page = encoding is not None
@@ -131,8 +133,12 @@ class Compilation:
                     try:
                         self._add_form(part)
                     except CompileError as problem:
-                        self.diagnostics += problem.diagnostics
+                        self._refuse(part.span, problem)
         self._open.pop()
+
+    def _refuse(self, form: Span, problem: CompileError) -> None:
+        self.diagnostics += problem.diagnostics
+        self.refused.append((form, len(self.written), problem.diagnostics))
 
     def _is_function(self, name: str) -> bool:
         return name in builtins_of(self.dialect) or any(
@@ -258,7 +264,7 @@ class Compilation:
             try:
                 self._add(command)
             except CompileError as problem:
-                self.diagnostics += problem.diagnostics
+                self._refuse(command.form.span, problem)
         self._commands.clear()
 
     def _resets(self, body: tree.Body) -> bool:

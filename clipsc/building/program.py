@@ -7,7 +7,10 @@ from collections.abc import Sequence
 from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN, Dialect
 
 from ..caching.sightings import Sighting
+from ..semantics.causes import Causes, Explained, one_for_each_cause
 from ..syntax.files import known_encoding
+from ..syntax.forms import form_at
+from ..syntax.source import Diagnostic
 from .command_order import order_warnings
 from .compilation import Compilation, extern_declarations
 from .dialect_detection import classic_note
@@ -69,4 +72,20 @@ def _compile_from(
         program.diagnostics = with_one_cause(
             program.diagnostics, program.written, program.functions
         )
+        program.diagnostics = _with_fixes(program)
     return program
+
+
+def _with_fixes(program: Compilation) -> list[Diagnostic]:
+    """The diagnostics, with one error for each cause, which shows its fix."""
+    spans = (one.form.span for one in program.written)
+    forms = ((rank, form_at(span.source, span.start)) for rank, span in enumerate(spans, 1))
+    causes, left = Causes(forms, is_live=False), set(program.diagnostics)
+    explained: list[Explained] = []
+    for span, rank, errors in program.refused:
+        raw, reported = form_at(span.source, span.start), [one for one in errors if one in left]
+        explained += causes.explain(program.catalog, raw, rank, reported)
+        left.difference_update(errors)
+    order = {(one.code, one.span): at for at, one in enumerate(program.diagnostics)}
+    kept = [*(one for one in program.diagnostics if one in left), *one_for_each_cause(explained)]
+    return sorted(kept, key=lambda one: order[one.code, one.span])

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, islice
 from typing import Final
 
@@ -26,10 +28,11 @@ from ..reuse.recipes import compile_unit
 from ..reuse.shapes import FORM, NAMED, shared_recipe
 from ..reuse.shelves import KnownForm, Shelf, shelf_of
 from ..semantics import generics
+from ..semantics.causes import Causes
 from ..semantics.constructs import check
 from ..semantics.context import Context
 from ..syntax import nodes
-from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change, form_at
+from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change, form_at, split
 from ..syntax.mistakes import overflowing_integers
 from ..syntax.parser import parse
 from ..syntax.pasted import notes_on_line
@@ -50,8 +53,17 @@ _LATE_CODES: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "CSTRNCHK")
 _HEADER_CODES: Final = ("DFFNXPSR", "PRCCODE7", "PRCCODE8")
 
 
-def report(env: Engine, problem: CompileError) -> None:
-    for diagnostic in problem.diagnostics:
+def report(
+    env: Engine, problem: CompileError, raw: RawForm | None = None, causes: Causes | None = None
+) -> None:
+    """Given the form that is refused, the errors show their fixes."""
+    errors = problem.diagnostics
+    if raw is not None:
+        causes = causes or Causes((), is_live=True)
+        errors = tuple(
+            one.error for one in causes.explain(env.catalog, raw, raw.span.start, errors)
+        )
+    for diagnostic in errors:
         pasted = notes_on_line(diagnostic.span) if diagnostic.span else ()
         text = str(replace(diagnostic, notes=diagnostic.notes + pasted))
         env.emit(ClipsError(diagnostic.code, diagnostic.message), text)
@@ -99,6 +111,20 @@ class Definer:
         self.signs = announces and not self.traces
         lasting = (lasting or len(source.text) > _LONG) and type(env.routers.host) is Host
         self.shelf = Shelf(source) if self.traces else shelf_of(source, lasting)
+        self._after_sign = False
+
+    @cached_property
+    def _causes(self) -> Causes:
+        return Causes(((raw.span.start, raw) for raw in split(self.shelf.source)), is_live=True)
+
+    def _report(self, problem: CompileError, raw: RawForm) -> None:
+        """At a terminal an error begins a line. In a batch it follows the signs, as in CLIPS."""
+        env = self.env
+        is_shown = self._after_sign and env.captured_errors is None and not env.routers.has_hosts
+        if is_shown and all(one and one.isatty() for one in (sys.stdin, sys.stdout, sys.stderr)):
+            sys.stdout.write("\n")
+        self._after_sign = False
+        report(env, problem, form_at(raw.source, raw.span.start), self._causes)
 
     def define(self, raw: RawForm, problem: CompileError | None = None) -> bool:
         """Say whether the construct could be defined. `problem` is an error known beforehand.
@@ -119,7 +145,7 @@ class Definer:
                 raw = form_at(raw.source, raw.tokens[0].start)
                 self._link(raw, self._parse(raw), known, done)
         except CompileError as found:
-            report(env, found)
+            self._report(found, raw)
             problem = found
         except Exception as failure:
             env.fail(failure)
@@ -252,6 +278,7 @@ class Definer:
         end = " " if keyword == Rule.kind else "\n"  # a rule's joins follow on its line
         if self.signs:
             env.write(_SIGNS[keyword])
+            self._after_sign = True
         elif self.traces and again:
             warning = f"\nwarning[CSTRCPSR1]: redefining {keyword} `{name}`{end}"
             env.routers.write("stdwrn", warning)
@@ -306,8 +333,8 @@ class Definer:
                 offset, defined = self._define_next(RawForm(source, tuple(form)))
             else:
                 if not recovering:
-                    span = RawForm(source, head[:1]).span
-                    report(self.env, error("CSTRCPSR1", "expected a construct here", span))
+                    stray = RawForm(source, head[:1])
+                    self._report(error("CSTRCPSR1", "expected a construct here", stray.span), stray)
                 offset, defined = head[0].end, False
             succeeded, recovering = succeeded and defined, not defined
         if self.signs:

@@ -80,6 +80,7 @@ def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
     key = text, outlook_of(catalog)
     if unit := _evaluated.get(key):
         return unit.execute(env)
+    raw = None
     try:
         raw = _first_form(text, "<eval>")
         if raw.is_construct:
@@ -94,7 +95,7 @@ def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
             _evaluated.put(key, unit)
         return unit.execute(env)
     except CompileError as problem:
-        report(env, problem)
+        report(env, problem, raw)
         return "FALSE", False
 
 
@@ -181,4 +182,4 @@ def perform(env: Engine, raw: RawForm, quiet: bool = False) -> None:
         if value is not None and not quiet:
             env.write(show(value) + "\n")
     except CompileError as problem:
-        report(env, problem)
+        report(env, problem, raw)

@@ -55,7 +55,13 @@ def _superclasses(context: Context, node: nodes.Defclass, own: str) -> tuple[Cla
         above = None if "::" in name else context.find(Class, name, span)
         if above is None:
             message = f"there is no class `{name}`: a superclass must be defined first"
-            raise error("INHERPSR3", message, span, *context.hints(Class.kind, name))
+            raise error(
+                "INHERPSR3",
+                message,
+                span,
+                *context.hints(Class.kind, name),
+                lacks=(Class.kind, name),
+            )
         if above.name in _FINAL_CLASSES:
             raise error("INHERPSR6", f"no class can inherit from `{name}`", span)
         found.append(above)

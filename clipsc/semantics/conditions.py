@@ -104,7 +104,8 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
     if node.slots:
         note = f"a pattern with slots needs a (deftemplate {name.text} ...) before it"
         notes = resolver.context.hints(Template.kind, name.text) or [note]
-        raise syntax_error(f"there is no template `{name.text}`", name.span, *notes)
+        message = f"there is no template `{name.text}`"
+        raise error("PRNTUTIL2", message, name.span, *notes, lacks=(Template.kind, name.text))
     fields = tuple(resolve_field(resolver, constraint) for constraint in node.constraints)
     whole = SlotPattern(
         node.span, None, True, fields, SlotRules(f"`{name.text}`", UNCONSTRAINED, {})

@@ -77,7 +77,9 @@ class Context:
     def module(self, name: str, span: Span) -> Module:
         if name not in self.catalog.modules:
             notes = did_you_mean(name, self.catalog.modules)
-            raise error("PRNTUTIL1", f"there is no module `{name}`", span, *notes)
+            raise error(
+                "PRNTUTIL1", f"there is no module `{name}`", span, *notes, lacks=("defmodule", name)
+            )
         return self.catalog.modules[name]
 
     def enter(self, kind: str, name: nodes.Name) -> str:

@@ -125,7 +125,13 @@ class Resolver:
         variable = self.find_global(node)
         if variable is None:
             notes = self.context.hints(Global.kind, node.name, form="?*{}*")
-            raise error(self.scope.global_code, _no_global(node), node.span, *notes)
+            raise error(
+                self.scope.global_code,
+                _no_global(node),
+                node.span,
+                *notes,
+                lacks=(Global.kind, node.name),
+            )
         return tree.GlobalVariable(node.span, variable)
 
     def is_function(self, name: str, span: Span) -> bool:
@@ -154,7 +160,13 @@ class Resolver:
             notes = ["the 6.3 dialect has it"] * (name in BUILTINS[CLASSIC.name])
             notes = notes or self.context.hints(Function.kind, name, self.context.builtins)
             notes = notes or self.context.hints(Generic.kind, name)
-            raise error("EXPRNPSR3", f"there is no function `{name}`", node.items[0].span, *notes)
+            raise error(
+                "EXPRNPSR3",
+                f"there is no function `{name}`",
+                node.items[0].span,
+                *notes,
+                lacks=(Function.kind, name),
+            )
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)
         builtin = self.context.builtins[name]

@@ -91,7 +91,13 @@ def _check_not_slots(resolver: Resolver, node: Call) -> None:
                 f"a fact with slots needs a (deftemplate {node.head} ...) before it",
                 *context.hints(Function.kind, name, context.builtins),
             ]
-            raise error("EXPRNPSR3", message, node.items[0].span, *notes)
+            raise error(
+                "EXPRNPSR3",
+                message,
+                node.items[0].span,
+                *notes,
+                lacks=(Template.kind, node.head or ""),
+            )
 
 
 @special_form("assert")

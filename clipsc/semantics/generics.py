@@ -173,7 +173,13 @@ def _class(context: Context, name: nodes.Name, earlier: Sequence[Class]) -> Clas
     found = context.find(Class, name.text, name.span)
     if found is None:
         notes = context.hints(Class.kind, name.text)
-        raise error("GENRCPSR14", f"there is no class `{name.text}`", name.span, *notes)
+        raise error(
+            "GENRCPSR14",
+            f"there is no class `{name.text}`",
+            name.span,
+            *notes,
+            lacks=(Class.kind, name.text),
+        )
     for other in earlier:
         if other is found:
             raise error("GENRCPSR11", f"class `{found.name}` is given twice", name.span)

@@ -126,7 +126,13 @@ def _owner(context: Context, node: nodes.Name) -> Class:
     cls = context.catalog.find(Class, name)
     if cls is None:
         message = f"there is no class `{name}`; a class must be defined before its handlers"
-        raise error("MSGPSR1", message, node.span, *context.hints(Class.kind, name))
+        raise error(
+            "MSGPSR1",
+            message,
+            node.span,
+            *context.hints(Class.kind, name),
+            lacks=(Class.kind, name),
+        )
     if cls.system and name in _UNREACHABLE:
         raise error("MSGPSR8", f"class `{name}` cannot have handlers", node.span)
     return cls

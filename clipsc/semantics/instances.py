@@ -78,7 +78,9 @@ def _class(resolver: Resolver, node: Expression) -> Class | tree.Node:
     cls = context.find(Class, name, node.span) or context.catalog.find(Class, name)
     if cls is None:
         notes = context.hints(Class.kind, name)
-        raise error("PRNTUTIL1", f"there is no class `{name}`", node.span, *notes)
+        raise error(
+            "PRNTUTIL1", f"there is no class `{name}`", node.span, *notes, lacks=(Class.kind, name)
+        )
     if cls.abstract:
         raise error("INSMNGR3", f"class `{name}` is abstract, and can have no instances", node.span)
     context.uses[cls] = None

@@ -172,5 +172,7 @@ def _find_class(context: Context, name: str, span: Span) -> Class:
     cls = find_class(context.catalog, name)
     if cls is None:
         notes = context.hints(Class.kind, name)
-        raise error("OBJRTBLD5", f"there is no class `{name}`", span, *notes)
+        raise error(
+            "OBJRTBLD5", f"there is no class `{name}`", span, *notes, lacks=(Class.kind, name)
+        )
     return cls

@@ -35,7 +35,9 @@ def _source(resolver: Resolver, node: Expression, subject: Subject) -> tree.Node
         return known
     notes = resolver.context.hints(subject.kind, name)
     message = f"there is no {subject.noun} `{name}`"
-    resolver.context.note(error("PRNTUTIL1", message, node.span, *notes))
+    resolver.context.note(
+        error("PRNTUTIL1", message, node.span, *notes, lacks=(subject.kind, name))
+    )
     return tree.Constant(node.span, name)
 
 

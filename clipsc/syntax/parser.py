@@ -21,7 +21,7 @@ from clipsc_runtime.stack.last_resort import working_on
 from ..caching.folder import cache_folder
 from . import nodes
 from .builder import TreeBuilder
-from .forms import CONSTRUCT_KEYWORDS, RawForm
+from .forms import CONSTRUCT_KEYWORDS, RawForm, depth_change
 from .mistakes import check_tokens, unexpected
 from .source import Source, Span
 
@@ -118,6 +118,13 @@ def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
     """The syntax tree of a form."""
     with working_on(form.span):
         return _parse(form, dialect)
+
+
+def as_call(form: RawForm) -> nodes.Call | None:
+    """Any form whose parentheses balance, as nested calls, whatever the grammar says of it."""
+    if form.tokens[0].kind != "(" or sum(map(depth_change, form.tokens)):
+        return None
+    return _call(form.source, form.tokens[0].start, iter(form.tokens[1:]))
 
 
 def _parse(form: RawForm, dialect: Dialect) -> nodes.Form:

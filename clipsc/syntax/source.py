@@ -71,6 +71,7 @@ class Diagnostic:
     message: str
     span: Span | None
     notes: tuple[str, ...] = ()
+    lacks: tuple[str, str] | None = None  # the kind and name of a construct that is not defined
 
     def text(self, colour: bool = False) -> str:
         place = self.span and self.span.place
@@ -91,9 +92,11 @@ class CompileError(Exception):
         return "".join(map(str, self.diagnostics))
 
 
-def error(code: str, message: str, span: Span | None, *notes: str) -> CompileError:
+def error(
+    code: str, message: str, span: Span | None, *notes: str, lacks: tuple[str, str] | None = None
+) -> CompileError:
     """One error, to raise."""
-    return CompileError(Diagnostic("error", code, message, span, notes))
+    return CompileError(Diagnostic("error", code, message, span, notes, lacks))
 
 
 def syntax_error(message: str, span: Span, *notes: str) -> CompileError:

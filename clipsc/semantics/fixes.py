@@ -1,0 +1,203 @@
+"""The usual mistakes of a beginner, each with its fix in the names of the refused form."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Final, NamedTuple
+
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Function, Template
+
+from ..syntax.infix import COMPARISONS, mended, operator, prefix, words, written
+from ..syntax.nodes import Call, GlobalVariable, Variable, symbol_of
+from ..syntax.source import Diagnostic, Span
+
+_QUOTED: Final = r"""'([^\n"]*?)'(?![^\s()])"""
+_ARROWS: Final = ("->", "-->", "==>", "=", ">", ">=", "<=", "then", "THEN")
+_ACTIONS: Final = (
+    "assert", "retract", "modify", "duplicate", "printout", "print", "println", "format", "bind",
+    "if", "halt", "focus", "send", "make-instance", "while", "foreach", "loop-for-count",
+)  # fmt: skip
+_BODIES: Final = ("defrule", "deffunction", "defmethod", "defmessage-handler", "progn")
+_HEADED_BODIES: Final = ("if", "while", "loop-for-count", "foreach", "progn$", "case")
+_EQUALITY: Final = "`eq` and `neq` compare any values; `=` and `<>` compare only numbers"
+
+
+class Fix(NamedTuple):
+    """Other errors within the `extent` have the same cause."""
+
+    extent: Span
+    notes: tuple[str, ...]
+
+
+class Site(NamedTuple):
+    """An error, with the parentheses around its place, from the outermost."""
+
+    catalog: Catalog
+    problem: Diagnostic
+    at: Span
+    path: Sequence[Call]
+
+    @property
+    def is_at_head(self) -> bool:
+        return any(item.span.start == self.at.start for item in self.path[-1].items[:1])
+
+    @property
+    def is_action(self) -> bool:
+        """Whether the innermost call stands where its value is not wanted."""
+        if len(self.path) == 1:
+            return True
+        outer, call = self.path[-2:]
+        return outer.head in _BODIES or (
+            outer.head in _HEADED_BODIES and call is not outer.items[1]
+        )
+
+    @property
+    def is_condition(self) -> bool:
+        rule = self.path[0]
+        return rule.head == "defrule" and any(
+            symbol_of(item) == "=>" and self.at.start < item.span.start for item in rule.items
+        )
+
+
+def fix_of(site: Site) -> Fix | None:
+    kinds = _quotes, _arrow, _branch, _constraint, _operators, _bare_infix, _equality, _assert
+    return next(filter(None, (kind(site) for kind in kinds)), None)
+
+
+def _quotes(site: Site) -> Fix | None:
+    source = site.at.source
+    for call in site.path:
+        for item in call.items:
+            if found := re.compile(_QUOTED).match(source.text, item.span.start):
+                extent = Span(source, *found.span())
+                if extent.start <= site.at.start < extent.end or site.at == call.span:
+                    note = f'single quotes do not make a string: write `"{found[1]}"`'
+                    return Fix(extent, (note,))
+    return None
+
+
+def _arrow(site: Site) -> Fix | None:
+    rule = site.path[0]
+    if rule.head != "defrule" or site.problem.code != "PRNTUTIL2":
+        return None
+    if re.search(r"[\s)]=>[\s()]", rule.span.text):
+        return None
+    if len(site.path) == 1 and site.at.text in _ARROWS:
+        return Fix(rule.span, (f"write `=>` in place of `{site.at.text}`",))
+    for item in rule.items:
+        name = item.head if isinstance(item, Call) else None
+        if name and (name in _ACTIONS or site.catalog.visible(Function.kind, name)):
+            where = f"`{written(item)}` on line {item.span.place.line}"
+            return Fix(rule.span, (f"`=>` is missing: put it before the action {where}",))
+    return Fix(site.at, ("this rule lacks the `=>` that comes after its conditions",))
+
+
+def _branch(site: Site) -> Fix | None:
+    call = site.path[-1]
+    if call.head not in ("then", "else") or not (site.is_at_head or site.at == call.span):
+        return None
+    outer = site.path[-2:][0]
+    if outer.head != "if":
+        note = f"`{call.head}` goes inside its `if`, as a word: `(if ... then ... else ...)`"
+        return Fix(site.at, (note,))
+    parts = []
+    for item in outer.items:
+        is_branch = isinstance(item, Call) and item.head in ("then", "else")
+        parts += map(written, item.items if isinstance(item, Call) and is_branch else [item])
+    note = f"`{call.head}` takes no parentheses: write `({' '.join(parts)})`"
+    return Fix(call.items[0].span, (note,))
+
+
+def _constraint(site: Site) -> Fix | None:
+    """A comparison in a field, as in `(age < 18)`, `(age ?a < 18)` or `(age ?a&(< ?a 18))`."""
+    if not site.is_condition or site.problem.code != "PRNTUTIL2":
+        return None
+    slot = site.path[-1]
+    if slot.span.start == site.at.start and len(site.path) > 2:
+        slot = site.path[-2]
+    if not slot.head or slot.head in ("test", "defrule", "not", "and", "or") or not slot.arguments:
+        return None
+    parts, variable = words(slot.arguments), f"?{slot.head}"
+    if isinstance(slot.items[1], Variable):
+        variable, *parts = parts
+        parts = parts[parts[:1] == ["&"] :]
+    last = slot.items[-1]
+    if len(parts) == 1 and isinstance(last, Call) and operator(last.head or "") in COMPARISONS:
+        operands = words(last.arguments)
+        if len(operands) == 1:
+            parts = [last.head or "", *operands]
+        elif not isinstance(slot.items[1], Variable):
+            variable = next((one for one in operands if one[0] == "?"), variable)
+    test: str | None = None
+    if len(parts) == 1 and isinstance(last, Call):
+        test = parts[0] if operator(parts[0][1:].split(" ")[0]) in COMPARISONS else None
+    elif parts and operator(parts[0]) in COMPARISONS:
+        spelt = [variable]
+        for part in parts:
+            if operator(part) in COMPARISONS and operator(spelt[-1]) in ("and", "or"):
+                spelt.append(variable)
+            spelt.append(part)
+        test = prefix(spelt)
+    if test is None:
+        return None
+    note = f"to test a value, bind it and add `&:`: write `({slot.head} {variable}&:{test})`"
+    return Fix(slot.span, (note,))
+
+
+def _operators(site: Site) -> Fix | None:
+    """A call that begins with an operand, or with an operator that CLIPS spells otherwise."""
+    call = site.path[-1]
+    if site.problem.code not in ("EXPRNPSR1", "EXPRNPSR3", "COMMLINE2"):
+        return None
+    if not (site.is_at_head or site.at == call.span):
+        return None
+    parts = words(call.items)
+    assigns = site.is_action and len(parts) > 2 and parts[1] in ("=", ":=")
+    if assigns and isinstance(call.items[0], Variable | GlobalVariable):
+        value = prefix(parts[2:]) or " ".join(parts[2:])
+        return Fix(call.span, (f"to set a variable, write `(bind {parts[0]} {value})`",))
+    if meant := mended(call):
+        first = "the function comes first: " * (operator(parts[0]) == parts[0])
+        equality = any(operator(one) in ("eq", "neq") and one != operator(one) for one in parts)
+        return Fix(call.span, (f"{first}write `{meant}`", *[_EQUALITY] * equality))
+    return None
+
+
+def _bare_infix(site: Site) -> Fix | None:
+    """Infix without parentheses of its own, as in `(if ?a > 1 then` or `(age ?a + 1)`."""
+    if site.problem.code not in ("PRNTUTIL2", "TMPLTDEF2"):
+        return None
+    for call in reversed(site.path[-2:]):
+        parts = words(call.arguments)
+        if call.head == "if" and "then" in parts:
+            parts = parts[: parts.index("then")]
+        elif call.head != "test" and site.problem.code != "TMPLTDEF2":
+            continue
+        if meant := prefix(parts):
+            rest = " then ..." * (call.head == "if")
+            return Fix(site.at, (f"the function comes first: write `({call.head} {meant}{rest})`",))
+    return None
+
+
+def _equality(site: Site) -> Fix | None:
+    if site.problem.code not in ("ARGACCES2", "RULECSTR2", "RULECSTR3"):
+        return None
+    for call in reversed(site.path[-2:]):
+        if call.head in ("=", "<>") and any(site.at == one.span for one in (call, *call.items)):
+            parts = ["eq" if call.head == "=" else "neq", *map(written, call.arguments)]
+            note = f"`{call.head}` compares only numbers: write `({' '.join(parts)})`"
+            return Fix(site.at, (note,))
+    return None
+
+
+def _assert(site: Site) -> Fix | None:
+    call, lacks = site.path[-1], site.problem.lacks
+    if lacks is None or lacks[0] != Function.kind or not site.is_action:
+        return None
+    for template in site.catalog.visible(Template.kind, lacks[1]):
+        what = "the name of a fact" if template.implied else "a template"
+        note = f"`{lacks[1]}` is {what}: to add the fact, write `(assert {written(call)})`"
+        return Fix(call.span, (note, *site.problem.notes * template.implied))
+    return None
