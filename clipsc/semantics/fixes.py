@@ -102,7 +102,7 @@ def _branch(site: Site) -> Fix | None:
     if outer.head != "if":
         note = f"`{call.head}` goes inside its `if`, as a word: `(if ... then ... else ...)`"
         return Fix(site.at, (note,))
-    parts = []
+    parts: list[str] = []
     for item in outer.items:
         is_branch = isinstance(item, Call) and item.head in ("then", "else")
         parts += map(written, item.items if isinstance(item, Call) and is_branch else [item])

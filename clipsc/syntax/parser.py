@@ -122,7 +122,7 @@ def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
 
 def as_call(form: RawForm) -> nodes.Call | None:
     """Any form whose parentheses balance, as nested calls, whatever the grammar says of it."""
-    if form.tokens[0].kind != "(" or sum(map(depth_change, form.tokens)):
+    if form.tokens[0].kind != "(" or sum(map(depth_change, form.tokens)) != 0:
         return None
     return _call(form.source, form.tokens[0].start, iter(form.tokens[1:]))
 
