@@ -74,7 +74,7 @@ def test_a_folder_imports_no_later_one(package):
 def test_each_folder_is_in_the_order_the_map_and_the_distribution(package):
     assert {*folders(package), TOP} == set(ORDERS[package])
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    architecture = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    architecture = (ROOT / "docs/maintainers/architecture.md").read_text(encoding="utf-8")
     for name, opening in folders(package).items():
         assert ast.get_docstring(ast.parse(opening.read_text(encoding="utf-8")))
         assert f"`{name}/`" in architecture

@@ -88,7 +88,7 @@ def _task(name: str, work: Work, again: bool = False) -> Callable[[Bench], Row]:
     def row(bench: Bench) -> Row:
         race = bench.race(_PROGRAM, task)
         milliseconds = (f"{side.seconds * 1000:,.1f}" for side in (race.clips, race.clipsc))
-        return Row((*milliseconds, f"{race.ratio:.1f}"))
+        return Row((*milliseconds, f"{race.ratio:.1f}"), race.ratio)
 
     task.__name__ = name
     globals()[name] = task

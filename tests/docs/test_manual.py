@@ -55,6 +55,14 @@ def follow(text, folder, python, **options):
     return compared
 
 
+def test_the_readme(tmp_path, python):
+    assert follow((ROOT / "README.md").read_text(encoding="utf-8"), tmp_path, python) == 5
+
+
+def test_debugging(tmp_path, python):
+    assert follow(page("debugging.md"), tmp_path, python) == 2
+
+
 def test_the_tutorial(tmp_path, python):
     assert follow(page("tutorial.md"), tmp_path, python) == 7
 
@@ -62,7 +70,7 @@ def test_the_tutorial(tmp_path, python):
 def test_adding_a_function(tmp_path, python):
     shutil.copytree(ROOT / "runtime", tmp_path / "runtime")
     env = {**os.environ, "PYTHONPATH": str(tmp_path / "runtime")}
-    assert follow(page("adding-a-function.md"), tmp_path, python, env=env) == 1
+    assert follow(page("maintainers/adding-a-function.md"), tmp_path, python, env=env) == 1
     reference = python(ROOT / "tools" / "function_reference.py", env=env).stdout
     assert "| `clamp` | integer integer integer | integer | The integer from low" in reference
 
@@ -71,7 +79,7 @@ def test_the_architecture_quotes_generated_code(tmp_path, clipsc):
     shutil.copytree(ROOT / "samples", tmp_path / "samples")
     assert clipsc("build", "samples/family.clp", "-o", "family.py").returncode == 0
     module = " ".join((tmp_path / "family.py").read_text(encoding="utf-8").split())
-    quoted = re.findall(r"```\w+\n(.*?)```", page("architecture.md"), re.DOTALL)
+    quoted = re.findall(r"```\w+\n(.*?)```", page("maintainers/architecture.md"), re.DOTALL)
     assert quoted
     for excerpt in quoted:
         assert " ".join(excerpt.split()) in module

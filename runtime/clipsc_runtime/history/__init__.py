@@ -1,1 +1,1 @@
-"""Undo, redo, and where each fact came from. docs/undo.md describes them."""
+"""Undo, redo, and where each fact came from. docs/debugging.md describes them."""

@@ -1,1 +1,1 @@
-"""Saving and restoring all that an environment knows. docs/file-formats.md has the format."""
+"""Saving and restoring all that an environment knows. See docs/maintainers/state-format.md."""
