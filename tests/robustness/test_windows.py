@@ -11,6 +11,7 @@ import pytest
 from clipsc.caching.folder import cache_folder
 from clipsc.cases import worker
 from clipsc.cli import map_command
+from clipsc_runtime.io.recording import Recording
 from clipsc_runtime.io.streams import ends_output
 from clipsc_runtime.stack.own_process import run_process
 
@@ -40,7 +41,7 @@ def test_a_case_gives_the_shell_text_and_gets_the_exit_code(windows, monkeypatch
         return subprocess.CompletedProcess(command, 3, b"out\r\n")
 
     monkeypatch.setattr(subprocess, "run", run)
-    console = worker._Console()
+    console = Recording("case", "CASE1", "no input")
     assert worker._CaseHost(console).run("echo é") == 3
     assert console.printed == ["out\n"]
 

@@ -31,8 +31,8 @@ def wait_for_turn(env: Engine, timeout: float | None) -> bool:
     Nothing tells whether a Python function that it has called is waiting for this very thread.
     So one that takes long is taken to be.
     """
-    calls = env.host_calls[:1]
-    if calls and any(frame is calls[0] for frame in running_frames()):
+    calls, innermost = env.host_calls[:1], env.host_calls[-1:]
+    if innermost and any(frame is innermost[0] for frame in running_frames()):
         return False  # That function is the caller, on another segment of its stack.
     turn = env.turn  # the one that the caller will release; the inspector puts in another
     if turn in orphans:
