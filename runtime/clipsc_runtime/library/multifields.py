@@ -136,6 +136,11 @@ def replace_member(fields: Multifield, substitute: Value, *unwanted: Value) -> M
     done: list[Single] = []
     start = 0
     while found := _find(fields, runs, start):
+        if found == (start, start) and start and new:  # CLIPS finds no empty run after a new value.
+            beside = _find(fields, list(filter(None, runs)), start)
+            found = beside if beside and beside[0] == start else _find(fields, runs, start + 1)
+            if found is None:
+                break
         begin, end = found
         done += fields[start:begin]
         if begin == end:
