@@ -9,8 +9,9 @@ demo: .venv/ready
 	$(BIN)/clipsc build samples/family.clp -o build/family.py
 	$(BIN)/python build/family.py
 
+# Many tests start clipsc, and without bytecode each would compile it again.
 test: .venv/ready
-	$(BIN)/pytest -q -rfEs -n auto
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -rfEs -n auto
 
 # These two compile only the bytecode that the tests import. A few tests may need less than this.
 NEEDS ?= .[dev]

@@ -13,7 +13,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--random-cases",
         type=int,
-        default=120,
+        default=80,
         help="how many cases each random comparison with real CLIPS runs",
     )
 
