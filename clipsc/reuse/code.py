@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import builtins
 import marshal
+import pickle
+import zlib
 from bisect import bisect_right
 from functools import partial
 from itertools import islice
@@ -42,10 +44,12 @@ class Code:
     """If it was made from a `sample`, it serves for any form of that one's shape."""
 
     def __init__(self, definition: Definition, dialect: Dialect, sample: str | None = None) -> None:
-        self._python, self._legend = unit_code(definition, dialect, Names(), sample is not None)
-        self._dialect, self._sample = dialect.name, sample
-        self._families = families_called(self._python, dialect)
-        module = compile(self._python, "<clipsc>", "exec")
+        python, legend = unit_code(definition, dialect, Names(), sample is not None)
+        self._dialect, self._sample, self._blanks = dialect.name, sample, tuple(legend.blanks)
+        self._families = families_called(python, dialect)
+        # Only a message or a trace needs these two, and they are far larger than the code.
+        self._for_map = zlib.compress(pickle.dumps((python, legend)), 1)
+        module = compile(python, "<clipsc>", "exec")
         self._link = next(one for one in module.co_consts if isinstance(one, CodeType))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -64,12 +68,13 @@ class Code:
         atlas.read_map = lambda _: self._map(span)
         if self._sample is not None:
             namespace[FILL] = partial(fill, constants, constant_text)
-            for position in self._legend.blanks:
+            for position in self._blanks:
                 namespace[blank_name(position)] = constants[position]
         return FunctionType(self._link, namespace)
 
     def _map(self, span: Span) -> CodeMap:
-        code_map = self._legend.map_of(self._python)
+        python, legend = pickle.loads(zlib.decompress(self._for_map))
+        code_map: CodeMap = legend.map_of(python)
         if self._sample is not None:  # The two forms have their tokens in step.
             sample, source = Source("", self._sample), span.source
             starts = [sample.position(token.start) for token in scan(sample.text)]
