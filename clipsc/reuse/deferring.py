@@ -122,7 +122,8 @@ class _Then(Catalog):
         self.checks_statically = outline.checks_statically
         self.current = self.modules[later.home.name] = Module(later.home.name)
         self._seen: dict[tuple[str, str], list[Construct]] = {}
-        for use, used in zip(outline.uses, later.seen, strict=True):
+        for use in outline.uses:
+            used = later.seen[use.kind, use.name]
             if use.signature is not None:  # The function may have been defined again since.
                 used = Function(used.module, used.name)
                 used.least, used.most, used.extern = use.signature
@@ -140,7 +141,7 @@ class _Later(Linker):
 
     def __init__(self, deferred: _Deferred, link: Linker, uses: Sequence[Construct]) -> None:
         super().__init__(link.env, link.name, link.text, link.origin)
-        self.home, self.seen = link.module, uses
+        self.home, self.seen = link.module, {(one.kind, one.name): one for one in uses}
         self.own: Function | None = None
         self.branches: Sequence[Branch] = ()
         self.joins: list[Join] = []
@@ -179,7 +180,7 @@ class _Later(Linker):
         return self.home
 
     def find(self, kind: str, module: str, name: str) -> Any:
-        return next((one for one in self.seen if one.name == name and one.kind == kind), self.own)
+        return self.seen.get((kind, name), self.own)
 
     def template(self, module: str, name: str) -> Any:
         return self.find(Template.kind, module, name)
@@ -208,7 +209,7 @@ def _unmade(*_: Value) -> Value:
 def _link_function(link: Linker, outline: FunctionOutline, later: _Later) -> bool:
     """A function whose callers may have counted on other parameters gets its code at once."""
     env, old = link.env, link.module.tables[Function.kind].get(link.name)
-    if old and old.users and ((old.least, old.most) != outline or hasattr(old.body, "__wrapped__")):
+    if old is not None and old.has_callers_for_other(*outline):
         return False
     link.define_function(_unmade, *outline)
     function = later.own = link.module.tables[Function.kind][link.name]

@@ -129,8 +129,7 @@ class Linker:
         self, body: Callable[..., Value], least: int, most: int | None, extern: bool = False
     ) -> None:
         function = self.function(self.module.name, self.name)
-        changed = (least, most) != (function.least, function.most)
-        if function.users and (changed or hasattr(function.body, "__wrapped__")):
+        if function.has_callers_for_other(least, most):
             body = _counting(self.name, body, least, most)
         function.body, function.least, function.most = body, least, most
         function.extern, function.wake = extern, None
