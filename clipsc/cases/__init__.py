@@ -16,11 +16,18 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Final, NamedTuple
 
-from clipsc_runtime.inputs import LINES_SUFFIXES, cases_in
+from clipsc_runtime.inputs import cases_in
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.values import string
 from clipsc_runtime.program import Program
-from clipsc_runtime.records.sources import Reading, Source, read_path, split_argument, suffix
+from clipsc_runtime.records.sources import (
+    LINES_SUFFIXES,
+    Reading,
+    Source,
+    read_path,
+    split_argument,
+    suffix,
+)
 from clipsc_runtime.stack.pulse import seconds_of
 
 from .worker import CaseResult as CaseResult

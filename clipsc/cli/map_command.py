@@ -108,7 +108,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _cases(argument: str) -> list[CaseFile] | list[Source]:
     """Standard input and files of lines are read at once, so that their cases can be counted."""
-    from clipsc_runtime.inputs import LINES_SUFFIXES, cases_in
+    from clipsc_runtime.inputs import cases_in
     from clipsc_runtime.language.errors import ClipsError
     from clipsc_runtime.records import sources
 
@@ -119,7 +119,7 @@ def _cases(argument: str) -> list[CaseFile] | list[Source]:
         source = sources.read_argument(argument)
         first = source.content.lstrip().partition(b"\n")[0].rstrip()
         return list(cases_in(source)) if first.endswith(b"}") else [source]
-    if sources.suffix(path) in LINES_SUFFIXES:
+    if sources.suffix(path) in sources.LINES_SUFFIXES:
         with suppress(ClipsError):  # It fails again in its turn, as a case.
             return list(cases_in(sources.read_path(path, template)))
     return [CaseFile(template, path)]

@@ -17,7 +17,7 @@ from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.operations.command_input import PROMPT, BatchInput, Command
 from clipsc_runtime.stack.interrupts import Abandoned, interruptible
 
-from ..shell.prompt import STEPS_KEPT, commands_in, report_failure
+from ..shell.prompt import STEPS_KEPT, commands_in, has_own, report_failure
 from .console import Console
 from .rewinding import Rewinder
 from .views import Snapshot
@@ -199,16 +199,12 @@ class Session:
 
     def _execute(self, text: str) -> None:
         for command in commands_in(text + "\n"):  # If one is unfinished, running it says so.
-            if command.text.strip() == "(reload)" and not self._has_own("reload"):
+            if command.text.strip() == "(reload)" and not has_own(self.engine, "reload"):
                 self._reload()
                 continue
             self.console.show_line("command", PROMPT + command.text.strip())
             only_runs = bool(_ONLY_RUNS.fullmatch(command.text))
             self._rewinder.perform(partial(self._run, command), only_runs)
-
-    def _has_own(self, function: str) -> bool:
-        visible = partial(self.engine.catalog.visible, name=function)
-        return function in self.engine.externs or any(map(visible, ("deffunction", "defgeneric")))
 
     def _run(self, command: Command) -> None:
         self._step(command.text, partial(command.run, self.engine))

@@ -65,7 +65,7 @@ def condition_parts(branch: Branch) -> Iterator[tree.Node]:
         parts = [*condition.tests, *condition.after, *condition.ignored]
         if pattern := condition.pattern:
             parts += [pattern.address] if pattern.address else []
-            for field in (field for slot in pattern.slots for field in slot.fields):
+            for field in fields_of(pattern):
                 parts += [field.binds] if field.binds else []
                 parts += [term.value for terms in field.alternatives for term in terms]
         yield from tree.walk(*parts)

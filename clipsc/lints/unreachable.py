@@ -37,8 +37,9 @@ def replaced_rules(program: Compilation) -> Iterator[Diagnostic]:
 
 def unfocused_modules(program: Compilation) -> Iterator[Diagnostic]:
     reached = {"MAIN"} | {rule.header.module for rule in rules(program) if rule.auto_focus}
-    reached |= quoted_words(list(actions(program)))
-    for call in actions(program):
+    parts = list(actions(program))
+    reached |= quoted_words(parts)
+    for call in parts:
         if isinstance(call, tree.BuiltinCall) and calls(call, "focus"):
             for argument in call.arguments:
                 if not isinstance(argument, tree.Constant):

@@ -23,6 +23,12 @@ def commands_in(text: str) -> Iterator[Command]:
         yield command
 
 
+def has_own(env: Engine, function: str) -> bool:
+    """Whether the program has a function of this name, which comes before a prompt's command."""
+    kinds = "deffunction", "defgeneric"
+    return function in env.externs or any(env.catalog.visible(kind, function) for kind in kinds)
+
+
 def report_failure(env: Engine, error: Exception) -> None:
     """Report what ended a command. A fault of our own must not cost the user the environment."""
     try:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from clipsc_runtime.constructs.definitions import Deffacts, Function, Rule
+from clipsc_runtime.constructs.definitions import Deffacts, Rule
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import wrong_count
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.objects.instances import Definstances
@@ -16,6 +15,7 @@ from ..live.reloading import loaded_files, reload
 from ..syntax.forms import RawForm, split
 from ..syntax.source import Source
 from .help import explain, overview
+from .prompt import has_own
 
 GREETING: Final = "Type (help) for help, and (exit) to leave.\n"
 _LEAVING: Final = "To leave, type (exit) with its parentheses, or press Ctrl-D.\n"
@@ -33,7 +33,7 @@ def run_typed(env: Engine, command: Command) -> None:
         command.run(env)
         return
     head = raw.word(1) or ""
-    if head in env.externs or any(env.catalog.visible(k.kind, head) for k in (Function, Generic)):
+    if has_own(env, head):
         head = ""
     if hint := _LEAVING if head == "quit" else _BARE_WORDS.get(raw.span.text):
         env.write(hint)

@@ -13,12 +13,18 @@ from .io.decoding import decode, decode_exactly, plain
 from .language.errors import ClipsError, format_message
 from .language.values import string
 from .library.fact_files import assert_every_fact
-from .records.sources import Reading, Source, data_text, refuse_other_formats, suffix
+from .records.sources import (
+    LINES_SUFFIXES,
+    Reading,
+    Source,
+    data_text,
+    refuse_other_formats,
+    suffix,
+)
 
 if TYPE_CHECKING:
     from .engine.engine import Engine
 
-LINES_SUFFIXES: Final = (".jsonl", ".ndjson")
 _TABLE_SUFFIXES: Final = (".csv", ".tsv")
 _STRIDE: Final = 4096  # facts between two reports of progress
 

@@ -16,6 +16,7 @@ from clipsc.building.program import compile_program
 from clipsc_runtime.environment import engine_of
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.records import incoming, outgoing
+from clipsc_runtime.records.cells import write_cell
 
 TEMPLATES = "(deftemplate t (slot s)) (deftemplate u (slot s))"
 Tier = enum.Enum("Tier", {"GOLD": "gold", "two": 2})
@@ -217,5 +218,5 @@ def test_records_survive_python_json_and_a_lists_cell(every_type, row):
         env.assert_records("t", rows)
         assert json.dumps(env.records("t"), sort_keys=True) == text
     env.reset()
-    fact(env, "t", {"many": outgoing.cell(row["many"])}, cells=True)
+    fact(env, "t", {"many": write_cell(row["many"])}, cells=True)
     assert json.dumps(env.records("t")[0]["many"]) == json.dumps(row["many"])

@@ -44,4 +44,4 @@ class RecordsPart(Base):
         from ..records.outgoing import records
 
         with self._raising():
-            return records(self._engine, find_template(self._engine, template))
+            return records(find_template(self._engine, template))

@@ -118,9 +118,9 @@ def preview_generic(env: Engine, name: str, *arguments: Value) -> None:
 @builtin("list-defmethods", "symbol?")
 def list_defmethods(env: Engine, name: str | None = None) -> None:
     """List the methods of a generic function, or of all in the current module, by precedence."""
-    dispatch = _chosen(env, name)
-    groups = ["".join(f"{method.heading}\n" for method in one.methods) for one in dispatch]
-    env.write("\n".join(groups) + total(sum(len(one.methods) for one in dispatch), "method"))
+    generics = _chosen(env, name)
+    groups = ["".join(f"{method.heading}\n" for method in one.methods) for one in generics]
+    env.write("\n".join(groups) + total(sum(len(one.methods) for one in generics), "method"))
 
 
 @builtin("get-defmethod-list", "symbol?", "multifield")

@@ -10,6 +10,8 @@ import re
 from collections.abc import Iterator
 from typing import Final
 
+from ..language.values import MAX_INTEGER, MIN_INTEGER
+
 TRUTHS: Final = {"true": "TRUE", "false": "FALSE"}
 _EMPTY_LIST: Final = "()"
 # Not `007`, `+4912` or `12E3`, which are more often codes.
@@ -39,7 +41,7 @@ def numeral(text: str, only_ordinary: bool = False) -> int | float | None:
     if found[1] is None:
         return float(text)
     whole = int(text)
-    return None if only_ordinary and not -(1 << 63) <= whole < 1 << 63 else whole
+    return None if only_ordinary and not MIN_INTEGER <= whole <= MAX_INTEGER else whole
 
 
 def items(text: str) -> Iterator[tuple[str, bool]]:

@@ -13,15 +13,16 @@ from ..io.host import Host
 from ..language.errors import ClipsError
 from ..language.values import string
 from . import incoming, outgoing
+from .cells import write_cell
 from .csv_text import join_row, text_cell
 from .json_text import json_line
-from .sources import STANDARD_STREAM, split_argument, suffix
+from .sources import LINES_SUFFIXES, STANDARD_STREAM, split_argument, suffix
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
 _SEPARATORS: Final = {".csv": ",", ".txt": ",", ".tsv": "\t"}
-_JSON: Final = (".json", ".jsonl", ".ndjson")
+_JSON: Final = (".json", *LINES_SUFFIXES)
 
 
 class Export(NamedTuple):
@@ -34,7 +35,7 @@ class Export(NamedTuple):
         if self.template is None:
             return _encoded([outgoing.all_records(env)])
         template = incoming.find_template(env, self.template)
-        records = outgoing.records(env, template)
+        records = outgoing.records(template)
         if self.format in _JSON:
             return _encoded([records] if self.format == ".json" else records)
         return string("".join(_table(template, records, _SEPARATORS[self.format])))
@@ -53,7 +54,7 @@ def _table(template: Template, records: Iterable[Any], separator: str) -> Iterat
 
 
 def _cell(value: Any) -> str:
-    text = outgoing.cell(value)
+    text = write_cell(value)
     return text if isinstance(value, int | float) else text_cell(text)
 
 

@@ -1,4 +1,4 @@
-"""Facts as plain values, and those as the text of a table's cells."""
+"""Facts as plain values."""
 
 from __future__ import annotations
 
@@ -16,12 +16,10 @@ from ..language.values import (
     text_of,
     type_of,
 )
-from .cells import write_cell as cell
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
-__all__ = ["all_records", "cell", "named_templates", "records"]
 _WORDS: Final = {"TRUE": True, "FALSE": False, "nil": None}
 
 
@@ -44,7 +42,7 @@ def _plain(value: Any) -> Any:
     return text_of(value.name if type_of(value) == INSTANCE_ADDRESS else value)
 
 
-def records(env: Engine, template: Template) -> list[Any]:
+def records(template: Template) -> list[Any]:
     """The template's facts, oldest first: a dict for each, or for an ordered fact a list."""
     rows = (map(_plain, fact.values) for fact in template.facts.values() if fact.alive)
     if template.implied:
@@ -66,4 +64,4 @@ def named_templates(catalog: Catalog) -> dict[str, Template]:
 def all_records(env: Engine) -> dict[str, list[Any]]:
     """The records of every template, also of those without facts."""
     named = named_templates(env.catalog).items()
-    return {name: records(env, one) if one.facts else [] for name, one in named}
+    return {name: records(one) if one.facts else [] for name, one in named}

@@ -16,6 +16,7 @@ from ..io.windows_paths import local_path, why_unread
 from ..language.errors import ClipsError
 
 STANDARD_STREAM: Final = "-"
+LINES_SUFFIXES: Final = (".jsonl", ".ndjson")
 _SAVE_AS_CSV: Final = "save the sheet as CSV (File > Save As > CSV UTF-8), and give that file"
 _OTHER_FORMATS: Final = {
     b"PK\x03\x04": f"a workbook or a zip archive; {_SAVE_AS_CSV}",
