@@ -18,6 +18,7 @@ __all__ = [
     "Instance",
     "InstanceName",
     "LoggingRouter",
+    "RecordsWarning",
     "Router",
     "SalienceEvaluation",
     "SaveMode",
@@ -43,6 +44,7 @@ _LAZY = {
     "Instance": "clipsc_runtime.api.instances",
     "InstanceName": "clipsc_runtime.api.conversion",
     "LoggingRouter": "clipsc_runtime.api.logging_router",
+    "RecordsWarning": "clipsc_runtime.records.warnings",
     "Router": "clipsc_runtime.api.routers",
     "SalienceEvaluation": "clipsc_runtime.api.enums",
     "SaveMode": "clipsc_runtime.api.enums",
@@ -89,6 +91,7 @@ if TYPE_CHECKING:
     from clipsc_runtime.api.logging_router import LoggingRouter
     from clipsc_runtime.api.routers import Router
     from clipsc_runtime.environment import Environment
+    from clipsc_runtime.records.warnings import RecordsWarning
 
     from . import agenda as agenda
     from . import classes as classes

@@ -2,36 +2,22 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Sequence
-from unicodedata import normalize
+from collections.abc import Sequence
 
 from ..constructs.definitions import REQUIRED, Template
 from ..language.errors import ClipsError
 from ..language.suggestions import did_you_mean
-
-
-def _folded(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", normalize("NFKC", name).casefold())
+from .names import listed as listed
+from .names import match_names
 
 
 def slots_named(template: Template, columns: Sequence[str]) -> list[str | None]:
-    """The slot of each column. Letter case, spaces, `_` and `-` count only between two slots."""
-    folded: dict[str, str | None] = {}
-    for name in template.positions:
-        folded[_folded(name)] = None if _folded(name) in folded else name
-    return [
-        column if column in template.positions else folded.get(_folded(column)) if column else None
-        for column in columns
-    ]
+    """The slot of each column, or None. `match_names` also tells whether two of them clash."""
+    return match_names(columns, template.positions).names
 
 
 def known_count(template: Template, columns: Sequence[str]) -> int:
     return len(set(slots_named(template, columns)) - {None})
-
-
-def listed(names: Iterable[str]) -> str:
-    return ", ".join(f"`{name[:40]}`" for name in names)
 
 
 def unknown_column(template: Template, column: str) -> str:

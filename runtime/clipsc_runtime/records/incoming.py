@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Final
 
@@ -15,9 +15,11 @@ from ..language.suggestions import did_you_mean
 from ..language.values import Value, Values
 from .cells import Misfit
 from .fields import Field, Undecided
+from .names import match_names, meanings
 from .outgoing import named_templates
-from .rows import rows_of
+from .rows import row_count, rows_of
 from .usage import Usage
+from .warnings import Warnings
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -54,9 +56,54 @@ def find_template(env: Engine, name: str) -> Template:
         choice = " or ".join(f"`{one.full_name}`" for one in namesakes)
         raise ClipsError("RECORDS1", f"several modules have a template `{name}`; write {choice}")
     named = named_templates(catalog)
+    if len(meant := meanings(name, named)) == 1:
+        return named[meant[0]]
     known = [one.full_name for one in named.values()] if "::" in str(name) else list(named)
     advice = _choice(name, known, "templates")
     raise ClipsError("RECORDS1", f"the program has no template `{name}`; {advice}")
+
+
+def tables_of(
+    env: Engine,
+    tables: Mapping[Any, Any],
+    ignore_extra: bool,
+    warnings: Warnings,
+    where: str = "",
+) -> Iterator[tuple[str, Template, Any]]:
+    """Each top-level key that names a template, with that template and its rows.
+
+    Any other key is an error, or with `ignore_extra` is skipped: with a warning, if it has rows.
+    """
+    catalog, opening = env.catalog, f"{where}: " * bool(where)
+    exact = [catalog.find(Template, key) if isinstance(key, str) else None for key in tables]
+    if None not in exact:
+        return zip(tables, exact, tables.values())  # type: ignore[arg-type]  # noqa: B905
+    named = named_templates(catalog)
+    meant, clash = match_names(list(tables), named, "template")
+    if clash:
+        raise ClipsError("RECORDS1", opening + clash)
+    bare = {template.name for template in named.values()}
+    found, extra = [], []
+    for (key, rows), template, name in zip(tables.items(), exact, meant, strict=True):
+        if template is None and name is not None:
+            template = named[name]
+        if template is not None:
+            found.append((key, template, rows))
+        else:
+            extra.append((key, rows))
+    for key, rows in extra:
+        if not ignore_extra or key in bare or not found:
+            try:
+                twin = find_template(env, key).name
+            except ClipsError as error:
+                raise ClipsError(error.code, opening + error.message) from None
+            problem = f"`{key}` and `{twin}` are both for template `{twin}`; keep one of them"
+            raise ClipsError("RECORDS1", opening + problem)
+        if count := row_count(rows):
+            advice = _choice(key, list(named), "templates")
+            message = f"{opening}`{key}` is no template, so its rows are skipped, from row 1"
+            warnings.note("RECORDS11", f"{message}; {advice}", count=count, subject=f"`{key}`")
+    return iter(found)
 
 
 @not_state
@@ -172,10 +219,12 @@ def prepare(
     cells: bool = False,
     where: Callable[[int], str] | None = None,
     extra_option: str = "ignore_extra=True",
+    warnings: Warnings | None = None,
 ) -> Batch:
     """Convert and check all rows, and assert none.
 
     With `cells`, text is that of a table's cell. `where` names the row of an index, from 0.
+    What is guessed or lost, here or as the batch is asserted, is noted in `warnings`.
     """
     given = rows_of(rows, template.positions)
     if given is None:

@@ -26,6 +26,14 @@ def rows_of(given: Any, slots: Collection[str]) -> Iterator[Row] | None:
     return ((tuple(row), row.values()) if type(row) is dict else _row(row, slots) for row in given)
 
 
+def row_count(given: Any) -> int:
+    """How many rows something holds that is about to be skipped. Plain values are no rows."""
+    rows = rows_of(given, ())
+    if rows is None:
+        return 0
+    return sum(keys is not None or isinstance(values, list | tuple) for keys, values in rows)
+
+
 def _pandas_rows(frame: Any, slots: Collection[str]) -> Iterator[Row]:
     indexed = [name for name in frame.index.names if name in slots and name not in frame.columns]
     if indexed:

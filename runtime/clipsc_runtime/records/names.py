@@ -1,0 +1,63 @@
+"""The one rule by which a key, a column, an index or an alias finds its slot or its template."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
+from typing import Final, NamedTuple
+from unicodedata import normalize
+
+_GAPS: Final = re.compile(r"[\s_\ufeff-]+")
+
+
+class Matches(NamedTuple):
+    """What some keys stand for. If there is a `clash`, the data is to be refused with that text."""
+
+    names: list[str | None]  # for each key; None for one that is extra
+    clash: str | None
+
+
+@lru_cache(maxsize=4096)
+def _folded(name: str) -> str:
+    return _GAPS.sub("", normalize("NFKC", name).casefold())
+
+
+def meanings(key: object, names: Collection[str]) -> list[str]:
+    """The names that one key may stand for.
+
+    Letter case, spaces, `_` and `-` count only to tell two names apart.
+    """
+    if not isinstance(key, str):
+        return []
+    for spelling in key, key.replace("_", "-"), key.removesuffix("_").replace("_", "-"):
+        if spelling in names:
+            return [str.__str__(spelling)]
+    folded = _folded(key) if len(key) < 1000 else ""
+    return [name for name in names if _folded(name) == folded] if folded else []
+
+
+def match_names(keys: Sequence[object], names: Collection[str], noun: str = "slot") -> Matches:
+    """The name of each key. An exact key wins, and another key for its name is then extra."""
+    exact = {key for key in keys if isinstance(key, str) and key in names}
+    taken: dict[str, object] = {}
+    found: list[str | None] = []
+    clash = None
+    for key in keys:
+        free = [name for name in meanings(key, names) if name == key or name not in exact]
+        name = free[0] if free else None
+        if free[1:]:
+            choice = " or ".join(f"`{one}`" for one in free)
+            clash = clash or f"`{key}` could be for {noun} {choice}; spell it as the {noun} is"
+        elif name in taken:
+            problem = f"`{taken[name]}` and `{key}` are both for {noun} `{name}`"
+            clash = clash or f"{problem}; keep one of them"
+        elif name is not None:
+            taken[name] = key
+        found.append(name)
+    return Matches(found, clash)
+
+
+def listed(names: Iterable[object]) -> str:
+    """Names for a message."""
+    return ", ".join(f"`{str(name)[:40]}`" for name in names)
