@@ -164,7 +164,7 @@ class Program:
 
     def load(self, env: Engine) -> None:
         """Link the constructs."""
-        env.code_page = self.code_page
+        env.code_page = env.code_page or self.code_page
         for unit in self.current().units:
             if unit.kind != "command":
                 unit.link_into(env)
@@ -186,13 +186,15 @@ class Program:
         timeout: float | None = None,
         functions: Functions | None = None,
         ignore_extra: bool = False,
+        seed: int | None = None,
     ) -> Decision:
         """Reset, assert the records and run, in an environment that no other call sees."""
         if self._decider is None:
             from .api.deciding import Decider
 
-            self._decider = Decider(self)
-        return self._decider.decide(records, limit, timeout, functions, ignore_extra)
+            is_wrapped = self._namespace.get("decide") != self.decide  # as in all but older modules
+            self._decider = Decider(self, stacklevel=3 + is_wrapped)
+        return self._decider.decide(records, limit, timeout, functions, ignore_extra, seed)
 
     def environment_class(self) -> type:
         """For an older module, which defines neither its `Environment` nor its `decide`."""

@@ -63,9 +63,9 @@ def test_a_used_environment_is_as_good_as_new(module, loads, dialect):
         dialect=dialect,
     )
     records = {"b": [[1], [2]], "a": [[1], [2], [3]]}
-    first = shop.decide(records)
+    first = shop.decide(records, seed=1)
     shop.decide({"b": [[5]]}, limit=1)
-    assert (shop.decide(records), len(loads)) == (first, 1)
+    assert (shop.decide(records, seed=1), len(loads)) == (first, 1)
     assert first.firings.count("r") == 2
 
 
@@ -81,6 +81,7 @@ def test_a_used_environment_is_as_good_as_new(module, loads, dialect):
         "(send (make-instance of C) put-shared 5)",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*merge into one")
 def test_what_a_call_changes_does_not_last(module, action):
     shop = module(
         "(defclass C (is-a USER) (slot shared (storage shared) (default 1)))" * ("C)" in action)
@@ -89,6 +90,82 @@ def test_what_a_call_changes_does_not_last(module, action):
     first = shop.decide({"n": [[1], [2], [2]]})
     assert shop.decide({"go": [[]]}).firings[0] == "change"
     assert shop.decide({"n": [[1], [2], [2]]}) == first
+
+
+def test_random_numbers_come_from_the_system_or_the_seed(module):
+    shop = module("(defrule r (go) => (assert (draw (random))))")
+
+    def draw(**options):
+        return shop.decide({"go": [[]]}, **options).records["draw"][0][0]
+
+    assert len({draw() for _ in range(5)}) == 5
+    env = shop.Environment()
+    env.eval("(progn (seed 7) (reset) (assert (go)) (run))")
+    assert [[draw(seed=7)], [draw(seed=7)]] == env.records("draw") * 2
+
+
+def test_the_random_strategy_is_seeded_too(module):
+    shop = module(
+        "(defrule first (declare (salience 1)) => (set-strategy random))"
+        "(defrule r (n ?n) => (println ?n))"
+    )
+    records = {"n": [[n] for n in range(20)]}
+    assert shop.decide(records).output != shop.decide(records).output
+    assert shop.decide(records, seed=3) == shop.decide(records, seed=3)
+
+
+@pytest.mark.parametrize(
+    ("commands", "message"),
+    [
+        ("(set-strategy depth) (set-strategy breadth)", r"p.clp:2: .*`set-strategy`.*\(1 command "),
+        ("(reset) (focus A) (set-fact-duplication TRUE)", "`focus`.*2 commands.*-duplication`"),
+        ("(bind ?*g* 2)", "`bind`"),
+        ("(seed 4)", "give it `seed=`"),
+    ],
+)
+def test_a_top_level_setting_is_mentioned_by_each_call(module, commands, message):
+    shop = module(f"(defglobal ?*g* = 1) (defmodule A)\n{commands}")
+    for _ in range(2):
+        with pytest.warns(clipsc.RecordsWarning, match=message) as caught:
+            shop.decide({})
+        assert [(one.message.code, one.filename) for one in caught] == [("RECORDS10", __file__)]
+
+
+def test_commands_that_change_nothing_are_not_mentioned(module, recwarn):
+    module("(set-strategy depth) (seed 1) (bind ?x 1) (reset) (focus MAIN) (run)").decide(
+        {}, seed=1
+    )
+    assert not recwarn.list
+
+
+def test_top_level_keys(module, recwarn):
+    shop = module("(deftemplate order-line (slot id))")
+    records = {"version": 2, "tags": ["a"], "orderLine": [{"id": 1}]}
+    assert shop.decide(records, ignore_extra=True).records == {"order-line": [{"id": 1}]}
+    assert not recwarn.list
+    with pytest.warns(clipsc.RecordsWarning, match=r"RECORDS11.*`ordr-line`.*\(2 rows"):
+        shop.decide({**records, "ordr-line": [{"id": 2}, {"id": 3}]}, ignore_extra=True)
+    for bad, lax in (records, False), ({"x": []}, True), ({**records, "Order Line": []}, True):
+        with pytest.raises(clipsc.CLIPSError, match="RECORDS1"):
+            shop.decide(bad, ignore_extra=lax)
+
+
+def test_one_warning_of_a_kind_for_all_templates(module):
+    shop = module("(deftemplate a (slot x (type FLOAT))) (deftemplate b (slot y (type NUMBER)))")
+    with pytest.warns(clipsc.RecordsWarning, match="row 1 of `a`.*2 rows.*`y` of `b`") as caught:
+        shop.decide({"a": [{}], "b": [{"y": 1}, {"y": None}]})
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("wrap", [lambda one: one, lambda one: [1, one]])
+def test_an_awaitable_is_an_error(module, wrap, recwarn):
+    async def price():
+        return 3
+
+    shop = module("(defrule r => (assert (cost (price))))", externs=["price"])
+    with pytest.raises(clipsc.CLIPSError, match=r"PYCODEFUN2.*`price` returned a `coroutine`"):
+        shop.decide({}, functions={"price": lambda: wrap(price())})
+    assert not recwarn.list
 
 
 def test_functions_are_for_one_call(module, loads):
@@ -184,6 +261,13 @@ def test_mypy_finds_wrong_slots_and_types(module, python, tmp_path, request):
         'shop.decide({"order": [{"id": "1"}]})  # wrong',
         'shop.decide({"a-b": [{"c-d": ["x"]}]})  # wrong',
         'shop.decide({"ordr": []})  # wrong',
+        "import clipsc_runtime.api.decision as api, csv, typing",
+        "parsed: list[dict[str, typing.Any]] = []",
+        'shop.decide({"order": parsed, "a_b": [{"c_d": [1]}, {"cD": []}]})',
+        'decision: api.Decision = shop.decide({"order": csv.DictReader([])})',
+        "plain: dict[str, list[typing.Any]] = shop.decide({}).records",
+        'shop.decide({}).records["a-b"][0]["c-d"]',
+        'shop.decide({}).records["ordr"]  # wrong',
         "shop.decide({}).firing  # wrong",
         "shop.Environment().rn()  # wrong",
     ]

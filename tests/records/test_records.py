@@ -2,9 +2,11 @@
 
 import dataclasses
 import enum
+import functools
 import json
+import re
 from collections import namedtuple
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
@@ -17,6 +19,7 @@ from clipsc_runtime.environment import engine_of
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.records import incoming, outgoing
 from clipsc_runtime.records.cells import write_cell
+from clipsc_runtime.records.warnings import Warnings
 
 TEMPLATES = "(deftemplate t (slot s)) (deftemplate u (slot s))"
 Tier = enum.Enum("Tier", {"GOLD": "gold", "two": 2})
@@ -111,6 +114,19 @@ def test_the_use_follows_the_constructs():
         ("", "tRue", True, "TRUE"),
         ("(type STRING)", "true", True, '"true"'),
         ("(default a)", "", True, "a"),
+        ("(default 1)", "404", False, "404"),
+        ("(default 1)", "007", False, '"007"'),
+        ("(range 0 9)", "1.5", False, "1.5"),
+        ("(allowed-values 1 2)", "2", False, "2"),
+        ("(type INTEGER)", "007", False, "7"),
+        ("(type INTEGER STRING)", "404", False, '"404"'),
+        ("(default 1)", clipsc.Symbol("404"), False, "404"),
+        ("(allowed-symbols true false)", False, False, "false"),
+        ("(type SYMBOL) (allowed-symbols true false)", "TRUE", True, "true"),
+        ("(default false)", "True", False, "true"),
+        ("(type STRING)", Decimal(10**22), False, '"10000000000000000000000"'),
+        ("", Decimal(2**63 - 1), False, "9223372036854775807"),
+        ("", Decimal("9007199254740993.00"), False, "9007199254740993"),
     ],
 )
 def test_what_a_value_becomes(facets, value, cells, expected):
@@ -137,6 +153,166 @@ def test_every_kind_of_row():
         ]
 
 
+ORDER = "(deftemplate t (slot order-id) (slot qty (default 1)))"
+
+
+def taken(text, rows, **options):
+    env = loaded(text)
+    env.assert_records("t", rows, **options)
+    return env.records("t")
+
+
+@pytest.mark.parametrize("name", ["order_id", "Order ID", "orderId", "ORDER-ID"])
+def test_one_rule_for_names(name):
+    import pandas
+    import polars
+    import pydantic
+
+    rows = [{name: 7, "Qty": 2, "note": ""}]
+    frame = pandas.DataFrame(rows)
+    tables = [rows, frame, frame.set_index(name), frame.set_index(name, drop=False)]
+    tables += [frame.set_index([name, "Qty"]), polars.DataFrame(rows)]
+    for alias in "alias", "validation_alias", "serialization_alias":
+        number = int, pydantic.Field(7, **{alias: name})
+        tables.append([pydantic.create_model("Row", number=number, qty=(int, 2))()])
+    env = loaded(ORDER)
+    for table in tables:
+        env.reset()
+        env.assert_records("t", table, ignore_extra=True)
+        assert env.records("t") == [{"order-id": 7, "qty": 2}]
+
+
+def test_names_that_compete():
+    row = {"Order ID": 1, "order-id": 2, "order_id": 3}
+    assert taken(ORDER, [row, {}], ignore_extra=True)[0]["order-id"] == 2
+    twins = "(deftemplate t (slot a-b) (slot ab))"
+    assert taken(twins, [{"a_b": 1, "ab": 2}]) == [{"a-b": 1, "ab": 2}]
+    with pytest.raises(clipsc.CLIPSError, match="`A B` could be for slot `a-b` or `ab`"):
+        taken(twins, [{"A B": 1}], ignore_extra=True)
+    with pytest.raises(clipsc.CLIPSError, match="row 2 of `t`: none of the keys `count`, `x` is"):
+        taken(ORDER, [{"qty": 1}, {"count": 1, "x": 2}], ignore_extra=True)
+
+
+def test_a_models_computed_fields_extras_and_cached_properties():
+    import pydantic
+
+    class Parts:
+        @pydantic.computed_field
+        @functools.cached_property
+        def qty(self) -> int:
+            return 7
+
+        @pydantic.computed_field
+        @property
+        def unused(self) -> int:
+            raise AssertionError
+
+        @functools.cached_property
+        def label(self):
+            return "x"
+
+    class Model(Parts, pydantic.BaseModel):
+        order_id: int
+
+    class Open(Parts, pydantic.BaseModel, extra="allow"):
+        pass
+
+    @pydantic.dataclasses.dataclass
+    class Data(Parts):
+        number: int = pydantic.Field(alias="order_id")
+
+    for row in Model(order_id=4), Open(order_id=4), Data(order_id=4):
+        assert taken(ORDER, [row]) == [{"order-id": 4, "qty": 7}]
+        assert row.label == "x"
+        assert taken(ORDER, [row]) == [{"order-id": 4, "qty": 7}]
+
+
+@pytest.mark.parametrize("cells", [False, True])
+@pytest.mark.parametrize(
+    ("use", "symbol", "warns"),
+    [
+        ("(defrule r (t (s true)) =>)", "true", False),
+        ("(defrule r (t (s ~false&~nil)) =>)", "true", False),
+        ("(deffacts d (u (s false))) (defrule r (t (s ?s)) (u (s ?s)) =>)", "true", False),
+        ("(deffunction f (?x) (eq ?x true)) (defrule r (t (s ?s&:(f ?s))) =>)", "true", False),
+        ("(defrule r (t (s ?s)) => (if (eq ?s true) then 1))", "true", False),
+        ("(defrule r (u (s true)) (t (s ?s)) => (if ?s then 1))", "TRUE", False),
+        ("(defrule r (t (s true|FALSE)) =>)", "TRUE", True),
+        ("(defrule r (t (s true|maybe)) =>)", "TRUE", True),
+        ("(defrule r (t (s True)) =>)", "TRUE", True),
+        ("(defrule r (t (s true)) => (assert (t (s (> 2 1)))))", "TRUE", True),
+        ("(defrule r (t (s ?s&true)) => (if ?s then 1))", "TRUE", True),
+        ("(defrule r (t (s ?s&true)) => (while ?s (break)))", "TRUE", True),
+        ("(defrule r (t (s ?s&~true&:(not ?s))) =>)", "TRUE", True),
+        ("(deffacts d (t (s true))) (deffunction f () (any-factp ((?t t)) ?t:s))", "TRUE", True),
+        ("(deffunction f (?x) ?x) (defrule r (t (s ?s&true)) (test (f ?s)) =>)", "TRUE", True),
+        ("(defmethod f (?x) (not ?x)) (defrule r (t (s ?s&true)) => (f ?s))", "TRUE", True),
+        ("(defrule r (t (s ?s&true)) => (assert (v ?s))) (defrule q (v TRUE) =>)", "TRUE", True),
+    ],
+)
+def test_booleans_follow_the_program(use, symbol, warns, cells):
+    env, warnings = loaded(f"{TEMPLATES} {use}"), Warnings()
+    engine = engine_of(env)
+    rows = [{"s": "true" if cells else True}] * 2
+    template = incoming.find_template(engine, "t")
+    batch = incoming.prepare(engine, template, rows, cells=cells, warnings=warnings)
+    assert batch.rows == [(symbol,)] * 2
+    noted = [(code, "2 rows" in text) for code, text in warnings.take()]
+    assert noted == [("RECORDS12", True)] * warns
+
+
+def test_booleans_come_back_wherever_rules_copy_them():
+    env = loaded(
+        """(defmodule A) (deftemplate t (slot s) (multislot many (default false)) (slot word))
+        (defrule r (t (s ?s&true|false)) => (assert (log ?s) (log done)))
+        (defrule q (t (word true|maybe)) =>)"""
+    )
+    env.assert_records("t", [{"s": False, "many": [True, False], "word": "true"}])
+    env.eval("(focus A)")
+    env.run()
+    assert env.records("t") == [{"s": False, "many": [True, False], "word": "true"}]
+    assert env.records("log") == [[False], ["done"]]
+
+
+NOON = datetime(2031, 5, 17, 12, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    ("slot", "values", "message"),
+    [
+        ("(type INTEGER)", [1, None], r"RECORDS7.*row 2 of `t`: slot `s`.*becomes 0;.*\(1 row "),
+        ("(type FLOAT) (range 1.0 2.0)", [float("nan")], "RECORDS7.*becomes 1.0"),
+        ("(type INTEGER) (default 0)", [None], None),
+        ("", [None], None),
+        ("", [1, 2, 1, 2], r"RECORDS8.*row 3 of `t`.*\(2 rows"),
+        ("", [NOON, NOON.replace(tzinfo=None)], "RECORDS9.*row 2 of `t`.*00:00 and none"),
+        ("", [NOON, "x", "2031-05-17T13:00+02:00"], r"RECORDS9.*row 3 of `t`.*\+02:00.*1 row "),
+        ("", [NOON, "2031-05-17T13:00Z", "09:00-17:00", NOON.date()], None),
+    ],
+)
+def test_what_is_guessed_or_lost_gets_one_warning(slot, values, message, recwarn):
+    rows = [{"s": value} for value in values]
+    assert taken(f"(deftemplate t (slot s {slot}))", rows)
+    found = [(one.category, one.filename) for one in recwarn]
+    assert found == [(clipsc.RecordsWarning, __file__)] * bool(message)
+    assert not message or re.search(message, str(recwarn[0].message))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_warning_that_is_made_an_error_keeps_the_rows_out():
+    env = loaded("(deftemplate t (slot s (type INTEGER)))")
+    with pytest.raises(clipsc.RecordsWarning):
+        env.assert_records("t", [{"s": 1}, {}])
+    assert env.records("t") == []
+
+
+def test_an_error_half_way_says_how_many_rows_went_in():
+    env = loaded(f"{TEMPLATES} (defrule r (t (s ?s&:(> (div 6 ?s) 1))) =>)")
+    with pytest.raises(clipsc.CLIPSError, match="3 of 4 rows went in") as raised:
+        env.assert_records("t", [{"s": s} for s in (1, 2, 0, 3)])
+    assert (raised.value.code, len(env.records("t"))) == ("PRNTUTIL7", 3)
+
+
 def test_ordered_facts_are_lists():
     env = loaded('(defrule r (likes "Ann" $? tea) =>)')
     env.assert_records("likes", [["Ann", "cake", "tea"], ("Ben", None, 2)])
@@ -151,6 +327,10 @@ def test_ordered_facts_are_lists():
         ({"count": 10}, "slot `count` takes 0 to 9, but is given 10; correct"),
         ({"count": 1.5}, "slot `count` takes an integer, but is given 1.5; round it"),
         ({"count": 1 << 70}, "at most 64 bits"),
+        ({"count": Decimal(2**63)}, "at most 64 bits"),
+        ({"count": 1, "tags": [Decimal("1E+999999")]}, "at most 64 bits"),
+        ({"Count": 1, "count_": 2}, "`Count` and `count_` are both for slot `count`"),
+        ({"count": 1, "Count": 2}, "so `Count` is extra"),
         ({"count": [1]}, "make it a `multislot`"),
         ({"count": 1, "tags": "a"}, "slot `tags` takes a list, but is given 'a'"),
         ({"count": 1, "tags": [1, 2]}, "at most 1 values"),

@@ -11,14 +11,17 @@ from ..constructs.definitions import Global
 from ..engine.engine import Engine
 from ..io.recording import Recording
 from ..language.errors import Exit
-from ..records.incoming import find_template, prepare
+from ..records.incoming import prepare, tables_of
 from ..records.outgoing import all_records
+from ..records.warnings import Warnings
 from ..stack.pulse import seconds_of
+from .awaitables import refusing_awaitables
 from .calls import Reports, failure, guarded, raising
 from .decision import Decision
 from .errors import CLIPSError, refusal
 from .handles import Handle
 from .lasting import Calls
+from .top_level_settings import top_level_settings
 
 if TYPE_CHECKING:
     from ..program import Program
@@ -49,11 +52,11 @@ class _Desk:
         self._version, self._gensym = env.catalog.version, env.gensym_counter
         self._error_value = env.error_value
         self._globals = [(variable, variable.value) for variable in env.catalog.every(Global)]
-        self._random = env.agenda.position()[1]
+        self._is_used = False
 
     def supply(self, functions: Functions) -> None:
         for name, function in functions.items():
-            self.env.externs[name] = self._watched(function)
+            self.env.externs[name] = self._watched(refusing_awaitables(function))
 
     def _watched(self, function: Callable[..., object]) -> Callable[..., object]:
         def call(*arguments: object) -> object:
@@ -64,14 +67,28 @@ class _Desk:
 
         return call
 
-    def decide(self, records: Mapping[str, Any], limit: int, ignore_extra: bool) -> Decision | None:
+    def seed(self, seed: int | None) -> None:
+        """Start the random numbers as `(seed N)` does, or else from the system's."""
+        agenda = self.env.agenda
+        # A program that sets the random strategy counts no activations, but never comes here twice.
+        if agenda.counts_activations or not self._is_used:
+            if seed is None:
+                agenda.position()  # so that the activations until now have had their numbers
+                agenda.random.seed_from_system()
+            else:
+                agenda.seed(seed)
+        self._is_used = True
+
+    def decide(
+        self, records: Mapping[str, Any], limit: int, ignore_extra: bool, warnings: Warnings
+    ) -> Decision | None:
         """None after an error that has been reported."""
         env = self.env
         try:
             env.reset()
             batches = [
-                prepare(env, find_template(env, name), rows, ignore_extra=ignore_extra)
-                for name, rows in records.items()
+                prepare(env, template, rows, ignore_extra=ignore_extra, warnings=warnings)
+                for _, template, rows in tables_of(env, records, ignore_extra, warnings)
             ]
             for batch in batches:
                 batch.assert_all(env)
@@ -101,9 +118,6 @@ class _Desk:
         env.gensym_counter, env.error_value = self._gensym, self._error_value
         for variable, value in self._globals:
             variable.value = value
-        if env.agenda.counts_activations:
-            env.agenda.position()  # so that the activations until now have had their numbers
-            env.agenda.random.resume(self._random)
         self.firings.clear()
         self.console.printed.clear()
         return not (reports or env.routers.files or env.cool)
@@ -116,8 +130,10 @@ def _has_handle(value: object) -> bool:
 class Decider:
     """Decides for one program. Loading takes longer than most decisions, so engines are kept."""
 
-    def __init__(self, program: Program) -> None:
-        self._program = program
+    def __init__(self, program: Program, stacklevel: int) -> None:
+        """`stacklevel` is that of the user's call, for a warning from `decide` here."""
+        self._program, self._stacklevel = program, stacklevel
+        self._settings = list(top_level_settings(program))
         self._idle: deque[_Desk] = deque(maxlen=_MOST_IDLE)  # whose `pop` is atomic
         self._calls: Calls | None = None
 
@@ -128,17 +144,24 @@ class Decider:
         timeout: float | None,
         functions: Functions | None,
         ignore_extra: bool,
+        seed: int | None,
     ) -> Decision:
         if not isinstance(records, Mapping):
             problem = f"`decide` takes a dict, but is given a `{type(records).__name__}`"
             raise refusal("RECORDS2", f'{problem}; write `{{"template": rows}}`')
         most, timeout = -1 if limit is None else operator.index(limit), seconds_of(timeout)
+        seed = None if seed is None else operator.index(seed)
         reports: Reports = []
-        decision = None
+        decision, warnings = None, Warnings()
+        for setting in self._settings:
+            if seed is None or setting.command != "seed":
+                subject = f"`{setting.command}`"
+                warnings.note("RECORDS10", setting.warning, unit="command", subject=subject)
         try:
             desk = self._take(_checked(functions), timeout)
+            desk.seed(seed)
             with guarded(desk.env, reports, timeout=timeout):
-                decision = desk.decide(records, most, ignore_extra)
+                decision = desk.decide(records, most, ignore_extra, warnings)
         except Exit as leaving:
             call = "(exit)" if leaving.status is None else f"(exit {leaving.status})"
             problem = f"the program ended the decision with `{call}`"
@@ -149,6 +172,7 @@ class Decider:
             self._calls = Calls(desk.env.catalog, self._program.current().families)
         if not self._calls.may_last() and desk.clear(timeout) and not self._calls.may_last():
             self._idle.append(desk)
+        warnings.issue(self._stacklevel)
         return decision
 
     def _take(self, functions: Functions, timeout: float | None) -> _Desk:

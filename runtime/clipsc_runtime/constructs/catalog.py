@@ -38,11 +38,13 @@ class Tables(dict[str, dict[str, Any]]):
 
     def __init__(self, module: Module, catalog: Catalog | None) -> None:
         self.module = module
-        self.catalog = catalog  # None but for MAIN, which holds what is predefined
+        self.catalog = catalog  # None for a module that only the compiler sees
 
     def __missing__(self, kind: str) -> dict[str, Any]:
         table = self[kind] = {}
-        if kind == "defclass" and self.catalog is not None:
+        if self.catalog is None or self.module.name != "MAIN":  # which holds what is predefined
+            return table
+        if kind == "defclass":
             from ..objects.classes import system_classes
             from ..objects.handlers import add_system_handlers
 
@@ -53,7 +55,7 @@ class Tables(dict[str, dict[str, Any]]):
                 one.watched, one.slots_watched = "instances" in watching, "slots" in watching
                 for handler in one.handlers.values():
                     handler.watched = "message-handlers" in watching
-        elif kind == "definstances" and self.catalog and self.catalog.dialect.initial_fact:
+        elif kind == "definstances" and self.catalog.dialect.initial_fact:
             from ..objects.instances import INITIAL_OBJECT, Definstances
 
             table[INITIAL_OBJECT] = Definstances(self.module, INITIAL_OBJECT)
@@ -169,7 +171,7 @@ class Catalog:
         """Add a module, or give MAIN its ports, and make it the current one."""
         if name == "MAIN":
             self.main_is_redefinable = False
-        module = self.current = self.modules.setdefault(name, Module(name))
+        module = self.current = self.modules.setdefault(name, Module(name, self))
         module.text, module.imports, module.exports = text, tuple(imports), tuple(exports)
         module.serial = self.serial = self.serial + 1
         self.changes.append((module, True))

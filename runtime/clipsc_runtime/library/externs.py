@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..api.awaitables import AwaitableResult
 from ..api.conversion import to_clips, to_python
 from ..language.declarations import Family
 from ..language.errors import ClipsError
@@ -27,6 +28,9 @@ def python_function(env: Engine, name: str, *arguments: Value) -> Value:
         result = to_clips(
             env, call_host(env, function, *[to_python(env, one) for one in arguments])
         )
+    except AwaitableResult as error:
+        problem = f"the Python function `{name}` returned a `{error}`, which CLIPS cannot await"
+        raise ClipsError("PYCODEFUN2", f"{problem}; have it wait and return the result") from None
     except Exception as error:
         env.error_value = string(f"[PYCODEFUN1] {error!r}")
         message = f"the Python function `{name}` raised {described(error)}"

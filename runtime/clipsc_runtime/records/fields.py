@@ -33,7 +33,8 @@ from ..language.values import (
     type_of,
 )
 from .cells import TRUTHS, Misfit, items, numeral
-from .usage import NUMERIC, TRUTH_AS_STRING, WHOLE_FLOAT, declared
+from .times import offset_of
+from .usage import NUMERIC, TRUTH_AS_STRING, WHOLE_FLOAT, Booleans, declared
 
 _TEXT: Final = LEXEME | INSTANCE_NAME
 _REMEMBERED: Final = 1024  # texts for each slot, so that a column's repeats share one value
@@ -69,10 +70,19 @@ class Field:
     """Converts for one slot. `find_use` is asked only where the declaration leaves a choice.
 
     A value that is missing becomes UNSET, and one that does not fit raises Misfit.
+    The field adds itself to `doubts` for each boolean that the program may spell otherwise.
     """
 
-    def __init__(self, slot: Slot, find_use: Callable[[], int]) -> None:
+    def __init__(
+        self,
+        slot: Slot,
+        find_use: Callable[[], int],
+        find_booleans: Callable[[], Booleans],
+        doubts: list[Field],
+    ) -> None:
         self.slot, self._find_use = slot, find_use
+        self._find_booleans, self._doubts = find_booleans, doubts
+        self.has_times = False  # whether any text so far was a time
         constraint = self._constraint = slot.constraint
         self._types = constraint.types
         self._is_limited = bool(constraint.restricted) or not (
@@ -85,6 +95,17 @@ class Field:
     @cached_property
     def _use(self) -> int:
         return self._find_use()
+
+    @cached_property
+    def _booleans(self) -> Booleans:
+        return self._find_booleans()
+
+    @cached_property
+    def _has_only_numbers(self) -> bool:
+        """Whether the program has nothing but numbers in a slot that could also take text."""
+        if not self._types & NUMBER or not self._types & _TEXT:
+            return False
+        return bool(self._use & (NUMBER | NUMERIC)) and not self._use & _TEXT
 
     @cached_property
     def _text_type(self) -> int:
@@ -141,15 +162,29 @@ class Field:
             return self._checked(int(value))
         return self._checked(real(value))
 
-    def _text(self, text: str) -> Value:
+    def _boolean(self, is_true: bool) -> Value:
+        if self._booleans is Booleans.LOWER:
+            return self._checked("true" if is_true else "false")
+        if self._booleans is Booleans.MIXED:
+            self._doubts.append(self)
+        return self._checked("TRUE" if is_true else "FALSE")
+
+    def _given_text(self, text: str) -> Value:
+        """Text from Python or JSON, which is a number or a boolean only if the program says so."""
         known = self._texts.get(text)
         if known is None:
-            known = self._new_text(text)
+            if (spelt := numeral(text.strip(), True)) is not None and self._has_only_numbers:
+                known = self._number(spelt)
+            elif text.lower() in TRUTHS and self._booleans is Booleans.LOWER:
+                known = self._checked(text.lower())
+            else:
+                known = self._text(text)
             if len(self._texts) < _REMEMBERED:
                 self._texts[text] = known
         return known
 
-    def _new_text(self, text: str) -> Value:
+    def _text(self, text: str) -> Value:
+        self.has_times = self.has_times or offset_of(text) is not None
         try:
             as_string = string(text)
         except UnicodeEncodeError:
@@ -172,11 +207,11 @@ class Field:
     def _single(self, value: Any) -> Value:
         kind = type(value)
         if kind is str:
-            return self._text(value)
+            return self._given_text(value)
         if kind is int:
             return self._number(value)
         if kind is bool:
-            return self._checked("TRUE" if value else "FALSE")
+            return self._boolean(value)
         if kind is float:
             return self._number(value) if value == value else UNSET
         return UNSET if _is_missing(value) else self._unusual(value)
@@ -192,20 +227,14 @@ class Field:
         if isinstance(value, str):
             text, kind = str.__str__(value), getattr(value, "_clips_type", 0)
             if not kind & self._types:
-                return self._text(text)
+                return self._given_text(text)
             return self._checked(text if kind == SYMBOL else InstanceName(text))
         if (plain := _from_numpy(value)) is not value and type(plain) is not type(value):
             return self._single(plain)
         if isinstance(value, int | float):
             return self._single(int(value) if isinstance(value, int) else float(value))
         if _is(value, "decimal", "Decimal"):
-            if value.is_nan():
-                return UNSET
-            if not self._types & NUMBER:
-                return self._text(str(value))
-            exact = value.is_finite() and value.adjusted() < 19 and value == value.to_integral()
-            is_whole = exact and (value.as_tuple().exponent >= 0 or self._whole_type == INTEGER)
-            return self._number(int(value) if is_whole else float(value))
+            return self._decimal(value)
         if _is(value, "datetime", "date", "time"):
             return self._text(value.isoformat())
         if _is(value, "uuid", "UUID"):
@@ -216,6 +245,21 @@ class Field:
             return ExternalAddress(value)
         wanted = "plain values" if self._types == SINGLE else describe_types(self._types)
         raise Misfit(wanted, f"turn the `{type(value).__name__}` into text or a number")
+
+    def _decimal(self, value: Any) -> Value:
+        if value.is_nan():
+            return UNSET
+        if not self._types & NUMBER:
+            return self._text(str(value))
+        if not value.is_finite() or value != value.to_integral():
+            return self._number(float(value))
+        if not MIN_INTEGER <= value <= MAX_INTEGER:
+            fix = "give it as a float, or give the slot `(type STRING)`"
+            raise Misfit("integers of at most 64 bits", fix)
+        whole = int(value)
+        has_places = value.as_tuple().exponent < 0
+        is_float = has_places and self._whole_type != INTEGER and float(whole) == whole
+        return self._number(float(value) if is_float else whole)
 
     def _is_for_text(self) -> bool:
         if not self._types & NUMBER or not self._types & _TEXT:
@@ -252,7 +296,7 @@ class Field:
                 known = self._counted(tuple(self._listed(*one) for one in items(text)))
             else:
                 known = self._word(text)
-            if len(self._cells) < _REMEMBERED:
+            if len(self._cells) < _REMEMBERED and not self._doubts:
                 self._cells[text] = known
         return known
 
@@ -276,11 +320,13 @@ class Field:
             return self._number(spelt)
         truth = TRUTHS.get(text.lower()) if len(text) < 6 else None
         if truth and self._types & SYMBOL and not self._spells_truth(text, truth):
-            return self._checked(truth)
+            return self._boolean(truth == "TRUE")
         return self._text(text)
 
     def _spells_truth(self, text: str, truth: str) -> bool:
-        """Whether the program has its own `true` or `"true"`, which TRUE would never match."""
+        """Whether the program has a `true` or `"true"` that is no boolean, but text."""
+        if self._booleans is Booleans.LOWER:
+            return False
         allowed = self._constraint.allowed
         if truth not in allowed and (text in allowed or string(text) in allowed):
             return True

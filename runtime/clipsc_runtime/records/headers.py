@@ -8,7 +8,7 @@ from ..constructs.definitions import REQUIRED, Template
 from ..language.errors import ClipsError
 from ..language.suggestions import did_you_mean
 from .names import listed as listed
-from .names import match_names
+from .names import match_names, meanings
 
 
 def slots_named(template: Template, columns: Sequence[str]) -> list[str | None]:
@@ -21,6 +21,9 @@ def known_count(template: Template, columns: Sequence[str]) -> int:
 
 
 def unknown_column(template: Template, column: str) -> str:
+    if meant := meanings(column, template.positions):
+        problem = f"`{column[:40]}` is extra, since another column is named `{meant[0]}`"
+        return f"{problem}; `--ignore-extra` skips such columns"
     close = did_you_mean(column, template.positions)
     fix = close[0] if close else f"it has {listed(template.positions)}."
     problem = f"template `{template.name}` has no slot `{column[:40]}`"
@@ -32,7 +35,11 @@ def fitting_template(
 ) -> Template:
     """The one template that has a slot for each column, or for the most if others are ignored."""
     columns = list(filter(None, columns))
-    slots = {template: slots_named(template, columns) for template in templates}
+    # Each by itself, since the keys of different rows may spell one slot in different ways.
+    slots = {
+        template: [next(iter(meanings(one, template.positions)), None) for one in columns]
+        for template in templates
+    }
     fewest = min((named.count(None) for named in slots.values()), default=len(columns))
     best = [template for template in templates if slots[template].count(None) == fewest]
     advice = "name the template, as in `NAME=FILE`"

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, Final
 
-from ..constructs.catalog import Catalog
-from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
+from ..constructs.definitions import Template
 from ..language.errors import UNSET, ClipsError
-from ..language.state import not_state
 from ..language.suggestions import did_you_mean
-from ..language.values import Value, Values
+from ..language.values import Values
+from . import losses
 from .cells import Misfit
 from .fields import Field, Undecided
-from .names import match_names, meanings
+from .layouts import Layout, Layouts, Plan
+from .names import listed, match_names, meanings
 from .outgoing import named_templates
 from .rows import row_count, rows_of
 from .usage import Usage
@@ -24,7 +24,6 @@ from .warnings import Warnings
 if TYPE_CHECKING:
     from ..engine.engine import Engine
 
-_Plan = list[tuple[int, Callable[[Any], Value]] | None]  # for each key: its slot, and its converter
 _MOST_PLANS: Final = 256
 _MOST_NAMED: Final = 12
 _SHORT: Final = reprlib.Repr()
@@ -37,8 +36,8 @@ def _shown(value: object) -> str:
 
 def _choice(name: object, known: Sequence[str], plural: str) -> str:
     """The likely meaning of an unknown name, or else those that there are."""
-    listed = ", ".join(f"`{one}`" for one in known[:_MOST_NAMED])
-    every = f"the {plural} are {listed}{' and more' * (len(known) > _MOST_NAMED)}"
+    shown = ", ".join(f"`{one}`" for one in known[:_MOST_NAMED])
+    every = f"the {plural} are {shown}{' and more' * (len(known) > _MOST_NAMED)}"
     return [*did_you_mean(str(name), known), every if known else f"there are no {plural}"][0]
 
 
@@ -106,93 +105,65 @@ def tables_of(
     return iter(found)
 
 
-@not_state
-class _Layouts:
-    """What has been worked out for the constructs of a catalog, as long as they stay the same."""
-
-    def __init__(self, catalog: Catalog) -> None:
-        self.catalog, self.version = catalog, catalog.version
-        self.templates: dict[Template, _Layout] = {}
-
-    @cached_property
-    def usage(self) -> Usage:
-        return Usage(self.catalog)
-
-    @staticmethod
-    def of(catalog: Catalog, template: Template) -> _Layout:
-        known = catalog.record_layouts
-        if not isinstance(known, _Layouts) or known.version != catalog.version:
-            known = catalog.record_layouts = _Layouts(catalog)
-        if template not in known.templates:
-            known.templates[template] = _Layout(template, known)
-        return known.templates[template]
-
-
-class _Layout:
-    """The converters and the defaults of one template."""
-
-    def __init__(self, template: Template, shared: _Layouts) -> None:
-        self.template, self._shared = template, shared
-        slots = template.slots
-        self.fields = [Field(slot, partial(self._use, slot.name)) for slot in slots]
-        self.defaults = list(map(_constant_default, slots))
-        self.required = [at for at, slot in enumerate(slots) if slot.default_kind == REQUIRED]
-        self.computed = [at for at, default in enumerate(self.defaults) if default is UNSET]
-        self.with_classes = [at for at, slot in enumerate(slots) if slot.constraint.classes]
-        self.plans: dict[tuple[object, bool, bool], _Plan] = {}
-
-    def _use(self, place: str | int) -> int:
-        if isinstance(place, str):
-            return self._shared.usage.of_slot(self.template, place)
-        return self._shared.usage.of_field(self.template, place)
-
-    def ordered(self, count: int) -> list[Field]:
-        """The converters of at least so many fields of an ordered fact."""
-        for at in range(len(self.fields), count):
-            self.fields.append(Field(Slot(str(at + 1)), partial(self._use, at)))
-        return self.fields
-
-    def position(self, key: object) -> int | None:
-        """A key may be spelt as Python needs it: `unit_price` for `unit-price`, and `class_`."""
-        positions = self.template.positions
-        if not isinstance(key, str):
-            return None
-        spellings = key, key.replace("_", "-"), key.removesuffix("_").replace("_", "-")
-        return next((positions[one] for one in spellings if one in positions), None)
-
-
-def _constant_default(slot: Slot) -> Value:
-    if slot.default_kind == REQUIRED:
-        return UNSET
-    return slot.default_value() if slot.default_kind == DERIVED else slot.default
-
-
 def field_of(env: Engine, template: Template, position: int) -> Field:
     """The converter of a slot, or of a field of an ordered fact."""
-    layout = _Layouts.of(env.catalog, template)
+    layout = Layouts.of(env.catalog)[template]
     return (layout.ordered(position + 1) if template.implied else layout.fields)[position]
+
+
+def usage_of(env: Engine, template: Template) -> Usage:
+    """What the program that has this template says of its slots."""
+    return Layouts.of(env.catalog).usage
 
 
 class Batch:
     """Checked rows of one template. Dynamic defaults are evaluated as each row is asserted."""
 
-    def __init__(self, template: Template, rows: list[Values], computed: Sequence[int]) -> None:
+    def __init__(
+        self,
+        template: Template,
+        rows: list[Values],
+        computed: Sequence[int],
+        where: Callable[[int], str],
+        warnings: Warnings,
+    ) -> None:
         self.template, self.rows, self._computed = template, rows, computed
+        self._where, self._warnings = where, warnings
+        self.asserted = 0  # how many rows went in, even if an error came next
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def assert_all(self, env: Engine) -> None:
-        if env.memory.matching:
+        memory = env.memory
+        if memory.matching:
             raise ClipsError("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
-        template, pulse, assert_fact = self.template, env.pulse, env.memory.assert_fact
-        for row in self.rows:
-            if pulse.due:
-                pulse.check()
-            assert_fact(template, self._completed(row) if self._computed else row)
+        template, pulse, assert_fact = self.template, env.pulse, memory.assert_fact
+        done, index = 0, None
+        try:
+            for row in self.rows:
+                if pulse.due:
+                    pulse.check()
+                values = self._completed(row) if self._computed else row
+                index = memory.next_index
+                assert_fact(template, values)
+                if memory.next_index == index and values in template.table:
+                    message, subject = partial(self._merged, done), f"`{template.name}`"
+                    self._warnings.note("RECORDS8", message, subject=subject)
+                done, index = done + 1, None
+        finally:
+            # A fact stays though a rule's test fails on it.
+            self.asserted = done + (index is not None and memory.next_index != index)
+
+    def _merged(self, index: int) -> str:
+        problem = "this row equals an earlier fact, so the two merge into one"
+        return f"{self._where(index)}: {problem}; add a slot that tells them apart, such as an id"
 
     def part(self, start: int, end: int) -> Batch:
-        return Batch(self.template, self.rows[start:end], self._computed)
+        def where(index: int) -> str:
+            return self._where(start + index)
+
+        return Batch(self.template, self.rows[start:end], self._computed, where, self._warnings)
 
     def _completed(self, row: Values) -> Values:
         values = list(row)
@@ -230,7 +201,10 @@ def prepare(
     if given is None:
         problem = f"the rows of `{template.name}` must be a list or a table, not {_shown(rows)}"
         raise ClipsError("RECORDS2", f"{problem}; put even a single row in a list")
-    layout, pulse = _Layouts.of(env.catalog, template), env.pulse
+    layout, pulse = Layouts.of(env.catalog)[template], env.pulse
+    where, warnings = where or partial(_row_of, template), warnings or Warnings()
+    doubts, derived_numbers = layout.doubts, layout.derived_numbers
+    doubts.clear()  # of a row that was refused
     convert = _ordered_values if template.implied else _slot_values
     done: list[Values] = []
     try:
@@ -238,6 +212,11 @@ def prepare(
             if pulse.due:
                 pulse.check()
             row = convert(layout, keys, values, ignore_extra, cells)
+            if doubts:
+                losses.note_booleans(layout, where, len(done), warnings)
+            for at, _ in derived_numbers:
+                if row[at] is UNSET:
+                    row = losses.fill_numbers(layout, row, where, len(done), warnings)
             if layout.with_classes:
                 _check_classes(env, layout, row)
             done.append(row)
@@ -245,37 +224,49 @@ def prepare(
         code, message = refusal.args
         if isinstance(refusal, _UnknownKey) and not cells:
             message += f" (`{extra_option}` skips such keys)"
-        place = where(len(done)) if where else f"row {len(done) + 1} of `{template.name}`"
-        raise ClipsError(code, f"{place}: {message}") from None
-    return Batch(template, done, layout.computed)
+        raise ClipsError(code, f"{where(len(done))}: {message}") from None
+    for at, field in enumerate(layout.fields):
+        if field.has_times:
+            losses.note_offsets(layout, at, done, where, warnings)
+    return Batch(template, done, layout.computed, where, warnings)
 
 
-def _plan(layout: _Layout, keys: tuple[Any, ...], values: Any, lax: bool, cells: bool) -> _Plan:
-    plan: _Plan = []
-    template, taken = layout.template, dict[int, object]()
-    for key, value in zip(keys, values, strict=True):
-        at = layout.position(key)
-        if at is None:
-            if not lax:
-                advice = _choice(key, list(template.positions), "slots").rstrip("?")
-                problem = f"`{template.name}` has no slot `{key}` for the value {_shown(value)}"
-                mark = "?" * advice.startswith("did")
-                raise _UnknownKey("RECORDS3", f"{problem}; {advice}{mark}")
+def _row_of(template: Template, index: int) -> str:
+    return f"row {index + 1} of `{template.name}`"
+
+
+def _plan(layout: Layout, keys: tuple[Any, ...], values: Any, lax: bool, cells: bool) -> Plan:
+    template, plan = layout.template, Plan()
+    names, clash = match_names(keys, template.positions)
+    if clash:
+        raise _Refusal("RECORDS3", clash)
+    if keys and not any(names) and lax:
+        problem = f"none of the keys {listed(keys[:_MOST_NAMED])} is a slot of `{template.name}`"
+        advice = _choice(keys[0], list(template.positions), "slots")
+        raise _Refusal("RECORDS3", f"{problem}; {advice}")
+    for key, name, value in zip(keys, names, values, strict=True):
+        if name is not None:
+            field = layout.fields[at := template.positions[name]]
+            plan.append((at, field.from_cell if cells else field.from_value))
+        elif lax:
             plan.append(None)
-            continue
-        field = layout.fields[at]
-        if at in taken:
-            problem = f"`{taken[at]}` and `{key}` are both for slot `{field.slot.name}`"
-            raise _Refusal("RECORDS3", f"{problem}; keep one of them")
-        taken[at] = key
-        plan.append((at, field.from_cell if cells else field.from_value))
+        else:
+            refusal = _UnknownKey if any(names) else _Refusal
+            raise refusal("RECORDS3", _extra_key(template, key, value))
     if len(layout.plans) < _MOST_PLANS:
         layout.plans[keys, lax, cells] = plan
     return plan
 
 
+def _extra_key(template: Template, key: object, value: object) -> str:
+    if meant := meanings(key, template.positions):
+        return f"`{meant[0]}` and `{key}` are both for slot `{meant[0]}`, so `{key}` is extra"
+    advice = _choice(key, list(template.positions), "slots")
+    return f"`{template.name}` has no slot `{key}` for the value {_shown(value)}; {advice}"
+
+
 def _slot_values(
-    layout: _Layout, keys: tuple[Any, ...] | None, values: Any, lax: bool, cells: bool
+    layout: Layout, keys: tuple[Any, ...] | None, values: Any, lax: bool, cells: bool
 ) -> Values:
     if keys is None:
         problem = f"a row needs the names of its slots, but this is {_shown(values)}"
@@ -299,7 +290,7 @@ def _slot_values(
 
 
 def _ordered_values(
-    layout: _Layout, keys: tuple[Any, ...] | None, values: Any, lax: bool, cells: bool
+    layout: Layout, keys: tuple[Any, ...] | None, values: Any, lax: bool, cells: bool
 ) -> Values:
     if not isinstance(values, list | tuple):
         shown = _shown(values if keys is None else dict(zip(keys, values, strict=True)))
@@ -324,7 +315,7 @@ def _objection(place: str, value: object, error: Exception, ordered: bool = Fals
     return _Refusal("RECORDS5", f"{problem} either; {fix} `(type SYMBOL)` or `(type STRING)`")
 
 
-def _check_classes(env: Engine, layout: _Layout, row: Values) -> None:
+def _check_classes(env: Engine, layout: Layout, row: Values) -> None:
     for at in layout.with_classes:
         slot, value = layout.fields[at].slot, row[at]
         if value is not layout.defaults[at]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.catalog import Catalog
@@ -16,6 +18,7 @@ from ..language.values import (
     text_of,
     type_of,
 )
+from .layouts import Layout, Layouts
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -42,9 +45,25 @@ def _plain(value: Any) -> Any:
     return text_of(value.name if type_of(value) == INSTANCE_ADDRESS else value)
 
 
+def _with_booleans(layout: Layout, position: int, value: Any) -> Any:
+    """A plain value, of a program that may write its booleans as `true` and `false`."""
+    if type(value) is tuple:
+        return [_with_booleans(layout, position, item) for item in value]
+    if type(value) is str and value in ("true", "false") and layout.gives_booleans(position):
+        return value == "true"
+    return _plain(value)
+
+
 def records(template: Template) -> list[Any]:
     """The template's facts, oldest first: a dict for each, or for an ordered fact a list."""
-    rows = (map(_plain, fact.values) for fact in template.facts.values() if fact.alive)
+    catalog = template.module.tables.catalog
+    assert catalog is not None
+    facts, layouts = template.facts.values(), Layouts.of(catalog)
+    if layouts.spells_booleans:
+        convert = partial(_with_booleans, layouts[template])
+        rows = (map(convert, count(), fact.values) for fact in facts if fact.alive)
+    else:
+        rows = (map(_plain, fact.values) for fact in facts if fact.alive)
     if template.implied:
         return list(map(list, rows))
     names = template.positions

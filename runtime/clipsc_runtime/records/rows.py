@@ -6,7 +6,10 @@ Each library is known by what its objects can do, so none is imported.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from .names import meanings
 
 Row = tuple[tuple[Any, ...] | None, Any]  # its keys if it has any, and its values
 
@@ -35,7 +38,11 @@ def row_count(given: Any) -> int:
 
 
 def _pandas_rows(frame: Any, slots: Collection[str]) -> Iterator[Row]:
-    indexed = [name for name in frame.index.names if name in slots and name not in frame.columns]
+    indexed = [
+        name
+        for name in frame.index.names
+        if (meant := meanings(name, slots)) and not {name, *meant} & set(frame.columns)
+    ]
     if indexed:
         frame = frame.reset_index(indexed)
     keys, columns = tuple(frame.columns), []
@@ -49,20 +56,77 @@ def _pandas_rows(frame: Any, slots: Collection[str]) -> Iterator[Row]:
 
 
 def _row(row: Any, slots: Collection[str]) -> Row:
-    kind = type(row)
+    kind: Any = type(row)
     if isinstance(row, tuple) and hasattr(kind, "_fields"):
         return tuple(row._fields), row  # type: ignore[attr-defined]
     if hasattr(kind, "__dataclass_fields__"):
-        from dataclasses import fields
-
-        names = tuple(field.name for field in fields(row))
-        return names, [getattr(row, name) for name in names]
-    described = getattr(kind, "model_fields", None) or getattr(kind, "__fields__", None)
-    if isinstance(described, dict):
-        values = dict(iter(row))
-        aliases = {name: one.alias for name, one in described.items() if one.alias in slots}
-        return tuple(aliases.get(name, name) for name in values), values.values()
+        shape = _shape(kind, tuple(slots))
+        return shape.keys, [getattr(row, name) for name in shape.names]
+    if _described(kind) is not None:
+        return _model_row(row, _shape(kind, tuple(slots)))
     if hasattr(kind, "keys"):
         keys = tuple(row.keys())
         return keys, [row[key] for key in keys]
     return None, row
+
+
+class _Shape(NamedTuple):
+    """The attributes of a dataclass or a model that are read, and the key of each."""
+
+    names: tuple[str, ...]
+    keys: tuple[str, ...]
+    computed: tuple[str, ...]  # those of the names that are computed fields
+
+
+def _described(kind: Any) -> dict[str, Any] | None:
+    """The description of each field, if this is a class of pydantic's."""
+    for attribute in "model_fields", "__pydantic_fields__", "__fields__":
+        if isinstance(found := getattr(kind, attribute, None), dict):
+            return found
+    return None
+
+
+@lru_cache(maxsize=256)
+def _shape(kind: Any, slots: tuple[str, ...]) -> _Shape:
+    described = _described(kind) or {}
+    names = list(described)
+    if hasattr(kind, "__dataclass_fields__"):
+        from dataclasses import fields
+
+        names = [field.name for field in fields(kind)]
+    keys = {name: _key(name, described.get(name), slots) for name in names}
+    taken = {slot for key in keys.values() for slot in meanings(key, slots)}
+    decorators = getattr(kind, "__pydantic_decorators__", None)
+    for name, decorator in getattr(decorators, "computed_fields", {}).items():
+        key = _key(name, decorator.info, slots)
+        if set(meanings(key, slots)) - taken:  # Any other is never computed, and is not extra.
+            keys[name] = key
+    return _Shape(tuple(keys), tuple(keys.values()), tuple(keys)[len(names) :])
+
+
+def _key(name: str, description: Any, slots: Collection[str]) -> str:
+    """An alias that is just a slot's name, or else the first of the field's names to find one."""
+    alias, read, written = (
+        getattr(description, one, None)
+        for one in ("alias", "validation_alias", "serialization_alias")
+    )
+    if alias in slots:
+        return str(alias)
+    names = name, alias, written, *getattr(read, "choices", [read])
+    return next((str(one) for one in names if meanings(one, slots)), name)
+
+
+def _model_row(model: Any, shape: _Shape) -> Row:
+    """A model yields its extra values too, and the cached properties that have been read."""
+    given = dict(iter(model))
+    given.update((name, getattr(model, name)) for name in shape.computed)
+    if tuple(given) == shape.names:
+        return shape.keys, given.values()
+    keys = dict(zip(shape.names, shape.keys, strict=True))
+    kept = [name for name in given if name in keys or not _is_property(type(model), name)]
+    return tuple(keys.get(name, name) for name in kept), [given[name] for name in kept]
+
+
+def _is_property(kind: type, name: str) -> bool:
+    found = next((vars(one)[name] for one in kind.__mro__ if name in vars(one)), None)
+    return hasattr(found, "func")  # as every kind of cached property has

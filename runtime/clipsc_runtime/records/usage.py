@@ -1,4 +1,4 @@
-"""What a program's own use says of a slot: whether it holds symbols, strings or numbers.
+"""What a program's own use says of a slot: whether it holds symbols, strings, numbers or booleans.
 
 This reads the text that each construct keeps. Every environment has that, however its code was made
 and whether or not the compiler is there, and nothing is spent on it until records are used.
@@ -6,8 +6,10 @@ and whether or not the compiler is there, and nothing is spent on it until recor
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from enum import Enum, auto
 from functools import lru_cache
 from itertools import chain
 from typing import Any, Final
@@ -37,6 +39,23 @@ from .cells import TRUTHS
 NUMERIC: Final = ANY + 1  # some number, such as an operand
 WHOLE_FLOAT: Final = NUMERIC << 1
 TRUTH_AS_STRING: Final = NUMERIC << 2  # such as "true"
+_OF_TYPES: Final = (TRUTH_AS_STRING << 1) - 1
+# These tell only how the program writes booleans.
+_LOWER: Final = NUMERIC << 3  # `true` or `false`
+_UPPER: Final = NUMERIC << 4  # `TRUE` or `FALSE`, the result of a predicate, or a condition
+_ODD: Final = NUMERIC << 5  # another spelling, such as `True` or "true"
+_OTHER: Final = NUMERIC << 6  # any other value but `nil`
+_SPELLINGS: Final = _LOWER | _UPPER | _ODD
+_OWN_SPELLING: Final = re.compile(r'true|false|True|False|"TRUE"|"FALSE"')
+
+
+class Booleans(Enum):
+    """How a program writes the booleans of a slot."""
+
+    UPPER = auto()  # as TRUE and FALSE, or not at all
+    LOWER = auto()  # as `true` and `false`, with no other value, and never as a condition
+    MIXED = auto()
+
 
 _ARITHMETIC: Final = frozenset({
     "+", "-", "*", "/", "**", "div", "mod", "abs", "min", "max", "round", "integer", "float",
@@ -44,10 +63,17 @@ _ARITHMETIC: Final = frozenset({
 })  # fmt: skip
 _ON_NUMBERS: Final = _ARITHMETIC | {"=", "<>", "!=", "<", "<=", ">", ">=", "evenp", "oddp"}
 _COMPARING: Final = frozenset({"eq", "neq", "member$", "member", "subsetp", "delete-member$"})
-_RESULTS: Final = dict.fromkeys(_ARITHMETIC, NUMERIC) | {
-    "str-cat": STRING, "format": STRING, "sub-string": STRING, "implode$": STRING,
-    "readline": STRING, "sym-cat": SYMBOL, "gensym": SYMBOL, "gensym*": SYMBOL,
+_CONNECTIVES: Final = frozenset({"and", "or", "not"})
+_PREDICATES: Final = (_ON_NUMBERS - _ARITHMETIC) | {
+    "eq", "neq", "subsetp", "numberp", "integerp", "floatp", "lexemep", "stringp", "symbolp",
+    "multifieldp", "fact-existp",
 }  # fmt: skip
+_RESULTS: Final = {
+    **dict.fromkeys(_ARITHMETIC, NUMERIC | _OTHER),
+    **dict.fromkeys(("str-cat", "format", "sub-string", "implode$", "readline"), STRING | _OTHER),
+    **dict.fromkeys(("sym-cat", "gensym", "gensym*"), SYMBOL | _OTHER),
+    **dict.fromkeys(_PREDICATES, _UPPER),
+}
 # The functions whose result is made of some of their arguments.
 _PASSING: Final = {
     "create$": slice(None), "expand$": slice(1), "first$": slice(1), "rest$": slice(1),
@@ -72,6 +98,11 @@ def constructs_with_code(catalog: Catalog) -> Iterator[Construct]:
         yield from generic.methods
     for cls in catalog.existing("defclass"):
         yield from cls.handlers.values()
+
+
+def spells_booleans(catalog: Catalog) -> bool:
+    """False if the program is sure to write booleans only as TRUE and FALSE. This is quick."""
+    return any(_OWN_SPELLING.search(one.text or "") for one in constructs_with_code(catalog))
 
 
 @lru_cache(maxsize=1024)  # for the many environments of one program
@@ -104,17 +135,24 @@ def _variable(form: Form) -> str:
 
 def _evidence(value: Value) -> int:
     if value in ("TRUE", "FALSE", "nil"):
-        return 0
+        return 0 if value == "nil" else _UPPER
+    if type(value) is str and value.lower() in TRUTHS:
+        return SYMBOL | (_LOWER if value in TRUTHS else _ODD)
     if type(value) is bytes and value.decode("latin-1").lower() in TRUTHS:
-        return STRING | TRUTH_AS_STRING
-    return FLOAT | WHOLE_FLOAT if type(value) is WholeFloat else type_of(value)
+        return STRING | TRUTH_AS_STRING | _ODD
+    return _OTHER | (FLOAT | WHOLE_FLOAT if type(value) is WholeFloat else type_of(value))
+
+
+def _listed(slot: Slot) -> int:
+    found = 0
+    for value in slot.constraint.allowed:
+        found |= _evidence(value)
+    return found
 
 
 def declared(slot: Slot) -> int:
     """The evidence of a slot's own declaration."""
-    types, listed = slot.constraint.types, 0
-    for value in slot.constraint.allowed:
-        listed |= _evidence(value)
+    types, listed = slot.constraint.types, _listed(slot) & _OF_TYPES
     if types == SINGLE:
         bounded = slot.constraint.low is not None or slot.constraint.high is not None
         return listed | NUMERIC * bounded
@@ -147,26 +185,40 @@ class _Holder:
                 term.targets.append(self)
         return self
 
-    def _reach(self, *ways: str) -> set[_Holder]:
-        waiting, seen = [self], {self}
-        for holder in waiting:
-            for way in ways:
-                fresh = set(getattr(holder, way)) - seen
-                seen |= fresh
-                waiting += fresh
-        return seen
-
-    def evidence(self) -> int:
+    def evidence(self, mask: int = _OF_TYPES) -> int:
         """Its own and that of its joins. Failing that, where its values come from and go to."""
-        found = 0
-        for holder in self._reach("joined"):
-            found |= holder.wanted | holder.held
+        found = _all_of(_reach([self], "joined")) & mask
         if not found:
-            for holder in self._reach("joined", "sources"):
-                found |= holder.wanted | holder.held
-            for holder in self._reach("joined", "targets"):
+            found = _all_of(_reach([self], "joined", "sources"))
+            for holder in _reach([self], "joined", "targets"):
                 found |= holder.wanted | (holder.held if holder.joined else 0)
-        return found
+        return found & mask
+
+    def spellings(self) -> int:
+        """How booleans are written in all that its values come from or are ever compared with."""
+        onward = _reach([self], "joined", "targets")
+        compared = [self, *(holder for holder in onward if holder.joined)]
+        found = _all_of(_reach(compared, "joined", "sources"))
+        for holder in onward:
+            found |= holder.wanted
+        return found & _SPELLINGS | self.evidence(_SPELLINGS | _OTHER)
+
+
+def _reach(start: list[_Holder], *ways: str) -> set[_Holder]:
+    waiting, seen = start[:], set(start)
+    for holder in waiting:
+        for way in ways:
+            fresh = set(getattr(holder, way)) - seen
+            seen |= fresh
+            waiting += fresh
+    return seen
+
+
+def _all_of(holders: Iterable[_Holder]) -> int:
+    found = 0
+    for holder in holders:
+        found |= holder.wanted | holder.held
+    return found
 
 
 Terms = list[int | _Holder]  # what an expression may give
@@ -189,28 +241,66 @@ class Usage:
         self.catalog = catalog
         self.holders: defaultdict[Hashable, _Holder] = defaultdict(_Holder)
         self.lengths: dict[Template, int] = {}  # how many fields of an ordered fact are named
+        self.slots: set[_Holder] = set()  # those of slots and of fields
+        # What goes to a method or a handler is not followed. Any of them may be the one to test it.
+        self.dispatched: Terms = []
+        self.tests_dispatched = False
         for template in catalog.every(Template):
             for slot in template.slots:
-                self.holders[template, slot.name].wanted = declared(slot)
+                holder = self.holders[template, slot.name]
+                holder.wanted = declared(slot) | _listed(slot) & ~_OF_TYPES
+                self.slots.add(holder)
         for construct in constructs_with_code(catalog):
             if construct.text:
                 _Reader(self, construct).read(_parsed(construct.text))
+        if self.tests_dispatched:
+            _compare(self.dispatched, [_UPPER])
 
     def of_slot(self, template: Template, name: str) -> int:
         return self.holders[template, name].evidence()
 
     def of_field(self, template: Template, position: int) -> int:
-        """For an ordered fact. The fields beyond all that the program names are like the last."""
-        position = min(position, self.lengths.get(template, 1) - 1)
-        found = self.field(template, position, False).evidence()
-        for start in range(position + 1):
-            found |= self.field(template, start, True).evidence()
+        """For an ordered fact."""
+        found = 0
+        for holder in self._holders_at(template, position):
+            found |= holder.evidence()
         return found
+
+    def joins(self, template: Template, place: str | int) -> set[Hashable]:
+        """Two slots or fields have one of these in common if the program compares them."""
+        copies = _reach(self._holders_at(template, place), "targets")
+        return set(_reach([holder for holder in copies if holder.joined], "joined"))
+
+    def booleans(self, template: Template, place: str | int) -> Booleans:
+        found = 0
+        for holder in self._holders_at(template, place):
+            found |= holder.spellings()
+        if found == _LOWER:
+            return Booleans.LOWER
+        return Booleans.MIXED if found & (_LOWER | _ODD) else Booleans.UPPER
+
+    def holds_booleans(self, template: Template, place: str | int) -> bool:
+        """Whether `true` is a boolean here: the slot's own, or one that a rule has copied to it."""
+        if self.booleans(template, place) is Booleans.LOWER:
+            return True
+        own = self._holders_at(template, place)
+        sources = _reach(own, "joined", "sources") & self.slots - set(own)
+        return any(holder.spellings() == _LOWER for holder in sources)
+
+    def _holders_at(self, template: Template, place: str | int) -> list[_Holder]:
+        """The fields beyond all that the program names are like the last."""
+        if isinstance(place, str):
+            return [self.holders[template, place]]
+        position = min(place, self.lengths.get(template, 1) - 1)
+        onward = (self.field(template, start, True) for start in range(position + 1))
+        return [self.field(template, position, False), *onward]
 
     def field(self, template: Template, position: int, onward: bool) -> _Holder:
         """One field, or after a multifield all from there `onward`."""
         self.lengths[template] = max(self.lengths.get(template, 0), position + 1)
-        return self.holders[template, position, onward]
+        holder = self.holders[template, position, onward]
+        self.slots.add(holder)
+        return holder
 
 
 class _Reader:
@@ -263,13 +353,19 @@ class _Reader:
             if type(form) is not list or not form or (head := _word(form[0])) == "declare":
                 continue
             if head == "test":
-                self.each(form[1:])
+                self.test(form[1:])
             elif head in _GROUPS:
                 self.group(head, form[1:])
             else:
                 if at > 1 and _word(forms[at - 1]) == "<-":
                     self.facts[_variable(forms[at - 2])] = self.templates(form[:1])
                 self.pattern(form)
+
+    def test(self, forms: list[Form]) -> None:
+        """Read expressions that are conditions, for which only FALSE is false."""
+        _compare(self.all(forms), [_UPPER])
+        if self.construct.kind not in _KINDS and any(map(_variable, forms)):
+            self.usage.tests_dispatched = True
 
     def group(self, head: str, forms: list[Form]) -> None:
         outer = dict(self.variables)
@@ -310,7 +406,7 @@ class _Reader:
             if name and name not in self.variables:
                 self.variables[name] = holder
             elif type(part) is list and at and _word(field[at - 1]) == ":":
-                self.terms(part)
+                self.test([part])
             elif not _opens_call(field, at):
                 _compare([holder], self.terms(part))
 
@@ -381,7 +477,9 @@ class _Reader:
         elif head in _QUERIES and type(first) is list:
             for member in _lists(first):
                 self.facts[_variable(member[0])] = self.templates(member[1:])
-            self.each(rest)
+            self.test(rest[:1])
+            self.each(rest[1:])
+            return [_UPPER] if head == "any-factp" else []
         elif head == "bind":
             return self.bind(first, self.all(rest))
         elif head in ("foreach", "progn$"):
@@ -396,8 +494,14 @@ class _Reader:
                     _compare(subject, self.all(case[1:2]))
                 results += self.last(case[3 if _word(case[0]) == "case" else 1 :])
             return results
+        elif head == "while":
+            self.test([first])
+            self.each(rest)
+        elif head in _CONNECTIVES:
+            self.test(forms)
+            return [_UPPER]
         elif head == "if":
-            self.terms(first)
+            self.test([first])
             end = next((at for at, one in enumerate(rest) if _word(one) == "else"), len(rest))
             return self.last(rest[1:end]) + self.last(rest[end + 1 :])
         elif head == "return":
@@ -420,9 +524,11 @@ class _Reader:
             for at, terms in enumerate(arguments):
                 self.usage.holders[function, min(at, function.least)].receive(terms)
             return [self.usage.holders[function]]
+        if head == "send" or self.find("defgeneric", head):
+            self.usage.dispatched += chain.from_iterable(arguments)
         for at, terms in enumerate(arguments):
             if head in _ON_NUMBERS:
-                _compare(terms, [NUMERIC])
+                _compare(terms, [NUMERIC | _OTHER])
             elif head in _COMPARING and at:
                 _compare(arguments[0], terms)
         if head in _PASSING:

@@ -40,10 +40,11 @@ class _Kind:
 class Warnings:
     """Collects during one call. Then `issue` tells Python, or `write` the command line."""
 
-    __slots__ = ("_kinds",)
+    __slots__ = ("_kinds", "offsets")
 
     def __init__(self) -> None:
         self._kinds: dict[str, _Kind] = {}
+        self.offsets: dict[object, str] = {}  # for each slot, that of the call's first time
 
     def note(
         self,
