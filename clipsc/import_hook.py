@@ -15,10 +15,10 @@ from types import CodeType, ModuleType
 from typing import TYPE_CHECKING
 
 from clipsc_runtime.constructs.externs import is_function_name
-from clipsc_runtime.io.atomic import replace_file
 
 from .building.results import Request, result_of
 from .caching import store
+from .caching.files import mode_of_copy, write_whole
 from .caching.installation import fingerprint
 
 if TYPE_CHECKING:
@@ -109,10 +109,11 @@ class _Pycache:
                     return stored[size:]
         return store.read(kind, key)
 
-    def write(self, kind: str, key: bytes, data: bytes) -> None:
+    def write(self, kind: str, key: bytes, data: bytes, sources: Iterable[str]) -> None:
         if self._installation is not None:
             try:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                replace_file(self._path, self._seal(key, data) + data)
+                mode = mode_of_copy(sources, str(self._path.parent))
+                write_whole(str(self._path), (self._seal(key, data), data), mode)
             except OSError:
                 store.write(kind, key, data)

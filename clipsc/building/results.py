@@ -39,11 +39,11 @@ class Result(NamedTuple, Generic[Product]):
 
 
 class Shelf(Protocol):
-    """Where results are kept."""
+    """Where results are kept, in place of the store. `sources` are the files that one holds."""
 
     def read(self, kind: str, key: bytes) -> bytes | None: ...
 
-    def write(self, kind: str, key: bytes, data: bytes) -> None: ...
+    def write(self, kind: str, key: bytes, data: bytes, sources: Iterable[str]) -> None: ...
 
 
 def result_of(
@@ -51,11 +51,11 @@ def result_of(
     kind: str,
     make: Callable[[Compilation], Product],
     lint: Callable[[Compilation], Iterable[Diagnostic]] = lambda _: (),
-    shelf: Shelf = store,
+    shelf: Shelf | None = None,
 ) -> Result[Product]:
     """`kind` names what `make` and `lint` do. The product is something that `marshal` can store."""
     key = _key(request)
-    kept = shelf.read(kind, key)
+    kept = (shelf or store).read(kind, key)
     if kept is not None:
         seen, report, product = marshal.loads(kept)
         if is_unchanged(seen):
@@ -72,7 +72,13 @@ def result_of(
     if store.enabled() and is_unchanged(seen):
         entry: Any = seen, tuple(report), product
         with suppress(ValueError):  # code that is nested too deeply for `marshal`
-            shelf.write(kind, key, marshal.dumps(entry))
+            data = marshal.dumps(entry)
+            if shelf is None:
+                store.write(kind, key, data)
+            else:
+                shelf.write(
+                    kind, key, data, [one[1] for one in seen.values() if type(one) is tuple]
+                )
     return Result(report, product)
 
 

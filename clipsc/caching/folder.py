@@ -1,4 +1,4 @@
-"""The user's cache folder, which holds the store, the grammar's tables and compiled templates."""
+"""The user's cache folder, which holds the store."""
 
 from __future__ import annotations
 

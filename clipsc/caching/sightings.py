@@ -11,9 +11,9 @@ from clipsc_runtime.io.windows_paths import local_path
 
 _LARGEST: Final = 2**26  # bytes
 
-# The name as this system spells it, the file's real path, and its bytes; or else the number of the
-# error that reading it gives. None for what may be read only once, such as a pipe.
-Sighting = tuple[str, str, bytes] | int | None
+# The name as this system spells it, and the file's real path, bytes, mode and group; or else the
+# number of the error that reading it gives. None for what may be read only once, such as a pipe.
+Sighting = tuple[str, str, bytes, int, int] | int | None
 
 
 def sight(path: str) -> Sighting:
@@ -24,7 +24,7 @@ def sight(path: str) -> Sighting:
         if is_stream or real.startswith("/dev/fd/") or status.st_size > _LARGEST:
             return None
         with open(found, "rb") as file:
-            return found, real, file.read()
+            return found, real, file.read(), status.st_mode, status.st_gid
     except OSError as problem:
         return problem.errno
     except ValueError:  # a name that the system cannot be given

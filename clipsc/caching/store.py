@@ -11,6 +11,7 @@ import time
 from contextlib import suppress
 from typing import Final
 
+from .files import PRIVATE, write_whole
 from .folder import cache_folder, enabled
 from .installation import blake2b, fingerprint
 
@@ -49,19 +50,12 @@ def write(kind: str, key: bytes, data: bytes) -> None:
     path = _path(kind, key)
     if path is None or len(data) > LIMIT // 4:
         return
-    folder, draft = os.path.dirname(path), f"{path}.{os.urandom(6).hex()}"
+    folder = os.path.dirname(path)
     with suppress(OSError):
         if not os.path.isdir(folder):
             os.makedirs(folder, 0o700, exist_ok=True)
         _make_room(folder, _SUM + len(data))
-        try:
-            with open(draft, "xb", opener=_private) as file:
-                file.write(_checksum(path, data))
-                file.write(data)
-            os.replace(draft, path)
-        except BaseException:
-            os.remove(draft)
-            raise
+        write_whole(path, (_checksum(path, data), data))
 
 
 def _path(kind: str, key: bytes) -> str | None:
@@ -79,7 +73,7 @@ def _checksum(path: str, data: bytes) -> bytes:
 
 
 def _private(path: str, flags: int) -> int:
-    return os.open(path, flags, 0o600)
+    return os.open(path, flags, PRIVATE)
 
 
 def _blocks(size: int) -> int:

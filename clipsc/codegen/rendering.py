@@ -2,36 +2,45 @@
 
 from __future__ import annotations
 
-import sys
-from contextlib import suppress
 from functools import cache
-from typing import Any
+from pkgutil import get_data
+from typing import Any, Final
 
 import jinja2
 from jinja2.bccache import Bucket
 
-from ..caching.folder import cache_folder
+from ..caching import store
 from .literals import block_literal, comment_text, text_literal
 
+_KIND: Final = "template"
 
-class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
-    """Jinja's own cache raises an error on a damaged file, a full disk or a removed folder."""
+
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """Keeps them in the store, since Jinja's own cache does not notice damage."""
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        with suppress(Exception):  # unpickling can raise anything
-            super().load_bytecode(bucket)
+        if (data := store.read(_KIND, _key(bucket))) is not None:
+            bucket.bytecode_from_string(data)
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        with suppress(OSError):
-            super().dump_bytecode(bucket)
+        store.write(_KIND, _key(bucket), bucket.bytecode_to_string())
+
+
+def _key(bucket: Bucket) -> bytes:
+    return f"{jinja2.__version__} {bucket.key}".encode()
+
+
+def _source(name: str) -> tuple[str, str, None] | None:
+    """Read through the package's loader, which also knows archives and frozen programs."""
+    data = get_data("clipsc_templates", name)
+    return None if data is None else (data.decode(), name, None)
 
 
 @cache
 def _templates() -> jinja2.Environment:
-    folder, names = cache_folder(), f"template-%s-{sys.implementation.cache_tag}"
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("clipsc_templates", ""),
-        bytecode_cache=_CompiledTemplates(folder, names) if folder else None,
+        loader=jinja2.FunctionLoader(_source),
+        bytecode_cache=_CompiledTemplates(),
         undefined=jinja2.StrictUndefined,
         autoescape=False,  # that is for HTML: the filters below escape for Python
         auto_reload=False,

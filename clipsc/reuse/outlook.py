@@ -6,11 +6,12 @@ from hashlib import blake2b
 from typing import TypeAlias
 
 from clipsc_runtime.constructs.catalog import Catalog, Construct, Module
-from clipsc_runtime.constructs.definitions import Function, Global, Slot, Template
-from clipsc_runtime.generics.dispatch import Generic
-from clipsc_runtime.objects.classes import Class
+from clipsc_runtime.constructs.definitions import Function, Global, Template
+from clipsc_runtime.generics.dispatch import Generic, Method
+from clipsc_runtime.objects.classes import Class, ClassSlot
+from clipsc_runtime.objects.handlers import Handler
 
-from ..codegen.literals import has_literal, literal
+from ..codegen.literals import literal
 
 Outlook: TypeAlias = tuple[bytes, str, str, str, bool, bool]
 
@@ -32,23 +33,36 @@ def outlook_of(catalog: Catalog) -> Outlook:
 
 
 def _description(changed: Construct | Module) -> object:
+    """What the checker can learn of a definition. Its pretty-printed text would round floats."""
     if isinstance(changed, Module):
         return changed.name, changed.imports, changed.exports
-    name = changed.kind, changed.module.name, changed.name
-    if isinstance(changed, Global):
-        return name
-    if isinstance(changed, Function):
-        return name, changed.least, changed.most, changed.extern
-    slots: list[Slot] = []
-    if isinstance(changed, Template):
-        slots += changed.slots
-    elif isinstance(changed, Class):
-        slots += (one.slot for one in changed.slots.values())
-    # A static default may have been computed from anything, and code may hold its value.
-    defaults = [literal(slot.default) if has_literal(slot.default) else None for slot in slots]
-    origin = changed.origin
-    modes = origin and (origin.sequence_operator, origin.conservative)
-    return name, changed.text, defaults, modes
+    seen: tuple[object, ...] = ()
+    match changed:
+        case Function():
+            seen = changed.least, changed.most, changed.extern
+        case Template():
+            # Only messages name the places of a template's constraints, and none is kept.
+            seen = changed.implied, *(slot._replace(places=()) for slot in changed.slots)
+        case Class():
+            seen = changed.superclasses, changed.abstract, changed.reactive, changed.own_slots
+        case Handler():
+            seen = changed.cls, changed.role, changed.least, changed.most
+        case Method():
+            seen = changed.index, changed.signature, changed.system
+    return changed.kind, changed.module.name, changed.name, _exact(seen)
+
+
+def _exact(part: object) -> object:
+    """A value as generated code would hold it. Of what code cannot hold, only the type counts."""
+    if isinstance(part, tuple):
+        return list(map(_exact, part))
+    if isinstance(part, Construct):
+        return part.module.name, part.name
+    if isinstance(part, ClassSlot):  # whose `value` is the state of a shared slot
+        return {name: _exact(one) for name, one in vars(part).items() if name != "value"}
+    if isinstance(part, str | bytes | int | float | None):
+        return literal(part)
+    return ("code",) if callable(part) else (type(part).__name__,)
 
 
 def is_occupied(catalog: Catalog, kind: str, module: str, name: str) -> bool:

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import os
-import sys
-import zlib
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import cache, partial
-from pathlib import Path
+from functools import cache
+from io import BytesIO
+from pkgutil import get_data
 from typing import Any, Final, TypeAlias
 
 import lark
@@ -18,7 +15,7 @@ from clipsc_runtime.language.dialects import MODERN, Dialect
 from clipsc_runtime.language.values import InstanceName
 from clipsc_runtime.stack.last_resort import working_on
 
-from ..caching.folder import cache_folder
+from ..caching import store
 from . import nodes
 from .builder import TreeBuilder
 from .forms import CONSTRUCT_KEYWORDS, RawForm, depth_change
@@ -68,22 +65,16 @@ _State: TypeAlias = dict[str, Any]
 
 
 def _parser() -> lark.Lark:
-    grammar = Path(__file__).with_name("clips.lark").read_text(encoding="utf-8")
-    build = partial(
-        lark.Lark, grammar, start="form", parser="lalr", lexer="basic", transformer=TreeBuilder()
+    """The tables are kept in the store, since Lark's own cache does not notice damage."""
+    key = lark.__version__.encode()
+    if (tables := store.read("grammar", key)) is not None:
+        return lark.Lark.load(BytesIO(tables))
+    grammar = (get_data(__package__, "clips.lark") or b"").decode()
+    parser = lark.Lark(
+        grammar, start="form", parser="lalr", lexer="basic", transformer=TreeBuilder()
     )
-    folder = cache_folder()
-    if folder is None:
-        return build()
-    version = f"{sys.implementation.cache_tag}-lark{lark.__version__}"
-    tables = f"{folder}/grammar-{zlib.crc32(grammar.encode()):08x}-{version}"
-    if os.path.exists(tables):
-        return build(cache=tables)
-    # Lark writes in place, so two processes that start together would mix their tables.
-    draft = f"{tables}.{os.urandom(8).hex()}"
-    parser = build(cache=draft)
-    with suppress(OSError):
-        os.replace(draft, tables)
+    parser.save(saved := BytesIO())
+    store.write("grammar", key, saved.getvalue())
     return parser
 
 

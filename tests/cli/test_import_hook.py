@@ -1,6 +1,8 @@
 """`import rules` for a rules.clp, and the cache of its build."""
 
 import importlib
+import os
+import stat
 import sys
 
 import pytest
@@ -123,3 +125,21 @@ def test_a_file_that_decides_the_dialect_is_part_of_the_build(folder):
     assert result() == ""
     (folder / "late.clp").write_text("(defrule s (initial-fact) =>)")
     assert result() == "(initial-fact)"
+
+
+def test_a_build_has_no_more_readers_than_any_of_its_sources(folder, request):
+    def mode_after(name, mode):
+        (folder / name).chmod(mode)
+        assert result() == "(n 1)"
+        (build,) = (folder / "__pycache__").iterdir()
+        return stat.S_IMODE(build.stat().st_mode)
+
+    request.addfinalizer(lambda umask=os.umask(0o022): os.umask(umask))  # noqa: B008
+    (folder / "part.clp").chmod(0o644)
+    modes = [mode_after("rules.clp", mode) for mode in (0o644, 0o640, 0o400, 0o755)]
+    assert modes == [0o644, 0o640, 0o600, 0o644]
+    assert mode_after("part.clp", 0o600) == 0o600
+    (folder / "private").mkdir(0o700)
+    (folder / "part.clp").rename(folder / "private" / "part.clp")
+    (folder / "part.clp").symlink_to("private/part.clp")
+    assert mode_after("part.clp", 0o644) == 0o600

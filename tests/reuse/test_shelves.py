@@ -121,3 +121,27 @@ def test_reuse_changes_nothing_at_random(seeds):
 def test_the_random_comparison_notices_a_fault(monkeypatch, owner, name, fault):
     monkeypatch.setattr(owner, name, fault)
     assert any(random_reuse.compare(random_reuse.history(seed))[1] for seed in range(0, 40, 2))
+
+
+@pytest.mark.parametrize(
+    "attribute", ["(type FLOAT) (range {} 9.0)", "(allowed-floats {}) (type FLOAT)", "(default {})"]
+)
+def test_floats_that_print_alike_give_other_code(tmp_path, attribute):
+    (file := tmp_path / "make.clp").write_text("(defrule make => (assert (gauge)))")
+    for level in (3.14159265358979, 3.141592653589793):
+        env = clipsc.Environment()
+        env.build(f"(deftemplate gauge (slot level {attribute.format(level)}))")
+        env.load(file)
+        env.reset()
+        env.run()
+        assert env.records("gauge") == [{"level": level}]
+        as_a_new_process()
+
+
+def test_a_class_inherits_the_exact_range(tmp_path):
+    (file := tmp_path / "b.clp").write_text("(defclass B (is-a A) (slot s (source composite)))")
+    for low in (3.14159265358979, 3.141592653589793):
+        env = clipsc.Environment()
+        env.build(f"(defclass A (is-a USER) (slot s (type FLOAT) (range {low} 9.0)))")
+        env.load(file)
+        assert env.eval("(send (make-instance of B) get-s)") == low

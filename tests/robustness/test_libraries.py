@@ -95,3 +95,17 @@ def test_only_a_cache_of_the_users_own_is_read(tmp_path, monkeypatch):
     folder.chmod(0o700)
     monkeypatch.setattr(os, "geteuid", lambda: folder.stat().st_uid + 1)
     assert cache_folder() is None
+
+
+def test_each_file_of_the_cache_is_private_and_checked(python, own_cache):
+    code = EVAL + "env.build('(deftemplate t (slot s))'); print(env.eval('(+ 1 2)'))"
+    assert python("-c", code).stdout == "3\n"
+    changed = set()
+    for file in filter(Path.is_file, own_cache.rglob("*")):
+        assert file.stat().st_mode & 0o077 == 0
+        whole = file.read_bytes()
+        damaged = whole.replace(b"define_command", b"define_commanl").replace(b"OPEN", b"OPEM")
+        if damaged != whole:
+            file.write_bytes(damaged)
+            changed.add(file.name.partition("-")[0])
+    assert (changed, python("-c", code).stdout) == ({"grammar", "template"}, "3\n")
