@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import re
+import sys
+from collections.abc import Iterable, Iterator
 from hashlib import sha256
-from pathlib import Path
+from importlib.resources import files as package_files
+from importlib.resources.abc import Traversable
 
 import clipsc
 import clipsc_runtime
@@ -14,10 +18,19 @@ from .codegen.rendering import render
 from .reuse.recipes import excerpt
 
 
-def _runtime_files() -> dict[str, str]:
-    root = Path(clipsc_runtime.__file__).parent
-    paths = {path.relative_to(root).as_posix(): path for path in root.rglob("*.py")}
-    return {name: paths[name].read_text(encoding="utf-8") for name in sorted(paths)}
+def _python_files(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _python_files(entry, f"{prefix}{entry.name}/")
+        elif entry.name.endswith(".py"):
+            yield prefix + entry.name, entry.read_text(encoding="utf-8")
+
+
+def _standard_modules(texts: Iterable[str]) -> list[str]:
+    """The modules of the standard library that some Python texts import."""
+    found = re.findall(r"(?m)^ *(?:import ([\w.]+)|from ([\w.]+) import )", "\n".join(texts))
+    names = {plain or source for plain, source in found} - {"__future__"}
+    return sorted(name for name in names if name.partition(".")[0] in sys.stdlib_module_names)
 
 
 def _exports() -> dict[str, str]:
@@ -32,8 +45,11 @@ def carried_runtime(compilation: Compilation) -> Runtime:
     That is a package named after its content, so it meets neither an installed runtime nor that of
     another release.
     """
-    files = _runtime_files()
+    files = dict(sorted(_python_files(package_files(clipsc_runtime))))
     package = f"_clipsc_runtime_{sha256(ascii(files).encode()).hexdigest()[:12]}"
-    runtime = render("standalone.py.j2", package=package, files=files, exports=_exports())
+    needs = _standard_modules(files.values())
+    runtime = render(
+        "standalone.py.j2", package=package, files=files, exports=_exports(), needs=needs
+    )
     excerpts = render("excerpts.py.j2", excerpts=list(map(excerpt, compilation.definitions)))
     return Runtime(package, runtime + "\n", excerpts)

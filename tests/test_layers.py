@@ -18,7 +18,8 @@ ORDERS = {
     ],
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",
-        "lints", "explaining", "goals", "shell", "notebook", "inspector", "cases", "cli", TOP,
+        "lints", "explaining", "goals", "shell", "notebook", "inspector", "cases", "cli",
+        "freezing", TOP,
     ],
 }  # fmt: skip
 # Each file that imports a later folder, with that folder.
@@ -65,7 +66,7 @@ def test_a_folder_imports_no_later_one(package):
     for file, name in imports(package):
         if name[0] == package:
             used = name[1] if name[1:] and name[1] in order else TOP
-            if order.index(used) > order.index(file.parent.name):
+            if order.index(used) > order.index(file.parts[0] if file.parent.name else TOP):
                 upwards.add((file.as_posix(), used))
     assert upwards == EXCEPTIONS[package]
 

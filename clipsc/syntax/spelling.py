@@ -13,7 +13,7 @@ import unicodedata
 from collections import Counter
 from functools import cache
 from itertools import pairwise
-from pathlib import Path
+from pkgutil import get_data
 from typing import Final, NamedTuple
 
 # For each language with thousands of characters, the everyday ones of its national standard.
@@ -140,8 +140,7 @@ def _sign_cost(text: str, offset: int) -> int:
 
 @cache
 def _tables() -> dict[str, dict[str, str]]:
-    path = Path(__file__).with_name("spelling.json")
-    tables: dict[str, dict[str, str]] = json.loads(path.read_bytes())
+    tables: dict[str, dict[str, str]] = json.loads(get_data(__package__, "spelling.json") or b"")
     return tables
 
 
