@@ -25,7 +25,9 @@ def may_draw(call: tree.BuiltinCall) -> bool:
     match call.builtin.name, call.arguments:
         case "set-strategy", [tree.Constant(value=strategy)]:
             return bool(strategy == "random")
-    return call.builtin.name in _DRAWING or call.builtin.name == "set-strategy"
+        case "sort", [tree.Constant(value=order), *_]:
+            return order in _DRAWING
+    return call.builtin.name in _DRAWING or call.builtin.name in ("set-strategy", "sort")
 
 
 def is_quiet(actions: tree.Body) -> bool:
