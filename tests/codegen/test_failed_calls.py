@@ -126,3 +126,18 @@ def test_deep_statements_of_a_test_still_name_the_fact():
     test = "(while TRUE " * 15 + "(+ ?x 1)" + ")" * 15
     env.build(f"(defrule r (a ?x) (b ?y) (test {test}) =>)")
     assert failure(env, "(assert (a z) (b 1))")[3][0] == "`?x` is field 1 of f-1 (a z)"
+
+
+@pytest.mark.parametrize(
+    ("expression", "reports"),
+    [
+        ("(+ (fact-slot-value 9 x) 1)", 1),
+        ("(+ (if (fact-relation 9) then 1 else a) 1)", 1),
+        ("(* (nth$ 1 (create$ (fact-slot-value 9 x))) 2)", 1),
+        ("(+ (nth$ 1 (create$ a)) 1 (fact-slot-value 9 x))", 0),
+    ],
+)
+def test_an_explanation_reports_nothing_itself(expression, reports):
+    with pytest.raises(clipsc.CLIPSError, match="ARGACCES2") as raised:
+        clipsc.Environment().eval(expression)
+    assert str(raised.value).count("error[PRNTUTIL1]") == reports

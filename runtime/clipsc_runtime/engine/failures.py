@@ -1,6 +1,7 @@
 """Works out, after an error, which value was at fault and which fact or instance it came from.
 
-A map has Python text for each value. That only looks, so to evaluate it in the frame is harmless.
+A map has Python text for each value, which only looks, and is evaluated in the frame. A look can
+still fail, as one for a missing fact does, and the program must not hear of that again.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from types import FrameType
-from typing import Any, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from ..language.declarations import WrongArgument
 from ..language.errors import UNSET, ClipsError
@@ -16,12 +17,24 @@ from ..language.values import INSTANCE_ADDRESS, NUMBER, describe, quote, type_of
 from ..stack.code_maps import RUN, Operand, Origin
 from ..stack.tracebacks import NotANumber, Standing
 
+if TYPE_CHECKING:
+    from .engine import Engine
+
 _MOST_NOTES: Final = 4  # of each kind
 _LONGEST_FACT: Final = 100  # characters
 
 
-def explain(error: ClipsError, standings: Sequence[Standing]) -> list[str]:
-    """Give the notes for an error, and put the culprit into its message."""
+def explain(env: Engine, error: ClipsError, standings: Sequence[Standing]) -> list[str]:
+    """Give the notes for an error, and put the culprit into its message. Nothing is reported."""
+    before = env.captured_errors, env.error_count, env.error_value, env.memory.unsettled[:]
+    env.captured_errors = []
+    try:
+        return _notes(error, standings)
+    finally:
+        env.captured_errors, env.error_count, env.error_value, env.memory.unsettled[:] = before
+
+
+def _notes(error: ClipsError, standings: Sequence[Standing]) -> list[str]:
     notes: list[str] = []
     culprit = None
     for depth, standing in enumerate(standings):
