@@ -17,3 +17,28 @@ def test_skipping_is_drawing(count):
     for _ in range(count):
         drawn.draw()
     assert [skipped.draw() for _ in range(40)] == [drawn.draw() for _ in range(40)]
+
+
+def test_only_the_first_environment_starts_at_clips_sequence(python, tmp_path):
+    """Neither compiling nor the cases of a map count as the first."""
+    (tmp_path / "draw.clp").write_text(
+        "(defglobal ?*first* = (random)) (defrule r => (assert (drawn (random))))"
+    )
+    code = """
+import clipsc, copy, pickle
+clipsc.install_import_hook()
+import draw
+cases = [one.records for one in clipsc.map_cases(draw, [{}, {}])]
+assert cases[0] == cases[1] and cases[0]["drawn"]
+first, *later = [draw.Environment() for _ in range(4)]
+assert first.eval("?*first*") == 1804289383
+assert len({env.eval("?*first*") for env in (first, *later)}) == 4
+env = later[0]
+env.save_state("state")
+later[1].load_state("state")
+twins = env, later[1], copy.deepcopy(env), pickle.loads(pickle.dumps(env))
+assert len({twin.eval("(random)") for twin in twins}) == 1
+assert env.eval("(progn (seed 7) (random))") == 1045618677
+"""
+    ran = python("-c", code)
+    assert (ran.returncode, ran.stderr) == (0, "")

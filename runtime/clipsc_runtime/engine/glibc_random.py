@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import os
 from collections import deque
 from functools import lru_cache
 from operator import mul
@@ -16,6 +18,8 @@ _DISCARDED: Final = 310
 _JUMP_FROM: Final = 1500  # from about here on, jumping is faster than stepping
 _CELL: Final = 72  # bits that hold a sum of 31 products of two words
 
+_environments: Final = itertools.count()  # of this process; `next` is atomic
+
 
 class GlibcRandom:
     """One generator, as `srand` and `rand` would drive it."""
@@ -28,6 +32,19 @@ class GlibcRandom:
     def seed(self, seed: int) -> None:
         """Start again. Only the low 32 bits of the seed count, and 0 stands for 1."""
         self._words.extend(_seeded(seed))
+
+    def start_for_environment(self) -> None:
+        """Leave CLIPS's own sequence to a process's first `Environment`.
+
+        Those of clipspy share the C library's one generator, so a later one never repeats it.
+        """
+        if next(_environments):
+            self.seed_from_system()
+
+    def seed_from_system(self) -> None:
+        """Start at a place that nothing predicts."""
+        self._words.extend(memoryview(os.urandom(4 * _LONG_LAG)).cast("I"))
+        self._words[0] |= 1  # Sums of even words would all be even.
 
     def words(self) -> list[int]:
         """All that the generator remembers, oldest first."""
