@@ -4,24 +4,36 @@ As in `interface.py`, a name must never leave. Only a type checker sees the whol
 which spares every import the modules that they name.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Required, TypeAlias, TypedDict, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Generic,
+    Literal,
+    Protocol,
+    Required,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+    cast,
+)
 
 from .api.records import PandasFrame, PolarsFrame
 from .environment import Environment
 
 __all__ = [
-    "Decision", "Environment", "Functions", "Integer", "Many", "Number", "Ordered", "Required",
-    "Rows", "String", "Symbol", "TypedDict", "Value",
+    "Decision", "DecisionOf", "Environment", "Functions", "Integer", "Literal", "Many", "Number",
+    "Ordered", "Required", "Rows", "String", "Symbol", "TypedDict", "Value", "cast",
 ]  # fmt: skip
 
 _Row = TypeVar("_Row")
 Functions: TypeAlias = Mapping[str, Callable[..., object]]
-Many: TypeAlias = Sequence[_Row] | None
 Ordered: TypeAlias = list[Any] | tuple[Any, ...]
 Value: TypeAlias = Any
 
 if TYPE_CHECKING:
+    from csv import DictReader
     from datetime import date, time
     from decimal import Decimal
     from enum import Enum
@@ -38,14 +50,43 @@ if TYPE_CHECKING:
     class _Model(Protocol):
         def model_dump(self) -> dict[str, Any]: ...
 
+    class _Array(Protocol):
+        def tolist(self) -> Any: ...
+
+    class _ValueOfKnownSlot:
+        """No value has this type, so only `Any` passes for it."""
+
+    # Takes a `dict[str, Any]`. With that type itself, any wrong row written in a call would pass.
+    _ParsedRow: TypeAlias = Mapping[str, _ValueOfKnownSlot]
+    _Template = TypeVar("_Template", bound=str)
+
+    class _ByTemplate(dict[str, list[Any]], Generic[_Template]):
+        def __getitem__(self, template: _Template, /) -> list[Any]: ...  # type: ignore[override]
+        def __iter__(self) -> Iterator[_Template]: ...
+
+    class DecisionOf(Decision, Generic[_Template]):
+        """A `Decision` of a program whose templates have these names."""
+
+        records: _ByTemplate[_Template]
+
+    Many: TypeAlias = Sequence[_Row] | _Array | None
     Integer: TypeAlias = int | Decimal | Enum | None
     Number: TypeAlias = float | Integer
     String: TypeAlias = str | Enum | Decimal | date | time | UUID | None
     Symbol: TypeAlias = bool | String
-    Rows: TypeAlias = Iterable[_Row | _Dataclass | _NamedTuple | _Model] | PandasFrame | PolarsFrame
+    Rows: TypeAlias = (
+        Iterable[_Row | _ParsedRow | _Dataclass | _NamedTuple | _Model]
+        | DictReader[Any]
+        | PandasFrame
+        | PolarsFrame
+    )
 else:
     Integer, Number, String, Symbol = int | None, float | None, str | None, str | bool | None
-    Rows = Iterable
+    Many, Rows = Sequence[_Row] | None, Iterable
+
+    class DecisionOf:
+        def __class_getitem__(cls, templates):
+            return __getattr__("Decision")
 
     def __getattr__(name):
         if name != "Decision":
