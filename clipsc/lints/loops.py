@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
-from typing import Final
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Final, TypeAlias
 
 from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.language.dialects import MODERN
@@ -26,10 +26,13 @@ _STOPPING: Final = (
 )  # fmt: skip
 # These make a new value of an old one and something more.
 _GROWING: Final = ("+", "-", "*", "str-cat", "sym-cat", "create$", "insert$")
+# The rules that match a template, and those that name the slot at a position of it.
+_Watchers: TypeAlias = dict[Template | tuple[Template, object], list[RuleDefinition]]
 
 
 def endless_modifies(program: Compilation) -> Iterator[Diagnostic]:
     every = rules(program)
+    watchers = _watchers(every)
     for rule in every:
         changes = [part for part in tree.walk(*rule.body) if _modifies(part)]
         match changes:
@@ -50,7 +53,7 @@ def endless_modifies(program: Compilation) -> Iterator[Diagnostic]:
                 pattern
                 and _matches_again(rule, branch, pattern, change)
                 and (program.dialect is not MODERN or _always_differs(pattern, change))
-                and not any(_intervenes(other, rule, pattern, change) for other in every)
+                and not _may_be_ended(rule, pattern, change, watchers)
             ):
                 name = rule.header.name
                 message = f"rule `{name}` matches `?{fact.name}` again after this, without end"
@@ -138,14 +141,24 @@ def _always_differs(pattern: Pattern, change: tree.Change) -> bool:
     return False
 
 
-def _intervenes(
-    other: RuleDefinition, rule: RuleDefinition, pattern: Pattern, change: tree.Change
+def _watchers(every: Iterable[RuleDefinition]) -> _Watchers:
+    """Only the rules whose actions may end another's loop."""
+    found: _Watchers = defaultdict(list)
+    for rule in every:
+        parts = tree.walk(*rule.body)
+        if _may_stop(rule) or any(isinstance(part, tree.Change | tree.Assert) for part in parts):
+            for pattern in patterns(rule):
+                found[pattern.template].append(rule)
+                for slot in pattern.slots:
+                    found[pattern.template, slot.position].append(rule)
+    return found
+
+
+def _may_be_ended(
+    rule: RuleDefinition, pattern: Pattern, change: tree.Change, watchers: _Watchers
 ) -> bool:
     """Whether another rule watches what this one changes or asserts, and may end the loop."""
-    asserted = _asserted(rule)
-    if other is rule or not any(
-        one.template in asserted or _watches(one, pattern, change) for one in patterns(other)
-    ):
-        return False
-    parts = tree.walk(*other.body)
-    return _may_stop(other) or any(isinstance(part, tree.Change | tree.Assert) for part in parts)
+    template = pattern.template
+    groups = [watchers[template, template.positions.get(slot.name)] for slot in change.slots]
+    groups += [watchers[one] for one in _asserted(rule)]
+    return any(other is not rule for group in groups for other in group)

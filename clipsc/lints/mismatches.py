@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
+from functools import cached_property
 from typing import Final, NamedTuple
 
 from clipsc_runtime.language.values import (
@@ -21,13 +22,23 @@ from clipsc_runtime.language.values import (
 )
 
 from ..semantics import tree
-from ..semantics.patterns import Field
+from ..semantics.patterns import Field, Pattern
 from ..syntax.source import Diagnostic, Span, warning
 from .notation import is_operator, only_term
-from .spelling import is_slip, one_slip_from
-from .supply import PRESENT, Place, Supply, placed_fields
-from .survey import calls, condition_parts, fields_of, fits, one_line, rewritten, shown_part
+from .slips import SlipIndex, is_slip, one_slip_from
+from .supply import PRESENT, Contents, Place, Supply, placed_fields
+from .survey import (
+    GLUED_VARIABLE,
+    calls,
+    condition_parts,
+    fields_of,
+    fits,
+    one_line,
+    rewritten,
+    shown_part,
+)
 
+_FEW: Final = 3  # missing fields, beyond which one `$?` reads better than a `?` for each
 _KINDS: Final = {SYMBOL: "symbol", STRING: "string", INTEGER: "integer", FLOAT: "float"}
 
 
@@ -38,6 +49,29 @@ class _Wanted(NamedTuple):
     subject: Place | tree.Var
     around: Span
     choice: object  # the same for the constants that are offered as alternatives
+
+
+class _Known:
+    """The constants that something may be, filed by their text."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+
+    @cached_property
+    def by_text(self) -> dict[str, list[Value]]:
+        found: dict[str, list[Value]] = {}
+        for one in self.contents.constants:
+            if type_of(one) in _KINDS:
+                found.setdefault(_plain(one), []).append(one)
+        return found
+
+    @cached_property
+    def _index(self) -> SlipIndex:
+        return SlipIndex(self.by_text)
+
+    def words_near(self, text: str) -> list[Value]:
+        near = (one for found in self._index.near(text) for one in self.by_text[found])
+        return [one for one in near if type_of(one) & LEXEME]
 
 
 def _compared(part: tree.Node) -> Iterator[_Wanted]:
@@ -52,9 +86,29 @@ def _compared(part: tree.Node) -> Iterator[_Wanted]:
             yield _Wanted(constant, variable.var, around, variable.var)
 
 
+def _spaced(fields: Sequence[Field]) -> tuple[Span, str] | None:
+    """The first field that is a word and a variable in one, and its text with a space."""
+    for field in fields:
+        term = only_term(field)
+        is_symbol = isinstance(term, tree.Constant) and type_of(term.value) == SYMBOL
+        if is_symbol and (glued := GLUED_VARIABLE.fullmatch(field.span.text)):
+            return field.span, " ".join(glued.groups())
+    return None
+
+
+def _lacks_space(supply: Supply, pattern: Pattern) -> bool:
+    """Whether it is one field short, as `(sky blue?)` is, which LINT14 explains."""
+    if not pattern.template.implied or not _spaced(fields := fields_of(pattern)):
+        return False
+    lengths = supply.lengths(Place(pattern.template, None))
+    return len(fields) + 1 in lengths and not any(fits(fields, one) for one in lengths)
+
+
 def _wanted(supply: Supply) -> Iterator[_Wanted]:
     for rule, found in supply.rules:
         for pattern, slot in ((one, slot) for one in found for slot in one.slots):
+            if _lacks_space(supply, pattern):
+                continue
             for field, place in placed_fields(pattern, slot):
                 for term in (term for terms in field.alternatives for term in terms):
                     if isinstance(term.value, tree.Constant):
@@ -76,11 +130,11 @@ def _named(value: Value) -> str:
 
 
 def _missed(
-    supply: Supply, wanted: _Wanted, offered: Container[Value], matched: Container[Value]
+    known: _Known, wanted: _Wanted, offered: Container[Value], matched: Container[Value]
 ) -> Diagnostic | None:
     """`offered` has the alternatives beside the constant, and `matched` all that any rule wants."""
     value, span = wanted.constant.value, wanted.constant.span
-    kind, (constants, others) = type_of(value), supply.contents(wanted.subject)
+    kind, (constants, others) = type_of(value), known.contents
     subject = wanted.subject
     is_declared = isinstance(subject, Place) and value in subject.constraint.allowed
     if kind not in _KINDS or value in constants or is_declared:
@@ -94,8 +148,7 @@ def _missed(
             notes.append(f"`{show(meant)}` comes from {constants[meant].place}")
         return warning(code, message, span, *notes)
 
-    known = [one for one in constants if type_of(one) in _KINDS]
-    for twin in (one for one in known if _plain(one) == _plain(value)):
+    for twin in known.by_text.get(_plain(value), ()):
         if twin in offered or others & kind and constants[twin] is not PRESENT:
             return None
         message = f"{holder} {_named(twin)}{there}, which never equals {_named(value)}"
@@ -105,10 +158,10 @@ def _missed(
     text = text_of(value)
     other: Value = text.encode() if kind == SYMBOL else text
     is_word = re.fullmatch(r"[^\W\d][\w-]*", text) and value != "EOF"  # `readline` may give that
-    if others == type_of(other) and is_word and not known and other not in offered:
+    if others == type_of(other) and is_word and not known.by_text and other not in offered:
         message = f"{holder} only {_KINDS[others]}s{there}, and none equals {_named(value)}"
         return found("LINT12", message, other)
-    for meant in (one for one in known if type_of(one) & LEXEME and one not in offered):
+    for meant in (one for one in known.words_near(text) if one not in offered):
         # A value that no rule asks for is a second sign, so a vaguer likeness will do.
         if is_slip(text, text_of(meant)) or (
             meant not in matched and one_slip_from(text, [text_of(meant)])
@@ -126,8 +179,11 @@ def missed_values(supply: Supply) -> Iterator[Diagnostic]:
     for wanted in every:
         offered[wanted.choice].add(wanted.constant.value)
     matched = {wanted.constant.value for wanted in every}
+    filed: dict[int, _Known] = {}
     for wanted in every:
-        if found := _missed(supply, wanted, offered[wanted.choice], matched):
+        contents = supply.contents(wanted.subject)
+        known = filed.setdefault(id(contents), _Known(contents))
+        if found := _missed(known, wanted, offered[wanted.choice], matched):
             yield found
 
 
@@ -143,20 +199,20 @@ def _field_lists(supply: Supply) -> Iterator[tuple[Place, Sequence[Field], Span]
 
 def _lengths(supply: Supply, place: Place) -> list[int]:
     """The numbers of fields that the facts have, if that is plain."""
-    rows = supply.rows(place)
-    values = (one for row in rows for one in row)
+    values = (one for row in supply.rows(place) for one in row)
     if not supply.knows_all(place) or any(
         supply.may_spread(one) or is_operator(one) for one in values
     ):
         return []
-    return sorted(set(map(len, rows)))
+    return sorted(supply.lengths(place))
 
 
 def _resized(fields: Sequence[Field], span: Span, length: int) -> str:
     """A pattern with wildcards added, or with its last fields left out."""
     singles = [field for field in fields if not field.multifield]
     if length > len(singles):
-        return one_line(span)[:-1].rstrip() + " ?" * (length - len(singles)) + ")"
+        missing = length - len(singles)
+        return one_line(span)[:-1].rstrip() + (" ?" * missing if missing <= _FEW else " $?") + ")"
     return rewritten(span, singles[length].span.to(fields[-1].span), "")[:-1].rstrip() + ")"
 
 
@@ -180,5 +236,10 @@ def miscounted_fields(supply: Supply) -> Iterator[Diagnostic]:
         have = f"{' or '.join(map(str, known))} field{'s' * (known != [1])}"
         message = f"{subject} has {have}, but this pattern wants {'at least ' * has_run}{count}"
         nearest = min(known, key=lambda length: abs(length - count))
-        note = f"a pattern needs one for each, as in `{_resized(fields, span, nearest)}`"
+        advice = (
+            "`$?` matches the rest" if nearest - count > _FEW else "a pattern needs one for each"
+        )
+        note = f"{advice}, as in `{_resized(fields, span, nearest)}`"
+        if count + 1 in known and (spaced := _spaced(fields)):
+            note = f"a space is missing: write `{rewritten(span, *spaced)}`"
         yield warning("LINT14", message, span, note)

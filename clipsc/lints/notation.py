@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Final
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from functools import cache, cached_property, partial
+from typing import Final, NamedTuple
 
+from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.language.values import NUMBER, SYMBOL, type_of
 
 from ..semantics import tree
 from ..semantics.branches import conditions_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import Field, Pattern, SlotPattern
+from ..syntax.infix import operator, prefix
 from ..syntax.source import Diagnostic, Span, warning
 from .supply import Place, Supply
 from .survey import fields_of, fits, one_line, rewritten, shown_part
 
-# Each infix operator, with its function.
-_COMPARING: Final = {
-    "<": "<", "<=": "<=", ">": ">", ">=": ">=", "=<": "<=", "=>": ">=", "<>": "<>", "!=": "neq",
-    "==": "eq", "=": "=",
-}  # fmt: skip
+_COMPARING: Final = ("<", "<=", ">", ">=", "=<", "=>", "<>", "!=", "==", "=")
 _EQUATING: Final = ("==", "!=", "<>")  # these may have any constant after them
-_ADDING: Final = {"+": "+", "-": "-"}
-_MULTIPLYING: Final = {"*": "*", "/": "/", "%": "mod", "mod": "mod", "div": "div"}
-_LEVELS: Final = (_COMPARING, _ADDING, _MULTIPLYING, {"**": "**", "^": "**"})  # the loosest first
-_OPERATORS: Final = {word: function for level in _LEVELS for word, function in level.items()}
+_OPERATORS: Final = (*_COMPARING, "+", "-", "*", "/", "%", "mod", "div", "**", "^")
 _PREDICATES: Final = (
     "eq", "neq", "evenp", "oddp", "numberp", "integerp", "floatp", "stringp", "symbolp", "lexemep",
     "multifieldp", "member$", "subsetp", "str-index",
@@ -55,23 +52,46 @@ def _is_amount(node: tree.Node | None) -> bool:
     return bool(type_of(node.value) & NUMBER) if isinstance(node, tree.Constant) else bool(node)
 
 
-def _bound_outside(rule: RuleDefinition, span: Span) -> set[str]:
-    """The variables that fields bind elsewhere in the rule."""
-    every = (one.pattern for branch in rule.branches for one in conditions_of(branch))
-    return {
-        variable.var.name
-        for pattern in filter(None, every)
-        for variable in (pattern.address, *(one.binds for one in fields_of(pattern)))
-        if variable and not span.start <= variable.span.start < span.end
-    }
+class _Variables:
+    """Where the fields of a rule bind each variable. That is looked up at the first need."""
+
+    def __init__(self, rule: RuleDefinition) -> None:
+        self._rule = rule
+
+    @cached_property
+    def _offsets(self) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        every = (one.pattern for branch in self._rule.branches for one in conditions_of(branch))
+        for pattern in filter(None, every):
+            for variable in (pattern.address, *(one.binds for one in fields_of(pattern))):
+                if variable:
+                    found[variable.var.name].append(variable.span.start)
+        return found
+
+    def is_bound_outside(self, name: str, span: Span) -> bool:
+        return any(not span.start <= at < span.end for at in self._offsets.get(name, ()))
 
 
-def _unasserted(supply: Supply) -> Iterator[tuple[RuleDefinition, Pattern]]:
+class _Rows(NamedTuple):
+    """What the facts hold in a slot. `computed` has the row's length and the field's index."""
+
+    symbols: set[str]
+    computed: set[tuple[int, int]]
+
+    @classmethod
+    def of(cls, supply: Supply, slot: Place) -> _Rows:
+        cells = [(len(row), at, one) for row in supply.rows(slot) for at, one in enumerate(row)]
+        computed = {(size, at) for size, at, one in cells if not isinstance(one, tree.Constant)}
+        return cls({_symbol(one) for _, _, one in cells}, computed)
+
+
+def _unasserted(supply: Supply) -> Iterator[tuple[_Variables, Pattern]]:
     for rule, found in supply.rules:
+        variables = _Variables(rule)
         for pattern in found:
             template = pattern.template
             if template.implied and not pattern.address and not supply.may_assert(template):
-                yield rule, pattern
+                yield variables, pattern
 
 
 def _argument(field: Field) -> str:
@@ -85,16 +105,17 @@ def _argument(field: Field) -> str:
 
 
 def tests_left_out(supply: Supply) -> Iterator[Diagnostic]:
-    for rule, pattern in _unasserted(supply):
+    for variables, pattern in _unasserted(supply):
         name, fields = pattern.template.name, fields_of(pattern)
         if name not in _COMPARING and name not in _PREDICATES and name not in supply.functions:
             continue
         used = {field.binds.var.name for field in fields if field.binds}
         arguments = list(map(_argument, fields))
         # A wildcard or a new variable shows that a pattern is meant.
-        if used and all(arguments) and used <= _bound_outside(rule, pattern.span):
+        are_known = all(variables.is_bound_outside(one, pattern.span) for one in used)
+        if used and all(arguments) and are_known:
             written = one_line(pattern.span)
-            call = f"({' '.join([_COMPARING.get(name, name), *arguments])})"
+            call = f"({' '.join([operator(name) if name in _COMPARING else name, *arguments])})"
             message = f"`{written}` is a pattern here: it waits for a fact named `{name}`"
             yield warning("LINT8", message, pattern.span, f"to call it, write `(test {call})`")
 
@@ -111,27 +132,31 @@ def declares_left_out(supply: Supply) -> Iterator[Diagnostic]:
                 yield warning("LINT9", message, pattern.span, note)
 
 
-def _operand(rule: RuleDefinition, field: Field) -> bool:
+def _operand(variables: _Variables, field: Field) -> bool:
     """Whether a field is a number, or a variable that has its value from elsewhere."""
     if field.binds and not field.alternatives and not field.multifield:
-        return field.binds.var.name in _bound_outside(rule, field.span)
+        return variables.is_bound_outside(field.binds.var.name, field.span)
     return not field.binds and _is_amount(only_term(field))
 
 
-def _new_variable(rule: RuleDefinition, pattern: Pattern, slot: SlotPattern, at: int) -> str:
+def _new_variable(variables: _Variables, pattern: Pattern, slot: SlotPattern, at: int) -> str:
     """Named after the word before the field."""
     template = pattern.template
     name = template.slots[slot.position].name if isinstance(slot.position, int) else template.name
     name = at and _symbol(only_term(slot.fields[at - 1])) or name
     name = name if name[0].isalpha() else "value"
-    taken = _bound_outside(rule, slot.fields[at].span)
-    while name in taken:
+    while variables.is_bound_outside(name, slot.fields[at].span):
         name += "2"
     return f"?{name}"
 
 
 def _infix_field(
-    supply: Supply, rule: RuleDefinition, pattern: Pattern, slot: SlotPattern, at: int
+    supply: Supply,
+    rows_of: Callable[[Place], _Rows],
+    variables: _Variables,
+    pattern: Pattern,
+    slot: SlotPattern,
+    at: int,
 ) -> tuple[Span, str] | None:
     """The fields that are an infix expression around the one at an index, and what they mean."""
     fields, field = slot.fields, slot.fields[at]
@@ -140,10 +165,8 @@ def _infix_field(
     if not glued and word not in _OPERATORS:
         return None
     place = Place(pattern.template, slot.position, at)
-    rows = supply.rows(place)
-    if pattern.template.name in supply.quoted or any(
-        _symbol(one) == word for row in rows for one in row
-    ):
+    rows, lengths = rows_of(place._replace(field=None)), supply.lengths(place)
+    if pattern.template.name in supply.quoted or word in rows.symbols:
         return None
     if glued:
         contents = supply.contents(place)
@@ -151,37 +174,39 @@ def _infix_field(
         if contents.others & SYMBOL or not numbers:
             return None
         word, right = glued.groups()
-    elif any(len(row) == len(fields) and not isinstance(row[at], tree.Constant) for row in rows):
+    elif (len(fields), at) in rows.computed:
         return None
-    elif at + 1 < len(fields) and rows and word in _EQUATING and only_term(fields[at + 1]):
-        is_number = _operand(rule, fields[at + 1])
+    elif at + 1 < len(fields) and lengths and word in _EQUATING and only_term(fields[at + 1]):
+        is_number = _operand(variables, fields[at + 1])
         word = "!=" if word == "<>" and not is_number else word
         span, right = span.to(fields[at + 1].span), fields[at + 1].span.text
-    elif at + 1 < len(fields) and _operand(rule, fields[at + 1]):
+    elif at + 1 < len(fields) and _operand(variables, fields[at + 1]):
         span, right = span.to(fields[at + 1].span), fields[at + 1].span.text
     else:
         return None
     before = fields[at - 1] if at else None
     if word not in _COMPARING:
-        if before is None or not before.binds or not _operand(rule, before):
+        if before is None or not before.binds or not _operand(variables, before):
             return None
-        return before.span.to(span), f"=({_OPERATORS[word]} {before.span.text} {right})"
+        return before.span.to(span), f"=({operator(word)} {before.span.text} {right})"
     # In `(age ?a > 18)` the variable is compared, unless the facts have a field more for that.
-    has_own_field = any(len(row) == len(fields) - (not glued) for row in rows)
+    has_own_field = len(fields) - (not glued) in lengths
     if field.binds:
         left = field.binds.span.text
     elif before and before.binds and not before.alternatives and not has_own_field:
         left, span = before.span.text, before.span.to(span)
     else:
-        left = _new_variable(rule, pattern, slot, at)
-    return span, f"{left}&:({_COMPARING[word]} {left} {right})"
+        left = _new_variable(variables, pattern, slot, at)
+    return span, f"{left}&:({operator(word)} {left} {right})"
 
 
 def infix_in_patterns(supply: Supply) -> Iterator[Diagnostic]:
+    rows_of = cache(partial(_Rows.of, supply))
     for rule, found in supply.rules:
+        variables = _Variables(rule)
         for pattern, slot in ((one, slot) for one in found for slot in one.slots):
             for at, field in enumerate(slot.fields):
-                if infix := _infix_field(supply, rule, pattern, slot, at):
+                if infix := _infix_field(supply, rows_of, variables, pattern, slot, at):
                     word = _symbol(only_term(field))
                     message = f"`{word}` is only a symbol here, which the fact would have to hold"
                     fixed = rewritten(shown_part(pattern, slot), *infix)
@@ -198,65 +223,59 @@ def _is_infix(values: Sequence[tree.Node]) -> bool:
     )
 
 
-def _prefix(values: Sequence[tree.Node]) -> str:
-    """An infix expression as calls, with the usual precedence."""
-    texts = [one_line(one.span) for one in values]
-    for level in reversed(_LEVELS):
-        folded = texts[:1]
-        for word, right in zip(texts[1::2], texts[2::2], strict=True):
-            if word in level:
-                folded[-1] = f"({level[word]} {folded[-1]} {right})"
-            else:
-                folded += [word, right]
-        texts = folded
-    return texts[0]
-
-
-def _taken_as_list(supply: Supply, target: tree.Node) -> bool:
-    """Whether the program takes a variable's value apart, and so means it to be several fields."""
+def _lists(supply: Supply) -> set[Hashable]:
+    """The variables whose values the program takes apart, and so means to be several fields."""
+    given: list[tree.Node] = []
     for part in supply.parts:
         match part:
-            case tree.BuiltinCall(arguments=given) if part.builtin.name.endswith("$"):
-                pass
+            case tree.BuiltinCall() if part.builtin.name.endswith("$"):
+                given += part.arguments
             case tree.Foreach() | tree.Expand():
-                given = (part.multifield,)
-            case _:
-                continue
-        if any(type(one) is type(target) and _named(one) == _named(target) for one in given):
-            return True
-    return False
+                given.append(part.multifield)
+    return {_named(one) for one in given if one.is_leaf and not isinstance(one, tree.Constant)}
 
 
-def _named(variable: tree.Node) -> list[object]:
-    return [getattr(variable, name) for name in tree.field_names(variable)]
+def _named(variable: tree.Node) -> tuple[object, ...]:
+    return type(variable), *(getattr(variable, name) for name in tree.field_names(variable))
 
 
-def _infix_in_fact(supply: Supply, fact: tree.NewFact) -> Sequence[tree.Node]:
+def _shapes(supply: Supply) -> dict[Template, dict[Hashable, Sequence[Field]]]:
+    """The fields of each relation's patterns, once for each order of single fields and runs."""
+    shapes: dict[Template, dict[Hashable, Sequence[Field]]] = defaultdict(dict)
+    for pattern in (one for _, found in supply.rules for one in found):
+        fields = fields_of(pattern)
+        shapes[pattern.template][tuple(one.multifield for one in fields)] = fields
+    return shapes
+
+
+def _infix_in_fact(fact: tree.NewFact, wanted: Collection[Sequence[Field]]) -> Sequence[tree.Node]:
     """An expression among an ordered fact's fields, if the patterns expect one field for it."""
     values = fact.slots[0].values
     marks = [at for at, one in enumerate(values) if at and is_operator(one)]
     if not marks or not _is_infix(infix := values[marks[0] - 1 : marks[-1] + 2]):
         return ()
-    every = (one for _, found in supply.rules for one in found if one.template is fact.template)
-    wanted = list(map(fields_of, every))
     as_written = any(fits(fields, len(values)) for fields in wanted)
     as_meant = any(fits(fields, len(values) - len(infix) + 1) for fields in wanted)
     return infix if as_meant and not as_written else ()
 
 
 def infix_in_actions(supply: Supply) -> Iterator[Diagnostic]:
+    lists, shapes = _lists(supply), _shapes(supply)
     for part in supply.parts:
         infix: Sequence[tree.Node] = ()
         assigns = False
         if isinstance(part, tree.Bind) and len(part.values) > 1:
             assigns = _symbol(part.values[0]) in ("=", ":=")
             rest = part.values[assigns:]
-            if (len(rest) == 1 or _is_infix(rest)) and not _taken_as_list(supply, part.target):
+            if (len(rest) == 1 or _is_infix(rest)) and _named(part.target) not in lists:
                 infix = part.values
         elif isinstance(part, tree.NewFact) and part.template.implied:
-            infix = _infix_in_fact(supply, part)
+            infix = _infix_in_fact(part, shapes[part.template].values())
         if infix:
             span = infix[0].span.to(infix[-1].span)
             message = f"`{one_line(span)}` is {len(infix)} values here, and computes nothing"
-            fixed = rewritten(part.span, span, _prefix(infix[assigns:]))
-            yield warning("LINT11", message, span, f"write `{fixed}`")
+            texts = [one_line(one.span) for one in infix[assigns:]]
+            note = "the function comes first, as in `(+ 1 2)`"
+            if meant := texts[0] if len(texts) == 1 else prefix(texts):
+                note = f"write `{rewritten(part.span, span, meant)}`"
+            yield warning("LINT11", message, span, note)

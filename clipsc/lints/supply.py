@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from typing import Final, NamedTuple
 
 from clipsc_runtime.constructs.definitions import DERIVED, Function, Slot, Template
@@ -27,6 +27,10 @@ DEFAULT: Final = Span(Source("", ""), 0, 0)
 # What these give for any usual input is narrower than what they declare.
 _GIVES: Final = {"readline": STRING, "read": SINGLE, "read-number": SINGLE}
 _UNKNOWN: Final = tree.Node(DEFAULT)
+# Following every value back to its sources would take quadratic time. So each search may take a
+# few steps, and the longer ones share an allowance for each part of the program.
+_FREE_STEPS: Final = 100
+_STEPS_PER_PART: Final = 30
 
 
 class Place(NamedTuple):
@@ -96,6 +100,7 @@ class Supply:
         self.functions = {function.name for function in functions}
         self.parts = list(tree.walk(*(node for one in definitions for node in one.actions)))
         self.asserted: dict[str, Span] = {}  # each relation, with the first place that asserts it
+        self.ordered: dict[str, Template] = {}  # those of them that have no slots
         self.quoted = quoted_words(self.parts)
         self._scope: Container[Template] | None = None if scope is None else set(scope)
         self._is_open = False  # whether the program takes in facts that may be anything
@@ -103,7 +108,9 @@ class Supply:
         self._changes: dict[tuple[Template | None, str], list[tree.Body]] = defaultdict(list)
         self._bound: dict[tree.Var, list[tree.Node]] = defaultdict(list)
         self._matched: dict[tree.Var, list[Place]] = defaultdict(list)
-        self._contents: dict[Place | tree.Var, Contents] = {}
+        self._contents: dict[Hashable, Contents] = {}
+        self._lengths: dict[Place, set[int]] = {}
+        self._given: dict[Place, list[tree.Node]] = {}
         for part in self.parts:
             self._note(part)
         for pattern in (pattern for _, found in self.rules for pattern in found):
@@ -113,12 +120,15 @@ class Supply:
                         self._matched[field.binds.var].append(place)
         for template in scope or ():
             self._note_present(template)
+        present = sum(len(row) for rows in self._rows.values() for row in rows)
+        self._allowance = _STEPS_PER_PART * (len(self.parts) + present + _FREE_STEPS)
 
     def _note(self, part: tree.Node) -> None:
         if isinstance(part, tree.NewFact):
             template, given = part.template, {slot.name: slot.values for slot in part.slots}
             self.asserted.setdefault(template.name, part.span)
             if template.implied:
+                self.ordered[template.name] = template
                 self._rows[template, None].append(given[""])
             for position, slot in enumerate(template.slots):
                 row = given[slot.name] if slot.name in given else _default(slot)
@@ -137,6 +147,7 @@ class Supply:
         for fact in template.facts.values():
             self.asserted.setdefault(template.name, PRESENT)
             if template.implied:
+                self.ordered[template.name] = template
                 self._rows[template, None].append(_row(fact.values, PRESENT))
             for index in range(len(template.slots)):
                 self._rows[template, index].append(_row(fact.values[index], PRESENT))
@@ -163,6 +174,13 @@ class Supply:
         name = place.template.slots[place.slot].name
         return rows + self._changes[place.template, name] + self._changes[None, name]
 
+    def lengths(self, place: Place) -> set[int]:
+        """How many expressions the rows have."""
+        slot = place._replace(field=None)
+        if slot not in self._lengths:
+            self._lengths[slot] = set(map(len, self.rows(slot)))
+        return self._lengths[slot]
+
     def may_spread(self, node: tree.Node) -> bool:
         """Whether an expression may give more or fewer fields than one."""
         if isinstance(node, tree.Constant):
@@ -170,17 +188,24 @@ class Supply:
         return bool(self._gather(node, through_facts=False).others & MULTIFIELD)
 
     def contents(self, start: Place | tree.Var) -> Contents:
-        if start not in self._contents:
-            self._contents[start] = self._gather(start, through_facts=True)
-        return self._contents[start]
+        """Variables that only match the same places get the same object."""
+        key: Hashable = start
+        if isinstance(start, tree.Var) and start in self._matched and not self._bound.get(start):
+            key = tuple(self._matched[start])
+        if key not in self._contents:
+            self._contents[key] = self._gather(start, through_facts=True)
+        return self._contents[key]
 
-    def _expressions(self, place: Place) -> Iterator[tree.Node]:
-        for row in self.rows(place):
-            at = place.field
-            if at is None or any(map(self.may_spread, row[:at])):
-                yield from row
-            elif at < len(row):
-                yield from row[at:] if self.may_spread(row[at]) else [row[at]]
+    def _expressions(self, place: Place) -> list[tree.Node]:
+        if place not in self._given:
+            found = self._given[place] = []
+            for row in self.rows(place):
+                at = place.field
+                if at is None or any(map(self.may_spread, row[:at])):
+                    found += row
+                elif at < len(row):
+                    found += row[at:] if self.may_spread(row[at]) else [row[at]]
+        return self._given[place]
 
     def _gather(self, start: Place | tree.Var | tree.Node, through_facts: bool) -> Contents:
         """Follow a value back through variables, and through the facts that those matched."""
@@ -188,6 +213,7 @@ class Supply:
         others, waiting = 0, [start]
         seen: set[Place | tree.Var] = set()
         for one in waiting:
+            sources: Sequence[Place | tree.Node] = ()
             if isinstance(one, Place | tree.Var):
                 if one in seen:
                     continue
@@ -198,15 +224,15 @@ class Supply:
                         constants[one.value] = one.span
                 case Place():
                     others |= 0 if self.knows_all(one) else one.constraint.types
-                    waiting += self._expressions(one)
+                    sources = self._expressions(one)
                 case tree.Local():
                     waiting.append(one.var)
                 case tree.Var():
-                    waiting += self._bound.get(one, ())
+                    sources = self._bound.get(one, ())
                     if one not in self._matched:
                         others |= one.given or (0 if self._bound.get(one) else ANY)
                     elif through_facts:
-                        waiting += self._matched[one]
+                        sources = [*sources, *self._matched[one]]
                 case tree.BuiltinCall() if calls(one, "lowcase", "upcase") and all(
                     calls(argument, "readline") for argument in one.arguments
                 ):
@@ -215,4 +241,9 @@ class Supply:
                     others |= _GIVES.get(one.builtin.name, one.builtin.result_types)
                 case _:
                     others |= declared_types(one)
+            if len(waiting) + len(sources) > _FREE_STEPS:
+                if len(sources) > self._allowance:
+                    return Contents({}, ANY)
+                self._allowance -= len(sources)
+            waiting += sources
         return Contents(constants, ANY if through_facts and others & MULTIFIELD else others)

@@ -17,6 +17,8 @@ from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern
 from ..syntax.source import Source, Span
 
 RUNS_TEXT: Final = ("eval", "build", "assert-string", "str-assert")
+# A word with a wildcard or a variable at its end, as in `weather?`: CLIPS reads one symbol.
+GLUED_VARIABLE: Final = re.compile(r"([^?]+?)(\$?\?(?:[A-Za-z][^?]*)?)")
 
 
 def rules(program: Compilation) -> list[RuleDefinition]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Final
 
 from .nodes import Call, Constant, Expression, Mark, symbol_of
@@ -61,11 +62,17 @@ def prefix(parts: Sequence[str]) -> str | None:
     if not all(any(name in level for level in _LEVELS) for name in names):
         return None
     level = next(level for level in _LEVELS if any(name in level for name in names))
-    if level is COMPARISONS and len(names) > 1 and len(set(names)) == 1:
-        return _applied(parts[1], parts[::2])
-    at = max(position for position, name in enumerate(names) if name in level) * 2 + 1
-    sides = [prefix(side) or side[0] for side in (parts[:at], parts[at + 1 :])]
-    return _applied(parts[at], sides)
+    marks = [2 * position + 1 for position, name in enumerate(names) if name in level]
+    if level is not COMPARISONS:
+        marks = marks[:1] if "**" in level else marks[-1:]
+    stretches = (parts[start + 1 : end] for start, end in pairwise([-1, *marks, len(parts)]))
+    operands = [prefix(stretch) or stretch[0] for stretch in stretches]
+    # `(< a b c)` compares each with the next, but `(<> a b c)` only the first with the others.
+    used = {operator(parts[at]) for at in marks}
+    if len(marks) == 1 or (len(used) == 1 and used.isdisjoint(("<>", "neq"))):
+        return _applied(parts[marks[0]], operands)
+    pairs = zip(marks, pairwise(operands), strict=True)
+    return _applied("and", [_applied(parts[at], pair) for at, pair in pairs])
 
 
 def _applied(word: str, operands: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from os.path import commonprefix
 from typing import Final
 
 _CHARACTERS_PER_TYPO: Final = 4
@@ -16,13 +17,14 @@ def near_misses(name: str, candidates: Iterable[str]) -> list[str]:
     for every four characters, so a short name matches nothing that merely is short too.
     """
     written = _folded(name)
-    ranked = []
+    letters, ranked = set(written), []
     for candidate in set(candidates) - {name}:
         meant = _folded(candidate)
         allowed = min(max(len(written), len(meant)) // _CHARACTERS_PER_TYPO, _MOST_TYPOS)
         if len(written) > 2 and sorted(written) == sorted(meant):
             allowed = max(allowed, 1)
-        if written and abs(len(written) - len(meant)) <= allowed:
+        # Each letter that the candidate lacks takes a typo, which rules out most of them cheaply.
+        if written and max(abs(len(written) - len(meant)), len(letters - set(meant))) <= allowed:
             typos = count_typos(written, meant)
             if typos <= allowed:
                 ranked.append((typos, count_typos(name, candidate), candidate))
@@ -40,6 +42,9 @@ def _folded(name: str) -> str:
 
 def count_typos(written: str, meant: str) -> int:
     """How many characters must be added, dropped, changed, or swapped with their neighbour."""
+    for _ in range(2):  # what the two share at either end costs nothing
+        shared = len(commonprefix([written, meant]))
+        written, meant = written[shared:][::-1], meant[shared:][::-1]
     rows = [list(range(len(meant) + 1))]
     for i, ours in enumerate(written, 1):
         row = [i]
