@@ -14,7 +14,7 @@ from typing import Any
 
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.formats.saved_values import saved_form
-from clipsc_runtime.inputs import load_records, load_source
+from clipsc_runtime.inputs import load_records, load_sources
 from clipsc_runtime.io.host import Host, RestrictedHost
 from clipsc_runtime.io.recording import Recording
 from clipsc_runtime.language.errors import ClipsError, Exit, Halted, Overdue, format_message
@@ -211,7 +211,7 @@ class _CaseRun:
                 load_records(env, data, f"case {self._case}", reading)
             else:
                 source = Source(name, data) if isinstance(data, bytes) else data
-                load_source(env, source, reading, is_case=True)
+                load_sources(env, [source], reading, is_case=True)
         except ClipsError as error:
             if not isinstance(error, Halted):  # The fault is not at the program's `(run)`.
                 env.report(error.code, error.message)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.inputs import load_source
+from clipsc_runtime.inputs import load_sources
 from clipsc_runtime.language.errors import ClipsError, Halted
 from clipsc_runtime.records.sources import Reading, is_standard_input, read_argument, split_argument
 
@@ -32,10 +32,9 @@ class GivenFacts:
 
     def assert_into(self, env: Engine) -> None:
         """A file with an error is reported, and spoils no other."""
-        for source in self._sources:
-            try:
-                load_source(env, source, self._reading)
-            except Halted:  # which has been reported
-                pass
-            except ClipsError as error:
+
+        def report(error: ClipsError) -> None:
+            if not isinstance(error, Halted):  # which has been reported
                 env.report(error.code, error.message)
+
+        load_sources(env, self._sources, self._reading, on_error=report)

@@ -204,13 +204,13 @@ class Script:
         return min((given for given in (limit, options.limit) if given >= 0), default=-1)
 
     def _take_data(self) -> None:
-        from .inputs import load_source
+        from .inputs import load_sources
         from .records.sources import read_argument
 
         env = self.env
         try:
-            for argument in self.options.facts:
-                load_source(env, read_argument(argument), reading_of(self.options))
+            if sources := list(map(read_argument, self.options.facts)):
+                load_sources(env, sources, reading_of(self.options))
             if self.exports:
                 from .records.exports import check_templates
 

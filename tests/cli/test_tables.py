@@ -78,7 +78,8 @@ def test_each_way_to_save_a_table(run, name, content):
         ("data", "id,cod\n1,a", "did you mean `code`?"),
         ("ordr=data", CLEAN, "did you mean `order`?"),
         ("order=data", "1,a,2.5\n", "no row at the top is a header"),
-        ("order=data", "id,ID\n1,2", "two columns are for slot `id`"),
+        ("order=data", "Id,ID\n1,2", "`Id` and `ID` are both for slot `id`"),
+        ("order=data", "id,id\n1,2", "are both for slot `id`"),
         ("data", CLEAN + "\nthree,a,1", "line 5"),
         ("data", CLEAN + "3,a,1,5", "line 4: the row has 4 cells"),
         ("data", CLEAN + '3,"a,1\n4,b,1', "line 4: the quote"),
@@ -95,7 +96,7 @@ def test_each_way_to_save_a_table(run, name, content):
         ("data", "clipsc facts 1\n{}", "bload-facts"),
         ("order=data", "\n", "`data` is empty"),
         ("data", CLEAN.encode() + "3,éé".encode() + b"\x96,1", "line 4 has the byte 0x96"),
-        ("data", '{"order": [{"colour": 1}]}', "`--ignore-extra` skips"),
+        ("data", '{"order": [{"id": 1, "colour": 1}]}', "`--ignore-extra` skips"),
         ("order=absent", "", "cannot read `absent`"),
     ],
 )
@@ -170,7 +171,7 @@ def test_a_terminal_shows_the_progress_of_a_large_table(run, monkeypatch):
     terminal = io.StringIO()
     terminal.isatty = lambda: True
     monkeypatch.setattr(sys, "stderr", terminal)
-    run("--facts data", "id,code\n" + "".join(f"{n},{'a' * 130}\n" for n in range(8192)))
+    run("--facts data", "id,text\n" + "".join(f"{n},{'a' * 130}\n" for n in range(8192)))
     assert re.search(r"\[#+-+\] +[45]\d% reading data", terminal.getvalue())
     assert terminal.getvalue().endswith("\r\x1b[K")
 

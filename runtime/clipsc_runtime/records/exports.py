@@ -50,7 +50,10 @@ def _table(template: Template, records: Iterable[Any], separator: str) -> Iterat
     if not template.implied:
         yield join_row(map(text_cell, template.positions), separator)
     for record in records:
-        yield join_row(map(_cell, record if template.implied else record.values()), separator)
+        cells = list(map(_cell, record if template.implied else record.values()))
+        if template.implied and cells[1:] and not cells[-1]:
+            cells[-1] = '""'  # A bare empty cell at the end would be taken for padding.
+        yield join_row(cells, separator)
 
 
 def _cell(value: Any) -> str:

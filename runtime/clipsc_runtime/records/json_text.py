@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.definitions import Template
 from ..language.errors import ClipsError
 from . import headers, incoming
+from .names import meanings
 from .sources import Source
+from .warnings import Warnings
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -34,9 +37,9 @@ Progress = Callable[[float], None]
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     made = dict(pairs)
     if len(made) < len(pairs):
-        keys = [key for key, _ in pairs]
-        twice = next(key for key in made if keys.count(key) > 1)
-        raise ValueError(f"an object has the key `{twice}` twice")
+        counts = Counter(key for key, _ in pairs)
+        twice = next(key for key, count in counts.items() if count > 1)
+        raise ValueError(f"an object has the key `{twice[:80]}` twice")
     return made
 
 
@@ -54,8 +57,11 @@ def _values(source: Source, text: str, progress: Progress) -> Iterator[tuple[int
             problem = "; ".join(filter(None, (error.msg.removesuffix(" at"), next(causes, None))))
             where = f"{_at(source, error.lineno)}, column {error.colno}"
             raise ClipsError("TABLE5", f"{where}: this is not JSON: {problem}") from None
-        except (ValueError, RecursionError) as error:
-            raise ClipsError("TABLE5", f"`{source.name}`: {error}") from None
+        except RecursionError:
+            problem = "the value is nested too deeply to be records"
+            raise ClipsError("TABLE5", f"{_at(source, line)}: {problem}") from None
+        except ValueError as error:
+            raise ClipsError("TABLE5", f"{_at(source, line)}: {error}") from None
         if not line % _STRIDE:
             progress(offset / len(text))
         yield line, value
@@ -71,6 +77,7 @@ def prepare_json(
     text: str,
     template: Template | None,
     ignore_extra: bool,
+    warnings: Warnings,
     progress: Progress,
 ) -> list[incoming.Batch]:
     """Convert and check all the records of a text."""
@@ -80,13 +87,13 @@ def prepare_json(
     if not values:
         return []
     first, name = values[0][1], f"`{source.name}`"
-    if isinstance(first, dict) and _holds_tables(first, template, templates):
+    if isinstance(first, dict) and _holds_tables(env, first, template):
         batches = []
         for line, value in values:
             where = _at(source, line) if values[1:] else name
             if not isinstance(value, dict):
                 raise ClipsError("TABLE5", f"{where}: expected an object of templates and rows")
-            batches += prepare_tables(env, value, where, ignore_extra, _EXTRA_OPTION)
+            batches += prepare_tables(env, value, where, ignore_extra, _EXTRA_OPTION, warnings)
         return batches
 
     # A lone array holds the rows, unless it is itself the fields of an ordered fact.
@@ -96,6 +103,8 @@ def prepare_json(
     rows = first if is_array else [value for _, value in values]
     if not rows:
         return []
+    if isinstance(first, dict) and not values[1:]:
+        _check_envelope(first, name, [template] if template else templates, warnings)
     if template is None:
         keys = list({key: None for row in rows if isinstance(row, dict) for key in row})
         if not keys:
@@ -114,6 +123,7 @@ def prepare_json(
             ignore_extra=ignore_extra,
             where=place,
             extra_option=_EXTRA_OPTION,
+            warnings=warnings,
         )
     ]
 
@@ -124,33 +134,64 @@ def _counted(rows: Sequence[object], progress: Progress) -> Iterator[object]:
         yield from rows[start : start + _STRIDE]
 
 
-def _holds_tables(
-    value: dict[str, Any], named: Template | None, templates: Sequence[Template]
-) -> bool:
+def _has_rows(value: object) -> bool:
+    """Whether this is a list of rows, which no slot can hold."""
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
+
+
+def _slot_count(keys: Collection[str], templates: Sequence[Template]) -> int:
+    """How many of the keys are slots, of the template that has the most."""
+    counts = (sum(bool(meanings(key, one.positions)) for key in keys) for one in templates)
+    return max(counts, default=0)
+
+
+def _holds_tables(env: Engine, value: dict[str, Any], named: Template | None) -> bool:
     """Whether an object is one of templates and their rows, and not itself a row."""
-    lists = [rows for rows in value.values() if isinstance(rows, list)]
-    if any(isinstance(row, dict | list) for rows in lists for row in rows[:1]):
-        return named is None or named.name in value  # No slot holds such a thing.
-    if named is not None:
-        return named.name in value and named.name not in named.positions
-    names = {template.name for template in templates}
-    if len(lists) == len(value) and not any(lists) and value.keys() <= names:
+    templates = [named] if named else list(env.catalog.every(Template))
+    names = {name for one in templates for name in (one.name, one.full_name)}
+    tables = {key: rows for key, rows in value.items() if meanings(key, names)}
+    lists = [rows for rows in tables.values() if isinstance(rows, list)]
+    if any(map(_has_rows, lists)):
         return True
-    if any(value.keys() <= template.positions.keys() for template in templates):
+    if named is not None:
+        has_slots = _slot_count(value, templates) > 0
+        return bool(tables) and not _slot_count(tables, templates) and bool(lists or not has_slots)
+    if len(lists) == len(value) and not any(lists):
+        return True
+    slots = _slot_count(value, templates)
+    if slots == len(value):
         return False
-    return len(lists) == len(value) or value.keys() <= names
+    if len(tables) == len(value) or (lists and not _slot_count(tables, templates)):
+        return True
+    return not slots and all(isinstance(rows, list) for rows in value.values())
+
+
+def _check_envelope(
+    value: dict[str, Any], where: str, templates: Sequence[Template], warnings: Warnings
+) -> None:
+    """A lone object is taken for a row, but the real rows may be under one of its keys."""
+    is_row = _slot_count(value, templates) > 0
+    for key, rows in value.items():
+        if _has_rows(rows) and isinstance(rows[0], dict) and _slot_count(rows[0], templates):
+            problem = f"{where}: `{key[:80]}` seems to hold the rows, but is no template"
+            advice = "give that array alone, or rename the key"
+            if not is_row:
+                raise ClipsError("TABLE5", f"{problem}; {advice}")
+            message = f"{problem}, so they are skipped, from row 1; {advice}"
+            warnings.note("RECORDS11", message, count=len(rows), subject=f"`{key[:80]}`")
 
 
 def prepare_tables(
-    env: Engine, tables: Mapping[str, Any], where: str, ignore_extra: bool, extra_option: str
+    env: Engine,
+    tables: Mapping[str, Any],
+    where: str,
+    ignore_extra: bool,
+    extra_option: str,
+    warnings: Warnings,
 ) -> list[incoming.Batch]:
     """Convert and check the rows of each template."""
 
-    def prepare(name: str, rows: Any) -> incoming.Batch:
-        try:
-            template = incoming.find_template(env, name)
-        except ClipsError as error:
-            raise ClipsError(error.code, f"{where}: {error.message}") from None
+    def prepare(name: str, template: Template, rows: Any) -> incoming.Batch:
         if rows is None or isinstance(rows, str | float | int | Mapping):
             raise ClipsError("TABLE5", f"{where}: the rows of `{name}` must be a list, in `[ ]`")
         return incoming.prepare(
@@ -160,9 +201,11 @@ def prepare_tables(
             ignore_extra=ignore_extra,
             extra_option=extra_option,
             where=lambda index: f"{where}, row {index + 1} of `{name}`",
+            warnings=warnings,
         )
 
-    return [prepare(name, rows) for name, rows in tables.items()]
+    found = incoming.tables_of(env, tables, ignore_extra, warnings, where)
+    return [prepare(*each) for each in found]
 
 
 def json_line(value: object, ascii_only: bool = False) -> str:

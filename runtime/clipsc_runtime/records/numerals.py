@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import islice
 from typing import Final
 
 from ..language.values import FLOAT
 from .fields import Field
 
-_ENOUGH: Final = 1000  # numbers that show their decimal mark
+_OTHER: Final = {".": ",", ",": "."}
+_WHOLE: Final = re.compile(r"[+-]?\d+")
 _EITHER: Final = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _FRACTION: Final = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 _GROUPED: Final = re.compile(
@@ -23,21 +24,78 @@ class Ambiguous(Exception):
     """A cell can be read in two ways."""
 
 
+class _Marks:
+    """What some cells show of how their numbers are spelt."""
+
+    def __init__(self) -> None:
+        self.decimal: set[str] = set()
+        self.grouping: set[str] = set()  # between thousands
+        self.doubtful: set[str] = set()  # as in 1.500
+        self.whole: set[str] = set()  # as in 1.250.000, which may also be an address or a version
+        self.has_whole = self.has_text = False
+
+    def see(self, cell: str) -> None:
+        if _WHOLE.fullmatch(cell):
+            self.has_whole = True
+        elif found := _EITHER.fullmatch(cell):
+            self.doubtful.add(found[1])
+        elif found := _FRACTION.fullmatch(cell):
+            self.decimal.add(found[1])
+        elif (found := _GROUPED.fullmatch(cell)) and found[3]:
+            self.decimal.add(found[3])
+            self.grouping.add(found[2])
+        elif found:
+            self.whole.add(found[2])
+        elif cell:
+            self.has_text = True
+
+    def settle(self, takes_text: bool) -> None:
+        """Where text is allowed, 1.250.000 is a number only among other numbers."""
+        is_numeric = not takes_text or (self.has_whole and not self.has_text)
+        self.grouping |= self.whole if is_numeric else self.whole & self.doubtful
+
+    def readings(self, mark: str) -> tuple[bool, bool]:
+        """Whether anything says that this mark is a decimal one, and that it is not."""
+        as_decimal = mark in self.decimal or _OTHER[mark] in self.grouping
+        return as_decimal, mark in self.grouping or (mark == "," and "." in self.decimal)
+
+
 class Numerals:
-    """Respells a table's numbers. `cells` gives all that could be one, in case of doubt."""
+    """Respells a table's numbers, each as its column and else its file shows them to be spelt.
+
+    In case of doubt, `cells` gives the column and the text of all that could be numbers.
+    """
 
     def __init__(
-        self, separator: str, mark: str | None, cells: Callable[[], Iterable[str]]
+        self,
+        separator: str,
+        mark: str | None,
+        field_at: Callable[[int], Field],
+        cells: Callable[[], Iterable[tuple[int, str]]],
     ) -> None:
-        self._separator, self._mark, self._cells = separator, mark, cells
+        self._separator, self._mark = separator, mark
+        self._field_at, self._cells = field_at, cells
 
     @cached_property
-    def _marks(self) -> set[str]:
-        """The decimal marks of the numbers that can be read in only one way."""
-        return set(islice(filter(None, map(_decimal_mark, self._cells())), _ENOUGH))
+    def _columns(self) -> dict[int, _Marks]:
+        columns: defaultdict[int, _Marks] = defaultdict(_Marks)
+        for column, cell in self._cells():
+            columns[column].see(cell.strip().replace("\u2212", "-"))
+        for column, marks in columns.items():
+            marks.settle(takes_text=not self._field_at(column).reads_numerals[1])
+        return columns
 
-    def respell(self, cell: str, field: Field) -> str:
+    @cached_property
+    def _file(self) -> _Marks:
+        marks = _Marks()
+        for column in self._columns.values():
+            marks.decimal |= column.decimal
+            marks.grouping |= column.grouping
+        return marks
+
+    def respell(self, cell: str, column: int) -> str:
         """The cell as CLIPS spells it, if it is a number."""
+        field = self._field_at(column)
         ordinary, every = field.reads_numerals
         if not ordinary:
             return cell
@@ -47,7 +105,12 @@ class Numerals:
             if cell.lower() == "nan":  # a missing value, as in a data frame
                 return ""
         if found := _EITHER.fullmatch(cell):
-            return self._either(cell, found[1], bool(field.slot.constraint.types & FLOAT))
+            mark = found[1]
+            fraction, whole = cell.replace(mark, "."), cell.replace(mark, "")
+            is_decimal = self._is_decimal(mark, column, bool(field.slot.constraint.types & FLOAT))
+            if is_decimal is None:
+                raise Ambiguous(f"may be {fraction} or {whole}")
+            return fraction if is_decimal else whole
         if found := _FRACTION.fullmatch(cell):
             if found[1] == "." or (takes_text and self._mark == "."):
                 return cell
@@ -55,27 +118,25 @@ class Numerals:
                 raise Ambiguous("may be a number or text; give the slot a `type`")
             return cell.replace(",", ".")
         found = _GROUPED.fullmatch(cell)
-        if found and (found[3] or not takes_text):  # 192.168.100.200 is text where it can be
+        if found and (found[3] or not takes_text or self._groups(found[2], column)):
             return found[1].replace(found[2], "") + (f".{found[4]}" if found[3] else "")
         return cell
 
-    def _either(self, cell: str, mark: str, takes_fractions: bool) -> str:
-        fraction, whole = cell.replace(mark, "."), cell.replace(mark, "")
+    def _groups(self, mark: str, column: int) -> bool:
+        return mark in _OTHER and mark != self._mark and mark in self._columns[column].grouping
+
+    def _is_decimal(self, mark: str, column: int, takes_fractions: bool) -> bool | None:
+        """What the mark of `1.500` or `1,500` is. None if that cannot be told."""
         if self._mark:
-            return fraction if mark == self._mark else whole
-        marks = self._marks
-        if marks == {mark} or (mark == "." and not marks and takes_fractions):
-            return fraction
-        if mark == "." and self._separator == "," and "." in marks:
-            return fraction
-        if mark == "," and marks == {"."}:
-            return whole
-        raise Ambiguous(f"may be {fraction} or {whole}")
-
-
-def _decimal_mark(cell: str) -> str | None:
-    if _EITHER.fullmatch(cell):
-        return None
-    if found := _FRACTION.fullmatch(cell):
-        return found[1]
-    return found[3] if (found := _GROUPED.fullmatch(cell)) else None
+            return mark == self._mark
+        own, every = self._columns[column], self._file
+        for marks in own, every:
+            as_decimal, as_grouping = marks.readings(mark)
+            if as_decimal and as_grouping and marks is own:
+                return None
+            if as_decimal and mark == "." and self._separator == ",":
+                return True
+            if as_decimal != as_grouping and not (as_decimal and _OTHER[mark] in marks.decimal):
+                return as_decimal
+        is_silent = not every.decimal and mark not in every.grouping
+        return True if mark == "." and is_silent and takes_fractions else None
