@@ -234,7 +234,7 @@ class Compilation:
 
     def _add(self, written: Written) -> None:
         try:
-            for definition in check(self.catalog, written.form):
+            for definition in check(self.catalog, written.form, len(self.refused)):
                 definition.declare(self.catalog)
                 self.definitions.append(definition)
                 written.definitions.append(definition)

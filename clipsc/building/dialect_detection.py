@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import Final
 
+from clipsc_runtime.constructs.definitions import Function, Template
 from clipsc_runtime.language.declarations import BUILTINS
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.values import text_of
@@ -17,11 +19,43 @@ from .compilation import Compilation
 _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 
 
-def classic_note(modern: Compilation) -> Diagnostic | None:
-    """The note that says why a program is for 6.3, if it is."""
-    for what, span in _evidence(modern):
+def classic_note(modern: Compilation, classic: Callable[[], Compilation]) -> Diagnostic | None:
+    """The note that says why a program is for 6.3, if it is. `classic` checks it as such."""
+    for what, span in chain(_evidence(modern), _accepted_by_classic(modern, classic)):
         return Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
     return None
+
+
+def _accepted_by_classic(
+    modern: Compilation, classic: Callable[[], Compilation]
+) -> Iterator[tuple[str, Span]]:
+    """The errors of the forms that only 6.4 refuses, provided that 6.3 refuses no others."""
+    if not modern.refused:
+        return
+    theirs = {_place(form) for form, _, _ in classic().refused}
+    if theirs <= {_place(form) for form, _, _ in modern.refused}:
+        for form, _, errors in modern.refused:
+            if _place(form) not in theirs and not any(_is_mistake(one, form) for one in errors):
+                yield from ((_described(one, one.span), one.span) for one in errors if one.span)
+
+
+def _described(error: Diagnostic, span: Span) -> str:
+    if error.code == "SCANNER2":
+        return f"`{span.text}`, which is no variable: 6.3 reads a wildcard, and then another field"
+    return f"this, which 6.4 refuses: {error.message}"
+
+
+def _place(form: Span) -> tuple[str, int]:
+    return form.source.name, form.start
+
+
+def _is_mistake(error: Diagnostic, form: Span) -> bool:
+    """Whether 6.3 only lets it pass, and the program would not work there either."""
+    if error.code == "OBJRTBLD1":  # a class is missing, unless 6.3's own instance is meant
+        return "[initial-object]" not in form.text
+    if error.code == "SCANNER2" and error.span:  # twice in a rule, `?1` is meant as a variable
+        return error.span.text[-1].isalnum() and form.text.count(error.span.text) > 1
+    return error.fails_in_classic
 
 
 def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:
@@ -30,8 +64,10 @@ def _evidence(modern: Compilation) -> Iterator[tuple[str, Span]]:
         span = diagnostic.span
         if span is None or diagnostic.severity != "error":
             continue
-        if diagnostic.code == "EXPRNPSR3" and span.text in BUILTINS[CLASSIC.name]:
-            yield f"the function `{span.text}`", span
+        if diagnostic.lacks == (Function.kind, span.text) and span.text in BUILTINS[CLASSIC.name]:
+            # With a template of that name, it may be a fact that lacks its `assert`.
+            if not modern.catalog.visible(Template.kind, span.text):
+                yield f"the function `{span.text}`", span
         elif diagnostic.code == "DFFNXPSR2" and span.text in CLASSIC.later_functions:
             yield f"this definition of `{span.text}`, which 6.4 has built in", span
         elif diagnostic.code == "MSGPSR3" and span.text.startswith(("get-", "put-")):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN, Dialect
 
@@ -48,17 +49,21 @@ def _compile_from(
 ) -> Compilation:
     declared = extern_declarations(externs)
 
+    @cache
     def checked(dialect: Dialect, following: Following) -> Compilation:
         read = disk.peek if following is Following.ALL else disk.read
         return Compilation(files, dialect, read, disk.encoding, declared, following)
+
+    def note_for(following: Following) -> Diagnostic | None:
+        return classic_note(checked(MODERN, following), lambda: checked(CLASSIC, following))
 
     def in_dialect(following: Following) -> Compilation:
         first = checked(DIALECTS.get(dialect, MODERN), following)
         if dialect != "auto":
             return first
-        note = own = classic_note(first)
+        note = own = note_for(following)
         if note is None and not first.failed and first.loads_later:
-            note = classic_note(checked(MODERN, Following.ALL))
+            note = note_for(Following.ALL)
         if note is None:
             return first
         classic = checked(CLASSIC, following)

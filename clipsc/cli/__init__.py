@@ -20,7 +20,7 @@ from ..building.reporting import Report, in_source_order, report_of
 from ..building.results import Request, result_of
 from ..codegen.running import unpack
 from . import map_command
-from .options import add_reading_options
+from .options import add_encoding, add_reading_options
 
 if TYPE_CHECKING:
     from clipsc_runtime.program import Program
@@ -82,6 +82,7 @@ def _parser() -> argparse.ArgumentParser:
     shell = commands.add_parser("shell", help=purpose, description="Enter commands at the prompt.")
     shell.set_defaults(action=_shell, files=[])
     shell.add_argument("--dialect", choices=list(DIALECTS), default=MODERN.name)
+    add_encoding(shell)
     script.add_restricted(shell)
     shell.add_argument(
         "files",
@@ -221,7 +222,7 @@ def _inspect(options: argparse.Namespace) -> int:
 def _shell(options: argparse.Namespace) -> int:
     from ..shell.loop import Shell
 
-    return Shell(DIALECTS[options.dialect], options.restricted).run(options.files)
+    return Shell(DIALECTS[options.dialect], options.restricted, options.encoding).run(options.files)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

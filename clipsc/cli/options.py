@@ -9,6 +9,10 @@ from clipsc_runtime.language.dialects import DIALECTS
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dialect", choices=["auto", *DIALECTS], default="auto")
+    add_encoding(parser)
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--encoding", type=_encoding, metavar="NAME", help="of the files; the default guesses"
     )

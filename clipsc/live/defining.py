@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import sys
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog, Construct
@@ -32,7 +34,16 @@ from ..semantics.causes import Causes
 from ..semantics.constructs import check
 from ..semantics.context import Context
 from ..syntax import nodes
-from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change, form_at, split
+from ..syntax.forms import (
+    CONSTRUCT_KEYWORDS,
+    GAP,
+    RawForm,
+    balanced,
+    depth_change,
+    form_at,
+    left_open,
+    split,
+)
 from ..syntax.mistakes import overflowing_integers
 from ..syntax.parser import parse
 from ..syntax.pasted import notes_on_line
@@ -41,6 +52,7 @@ from ..syntax.source import CompileError, Source, error
 _MODULE: Final = "defmodule"
 _HEAD: Final = 5  # the tokens that name a construct: a handler has a class, a message and a role
 _LONG: Final = 4000  # characters, from which a text is worth a place on disk as a file is
+_EXTRA: Final = re.compile(rf"(?:\({GAP}(?=\(|\Z))++")
 _SIGNS: Final = {
     _MODULE: "+",
     Handler.kind: "~",
@@ -112,6 +124,7 @@ class Definer:
         lasting = (lasting or len(source.text) > _LONG) and type(env.routers.host) is Host
         self.shelf = Shelf(source) if self.traces else shelf_of(source, lasting)
         self._after_sign = False
+        self._refusals = 0
 
     @cached_property
     def _causes(self) -> Causes:
@@ -124,7 +137,10 @@ class Definer:
         if is_shown and all(one and one.isatty() for one in (sys.stdin, sys.stdout, sys.stderr)):
             sys.stdout.write("\n")
         self._after_sign = False
-        report(env, problem, form_at(raw.source, raw.span.start), self._causes)
+        self._refusals += 1
+        if raw.span.start in self.shelf.forms or len(raw.tokens) == 1:  # only its head is read
+            raw = form_at(raw.source, raw.span.start)
+        report(env, problem, raw, self._causes)
 
     def define(self, raw: RawForm, problem: CompileError | None = None) -> bool:
         """Say whether the construct could be defined. `problem` is an error known beforehand.
@@ -194,11 +210,15 @@ class Definer:
         except CompileError:
             if raw.word(1) != Global.kind:
                 raise
+            depths, limit = list(accumulate(map(depth_change, tokens))), raw.span.end
             for end in range(len(tokens) - 1, 1, -1):
+                if depths[end - 1] != 1 or tokens[end].start > limit:
+                    continue
                 closing = Token(")", ")", tokens[end].start, tokens[end].start)
                 try:
                     sound = parse(RawForm(raw.source, (*tokens[:end], closing)), catalog.dialect)
-                except CompileError:
+                except CompileError as problem:
+                    limit = at.start if (at := problem.diagnostics[0].span) else limit
                     continue
                 self._link(raw, sound)
                 if tokens[end].kind == scanner.GLOBAL:
@@ -218,7 +238,7 @@ class Definer:
                 module = part.module.text if part.module else catalog.current.name
                 self._announce_global(module, part.assignments[0].variable.name)
             outlook, looks = outlook_of(catalog), catalog.looks_at_instances
-            for definition in check(catalog, part):
+            for definition in check(catalog, part, self._refusals):
                 if self.traces and isinstance(part, nodes.Defmethod):
                     self._announce_method(part)
                 if catalog.looks_at_instances != looks:
@@ -319,23 +339,36 @@ class Definer:
         else:
             self.env.catalog.remove(function)
 
-    def define_all(self) -> bool:
-        """Go on after a bad construct. Stray text gives one error until the next construct."""
+    def define_all(self, is_file: bool = False) -> bool:
+        """Go on after a bad construct. Stray text gives one error until the next construct.
+
+        In a file, CLIPS passes over a `(` that has another after it, or nothing.
+        """
         source, pulse = self.shelf.source, self.env.pulse
         offset, succeeded, recovering = 0, True, False
+        never_closed: set[int] = set()  # these forms need not be read to the end of the text again
         while head := tuple(islice(tokens := scanner.scan(source.text, offset), _HEAD)):
             if pulse.due:
                 pulse.check()
             if known := self.shelf.forms.get(head[0].start):
                 offset, defined = known.end, self.define(RawForm(source, head))
             elif _begins_construct(head, 0):
-                form, _ = balanced(chain(head, pulse.paced(tokens)))
+                rest: Iterable[Token] = chain(head, pulse.paced(tokens))
+                if head[0].start in never_closed:
+                    rest = chain(head[:1], _through_keyword(islice(rest, 1, None)))
+                form, lacking = balanced(rest, source.text)
+                never_closed.update(left_open(form) if lacking else ())
                 offset, defined = self._define_next(RawForm(source, tuple(form)))
+            elif is_file and (extra := _EXTRA.match(source.text, head[0].start)):
+                offset = extra.end()
+                continue
             else:
                 if not recovering:
                     stray = RawForm(source, head[:1])
                     self._report(error("CSTRCPSR1", "expected a construct here", stray.span), stray)
-                offset, defined = head[0].end, False
+                last = deque(_through_keyword(chain(head, pulse.paced(tokens))), maxlen=2)
+                is_next = len(last) == 2 and _begins_construct(last, 0)
+                offset, defined = last[0].start if is_next else len(source.text), False
             succeeded, recovering = succeeded and defined, not defined
         if self.signs:
             self.env.write("\n")
@@ -379,6 +412,16 @@ def _inner_construct(raw: RawForm) -> int | None:
     if len(tokens) < 4 or raw.source.text.find("def", tokens[2].start, tokens[-1].end) < 0:
         return None
     return next((at for at in range(1, len(tokens)) if _begins_construct(tokens, at)), None)
+
+
+def _through_keyword(tokens: Iterable[Token]) -> Iterator[Token]:
+    """The tokens up to the `(` and the keyword of the first construct among them."""
+    after_opening = False
+    for token in tokens:
+        yield token
+        if after_opening and token.kind == scanner.CONSTANT and token.value in CONSTRUCT_KEYWORDS:
+            return
+        after_opening = token.kind == "("
 
 
 def _begins_construct(tokens: Sequence[Token], position: int) -> bool:

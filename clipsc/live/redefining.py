@@ -70,7 +70,7 @@ def _heading(raw: RawForm) -> list[str]:
     """What tells a handler or a method from the others."""
     tokens = list(takewhile(lambda token: token.kind != "(", raw.tokens[1:]))
     if raw.word(1) == Method.kind:
-        tokens += balanced(raw.tokens[1 + len(tokens) :])[0]
+        tokens += balanced(raw.tokens[1 + len(tokens) :], raw.source.text)[0]
     words = (raw.span_of(token).text.rpartition("::")[2] for token in tokens)
     return [word for word in words if word != "primary" and not word.startswith('"')]
 

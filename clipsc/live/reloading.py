@@ -13,10 +13,10 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.objects.classes import Class
 
-from ..syntax.files import read_source
 from ..syntax.forms import RawForm
 from ..syntax.source import CompileError, Diagnostic, Source
 from .defining import objection, report
+from .guessed_pages import read_program
 
 _Forms = list[tuple[str, RawForm]]  # each construct, after the module in which it is read
 
@@ -94,7 +94,7 @@ def _read(env: Engine, files: dict[str, _File]) -> tuple[_Forms, set[tuple[str, 
         name, module = file.names[-1], file.module or module
         path = name if os.path.abspath(name) == place else place  # after a `chdir`
         with env.routers.host.granting("read", path):
-            text = read_source(path, env.code_page, env.routers.host).text
+            text = read_program(env, path).text
         for raw in _constructs_of(env, Source(name, text), functions):
             forms.append((module, raw))
             kind, written = raw.word(1) or "", raw.word(2) or ""

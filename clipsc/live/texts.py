@@ -23,11 +23,11 @@ from ..semantics.context import Context
 from ..semantics.definitions import Definition
 from ..semantics.scopes import Scope, Unknown
 from ..syntax import nodes
-from ..syntax.files import read_source
 from ..syntax.forms import RawForm, split
 from ..syntax.parser import parse
 from ..syntax.source import CompileError, Source, error
 from .defining import Definer, objection, report, warn_of_overflows
+from .guessed_pages import read_program
 from .reloading import note_load
 
 _LONGEST: Final = 10_000  # characters in an expression that is worth remembering
@@ -101,10 +101,12 @@ def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
 
 def assert_text(env: Engine, text: str) -> tuple[Value, bool]:
     """Assert the text's first fact, which may hold calls."""
+    raw = None
     try:
-        return _command(env.catalog, _first_form(text, "<assert-string>"), _FACT).execute(env)
+        raw = _first_form(text, "<assert-string>")
+        return _command(env.catalog, raw, _FACT).execute(env)
     except CompileError as problem:
-        report(env, problem)
+        report(env, problem, raw)
         return "FALSE", False
 
 
@@ -135,14 +137,14 @@ def build(env: Engine, text: str, only_first: bool = False) -> bool:
 def load(env: Engine, path: str, announce: bool = False) -> bool:
     """Define the constructs of a file. To `announce` them is to print a sign for each."""
     try:
-        source = read_source(path, env.code_page, env.routers.host)
+        source = read_program(env, path)
     except CompileError as problem:
         report(env, problem)
         return False
     for note in source.notes:
         env.routers.write("stderr", str(note))
     note_load(env.catalog, path)
-    return Definer(env, source, announce, lasting=True).define_all()
+    return Definer(env, source, announce, lasting=True).define_all(is_file=True)
 
 
 def check_syntax(env: Engine, text: str) -> Value:

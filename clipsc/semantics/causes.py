@@ -5,6 +5,7 @@ Nothing here runs before there is an error, and it reads the forms anew from the
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -20,6 +21,7 @@ from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm
 from ..syntax.nodes import Call
 from ..syntax.parser import as_call
 from ..syntax.source import Diagnostic, Span
+from .context import MOST_HINTS
 from .fixes import Site, fix_of
 
 _DEEPEST: Final = 50  # parentheses, in a form whose fixes are looked for
@@ -73,7 +75,7 @@ class Causes:
         """The errors of a form, without those that the fix of an earlier one would mend."""
         top = as_call(raw) if raw.depth <= _DEEPEST else None
         mended: list[Span] = []
-        for error in errors:
+        for count, error in enumerate(errors):
             at = error.span
             if top is None or at is None or at.source is not raw.source:
                 yield Explained(error)
@@ -81,9 +83,11 @@ class Causes:
                 site = Site(catalog, error, at, _path(top, at))
                 if found := self._of_form(site, raw):
                     yield found
-                elif fix := fix_of(site):
+                elif count < MOST_HINTS and (fix := fix_of(site)):
                     mended.append(fix.extent)
-                    yield Explained(replace(error, notes=fix.notes))
+                    yield Explained(
+                        replace(error, message=fix.message or error.message, notes=fix.notes)
+                    )
                 else:
                     yield self._late(site, rank) or self._again(error, raw, rank)
 
@@ -137,14 +141,21 @@ class Causes:
         file = raw.source.name
         if error.code not in ("CSTRCPSR4", "CLASSPSR3") or error.span is None:
             return Explained(error)
-        if error.notes or file.startswith("<"):
+        if error.notes:
             return Explained(error, error.span)  # the cause of a template's use before it, too
         key = raw.word(1) or "", (raw.word(2) or "").rpartition("::")[2]
-        earlier = [one.name.place for one in self._definitions.get(key, ()) if one.rank < rank]
+        earlier = [
+            one.name for one in self._definitions.get(key, [])[:MOST_HINTS] if one.rank < rank
+        ]
+        is_text = file.startswith("<")
         if self._is_live and not earlier:
-            note = "it is defined already: to load a file again, call `(clear)` first"
-        elif error.span.place in earlier:
+            purpose = "define it anew" if is_text else "load a file again"
+            note = f"it is defined already: to {purpose}, call `(clear)` first"
+        elif error.span.place in (one.place for one in earlier):
             note = f"`{file}` is loaded twice: load it once"
+        elif earlier:
+            note = f"it is defined already, at {earlier[0].place}: remove one, or rename it"
+            return Explained(replace(error, notes=(note,)))
         else:
             return Explained(error)
         return self._once(error, (file, "again"), (note,))
@@ -178,10 +189,10 @@ def _keyword(raw: RawForm) -> str | None:
 
 def _path(top: Call, at: Span) -> list[Call]:
     path = [top]
-    while inner := [
-        item
-        for item in path[-1].items
-        if isinstance(item, Call) and item.span.start <= at.start < item.span.end
-    ]:
-        path += inner
-    return path
+    while True:
+        items = path[-1].items
+        after = bisect_right(items, at.start, key=lambda item: item.span.start)
+        inner = items[after - 1] if after else None
+        if not isinstance(inner, Call) or inner.span.end <= at.start:
+            return path
+        path.append(inner)

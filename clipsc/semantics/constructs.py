@@ -31,19 +31,19 @@ from .rules import check_rule
 from .scopes import Scope, Unknown, declare_parameters
 
 
-def check(catalog: Catalog, form: nodes.Form) -> Iterator[Definition]:
+def check(catalog: Catalog, form: nodes.Form, earlier_errors: int = 0) -> Iterator[Definition]:
     """What a form defines. Declare or link each definition before asking for the next."""
     if isinstance(form, nodes.Defglobal):
         if form.module is not None:
             catalog.current = Context(catalog).module(form.module.text, form.module.span)
         for position, assignment in enumerate(form.assignments):
             try:
-                definition = _checked(Context(catalog), assignment)
+                definition = _checked(Context(catalog, earlier_errors), assignment)
             except CompileError:
                 raise _all_errors(catalog.draft(), form.assignments[position:]) from None
             yield definition
     else:
-        yield _checked(Context(catalog), form)
+        yield _checked(Context(catalog, earlier_errors), form)
 
 
 def _all_errors(trial: Catalog, assignments: Iterable[nodes.GlobalAssignment]) -> CompileError:
@@ -51,7 +51,7 @@ def _all_errors(trial: Catalog, assignments: Iterable[nodes.GlobalAssignment]) -
     context = Context(trial)
     for assignment in assignments:
         with context.attempt():
-            _checked(Context(trial), assignment)
+            _checked(Context(trial, len(context.errors)), assignment)
         name = assignment.variable.name
         trial.current.tables[Global.kind].setdefault(name, Global(trial.current, name))
     return CompileError(*context.errors)
@@ -119,10 +119,11 @@ def _template(context: Context, node: nodes.Deftemplate) -> Definition:
             "PATTERN1", f"`{name}` is a keyword, and cannot name a template", node.name.span
         )
     slots = []
-    for position, slot in enumerate(node.slots):
+    earlier: set[str] = set()
+    for slot in node.slots:
         with context.attempt():
-            earlier = (other.name.text for other in node.slots[:position])
             check_once(slot.name.text, earlier, "slot", slot.name.span)
+            earlier.add(slot.name.text)
             slots.append(check_template_slot(context, slot, name))
     return definitions.TemplateDefinition(context.header(node, name), tuple(slots))
 

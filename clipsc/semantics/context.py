@@ -18,6 +18,8 @@ from .header import Header
 
 # The errors that CLIPS finds only after it has read all of a construct, and made its relations.
 _FOUND_LATE: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "RULEPSR")
+# After so many errors the search for fixes ends, since each goes through much of the program.
+MOST_HINTS: Final = 100
 
 
 class _Attempt:
@@ -42,14 +44,20 @@ class _Attempt:
 class Context:
     """The catalog that names resolve in, what the construct uses, and its errors so far."""
 
-    def __init__(self, catalog: Catalog) -> None:
+    def __init__(self, catalog: Catalog, earlier_errors: int = 0) -> None:
         self.catalog = catalog
+        self._earlier_errors = earlier_errors
+        self._noted: set[tuple[str, Span | None]] = set()
         self.builtins = builtins_of(catalog.dialect)
         self.uses: dict[Construct, None] = {}
         self.errors: list[Diagnostic] = []
         self.stopped = False  # whether CLIPS would have given up reading by now
         self.defining: Construct | None = None  # visible to itself before the catalog has it
         self.printer = Printer(self._has_slots)
+
+    @property
+    def gives_hints(self) -> bool:
+        return self._earlier_errors + len(self.errors) < MOST_HINTS
 
     def attempt(self, late: bool = False) -> _Attempt:
         """Note an error in this part of the construct, and go on with the next part."""
@@ -59,7 +67,8 @@ class Context:
         """Record errors, each once. `late` says that CLIPS reads the whole construct first."""
         for one in problem.diagnostics:
             self.stopped |= not (late or one.code.startswith(_FOUND_LATE))
-            if not any((one.code, one.span) == (old.code, old.span) for old in self.errors):
+            if (one.code, one.span) not in self._noted:
+                self._noted.add((one.code, one.span))
                 self.errors.append(one)
 
     def finish(self) -> None:
@@ -167,6 +176,8 @@ class Context:
         self, kind: str, name: str, others: Iterable[str] = (), form: str = "{}"
     ) -> list[str]:
         """Notes on a name that is not in scope: where it is defined, or what may be meant."""
+        if not self.gives_hints:
+            return []
         catalog, names = self.catalog, list(others)
         named = catalog.look_up(kind, name) if "::" in name else None
         if named and not named.module.offers(kind, named.name):

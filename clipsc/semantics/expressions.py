@@ -112,7 +112,7 @@ class Resolver:
                 return tree.Local(node.span, tree.Var(name))
             scope.excused.add(name)
             message = f"variable `?{name}` is not bound in {scope.where}"
-            notes = scope.hints(name, scope.names())
+            notes = scope.hints(name, scope.names() if self.context.gives_hints else ())
             if not notes and self.context.catalog.visible(Global.kind, name):
                 notes = [f"did you mean the global variable `?*{name}*`?"]
             raise error(scope.code, message, node.span, *notes)

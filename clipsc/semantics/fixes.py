@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Function, Template
+from clipsc_runtime.language.dialects import MODERN
 
+from ..syntax.braces import has_braces, without_braces
 from ..syntax.infix import COMPARISONS, mended, operator, prefix, words, written
 from ..syntax.nodes import Call, GlobalVariable, Variable, symbol_of
 from ..syntax.source import Diagnostic, Span
@@ -25,10 +28,11 @@ _EQUALITY: Final = "`eq` and `neq` compare any values; `=` and `<>` compare only
 
 
 class Fix(NamedTuple):
-    """Other errors within the `extent` have the same cause."""
+    """Other errors within the `extent` have the same cause. A `message` replaces the error's."""
 
     extent: Span
     notes: tuple[str, ...]
+    message: str = ""
 
 
 class Site(NamedTuple):
@@ -62,7 +66,10 @@ class Site(NamedTuple):
 
 
 def fix_of(site: Site) -> Fix | None:
-    kinds = _quotes, _arrow, _branch, _constraint, _operators, _bare_infix, _equality, _assert
+    kinds = (
+        _quotes, _braces, _arrow, _swallowed, _branch, _constraint, _operators, _bare_infix,
+        _equality, _assert, _classic,
+    )  # fmt: skip
     return next(filter(None, (kind(site) for kind in kinds)), None)
 
 
@@ -75,6 +82,48 @@ def _quotes(site: Site) -> Fix | None:
                 if extent.start <= site.at.start < extent.end or site.at == call.span:
                     note = f'single quotes do not make a string: write `"{found[1]}"`'
                     return Fix(extent, (note,))
+    return None
+
+
+def _braces(site: Site) -> Fix | None:
+    if not site.is_condition or site.problem.code != "PRNTUTIL2":
+        return None
+    for pattern in filter(has_braces, site.path[1:]):
+        for template in site.catalog.visible(Template.kind, pattern.head or ""):
+            if template.implied:
+                continue
+            note = "to test a slot, bind it and add `&:`, as in `(size ?size&:(> ?size 9))`"
+            if meant := without_braces(pattern, template.positions):
+                note = f"write `{meant}`"
+            return Fix(
+                pattern.span, (note,), "braces in a pattern are Jess's notation, not CLIPS's"
+            )
+    return None
+
+
+def _swallowed(site: Site) -> Fix | None:
+    """An action that is read as a fact or a slot, since the one before it is not closed."""
+    for outer, inner in pairwise(site.path):
+        name, code = inner.head or "", site.problem.code
+        if name not in _ACTIONS or outer.head == "deffacts" or site.is_condition:
+            continue
+        if any(not one.implied for one in site.catalog.visible(Template.kind, name)):
+            continue
+        as_fact = outer.head == "assert" and code in ("EXPRNPSR3", "PRNTUTIL2")
+        as_slot = code == "TMPLTDEF1" and site.at == inner.items[0].span
+        if as_fact and name == "assert" and inner is outer.items[1]:
+            return Fix(inner.span, (f"write `{written(inner)}`",), "`assert` is written twice")
+        # Without a line of its own, a slot such as `format` is more likely just unknown.
+        line, own_line = outer.span.place.line, inner.span.place.text.lstrip()
+        if (as_fact and inner is not outer.items[1]) or (
+            as_slot
+            and own_line.startswith(f"({name}")
+            and site.path[0].head in _BODIES
+            and inner.span.place.column <= outer.span.place.column
+        ):
+            message = f"the `({outer.head}` of line {line} lacks its `)` before this `{name}`"
+            note = f"as it stands, `{written(inner)}` is read as a {'fact' if as_fact else 'slot'}"
+            return Fix(inner.span, (note,), message)
     return None
 
 
@@ -194,10 +243,26 @@ def _equality(site: Site) -> Fix | None:
 
 def _assert(site: Site) -> Fix | None:
     call, lacks = site.path[-1], site.problem.lacks
-    if lacks is None or lacks[0] != Function.kind or not site.is_action:
+    if lacks is None or lacks[0] != Function.kind:
         return None
     for template in site.catalog.visible(Template.kind, lacks[1]):
         what = "the name of a fact" if template.implied else "a template"
         note = f"`{lacks[1]}` is {what}: to add the fact, write `(assert {written(call)})`"
+        if not site.is_action:
+            query = f"`(any-factp ((?f {lacks[1]})) ...)`"
+            note = f"`{lacks[1]}` is {what}: match it with a pattern, or ask {query}"
         return Fix(call.span, (note, *site.problem.notes * template.implied))
+    return None
+
+
+def _classic(site: Site) -> Fix | None:
+    """What 6.3 has, for where the dialect is given and not picked."""
+    error, advice = site.problem, 'use `--dialect 6.3`, which is `dialect="6.3"` in Python'
+    if site.catalog.dialect is not MODERN:
+        return None
+    if error.code == "TMPLTDEF2" and site.at.text == "$?":
+        return Fix(site.at, (f"write `?`, or {advice}",))
+    for name in ("initial-fact", "INITIAL-OBJECT"):
+        if f"`{name}`" in error.message and error.code != "PRNTUTIL2":
+            return Fix(site.at, (f"6.4 has no `{name}`: leave it out, or {advice}",))
     return None

@@ -82,7 +82,7 @@ def _imports(
 
 def _check_clashes(context: Context, node: nodes.Defmodule, imports: Sequence[Port]) -> None:
     catalog = context.catalog
-    trial = Module(node.name.text)
+    trial = Module(node.name.text, catalog)
     trial.imports = tuple(imports)
     if trial.name in catalog.modules:
         trial.tables = catalog.modules[trial.name].tables

@@ -8,9 +8,11 @@ from functools import reduce
 from operator import or_
 
 from clipsc_runtime.language.constraints import UNCONSTRAINED, Constraint
+from clipsc_runtime.language.dialects import MODERN
 from clipsc_runtime.language.values import (
     FACT_ADDRESS,
     INSTANCE_ADDRESS,
+    INTEGER,
     MULTIFIELD,
     SINGLE,
     SYMBOL,
@@ -61,14 +63,20 @@ class VariableArgument:
     function: str
     position: int
     types: int
+    only_modern: bool = False  # whether 6.3 leaves the check to the run
 
     @property
     def demand(self) -> str:
         return f"argument {self.position} of `{self.function}` must be {describe_types(self.types)}"
 
+    def refusal(self, code: str, objection: str, *notes: str) -> CompileError:
+        message, span = f"{self.demand}, {objection}", self.variable.span
+        return CompileError(Diagnostic("error", code, message, span, notes, None, self.only_modern))
 
-def _variable_arguments(parts: Iterable[tree.Node]) -> Iterator[VariableArgument]:
+
+def _variable_arguments(context: Context, parts: Iterable[tree.Node]) -> Iterator[VariableArgument]:
     """Those of the calls among the parts that a walk gives."""
+    is_modern = context.catalog.dialect is MODERN
     for call in parts:
         if isinstance(call, tree.BuiltinCall):
             for at, argument in enumerate(call.arguments):
@@ -76,6 +84,10 @@ def _variable_arguments(parts: Iterable[tree.Node]) -> Iterator[VariableArgument
                     yield VariableArgument(
                         argument, call.builtin.name, at + 1, call.builtin.accepts(at)
                     )
+        elif isinstance(call, tree.Expand) and isinstance(call.multifield, tree.Local):
+            yield VariableArgument(call.multifield, "expand$", 1, MULTIFIELD)
+        elif isinstance(call, tree.Change) and isinstance(call.fact, tree.Local) and is_modern:
+            yield VariableArgument(call.fact, call.name, 1, FACT_ADDRESS | INTEGER, True)
 
 
 class Analysis:
@@ -306,12 +318,11 @@ class Analysis:
                 part.var in self.bound or part.var in own or part.var.owner
             ):
                 self._note_unbound(part)
-        for use in _variable_arguments(parts) if self.strict else ():
+        for use in _variable_arguments(self.context, parts) if self.strict else ():
             var = use.variable.var
             if var in self.bound and (self.bound[var].domain & Domain.of_types(use.types)).is_empty:
-                message = f"{use.demand}, which `?{var.name}` cannot be"
                 note = self.bound[var].note(var)
-                self.context.note(error("RULECSTR2", message, use.variable.span, note))
+                self.context.note(use.refusal("RULECSTR2", f"which `?{var.name}` cannot be", note))
                 self._forget(use.variable)
 
     def _note_unbound(self, variable: tree.Local) -> None:
@@ -319,7 +330,8 @@ class Analysis:
         if name not in self.scope.excused:
             self.scope.excused.add(name)
             message = f"variable `?{name}` is used before a pattern binds it"
-            notes = self.scope.hints(name, (var.name for var in self.bound))
+            known = self.bound if self.context.gives_hints else ()
+            notes = self.scope.hints(name, (var.name for var in known))
             self.context.note(error("ANALYSIS4", message, variable.span, *notes))
 
     def _learn(self, alternatives: Iterable[Iterable[tree.Node]]) -> None:
@@ -327,7 +339,7 @@ class Analysis:
         demands: list[dict[tree.Var, tuple[Domain, Span]]] = []
         for expressions in alternatives:
             demands.append({})
-            for use in _variable_arguments(tree.walk(*expressions)):
+            for use in _variable_arguments(self.context, tree.walk(*expressions)):
                 known = demands[-1].get(use.variable.var, (EVERYTHING,))[0]
                 demands[-1][use.variable.var] = (
                     known & Domain.of_types(use.types),
@@ -350,11 +362,10 @@ def check_actions(context: Context, body: tree.Body, bound: Bindings) -> None:
             types = declared_types(part.values[0]) if len(part.values) == 1 else None
             domain = EVERYTHING if types is None else Domain.of_types(types)
             possible[part.target.var] = domain | possible.get(part.target.var, domain)
-    for use in _variable_arguments(parts):
+    for use in _variable_arguments(context, parts):
         var = use.variable.var
         domain = possible.get(var, EVERYTHING)
         if not domain.is_empty and (domain & Domain.of_types(use.types)).is_empty:
-            message = f"{use.demand}, but `?{var.name}` is {domain}"
             notes = [f"that follows from {bound[var].span.place}"] if var in bound else []
-            context.note(error("RULECSTR3", message, use.variable.span, *notes))
+            context.note(use.refusal("RULECSTR3", f"but `?{var.name}` is {domain}", *notes))
             possible[var] = EVERYTHING

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.io.decoding import encoding_name
 from clipsc_runtime.io.streams import FiniteKeyboard, InputExhausted, ends_output
 from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.language.errors import Exit
@@ -29,7 +30,10 @@ if TYPE_CHECKING:
 class Shell:
     """The environments, and the input that drives the current one."""
 
-    def __init__(self, dialect: Dialect, restricted: bool = False) -> None:
+    def __init__(
+        self, dialect: Dialect, restricted: bool = False, encoding: str | None = None
+    ) -> None:
+        self.encoding = encoding and encoding_name(encoding)
         self.dialect = dialect
         self.restricted = restricted
         self.interactive = sys.stdin.isatty() and sys.stdout.isatty()
@@ -45,6 +49,7 @@ class Shell:
 
     def _new_environment(self) -> Engine:
         env = Engine(self.dialect, self.restricted)
+        env.code_page = self.encoding
         env.agenda.counts_activations = True  # the next command may be (random)
         if self.interactive:
             env.builtins["set-history"].call(env, [STEPS_KEPT])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import codecs
 from typing import Final
 
-from clipsc_runtime.io.decoding import UnknownEncoding, decode
+from clipsc_runtime.io.decoding import UnknownEncoding, decode, encoding_name
 from clipsc_runtime.io.host import Host
 from clipsc_runtime.io.windows_paths import why_unread
 from clipsc_runtime.language.errors import ClipsError
@@ -44,11 +43,9 @@ class SourceFile(Source):
 def known_encoding(name: str) -> str:
     """Python's name for a text encoding."""
     try:
-        "(".encode(name)
-        return codecs.lookup(name).name
-    except (LookupError, ValueError):
-        message = f"there is no encoding `{name}`; try one such as cp1252, cp1251 or gbk"
-        raise error("ENCODING3", message, None) from None
+        return encoding_name(name)
+    except ClipsError as problem:
+        raise error(problem.code, problem.message, None) from None
 
 
 def read_source(path: str, encoding: str | None = None, host: Host | None = None) -> SourceFile:

@@ -1,4 +1,4 @@
-"""Tells Jess, FuzzyCLIPS and files of instances by the place at which CLIPS refuses them."""
+"""Tells Jess, FuzzyCLIPS, CLIPS 7 and files of instances by where CLIPS refuses them."""
 
 from __future__ import annotations
 
@@ -15,6 +15,11 @@ JESS: Final = (
 FUZZY: Final = (
     "this is written for FuzzyCLIPS: CLIPS has no fuzzy sets or certainty factors",
     "run it with FuzzyCLIPS, or port it: keep degrees and certainties as numbers in slots",
+)
+SEVEN: Final = (
+    "this is written for CLIPS 7, which clipsc does not support",
+    "`deftable`, and `is-a` in a template, came after 6.4",
+    "to port it, make facts of a table's rows, and give each template all its slots",
 )
 _JESS_CONSTRUCTS: Final = ("defquery", "defadvice")
 _JESS_FUNCTIONS: Final = ("run-query", "run-query*", "count-query-results", "do-backward-chaining")
@@ -56,7 +61,16 @@ def other_language(path: Sequence[Call], problem: Diagnostic, at: str) -> tuple[
         or (is_unknown and inner.head in _FUZZY_FUNCTIONS)
     ):
         return FUZZY
-    return ()
+    return SEVEN if _is_seven(path) else ()
+
+
+def _is_seven(path: Sequence[Call]) -> bool:
+    match path:
+        case [Call(head="deftable"), *_]:
+            return True
+        case [Call(head="deftemplate"), Call(head="is-a", arguments=[parent, *_])]:
+            return symbol_of(parent) not in ("USER", "OBJECT")  # with those, a defclass is meant
+    return False
 
 
 def instances(top: Call) -> tuple[str, ...]:

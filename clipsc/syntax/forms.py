@@ -6,6 +6,7 @@ stray text and mistakes.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Final
@@ -18,11 +19,18 @@ CONSTRUCT_KEYWORDS: Final = (
     "defrule", "deftemplate", "deffacts", "defglobal", "deffunction", "defmodule", "defgeneric",
     "defmethod", "defclass", "definstances", "defmessage-handler",
 )  # fmt: skip
+MAX_NESTING: Final = 1000
+GAP: Final = r"(?:[ \t\r\n\f]++|;[^\r\n]*+)*+"  # what may stand between two tokens
+# A stretch that only opens parentheses, one that only closes them, a string, or a comment.
+_STRETCH: Final = r'(?s)(\([^)";]*+)|(\)++)|"(?:[^"\\]++|\\.)*+"?|;[^\r\n]*+'
 
 
 @dataclass(frozen=True, slots=True)
 class RawForm:
-    """The tokens from a `(` to its `)` or to the end of the text, or one token outside any."""
+    """The tokens from a `(` to its `)` or to the end of the text, or one token outside any.
+
+    Of one that is nested too deeply, only the tokens up to the limit are there, and a last `)`.
+    """
 
     source: Source
     tokens: tuple[Token, ...]
@@ -64,38 +72,56 @@ def depth_change(token: Token) -> int:
     return (token.kind == "(") - (token.kind == ")")
 
 
-def balanced(tokens: Iterable[Token]) -> tuple[list[Token], int]:
-    """The tokens from a `(` to its `)` or to their end, and how many `)` they lack."""
+def balanced(tokens: Iterable[Token], text: str) -> tuple[list[Token], int]:
+    """The tokens of a text from a `(` to its `)` or to their end, and how many `)` they lack."""
     taken, depth = [], 0
     for token in tokens:
         taken.append(token)
         kind = token.kind
         if kind == "(":
             depth += 1
-        elif kind == ")":
+            if depth > MAX_NESTING:
+                end, depth = _skip(text, token.end, depth)
+                taken.append(Token(")", ")", end, end))
+                break
+        elif kind == ")" and depth:
             depth -= 1
         if not depth:
             break
     return taken, depth
 
 
+def left_open(tokens: Iterable[Token]) -> list[int]:
+    """The offset of each `(` of a form that has no `)`."""
+    opened = []
+    for token in tokens:
+        if token.kind == "(":
+            opened.append(token.start)
+        elif token.kind == ")":
+            opened.pop()
+    return opened
+
+
+def _skip(text: str, offset: int, depth: int) -> tuple[int, int]:
+    """Where so many open parentheses end, and how many stay open. This makes no tokens."""
+    for found in re.compile(_STRETCH).finditer(text, offset):
+        if found[1]:
+            depth += found[1].count("(")
+        elif found[2]:
+            if len(found[2]) >= depth:
+                return found.start() + depth, 0
+            depth -= len(found[2])
+    return len(text), depth
+
+
 def form_at(source: Source, offset: int) -> RawForm:
     """The form whose first token is at an offset."""
-    return RawForm(source, tuple(balanced(scan(source.text, offset))[0]))
+    return RawForm(source, tuple(balanced(scan(source.text, offset), source.text)[0]))
 
 
 def split(source: Source) -> Iterator[RawForm]:
     """The forms of a source, in order."""
-    tokens: list[Token] = []
-    depth = 0
-    for token in scan(source.text):
-        tokens.append(token)
-        if token.kind == "(":
-            depth += 1
-        elif token.kind == ")" and depth:
-            depth -= 1
-        if not depth:
-            yield RawForm(source, tuple(tokens))
-            tokens.clear()
-    if tokens:
-        yield RawForm(source, tuple(tokens))
+    offset = 0
+    while (form := form_at(source, offset)).tokens:
+        yield form
+        offset = form.tokens[-1].end

@@ -6,18 +6,20 @@ The form is mended as well, so that what uses it gives no further errors.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.scanner import Token, scan
 
-from .forms import CONSTRUCT_KEYWORDS, RawForm, balanced, depth_change
+from .forms import CONSTRUCT_KEYWORDS, MAX_NESTING, RawForm, balanced, depth_change, left_open
 from .source import Diagnostic, Source, Span
 
 CONSTRUCT_START: Final = rf"\([ \t]*(?:{'|'.join(CONSTRUCT_KEYWORDS)})(?![^\s()])"
 _CONSTRUCT: Final = re.compile(CONSTRUCT_START)
 _CONSTRUCT_LINE: Final = re.compile(rf"^[ \t]*({CONSTRUCT_START})", re.MULTILINE)
+_BLANKS: Final = re.compile(r"\s+")
 _COMMAND: Final = re.compile(r"\((?:reset|run|load|exit|facts|watch)[\s)]")
 # What follows a quote shows whether it was meant to open a string, or to close one.
 _AFTER_OPENING: Final = re.compile(r"[^\s();&|]")
@@ -32,18 +34,19 @@ class Mended(NamedTuple):
     end: int
 
 
-def _before(text: str, offset: int) -> str:
-    """The part of a line that comes before an offset."""
-    return text[text.rfind("\n", 0, offset) + 1 : offset].expandtabs()
+def _margin(source: Source, offset: int) -> Span:
+    """The blanks at the start of an offset's line."""
+    start = offset + 1 - source.position(offset)[1]
+    blanks = _BLANKS.match(source.text, start, offset)
+    return Span(source, start, blanks.end() if blanks else start)
 
 
-def _indentation(text: str, offset: int) -> int:
-    before = _before(text, offset)
-    return len(before) - len(before.lstrip())
+def _indentation(source: Source, offset: int) -> int:
+    return len(_margin(source, offset).text.expandtabs())
 
 
-def begins_line(text: str, offset: int) -> bool:
-    return not _before(text, offset).strip()
+def begins_line(source: Source, offset: int) -> bool:
+    return _margin(source, offset).end == offset
 
 
 def _is_string(token: Token) -> bool:
@@ -54,13 +57,47 @@ def _mistake(code: str, message: str, span: Span) -> Diagnostic:
     return Diagnostic("error", code, message, span)
 
 
-def unclosed(form: RawForm, lacking: int) -> Mended | None:
+class FormReader:
+    """Reads the forms of a source. It remembers each `(` that it has found to stay open, so that
+    many unclosed forms are not each read to the end of the text.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._never_closed: set[int] = set()
+
+    def read(self, start: int) -> RawForm | Mended:
+        """The form at an offset, mended if it ends too late or too early."""
+        source, is_open = self._source, start in self._never_closed
+        tokens = self._up_to_next_form(start) if is_open else scan(source.text, start)
+        taken, lacking = balanced(tokens, source.text)
+        if lacking and not is_open:
+            self._never_closed.update(left_open(taken))
+        form = RawForm(source, tuple(taken))
+        return _unclosed(form, lacking) or (form.is_construct and _cut_short(form)) or form
+
+    def _up_to_next_form(self, start: int) -> Iterator[Token]:
+        source, text = self._source, self._source.text
+        is_command, margin = not _CONSTRUCT.match(text, start), _indentation(source, start)
+        for token in scan(text, start):
+            at = token.start
+            if token.kind == "(" and at > start and begins_line(source, at):
+                is_next = is_command and at in self._never_closed
+                if _CONSTRUCT.match(text, at) or (is_next and _indentation(source, at) <= margin):
+                    return
+            yield token
+
+
+def _unclosed(form: RawForm, lacking: int) -> Mended | None:
     """The form mended, if it runs on into the next construct or to the end of the text."""
     source, text = form.source, form.source.text
     end = _next_construct(form, lacking > 0)
     if end is None and not lacking:
         return None
-    tokens = list(scan(text[:end], form.span.start))
+    end = end or form.span.end
+    if form.depth > MAX_NESTING and end > form.tokens[-2].start:
+        return None  # the parser refuses it for its depth
+    tokens = list(scan(text, form.span.start, end))
     if tokens[-1].kind == scanner.UNCLOSED_STRING:
         return _close_string(source, tokens)
     return _close_parenthesis(source, tokens)
@@ -68,10 +105,10 @@ def unclosed(form: RawForm, lacking: int) -> Mended | None:
 
 def _next_construct(form: RawForm, is_open: bool) -> int | None:
     """The offset of the first line in the form that seems to begin another construct."""
-    text, start = form.source.text, form.span.start
+    source, text, start = form.source, form.source.text, form.span.start
     for found in _CONSTRUCT_LINE.finditer(text, start + 1, form.span.end):
         at = found.start(1)
-        token = next(one for one in form.tokens if one.end > at)
+        token = form.tokens[bisect_right(form.tokens, at, key=lambda one: one.end)]
         if token.start < at:  # in a string, which may be meant for `build`
             if token.kind == scanner.UNCLOSED_STRING or _AFTER_OPENING.match(text, token.end):
                 return at
@@ -79,7 +116,7 @@ def _next_construct(form: RawForm, is_open: bool) -> int | None:
                 return at
         elif is_open:
             return at
-        elif form.word(1) != "deffacts" and _indentation(text, at) <= _indentation(text, start):
+        elif form.word(1) != "deffacts" and _indentation(source, at) <= _indentation(source, start):
             is_fact = text[start:at].rstrip().endswith("(assert")
             if not is_fact:
                 return at
@@ -102,7 +139,7 @@ def _close_string(source: Source, tokens: list[Token]) -> Mended:
     line = text[culprit.start : end].partition("\n")[0].rstrip()
     stop = culprit.start + len(line.rstrip(") \t"))
     kept = tokens[: tokens.index(culprit)]
-    kept += [Token(scanner.CONSTANT, b"", culprit.start, stop), *scan(text[:end], stop)]
+    kept += [Token(scanner.CONSTANT, b"", culprit.start, stop), *scan(text, stop, end)]
     mistake = _mistake(
         "SCANNER1", "this string is never closed", Span(source, culprit.start, culprit.start + 1)
     )
@@ -111,13 +148,13 @@ def _close_string(source: Source, tokens: list[Token]) -> Mended:
 
 def _closed(source: Source, tokens: Sequence[Token]) -> RawForm:
     """The form that the tokens begin, with any `)` that it lacks added at its end."""
-    taken, lacking = balanced(tokens)
+    taken, lacking = balanced(tokens, source.text)
     end = taken[-1].end
     return RawForm(source, (*taken, *[Token(")", ")", end, end)] * lacking))
 
 
 def _close_parenthesis(source: Source, tokens: list[Token]) -> Mended:
-    position, opening = _gap(source.text, tokens)
+    position, opening = _gap(source, tokens)
     last = tokens[position - 1]
     form = _closed(
         source, [*tokens[:position], Token(")", ")", last.end, last.end), *tokens[position:]]
@@ -134,15 +171,14 @@ def _close_parenthesis(source: Source, tokens: list[Token]) -> Mended:
     return Mended(form, _mistake("PRNTUTIL2", message, span), form.span.end)
 
 
-def _gap(text: str, tokens: list[Token]) -> tuple[int, int]:
+def _gap(source: Source, tokens: list[Token]) -> tuple[int, int]:
     """The position of the token before which a `)` is missing, and that of its `(`.
 
     It is the first token to begin a line that is indented no further than the line of the open
     `(`. Failing that, it is a `=>` or a slot that stands too deep, or else the end.
     """
     keyword = tokens[1].value if len(tokens) > 1 else None
-    opened = [0]
-    suspects: list[tuple[int, int]] = []
+    text, opened = source.text, [0]
     indented = False
     for position, token in enumerate(tokens[1:], 1):
         following = tokens[position + 1].value if position + 1 < len(tokens) else None
@@ -151,30 +187,30 @@ def _gap(text: str, tokens: list[Token]) -> tuple[int, int]:
             keyword == "deftemplate" and token.kind == "(" and following in ("slot", "multislot")
         )
         if len(opened) > 1 and (is_arrow or is_slot):
-            return (suspects or [(position, opened[-1])])[0]
+            return position, opened[-1]
         starts_line = "\n" in text[tokens[position - 1].end : token.start]
         if starts_line and token.kind != ")" and token.value not in ("then", "else", "do"):
-            if _indentation(text, token.start) > _indentation(text, tokens[opened[-1]].start):
+            if _indentation(source, token.start) > _indentation(source, tokens[opened[-1]].start):
                 indented = True
             elif len(opened) > 1:
-                suspects.append((position, opened[-1]))
+                return position, opened[-1]
             elif token.kind == "(" and (indented or _COMMAND.match(text, token.start)):
-                suspects.append((position, 0))
+                return position, 0
         if token.kind == "(":
             opened.append(position)
         elif token.kind == ")" and len(opened) > 1:
             opened.pop()
-    return (suspects or [(len(tokens), opened[-1])])[0]
+    return len(tokens), opened[-1]
 
 
-def cut_short(form: RawForm) -> Mended | None:
+def _cut_short(form: RawForm) -> Mended | None:
     """The construct mended, if what follows its `)` is plainly the rest of it."""
     source, text = form.source, form.source.text
-    margin = _indentation(text, form.span.start)
     lacks_arrow = form.word(1) == "defrule" and all(one.value != "=>" for one in form.tokens)
 
     def stands_apart(offset: int) -> bool:
-        return begins_line(text, offset) and _indentation(text, offset) <= margin
+        margin = _indentation(source, form.span.start)
+        return begins_line(source, offset) and _indentation(source, offset) <= margin
 
     rest: list[Token] = []
     depth = 1

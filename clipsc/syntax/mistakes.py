@@ -8,10 +8,9 @@ from typing import Final
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.dialects import Dialect
 
-from .forms import RawForm, depth_change
+from .forms import MAX_NESTING, RawForm, depth_change
 from .source import CompileError, Diagnostic, Span, error, syntax_error, warning
 
-MAX_NESTING: Final = 1000
 _ALWAYS_SOUND: Final = frozenset({scanner.CONSTANT, scanner.VARIABLE, scanner.GLOBAL})
 
 # What the parser could have taken, in words. The first entry whose tokens all fit is used.

@@ -27,6 +27,10 @@ class Source:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]
 
     @cached_property
+    def _lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
     def by_name(self) -> dict[str, str]:
         """Its text as the runtime's maps have it: under its name, with each line in its place."""
         return {self.name: "\n" * (self.first_line - 1) + self.text}
@@ -37,9 +41,7 @@ class Source:
         return line + self.first_line - 1, offset - self._line_starts[line - 1] + 1
 
     def line(self, number: int) -> str:
-        start = self._line_starts[number - self.first_line]
-        end = self.text.find("\n", start)
-        return self.text[start : None if end < 0 else end]
+        return self._lines[number - self.first_line]
 
 
 class Span(NamedTuple):
@@ -72,6 +74,7 @@ class Diagnostic:
     span: Span | None
     notes: tuple[str, ...] = ()
     lacks: tuple[str, str] | None = None  # the kind and name of a construct that is not defined
+    fails_in_classic: bool = False  # 6.3 accepts this mistake, and fails when it comes to run
 
     def text(self, colour: bool = False) -> str:
         place = self.span and self.span.place

@@ -25,9 +25,10 @@ from .api.state import StatePart
 from .api.turns import out_of_turn, taking_turns
 from .engine.compiler_hook import compiler
 from .engine.engine import Engine
+from .io.decoding import encoding_name
 from .io.whole_files import read_file
-from .language.dialects import MODERN
-from .language.errors import Stopped
+from .language.dialects import DIALECTS, MODERN, Dialect
+from .language.errors import ClipsError, Stopped
 from .language.values import string
 from .stack.pulse import seconds_of
 from .stack.stopping import Stop
@@ -54,14 +55,28 @@ class Environment(
     In a `restricted` one, CLIPS code is refused `system` and all files. These methods are not.
     A `strict` one raises CLIPSError for any error in a call, where others print some and go on.
     With a `timeout`, each call that takes more seconds raises the error LIMIT5.
+    `dialect` is "6.4" or "6.3". `encoding` is that of the files that are not in Unicode.
     """
 
     def __init__(
-        self, *, restricted: bool = False, strict: bool = False, timeout: float | None = None
+        self,
+        *,
+        restricted: bool = False,
+        strict: bool = False,
+        timeout: float | None = None,
+        dialect: str | None = None,
+        encoding: str | None = None,
     ) -> None:
         program = self._program
-        env = self._engine = Engine(program.dialect if program else MODERN, restricted)
+        env = self._engine = Engine(
+            _dialect(dialect, program.dialect if program else None), restricted
+        )
+        try:
+            env.code_page = None if encoding is None else encoding_name(encoding)
+        except ClipsError as problem:
+            raise refusal(problem.code, problem.message) from None
         env.strict, env.timeout = bool(strict), seconds_of(timeout)
+        env.agenda.random.start_for_environment()
         if program:
             with self._raising():
                 env.pulse.expect_constructs()
@@ -145,6 +160,17 @@ class Environment(
         env = self._engine
         if env.runner.running:
             env.pulse.request(Stop(Stopped(), monotonic()))
+
+
+def _dialect(name: str | None, built_for: Dialect | None) -> Dialect:
+    if name is None:
+        return built_for or MODERN
+    if name not in DIALECTS:
+        raise ValueError(f"dialect must be {' or '.join(map(repr, DIALECTS))}, not {name!r}")
+    if built_for and built_for.name != name:
+        message = f"this module was built for CLIPS {built_for.name}"
+        raise ValueError(f"{message}: build it again with --dialect {name}")
+    return DIALECTS[name]
 
 
 def engine_of(environment: Environment) -> Engine:

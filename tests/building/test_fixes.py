@@ -34,6 +34,14 @@ MISTAKES = [
     ("(defclass B (is-a A)) (defclass A (is-a USER))", "INHERPSR3", "`A` comes too late"),
     ("(import javax.swing.*) (defrule r => (f)) (defquery q (a))", "EXPRNPSR3", "for Jess"),
     ("(deftemplate t 0 9 ((low (0 1)))) (defrule r (t low) =>)", "PRNTUTIL2", "for FuzzyCLIPS"),
+    ("(deftable t (a b) (1 2)) (defrule r => (lookup t 1 b))", "EXPRNPSR3", "for CLIPS 7"),
+    (BOX + "(deftemplate crate (is-a box))", "PRNTUTIL2", "for CLIPS 7"),
+    (BOX + "(defrule r (box {kg<2}) =>)", "PRNTUTIL2", "`(box (kg ?kg&:(< ?kg 2)))`"),
+    (BOX + "(defrule r (box {kg > 1 && kg < 5}) =>)", "PRNTUTIL2", "(and (> ?kg 1) (< ?kg 5))"),
+    (BOX + "(defrule r (box (kg ?k) {kg > 1}) =>)", "PRNTUTIL2", "(box (kg ?k)) (test (> ?k 1))"),
+    ("(defrule r => (assert (a)\n(assert (b))))", "EXPRNPSR3", "line 1 lacks its `)` before"),
+    ("(defrule r => (assert (assert (b))))", "EXPRNPSR3", "`assert` is written twice"),
+    (BOX + "(defrule r ?f <- (box) =>\n(modify ?f (kg 1)\n(halt)))", "TMPLTDEF1", "lacks its `)`"),
     ("([a] of A)\n([b] of A)", "COMMLINE2", '`(load-instances "p.clp")`'),
 ]
 
@@ -81,3 +89,19 @@ def test_an_error_begins_a_line_only_at_a_terminal(command, monkeypatch, is_term
         monkeypatch.setattr(sys, name, Stream())
     load(Engine(), "p.clp", announce=True)
     assert sys.stdout.getvalue() == signs
+
+
+@pytest.mark.parametrize("text", ["({}", "( ; why\n(({}", "{} ("])
+def test_an_extra_opening_parenthesis_is_skipped(command, text):
+    assert command(text.format("(defrule r => (println 1))"))[:2] == ("1\n", ["STRAY1"])
+    assert clipsc.Environment().eval("(load* p.clp)") == "TRUE"
+
+
+def test_each_unclosed_rule_gets_its_error(command):
+    text = "".join(f"(defrule r{number} => (println 1)\n" for number in range(1100))
+    assert command(text, arguments=CHECK)[1] == ["PRNTUTIL2"] * 1100
+
+
+def test_checking_goes_on_after_too_deep_a_form(command):
+    text = "(defrule r => " + '(f ")" ; )\n' * 3000 + ")" * 3001 + " (defrule s => (nope))"
+    assert command(text, arguments=CHECK)[1] == ["LIMIT3", "EXPRNPSR3"]

@@ -56,7 +56,7 @@ class Engine:
     NOT_STATE: Final = frozenset({
         "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
         "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listener",
-        "pulse", "routers", "runner", "strict", "timeout", "turn",
+        "page_guess", "pulse", "routers", "runner", "strict", "timeout", "turn",
     })  # fmt: skip
 
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
@@ -87,6 +87,7 @@ class Engine:
         self.commands: list[list[Construct]] = []  # what each command that is running uses
         self.float_dividend = True
         self.code_page: str | None = None  # for the files that are not in Unicode
+        self.page_guess: str | None = None  # "sure" or "unsure", if a `load` guessed that page
         self.gensym_counter = 1
         self.symbols: SymbolsInUse | None = None  # made when `gensym*` first asks
         self.error_value: Value = "FALSE"
@@ -144,7 +145,7 @@ class Engine:
             if standings and not isinstance(error, RecursionError | MemoryError | Overdue):
                 from .failures import explain
 
-                notes = explain(known, standings)
+                notes = explain(self, known, standings)
             calls = list(islice(tracebacks.calls_of(standings), _SHOWN_CALLS))
             notes += [f"in {call.construct}" for call in calls[:1] if call.construct]
             for call in calls[1:]:
@@ -330,6 +331,8 @@ class Engine:
         fresh.class_defaults = self.catalog.class_defaults
         fresh.checks_statically = self.catalog.checks_statically
         self.catalog = fresh
+        if self.page_guess:
+            self.code_page = self.page_guess = None
         self.consultation = None
         self.blanks.clear()
         self.agenda.levels.clear()

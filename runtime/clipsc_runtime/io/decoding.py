@@ -25,6 +25,16 @@ class UnknownEncoding(ClipsError):
     """A file is not in Unicode, nor in the code page that was tried, if any."""
 
 
+def encoding_name(name: str) -> str:
+    """Python's name for a text encoding."""
+    try:
+        "(".encode(name)  # unlike a look-up, this refuses codecs that are not for text
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        message = f"there is no encoding `{name}`; try one such as cp1252, cp1251 or gbk"
+        raise ClipsError("ENCODING3", message) from None
+
+
 def decode(content: bytes, name: str, code_page: str | None = None, errors: str = "strict") -> str:
     """The text of a file. The code page is for a file that is not in Unicode."""
     return plain(decode_exactly(content, name, code_page, errors))
@@ -61,7 +71,7 @@ def decode_exactly(
     raise UnknownEncoding(
         "ENCODING1",
         f"`{name}` is {tried}: line {line} has the byte 0x{content[offset]:02X}; "
-        "save it as UTF-8, or name its encoding with `--encoding` when compiling the program",
+        "save it as UTF-8, or name its encoding with `--encoding` (in Python, `encoding=`)",
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
@@ -85,10 +86,10 @@ def _variable(word: str) -> tuple[str, str]:
     return MULTIFIELD_VARIABLE if sigil else VARIABLE, name
 
 
-def scan(text: str, position: int = 0) -> Iterator[Token]:
+def scan(text: str, position: int = 0, stop: int = sys.maxsize) -> Iterator[Token]:
     """The tokens of the text, without its comments."""
     new = tuple.__new__  # in half the time of `Token(...)`
-    for found in _TOKEN.finditer(text, position):
+    for found in _TOKEN.finditer(text, position, stop):
         group = found.lastgroup
         if group is None:
             return

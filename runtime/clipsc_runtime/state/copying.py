@@ -75,6 +75,7 @@ def pack(env: Engine, program: Program | None, stays: bool = False) -> dict[str,
     return {
         "dialect": env.catalog.dialect.name,
         "code_page": env.code_page,
+        "page_guess": env.page_guess,
         "constructs": image,
         "state": state,
         "objects": objects,
@@ -112,5 +113,5 @@ def unpack(env: Engine, packed: dict[str, Any], program: Program | None) -> None
         steps = construct_image.decode(packed["constructs"], name, env.catalog.dialect)
         if steps and not compiler().restore(env, steps, "<pickle>"):
             raise Halted("FALSE")
-    env.code_page = packed["code_page"]
+    env.code_page, env.page_guess = packed["code_page"], packed.get("page_guess")
     restore(env, packed["state"], name, checks_program=False, objects=packed.get("objects", ()))
