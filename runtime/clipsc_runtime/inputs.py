@@ -197,6 +197,8 @@ def _kind(env: Engine, source: Source, template: Template | None) -> str:
         is_named_table = ending in _TABLE_SUFFIXES
         if template is not None and template.implied:  # No header would show a wrong guess.
             return "table" if is_named_table and not _names_a_template(env, text) else "facts"
+        if template is not None and is_named_table and not first:
+            return "table"  # Its first column is empty.
         if ending != ".fct" and _has_rows(env, text):
             return "table"
     if first in ("(", "", "\x1a") or (comment and not for_table):

@@ -206,6 +206,10 @@ def test_a_title_in_doubt_is_mentioned(load, above):
     assert "warning[TABLE3]: `d.csv`, line 1: this row looks like data" in loaded.warnings
 
 
+def test_an_empty_first_column_is_no_comment(load):
+    assert load({"order=d.csv": ";qty\n;3\n"}).column("order", "qty") == [3]
+
+
 @pytest.mark.parametrize("cell", ['"Blue" revisited', '"open', '12" single'])
 def test_tabs_need_no_quoting(load, cell):
     assert load({"d.tsv": f"a\tb\nx\t{cell}\ny\tz\n"}).column("text", "b") == [cell, "z"]
@@ -256,6 +260,12 @@ def test_skipped_rows_are_mentioned(load, text):
 def test_json_that_holds_no_records_is_refused(load, name, text, cause):
     with pytest.raises(ClipsError, match=cause):
         load({name: text}, ignore_extra=True)
+
+
+def test_a_row_that_passes_for_an_object_of_templates_is_mentioned(load):
+    text = '{"order-id": 1, "shop": [{"zip": 5}]}'
+    assert "`order-id` is a slot, but is skipped" in load({"d": text}, ignore_extra=True).warnings
+    assert load({"order=d": text}, ignore_extra=True).column("order", "order-id") == [1]
 
 
 def test_the_commands_print_warnings_with_their_codes(tmp_path, monkeypatch, capfd):

@@ -94,6 +94,8 @@ def prepare_json(
             if not isinstance(value, dict):
                 raise ClipsError("TABLE5", f"{where}: expected an object of templates and rows")
             batches += prepare_tables(env, value, where, ignore_extra, _EXTRA_OPTION, warnings)
+            if ignore_extra:
+                _note_skipped_slots(value, where, templates, warnings)
         return batches
 
     # A lone array holds the rows, unless it is itself the fields of an ordered fact.
@@ -164,6 +166,18 @@ def _holds_tables(env: Engine, value: dict[str, Any], named: Template | None) ->
     if len(tables) == len(value) or (lists and not _slot_count(tables, templates)):
         return True
     return not slots and all(isinstance(rows, list) for rows in value.values())
+
+
+def _note_skipped_slots(
+    value: dict[str, Any], where: str, templates: Sequence[Template], warnings: Warnings
+) -> None:
+    """An object of templates may really be a row, with the rows of another template inside it."""
+    for key, plain in value.items():
+        if not isinstance(plain, list | dict) and _slot_count([key], templates):
+            problem = f"{where}: `{key}` is a slot, but is skipped, since other keys are templates"
+            advice = "if the object is a row, name its template, as in `NAME=FILE`"
+            warnings.note("RECORDS11", f"{problem}; {advice}", subject=f"`{key}`")
+            return
 
 
 def _check_envelope(

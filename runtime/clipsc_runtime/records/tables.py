@@ -6,7 +6,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Final
 
@@ -14,7 +14,7 @@ from ..constructs.definitions import Template
 from ..language.errors import ClipsError
 from . import headers, incoming
 from .cells import Misfit, items
-from .codes import CODE, CodeColumns, Column, Text
+from .codes import CODE, CodeColumns, Column, Text, is_open
 from .csv_text import (
     NO_SEPARATOR,
     SEPARATORS,
@@ -139,14 +139,16 @@ class Table:
         positions = self._template.positions
         return {column: positions[slot] for column, slot in enumerate(self._slots) if slot}
 
-    def _cells(self) -> Iterator[tuple[int, str]]:
-        """Each cell that has a slot or a field, with its column."""
-        pulse, columns = self._env.pulse, list(self._positions)
+    def _cells(self, wanted: Callable[[int], bool]) -> Iterator[tuple[int, str]]:
+        """Each cell of the wanted slots or fields, with its column."""
+        pulse, columns = self._env.pulse, list(filter(wanted, self._positions))
+        if not (columns or self._template.implied):
+            return
         for _, _, cells in self._rows(self._separator):
             if pulse.due:
                 pulse.check()
             if self._template.implied:
-                yield from enumerate(cells)
+                yield from (one for one in enumerate(cells) if wanted(one[0]))
             else:
                 yield from ((column, cells[column]) for column in columns if column < len(cells))
 
@@ -157,10 +159,10 @@ class Table:
         return incoming.field_of(self._env, *self._column(column))
 
     def columns_with_codes(self) -> list[Column]:
-        """The columns that have a cell such as `01234`."""
+        """The columns that have a cell such as `01234`, and no type from the program."""
         slots, found = self._template.slots, set()
         lists = {column for column, at in self._positions.items() if slots[at].multifield}
-        for column, cell in self._cells():
+        for column, cell in self._cells(cache(lambda at: is_open(self._env, self._column(at)))):
             if any(map(CODE.fullmatch, cell.split())) if column in lists else CODE.fullmatch(cell):
                 found.add(column)
         return list(map(self._column, found))
@@ -200,10 +202,7 @@ class Table:
 
     def _speller(self) -> Callable[[str, int], str]:
         field_at = cache(self._field)
-
-        def candidates() -> Iterator[tuple[int, str]]:
-            return (one for one in self._cells() if _reads_numerals(field_at(one[0])))
-
+        candidates = partial(self._cells, lambda column: _reads_numerals(field_at(column)))
         numerals = Numerals(self._separator, self._reading.decimal_mark, field_at, candidates)
 
         def respell(cell: str, column: int) -> str:
@@ -246,10 +245,13 @@ class Table:
             at for at, slot in used if slot not in texts and _reads_numerals(self._field(at))
         ]
         unnamed = [column for column, name in enumerate(self._header) if not name]
+        needed = max(self._positions) + 1
         for cells in rows:
             if len(cells) != width:
-                cells = self._fitted(cells)
+                cells = self._fitted(cells, needed)
             for column in () if self._reading.ignore_extra else unnamed:
+                if column >= len(cells):
+                    break
                 if cells[column]:
                     problem = f"column {column + 1} holds `{cells[column][:40]}`, but has no name"
                     raise self._bad_row(f"{problem}; name it, or skip it with `--ignore-extra`")
@@ -261,7 +263,7 @@ class Table:
                 record[slot] = as_text(record[slot])
             yield record
 
-    def _fitted(self, cells: list[str]) -> list[str]:
+    def _fitted(self, cells: list[str], needed: int) -> list[str]:
         """Some programs leave out the empty cells at the end of a row, and others add some."""
         width = len(self._header)
         if any(cells[width:]):
@@ -270,7 +272,7 @@ class Table:
         if len(cells) == 1 and width > 2 and not cells[0].isalnum():
             problem = f"`{cells[0][:40]}` is one cell, but the header has {width}"
             raise self._bad_row(f"{problem}; remove a note, or separate with {self._separator!r}")
-        return (cells + [""] * width)[:width]
+        return cells + [""] * (needed - len(cells))
 
 
 def _reads_numerals(field: Field) -> bool:
