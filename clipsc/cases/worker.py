@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any
 
+from clipsc_runtime.api.awaitables import refusing_awaitables
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.formats.saved_values import saved_form
 from clipsc_runtime.inputs import load_records, load_sources
@@ -145,7 +146,8 @@ class _CaseRun:
         env.coverage = coverage or env.coverage
         env.routers.add(self._console)
         env.routers.host = RestrictedHost() if shipment.restricted else _CaseHost(self._console)
-        env.externs.update(shipment.functions)
+        for name, function in shipment.functions.items():
+            env.externs[name] = refusing_awaitables(function)
         env.captured_errors = self._errors
         env.runner.before_run = self._before_run
 

@@ -7,7 +7,7 @@
 (deftemplate order
    (slot id (type INTEGER) (default ?NONE))
    (slot customer (type STRING))
-   (slot total (type NUMBER) (range 0 ?VARIABLE)))
+   (slot total (type NUMBER) (range 0 ?VARIABLE) (default 0)))
 
 (deftemplate discount
    (slot order (type INTEGER))

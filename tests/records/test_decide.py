@@ -165,6 +165,8 @@ def test_an_awaitable_is_an_error(module, wrap, recwarn):
     shop = module("(defrule r => (assert (cost (price))))", externs=["price"])
     with pytest.raises(clipsc.CLIPSError, match=r"PYCODEFUN2.*`price` returned a `coroutine`"):
         shop.decide({}, functions={"price": lambda: wrap(price())})
+    (result,) = clipsc.map_cases(shop, [{}], functions={"price": lambda: wrap(price())})
+    assert "PYCODEFUN2" in result.error
     assert not recwarn.list
 
 
