@@ -13,8 +13,9 @@ PACKAGES = {"clipsc": ROOT / "clipsc", "clipsc_runtime": ROOT / "runtime" / "cli
 TOP = ""  # the files in no folder, which are the ways in
 ORDERS = {
     "clipsc_runtime": [
-        "language", "io", "stack", "network", "constructs", "watching", "engine", "objects",
-        "generics", "operations", "formats", "state", "history", "library", "records", "api", TOP,
+        "language", "kernel", "io", "stack", "network", "constructs", "watching", "engine",
+        "objects", "generics", "operations", "formats", "state", "history", "library", "records",
+        "api", TOP,
     ],
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",

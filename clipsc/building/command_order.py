@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Final, NamedTuple
 
 from clipsc_runtime.constructs.definitions import DYNAMIC
-from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.network.declarations import POSITIVE
 
 from ..semantics import definitions, tree
 from ..semantics.branches import Branch, object_patterns_of, patterns_of

@@ -1,9 +1,8 @@
-"""Code for the tests in a rule's conditions, which alpha steps and joins have in common."""
+"""The bodies of the functions in a rule's conditions, for alpha steps and for joins."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Final
 
 from clipsc_runtime.stack.code_maps import RUN, Origin
@@ -12,40 +11,37 @@ from ..network import plan
 from ..network.patterns import reads
 from ..network.plan import END, START, Location, Position, Read
 from ..semantics import tree
+from .declarations import Site
 from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import tuple_text
-from .locations import Chain, access, position_text
+from .locations import Loader, access, entry_text, position_text
 from .maps import marker
-from .nesting import shallow
-from .operators import compare, short_circuit
+from .operators import compare
+from .unit import Unit
 
 _WHOLE: Final = Position(START), Position(END)
 
 
-def key_text(texts: Iterable[str]) -> str:
-    listed = list(texts)
-    return tuple_text(listed) if len(listed) > 1 else listed[0] if listed else "None"
+class ConditionEmitter(Emitter):
+    """A step reads its values in place. A join loads each just before the first test of it."""
 
-
-class TestEmitter(Emitter):
-    """In an alpha test, values are read in place from `view`. In a join they are loaded first."""
-
-    view: str | None = None
-    cut = False
-    halts = True  # after an error; the tests on an instance alone do not
-    tested: Location | None = None  # in an alpha test
-    chain: Chain | None = None  # of the matches that come to a join
+    def __init__(self, unit: Unit, site: Site, body: tree.Body) -> None:
+        super().__init__(unit, body)
+        self.site = site
+        locations = [read.location for read in reads(*body)]
+        self.reads_entry = any(one.join == site.join.depth for one in locations)
+        self._loader = Loader(site.join.depth, locations)
 
     def origins(self, node: tree.Node) -> list[Origin]:
         found = {read.location: f"?{read.name}" for read in reads(node)}
-        if not found and self.tested:
-            return [self._origin(None, self.tested)]
+        if not found and (step := self.site.step) and step.tested:
+            return [self._origin(None, step.tested)]
         return [self._origin(name, location) for location, name in found.items()]
 
     def _origin(self, variable: str | None, location: Location) -> Origin:
-        item, view, chain = "item", self.view or "", self.chain
-        if chain is not None:
-            entry = "other" if location.join == chain.depth else chain.entry(location.join)
+        item, view = "item", "values"
+        if self.site.step is None:
+            entry = entry_text(self.site.join.depth, location.join)
             item, view = f"{entry}.item", f"{entry}.values"
         start, end, fields = location.start, location.end, None
         if start is not None and end is None:
@@ -55,11 +51,7 @@ class TestEmitter(Emitter):
         return Origin(variable, item, location.slot, fields)
 
     def read(self, location: Location) -> str:
-        assert self.view is not None
-        return access(location, "item", self.view, self.cut)
-
-    def position(self, position: Position) -> str:
-        return position_text(position, self.view or "")
+        return access(location, "item", "values", self.site.cuts > 0)
 
     def length(self, location: Location) -> str:
         text = self.read(location)
@@ -72,55 +64,46 @@ class TestEmitter(Emitter):
         call = super().procedure_call(callee, *arguments).text
         return Code(f'"FALSE" if None in env.memory.unsettled else {call}', binding=Binding.CHOICE)
 
-    def test(self, tests: tree.Body, on_error: bool = False) -> Test:
-        """Tests that must all hold. An error in them is reported, and counts as `on_error`."""
-        if not tests:
-            return Test()
-        risks = self.risks
+    def _load(self, *nodes: tree.Node) -> None:
+        if self.site.step is None:
+            named = {one.location: self.name(one.location, one.name) for one in reads(*nodes)}
+            self.lines += self._loader.loads(named)
+
+    def write_test(self, tests: tree.Body, on_error: bool) -> bool:
+        """Tests that must all hold. Says whether they can fail, which counts as `on_error`."""
         with self.aside() as lines:
-            condition = short_circuit(self, tests, "and")
-        if self.risks == risks and not lines:
-            return Test(condition)
-        report = "env.recover(error)" if self.halts else "env.fail(error)"
-        return Test(condition, lines, marker(tests[0].span), report, on_error)
+            for count, test in enumerate(tests, 1):
+                self._load(test)
+                condition = self.condition(test)
+                if count == len(tests):
+                    self.line(f"return {condition.text}")
+                else:
+                    self.add_suite(f"if {condition.negated().text}", ["return False"])
+        self.line(marker(tests[0].span))
+        if not self.risks:
+            self.lines += lines
+            return False
+        # The tests on an instance alone do not halt.
+        report = "fail" if self.site.step and self.site.step.field else "recover"
+        self.add_suite("try", lines)
+        self.add_suite("except Exception as error", [f"env.{report}(error)", f"return {on_error}"])
+        return True
 
-
-@dataclass(frozen=True, slots=True)
-class Test:
-    """A condition, if there is one. If it can fail, it has a statement to `report` that."""
-
-    condition: Code | None = None
-    preparation: Sequence[str] = ()
-    marker: str = ""
-    report: str = ""
-    on_error: bool = False
-
-    def guarding(self, action: Sequence[str], *otherwise: str) -> list[str]:
-        """Statements that do the action if the test holds. Else they may leave by `otherwise`.
-
-        The action stays outside the `try`. CPython compares fastest where it jumps on the outcome.
-        """
-        if self.condition is None:
-            return list(action)
-        if not self.report:
-            return [f"if {self.condition.text}:", *_indented(action)]
-        if self.preparation or not otherwise:
-            trial = [*self.preparation, f"passed = {self.condition.text}"]
-            failure, action = [f"passed = {self.on_error}"], ["if passed:", *_indented(action)]
-        else:
-            trial = [f"if {self.condition.negated().text}:", *_indented(otherwise)]
-            failure = [] if self.on_error else list(otherwise)
-        handler = ["except Exception as error:", *_indented([self.report, *failure])]
-        return [*shallow([self.marker, "try:", *_indented(trial), *handler]), *action]
-
-
-def _indented(lines: Iterable[str]) -> list[str]:
-    return [f"    {line}" for line in lines]
+    def write_values(self, values: tree.Body, as_numbers: Sequence[bool]) -> None:
+        """One value, or a tuple of several. A plus makes a number equal to those that it is `=`."""
+        self.line(marker(values[0].span))
+        self._load(*values)
+        texts = [
+            f"+{code.inside(Binding.ATOM)}" if is_number else code.text
+            for code, is_number in zip(self.values(values), as_numbers, strict=True)
+        ]
+        self.line(f"return {tuple_text(texts) if texts[1:] else texts[0]}")
 
 
 @expression(Read)
-def _read(emitter: TestEmitter, node: Read) -> Code:
-    text = emitter.read(node.location) if emitter.view else emitter.name(node.location, node.name)
+def _read(emitter: ConditionEmitter, node: Read) -> Code:
+    location = node.location
+    text = emitter.read(location) if emitter.site.step else emitter.name(location, node.name)
     return Code(text, node.types, stable=True)
 
 
@@ -134,6 +117,6 @@ def _same(emitter: Emitter, node: plan.Same) -> Code:
 
 
 @expression(plan.Reaches)
-def _reaches(emitter: TestEmitter, node: plan.Reaches) -> Code:
-    position = emitter.position(node.position)
+def _reaches(emitter: ConditionEmitter, node: plan.Reaches) -> Code:
+    position = position_text(node.position, "values")
     return boolean(f"{emitter.length(node.multifield)} {'==' if node.exactly else '>='} {position}")

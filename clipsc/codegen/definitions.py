@@ -24,13 +24,12 @@ from . import (  # noqa: F401  (these register their emitters)
     multifields,
     printing,
 )
-from .alpha_steps import StepCode
 from .calls import outermost
 from .emitter import Emitter
 from .literals import Names, literal
-from .locations import chain_of
+from .locations import Loader, match_text
 from .maps import marker
-from .matching import JoinCode, chain_code, flattened
+from .matching import RuleCoder
 from .module import UnitCode
 from .operations import take_marks
 from .parts import MAKERS, Function, computing, procedure, slot_text, stepping
@@ -100,7 +99,8 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
 
 def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     plans = plan_rule(rule)
-    chains = [chain_code(unit, branch.joins) for branch in plans]
+    coder = RuleCoder(unit)
+    chains = [coder.lines(branch.joins) for branch in plans]
     functions = _actions(unit, rule, plans)
     options = ["auto_focus=True"] * rule.auto_focus
     firing = functions[-len(plans) :]
@@ -110,12 +110,9 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
         functions.append(computing(unit, "salience", rule.salience))
         options.insert(0, f"salience={functions[-1].name}")
         unit.legend.conditions.append(functions[-1].name)
-    joins = [join for chain in chains for join in flattened(chain)]
-    nodes: list[JoinCode | StepCode] = [*joins, *(step for join in joins for step in join.steps)]
-    unit.legend.conditions += [node.name for node in nodes if node.name]
     logical = any(rule.logical)
     quiet = not logical and laziness.is_quiet(rule.body)
-    pure = not (logical or rule.auto_focus or any(join.can_fail for join in joins))
+    pure = not (logical or rule.auto_focus or coder.can_fail)
     pure = (
         pure
         and isinstance(rule.salience, tree.Constant | None)
@@ -124,8 +121,8 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
     options += ["quiet=True"] * quiet + ["pure=True"] * pure
     gated = [quiet and pure and laziness.uses_up_gate(one, rule.body) for one in plans]
     return {
-        "joins": joins,
-        "functions": functions,
+        "groups": coder.groups,
+        "functions": coder.functions + functions,
         "branches": list(zip(chains, firing, plans, gated, strict=True)),
         "options": options,
     }
@@ -140,11 +137,11 @@ def _actions(
     used = [var for var in dict.fromkeys(mentioned) if var.given and not var.owner]
 
     def fetch(var: tree.Var, branch: plan.Branch) -> str:
-        return chain_of(branch.joins).read(branch.variables[var].location)
+        return match_text(len(branch.joins), branch.variables[var].location)
 
     if len(plans) == 1:
-        named = [(emitter.name(var, var.name), plans[0].variables[var].location) for var in used]
-        emitter.lines += chain_of(plans[0].joins).loads(named)
+        named = {plans[0].variables[var].location: emitter.name(var, var.name) for var in used}
+        emitter.lines += Loader(len(plans[0].joins), named).loads(named)
     for var in used:
         emitter.start_with(var)
     emitter.body(rule.body, None)

@@ -74,7 +74,7 @@ def _nested_loops(emitter: Emitter, templates: dict[tree.Var, Template], still: 
         name, source = emitter.name(var, var.name), emitter.unit.construct(template)
         if still:
             outer = len(loops) + 1 < len(templates)
-            loops.append(Loop(f"for {name} in {source}.facts.values()", f"{name}.alive", outer))
+            loops.append(Loop(f"for {name} in {source}.facts", f"{name}.alive", outer))
         else:
             loops.append(Loop(f"for {name} in facts_of({', '.join([source, *earlier])})"))
         if emitter.unit.dialect is not CLASSIC:  # 6.30 goes on with a member that is gone

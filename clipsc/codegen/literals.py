@@ -17,11 +17,8 @@ from clipsc_runtime.language.values import InstanceName, Value, WholeFloat, text
 # What generated code calls its own things.
 _RESERVED: Final = frozenset(
     {*keyword.kwlist, *dir(builtins), *interface.__all__}
-    | {"assert_fact", "cases", "clips", "cut_at", "entries", "entry", "env", "error", "item", "key"}
-    | {"link", "match", "modify", "node", "other", "parent", "passed", "program", "remember"}
-    | {"retract", "store", "values", "view", "write", "Environment"}
-    | {"cuts", "fields", "found", "onward", "sieve", "sift"}
-    | {"check", "conflict", "left", "out", "pulse", "right", "room", "test"}
+    | {"assert_fact", "clips", "entry", "env", "error", "item", "link", "match", "modify"}
+    | {"program", "pulse", "retract", "room", "values", "write", "Environment"}
 )
 
 

@@ -1,132 +1,82 @@
-"""Code for a rule's plan: what the templates need to write its joins."""
+"""Code for a rule's conditions: its declarations as text, and the functions that they name."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from clipsc_runtime.language.dialects import CLASSIC
-from clipsc_runtime.network.joins import NEGATED, POSITIVE, TEST
-from clipsc_runtime.stack.segments import roomy
-
 from ..network import plan
-from ..network.keys import join_key
-from ..network.patterns import reads
 from ..semantics import tree
-from .alpha_steps import StepCode, step_codes
-from .conditions import Test, TestEmitter, key_text
-from .literals import literal
-from .locations import Chain, chain_of, from_entry, subscript
+from .conditions import ConditionEmitter
+from .declarations import Call, Declarer, Site
+from .literals import literal, tuple_text
 from .maps import marker
+from .parts import Function
 from .unit import Unit
 
 
-class KeyCode(NamedTuple):
-    """What a join compares, from the `parts` of a match: statements, and then an expression."""
-
-    parts: str = ""
-    lines: Sequence[str] = ()
-    text: str = "None"
+class _Python(NamedTuple):
+    text: str
 
 
-def _key_code(chain: Chain, join: plan.Join) -> KeyCode:
-    lines, texts = chain.reading([read.location for read in join.key], whole=False)
-    return KeyCode(chain.parts, lines, key_text(texts))
+def _text(part: object) -> str:
+    if isinstance(part, _Python):
+        return part.text
+    if isinstance(part, Call):
+        options = (f"{name}={_text(value)}" for name, value in part.options)
+        return f"{part.name}({', '.join([*map(_text, part.arguments), *options])})"
+    if isinstance(part, list):
+        return f"[{', '.join(map(_text, part))}]"
+    return tuple_text(map(_text, part)) if isinstance(part, tuple) else literal(part)
 
 
-@dataclass(slots=True)
-class JoinCode:
-    """A join. It has no `name`, and no function, if it only passes its entries on."""
+class RuleCoder(Declarer):
+    """Collects the `functions` of a rule's conditions, and the lines of each of its `groups`."""
 
-    kind: str
-    key: str
-    marker: str
-    first: bool
-    name: str = ""
-    template: str = ""
-    objects: str = ""  # what finds the memory of an object pattern
-    steps: list[StepCode] = field(default_factory=list)
-    group: list[JoinCode] = field(default_factory=list)
-    members: str = ""  # the name of the group's list, since Python limits the nesting of brackets
-    left_key: KeyCode = KeyCode()
-    plain_key: str = ""  # the same as subscripts, for a second join with no test
-    result_key: KeyCode = KeyCode()
-    match_loads: list[str] = field(default_factory=list)
-    entry_loads: list[str] = field(default_factory=list)
-    test: Test = Test()
-    after_loads: list[str] = field(default_factory=list)
-    after: Test = Test()
+    def __init__(self, unit: Unit) -> None:
+        super().__init__(unit.dialect)
+        self.unit = unit
+        self.functions: list[Function] = []
+        self.groups: dict[str, list[str]] = {}  # by name, since Python limits nested brackets
+        self.can_fail = False
 
-    @property
-    def can_fail(self) -> bool:
-        return any(
-            test.report for test in (self.test, self.after, *(one.test for one in self.steps))
-        )
+    def lines(self, joins: Sequence[plan.Join], declared: list[Call] | None = None) -> list[str]:
+        """The items of a list of joins, each under the comment that gives its place."""
+        pairs = zip(joins, declared or self.joins(joins), strict=True)
+        return [line for join, one in pairs for line in (marker(join.span), _text(one) + ",")]
 
+    def source(self, join: plan.Join) -> object:
+        if join.template is not None:
+            return _Python(self.unit.construct(join.template))
+        classes = ", ".join(map(self.unit.construct, join.classes))
+        return _Python(f"env.objects.patterns.pattern([{classes}], {literal(join.attributes)})")
 
-def takes_any_fields(join: plan.Join) -> bool:
-    """Whether the pattern is like `(a $?x)`, which CLIPS 6.30 never shares."""
-    ordered = join.template is not None and join.template.implied
-    return ordered and not any(step.shape or step.tests for step in join.steps)
+    def key(self, text: str | None) -> object:
+        return _Python(self.unit.unshared_key() if text is None else self.unit.key(text))
 
+    def constant(self, node: tree.Constant | None) -> object:
+        return _Python(self.unit.written(node))
 
-def has_code(join: plan.Join) -> bool:
-    idle = join.kind == TEST or (join.kind == POSITIVE and join.depth == 0)
-    return bool(join.tests or join.after or not idle)
+    def group(self, joins: Sequence[plan.Join], declared: list[Call]) -> object:
+        name = self.unit.names.new("group")
+        self.groups[name] = self.lines(joins, declared)
+        return _Python(name)
 
+    def test_function(self, site: Site, tests: tree.Body, on_error: bool) -> object:
+        emitter = ConditionEmitter(self.unit, site, tests)
+        self.can_fail |= emitter.write_test(tests, on_error)
+        parameters = ("item", "values") if site.step else ("match", "entry")
+        return self._add("test", site, parameters, emitter.lines)
 
-def chain_code(unit: Unit, joins: Sequence[plan.Join], has_first: bool = False) -> list[JoinCode]:
-    """The joins of a rule, or those of a group. `has_first` is of the matches that come to them."""
-    has_first = has_first if joins[0].depth else joins[0].kind == POSITIVE
-    return [_join_code(unit, join, Chain(join.depth, has_first)) for join in joins]
+    def value_function(self, site: Site, values: tree.Body, as_numbers: Sequence[bool]) -> object:
+        emitter = ConditionEmitter(self.unit, site, values)
+        emitter.write_values(values, as_numbers)
+        of_join = ("entry",) if emitter.reads_entry else ("match",)
+        return self._add("key", site, ("item", "values") if site.step else of_join, emitter.lines)
 
-
-@roomy
-def _join_code(unit: Unit, join: plan.Join, chain: Chain) -> JoinCode:
-    depth = join.depth
-    code = JoinCode(join.kind, unit.key(join_key(join)), marker(join.span), depth == 0)
-    stem = "group" if join.group else "test"
-    if join.template is not None:
-        stem, code.template = join.template.name, unit.construct(join.template)
-    elif join.classes:
-        stem, classes = join.classes[0].name, ", ".join(map(unit.construct, join.classes))
-        code.objects = f"env.objects.patterns.pattern([{classes}], {literal(join.attributes)})"
-    code.steps = step_codes(unit, join.steps, f"test_{stem}")
-    if unit.dialect is CLASSIC and takes_any_fields(join):
-        code.steps[0].key = unit.unshared_key()
-    code.left_key = _key_code(chain, join)
-    if join.group:
-        code.group = chain_code(unit, join.group, chain.has_first)
-        code.members = unit.names.new("group")
-        results = Chain(depth + len(join.group), chain.has_first) if depth else chain_of(join.group)
-        code.result_key = _key_code(results, join)
-
-    emitter = TestEmitter(unit, join.tests + join.after)
-    emitter.chain = chain
-    code.test = emitter.test(join.tests, on_error=join.kind == NEGATED)
-    code.after = emitter.test(join.after)
-
-    def loads(tests: tree.Body, own: bool) -> list[str]:
-        locations = dict.fromkeys(read.location for read in reads(*tests))
-        named = [(emitter.named[one], one) for one in locations if (one.join == depth) == own]
-        if own:
-            return [f"{name} = {from_entry(one, 'other')}" for name, one in named]
-        return chain.loads(named)
-
-    code.match_loads, code.entry_loads = loads(join.tests, False), loads(join.tests, True)
-    code.after_loads = loads(join.after, False)
-    subscripts = tuple(subscript(read.location) for read in join.key)
-    plain = not (join.tests or join.after or any(read.location.cut for read in join.key))
-    if plain and depth == 1 and chain.has_first and join.template and None not in subscripts:
-        code.plain_key = literal(subscripts)
-    if has_code(join):
-        code.name = unit.names.new(f"join_{stem}")
-        unit.shortcut("pulse")
-    return code
-
-
-@roomy
-def flattened(joins: Iterable[JoinCode]) -> list[JoinCode]:
-    """The joins, each after those of its group."""
-    return [one for join in joins for one in (*flattened(join.group), join)]
+    def _add(self, verb: str, site: Site, parameters: Sequence[str], lines: list[str]) -> _Python:
+        owner = site.join.template or next(iter(site.join.classes), None)
+        name = self.unit.names.new(f"{verb}_{owner.name if owner else 'match'}")
+        self.functions.append(Function(name, parameters, lines))
+        self.unit.legend.conditions.append(name)
+        return _Python(name)

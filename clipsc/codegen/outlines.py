@@ -1,43 +1,32 @@
 """What it takes to link a definition before its code is made.
 
-An outline has the nodes of a rule with their keys, or a function's parameters. It is plain data.
+An outline has the declarations of a rule's joins, or a function's parameters. It is plain data.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, Final, NamedTuple
+from collections.abc import Sequence
+from typing import Final, NamedTuple
 
 from clipsc_runtime.constructs.catalog import Catalog, Construct
 from clipsc_runtime.constructs.definitions import Function, Global, Template
-from clipsc_runtime.language.dialects import CLASSIC, Dialect
+from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.language.values import Value
-from clipsc_runtime.network.alpha import Plain
-from clipsc_runtime.network.joins import POSITIVE
 
 from ..network import laziness, plan
-from ..network.keys import join_key, step_key
 from ..network.planner import plan_rule
 from ..semantics import definitions, tree
-from .alpha_steps import Needs, needs_of
-from .matching import has_code, takes_any_fields
+from .declarations import Call, Declarer, Site
 
 _PLAIN_KINDS: Final = (Template.kind, Global.kind, Function.kind)
 
 
-class JoinOutline(NamedTuple):
-    """`source` is the position of its template among the uses."""
-
-    kind: str
-    key: str
-    has_code: bool
-    source: int | None
-    steps: tuple[tuple[Any, Plain | Needs | None], ...]
-    group: tuple[JoinOutline, ...]
+TEMPLATE: Final = "template"  # the call that stands for a template, by its position among the uses
+FUNCTION: Final = "function"  # and the one for any function in a rule's conditions
 
 
 class BranchOutline(NamedTuple):
-    joins: tuple[JoinOutline, ...]
+    joins: list[Call]
     complexity: int
     logical: int
 
@@ -120,39 +109,43 @@ def outline_of(definition: definitions.Definition, catalog: Catalog) -> Outline 
     return Outline(tuple(map(_use, uses)), *settings, may_draw, body)
 
 
+class _Outliner(Declarer):
+    def __init__(self, dialect: Dialect, uses: Sequence[Construct]) -> None:
+        super().__init__(dialect)
+        self.uses = {one: at for at, one in enumerate(uses)}
+        self.sources: dict[int, None] = {}
+
+    def source(self, join: plan.Join) -> object:
+        if join.template is None:
+            raise _NeedsCode
+        self.sources[self.uses[join.template]] = None
+        return Call(TEMPLATE, (self.uses[join.template],))
+
+    def key(self, text: str | None) -> object:
+        if text is None:
+            raise _NeedsCode
+        return text
+
+    def constant(self, node: tree.Constant | None) -> object:
+        return node and node.value
+
+    def group(self, joins: Sequence[plan.Join], declared: list[Call]) -> object:
+        return declared
+
+    def test_function(self, site: Site, tests: tree.Body, on_error: bool) -> object:
+        return Call(FUNCTION)
+
+    def value_function(self, site: Site, values: tree.Body, as_numbers: Sequence[bool]) -> object:
+        return Call(FUNCTION)
+
+
 def _rule(
     rule: definitions.RuleDefinition, plans: list[plan.Branch], dialect: Dialect
 ) -> RuleOutline:
-    uses: dict[Construct, int] = {one: at for at, one in enumerate(rule.header.uses)}
-    sources: dict[int, None] = {}
-
-    def chain(joins: Iterable[plan.Join]) -> tuple[JoinOutline, ...]:
-        return tuple(map(outline, joins))
-
-    def outline(join: plan.Join) -> JoinOutline:
-        if join.classes or (dialect is CLASSIC and takes_any_fields(join)):
-            raise _NeedsCode
-        source = None if join.template is None else uses[join.template]
-        if source is not None:
-            sources[source] = None
-        steps = tuple(
-            node
-            for step in join.steps
-            for node in zip(
-                (step_key(step), step.constant and step.constant.value),
-                needs_of(step),
-                strict=False,
-            )
-        )
-        coded = has_code(join)
-        return JoinOutline(join.kind, join_key(join), coded, source, steps, chain(join.group))
-
+    outliner = _Outliner(dialect, rule.header.uses)
     quiet = not any(rule.logical) and laziness.is_quiet(rule.body)
-    for one in plans:
-        first = one.joins[0]
-        starts_alone = has_code(first) or (first.kind != POSITIVE and len(one.joins) > 1)
-        if starts_alone or (quiet and laziness.uses_up_gate(one, rule.body)):
-            raise _NeedsCode
+    if quiet and any(laziness.uses_up_gate(one, rule.body) for one in plans):
+        raise _NeedsCode
     salience, salience_global = 0, None
     match rule.salience:
         case None:
@@ -160,8 +153,12 @@ def _rule(
         case tree.Constant(value=int(constant)):
             salience = constant
         case tree.GlobalVariable(variable=variable):
-            salience_global = uses[variable]
+            salience_global = outliner.uses[variable]
         case _:
             raise _NeedsCode
-    branches = tuple(BranchOutline(chain(one.joins), one.complexity, one.logical) for one in plans)
-    return RuleOutline(branches, tuple(sources), salience, salience_global, rule.auto_focus, quiet)
+    branches = tuple(
+        BranchOutline(outliner.joins(one.joins), one.complexity, one.logical) for one in plans
+    )
+    return RuleOutline(
+        branches, tuple(outliner.sources), salience, salience_global, rule.auto_focus, quiet
+    )

@@ -10,14 +10,13 @@ from itertools import islice
 from typing import Any, Final, NamedTuple
 
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.engine.working_memory import Fact
+from clipsc_runtime.kernel import Fact, Match, Node, ancestor
 from clipsc_runtime.language.values import show
-from clipsc_runtime.network.joins import NEGATED, Node
-from clipsc_runtime.network.linking import ResetBlocker
-from clipsc_runtime.network.matches import Match
+from clipsc_runtime.network import joins
+from clipsc_runtime.network.declarations import NEGATED
 from clipsc_runtime.stack.segments import roomy
 
-from ..codegen.locations import chain_of
+from ..codegen.locations import match_text
 from ..lints.survey import one_line
 from ..network.planner import plan_rule
 from ..semantics import tree
@@ -78,16 +77,20 @@ class Examiner:
         """Reads a partial match's variables from where the generated code does."""
         (plan,) = plan_rule(replace(self.definition, branches=(before,), logical=(0,)))
         places = {
-            var: compile(chain_of(plan.joins).read(read.location), "<variable>", "eval")
+            var: compile(match_text(len(plan.joins), read.location), "<variable>", "eval")
             for var, read in plan.variables.items()
         }
-        return cache(lambda one: {var: eval(at, {"match": one}) for var, at in places.items()})
+        return cache(
+            lambda one: {
+                var: eval(at, {"match": one, "ancestor": ancestor}) for var, at in places.items()
+            }
+        )
 
     def failure(self, before: Branch, condition: Condition, waiting: Sequence[Match]) -> Failure:
         """Why none of these matches gets past the condition."""
         read, match = self._reader(before), waiting[0]
         if condition.kind == NEGATED:
-            if match.blocker is not None:
+            if match.holder is not None:
                 return Failure(match, read(match), self._blocked(before, condition, match))
         elif condition.pattern:
             found, satisfied = self._nearest(condition, waiting, read)
@@ -104,7 +107,7 @@ class Examiner:
         """The items that a pattern is about, and what to say if there are none."""
         if isinstance(pattern, Pattern):
             template = pattern.template
-            return list(template.facts.values()), f"there is no `{template.name}` fact"
+            return list(template.facts), f"there is no `{template.name}` fact"
         instances = self.env.cool.store.all() if self.env.cool else []
         names = " or ".join(f"`{cls.name}`" for cls in pattern.classes)
         found = [one for one in instances if one.cls in pattern.classes]
@@ -137,18 +140,18 @@ class Examiner:
         return Failure(match, read(match), lines, blamed), not distance(best)
 
     def _blocked(self, before: Branch, condition: Condition, match: Match) -> list[str]:
-        blocker = match.blocker
-        if isinstance(blocker, ResetBlocker):
+        blocker = joins.blocker_of(match)
+        if blocker is None or joins.is_shut(match):
             return ["it waits for a reset that finishes, and at which any `test` after it holds"]
         if not condition.group:
             return [f"blocked by {_describe(blocker.item)}"]
-        items = filter(None, blocker.items()[len(before) :])
+        items = filter(None, blocker.values.items()[len(before) :])
         lines = [f"blocked by {_describe(item)}" for item in items]
         *earlier, last = condition.group
         if last.kind != NEGATED:
             return lines or ["what it negates holds"]
         # As in a `forall`: the group holds because something is missing.
-        before, inner = (*before, *earlier), blocker.parent
+        before, inner = (*before, *earlier), blocker.values.parent
         if last.pattern is None:
             return lines + self._in_group(before, last, inner)
         missing, _ = self._nearest(last, [inner], self._reader(before))
@@ -158,9 +161,11 @@ class Examiner:
     def _in_group(self, before: Branch, condition: Condition, outer: Match) -> list[str]:
         """The first member of a group that fails for one match, if any does."""
         items = outer.items()
+        assert outer.node.group is not None
         nodes = joins_before(outer.node.group, len(condition.group))
         waiting = [
-            [one for one in node.waiting() if one.items()[: len(items)] == items] for node in nodes
+            [one for one in joins.waiting(node) if one.items()[: len(items)] == items]
+            for node in nodes
         ]
         for at, member in enumerate(condition.group):
             if waiting[at] and not waiting[at + 1]:
@@ -170,7 +175,7 @@ class Examiner:
 
     @staticmethod
     def _inner(member: Condition, found: Failure) -> list[str]:
-        if member.pattern is None or member.kind == NEGATED and found.match.blocker:
+        if member.pattern is None or member.kind == NEGATED and found.match.holder:
             return found.lines
         where = f", where {listed(found.bound)}" * bool(found.bound)
         return [f"nothing matches {one_line(member.pattern.span)}{where}", *_indented(found.lines)]

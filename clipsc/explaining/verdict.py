@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any, Final
 
 from clipsc_runtime.constructs.definitions import Rule
+from clipsc_runtime.engine.agenda import level_of
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.network.matches import Match
+from clipsc_runtime.kernel import Match
+from clipsc_runtime.network import joins
 
 from ..lints.survey import one_line
 from ..semantics.branches import Branch
@@ -56,13 +58,13 @@ def _on_agenda(env: Engine, rule: Rule) -> list[str]:
     for match in env.agenda.activations(rule.module):
         if match.node.rule is rule:
             break
-        ahead.append(f"{match.node.rule.name}: {match} (salience {match.level.salience})")
+        ahead.append(f"{match.node.rule.name}: {match} (salience {level_of(match).salience})")
     else:
         return []
     stack = [module.name for module in reversed(env.focus.modules)] or ["MAIN"]
     opening, module = f"Rule {rule.name} is activated by {match}", rule.module.name
     count = f"{len(ahead)} activation{'s' * (len(ahead) != 1)}"
-    behind = f"at salience {match.level.salience} it waits behind {count}:"
+    behind = f"at salience {level_of(match).salience} it waits behind {count}:"
     if stack[0] != module:
         lines = [f"{opening}, but its module {module} lacks the focus."]
         lines.append(f"  the focus stack, from the top: {' '.join(stack)}")
@@ -97,7 +99,7 @@ def why_not(env: Engine, rule: Rule) -> WhyNot:
     fired: list[str] = []
     pairs = zip(written.definition.branches, rule.branches, strict=True)
     for number, (branch, terminal) in enumerate(pairs, 1):
-        waiting = [list(node.waiting()) for node in joins_before(terminal, len(branch))]
+        waiting = [list(joins.waiting(node)) for node in joins_before(terminal, len(branch))]
         for condition, passed in zip(branch, waiting[1:], strict=True):
             spans = written.spans(condition)
             if condition.pattern or condition.group or condition.tests:

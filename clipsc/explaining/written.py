@@ -9,7 +9,7 @@ from functools import lru_cache
 from clipsc_runtime.constructs.definitions import Rule
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.errors import ClipsError
-from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.network.declarations import POSITIVE
 from clipsc_runtime.stack.code_maps import ATLAS
 
 from ..semantics import tree

@@ -12,7 +12,7 @@ from clipsc_runtime.constructs.definitions import DYNAMIC, Rule, Template
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.state import not_state
 from clipsc_runtime.language.values import MULTIFIELD, Multifield, Values
-from clipsc_runtime.network.joins import NEGATED
+from clipsc_runtime.network.declarations import NEGATED
 
 from ..semantics import tree
 from ..semantics.branches import Branch, conditions_of, object_patterns_of, patterns_of

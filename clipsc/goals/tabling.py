@@ -12,9 +12,9 @@ from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 from clipsc_runtime.constructs.definitions import Template
-from clipsc_runtime.engine.working_memory import Fact
+from clipsc_runtime.kernel import Fact
 from clipsc_runtime.language.values import Values
-from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE
+from clipsc_runtime.network.declarations import EXISTS, NEGATED, POSITIVE
 from clipsc_runtime.stack.pulse import Pulse
 from clipsc_runtime.stack.segments import roomy
 
@@ -62,7 +62,7 @@ class Known:
 
     def __init__(self, templates: set[Template]) -> None:
         self.rows = {
-            template: [(fact.index, fact.values) for fact in template.facts.values()]
+            template: [(fact.index, fact.values) for fact in template.facts]
             for template in templates
         }
         self._indexes: dict[tuple[Template, tuple[int, ...]], dict[Demand, list[Row]]] = {}

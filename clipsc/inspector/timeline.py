@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from clipsc_runtime.engine.working_memory import fact_text
 from clipsc_runtime.history.firings import (
     EFFECTS_KEPT,
     Effect,
@@ -15,6 +14,7 @@ from clipsc_runtime.history.firings import (
     InstanceThen,
     Item,
 )
+from clipsc_runtime.kernel import fact_text
 from clipsc_runtime.language.values import Value, show
 
 Data = dict[str, Any]

@@ -7,9 +7,10 @@ from itertools import islice
 from typing import Any, Final, NamedTuple, TypeVar
 
 from clipsc_runtime.constructs.definitions import Global, Rule, Template
+from clipsc_runtime.engine.agenda import level_of
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.engine.working_memory import Fact
 from clipsc_runtime.history.firings import FiringLog
+from clipsc_runtime.kernel import Fact
 from clipsc_runtime.language.values import show
 
 from .timeline import Data
@@ -47,7 +48,7 @@ def _facts(env: Engine) -> list[Fact]:
     found: list[Fact] = []
     for module in list(env.catalog.modules.values()):
         for template in list(module.tables.get(Template.kind, {}).values()):
-            found += list(template.facts.values())
+            found += list(template.facts)
     return sorted(found, key=lambda fact: fact.index)
 
 
@@ -154,7 +155,7 @@ def overview(env: Engine) -> Data:
         "agenda": [
             {
                 "key": match.node.rule.full_name,
-                "label": str(match.level.salience),
+                "label": str(level_of(match).salience),
                 "text": f"{match.node.rule.full_name.removeprefix('MAIN::')}: {match}",
             }
             for match in islice(activations, PAGE_SIZE)

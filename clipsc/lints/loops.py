@@ -8,7 +8,7 @@ from typing import Final, TypeAlias
 
 from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.language.dialects import MODERN
-from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.network.declarations import POSITIVE
 
 from ..building.compilation import Compilation
 from ..semantics import tree

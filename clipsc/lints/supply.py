@@ -144,7 +144,7 @@ class Supply:
                 self._is_open = True
 
     def _note_present(self, template: Template) -> None:
-        for fact in template.facts.values():
+        for fact in template.facts:
             self.asserted.setdefault(template.name, PRESENT)
             if template.implied:
                 self.ordered[template.name] = template

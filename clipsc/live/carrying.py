@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from clipsc_runtime.constructs.definitions import DERIVED, Slot, Template, imply
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.engine.working_memory import Fact
+from clipsc_runtime.kernel import Fact
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.values import Value
 from clipsc_runtime.objects.classes import Class
@@ -114,8 +114,8 @@ class Cargo:
         if not old.implied:
             named = dict(zip(old.positions, values, strict=True))
             values = tuple(self._values(new.name, new.slots, old.slots, named).values())
-        if values in new.table and not env.memory.duplicates_allowed:
-            raise _Misfit(f"it would be the same as {new.table[values].label}")
+        if values in new.facts.by_values and not env.memory.duplicates_allowed:
+            raise _Misfit(f"it would be the same as {new.facts.by_values[values].label}")
         fact.template, fact.values = new, values
         env.memory.insert(fact, range(len(values)))
         if env.history and fact.alive:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Final
 
-from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.network.declarations import POSITIVE
 from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from clipsc_runtime.network.joins import POSITIVE, TEST
+from clipsc_runtime.network.declarations import POSITIVE, TEST
 from clipsc_runtime.stack.segments import roomy
 
 from ..semantics import tree

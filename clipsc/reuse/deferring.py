@@ -7,27 +7,27 @@ against a catalog that has just what it used, as that was when it was defined.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import count
+from functools import lru_cache, partial
 from typing import Any, Final
 
+from clipsc_runtime import interface
 from clipsc_runtime.constructs.catalog import Catalog, Construct, Module
 from clipsc_runtime.constructs.definitions import Function, Global, Rule, Template
 from clipsc_runtime.engine.agenda import MAX_SALIENCE
+from clipsc_runtime.kernel import Match
 from clipsc_runtime.language.values import Value
 from clipsc_runtime.linker import Linker
-from clipsc_runtime.network.dormant import dormant_join, dormant_step
-from clipsc_runtime.network.linking import Branch, Join
-from clipsc_runtime.network.matches import Match
+from clipsc_runtime.network.declarations import Branch, Join
 from clipsc_runtime.program import Link, Unit
 from clipsc_runtime.stack.segments import roomy
 from clipsc_runtime.watching.tracing import trace_function
 
-from ..codegen.alpha_steps import Needs
+from ..codegen.declarations import Call
 from ..codegen.outlines import (
+    FUNCTION,
+    TEMPLATE,
     FunctionOutline,
     GlobalOutline,
-    JoinOutline,
     Outline,
     RuleOutline,
     outline_of,
@@ -144,7 +144,6 @@ class _Later(Linker):
         self.home, self.seen = link.module, {(one.kind, one.name): one for one in uses}
         self.own: Function | None = None
         self.branches: Sequence[Branch] = ()
-        self.joins: list[Join] = []
         self.pure = False
         self.body: Callable[..., Value] | None = None
         self._deferred: _Deferred | None = deferred
@@ -166,15 +165,6 @@ class _Later(Linker):
             self._deferred = None
         return self
 
-    def join(self, position: int) -> Join:
-        """For a node that is about to be wired anew."""
-        self.env.network.fusion.undo()
-        self.env.runner.attention = True
-        return self.ready().joins[position]
-
-    def maker(self, join: int, step: int) -> Any:
-        return self.join(join).steps[step][1]
-
     @property
     def module(self) -> Module:
         return self.home
@@ -193,13 +183,36 @@ class _Later(Linker):
 
     def define_rule(self, *branches: Branch, pure: bool = False, **_: Any) -> None:
         self.branches, self.pure = branches, pure
-        self.joins = [join for branch in branches for join in _each(branch.joins)]
 
 
-def _each(joins: Iterable[Join]) -> Iterator[Join]:
+def _functions(joins: Iterable[Join]) -> Iterator[Any]:
+    """The functions that some declarations name."""
     for join in joins:
-        yield join
-        yield from _each(join.group)
+        tests = [join.test, join.check, *(step.test for step in join.steps)]
+        yield from (test.code for test in tests if test is not None and test.code is not None)
+        readers = [join.on, *(step.select or step.index for step in join.steps)]
+        yield from filter(callable, [*readers, *(join.equates or ())])
+        yield from _functions(join.group)
+
+
+@lru_cache(maxsize=4096)
+def _field(call: Call) -> object:
+    return interface.Field(*call.arguments, **dict(call.options))
+
+
+def _made(part: Any, uses: Sequence[Any], stand_in: Callable[[], object]) -> Any:
+    """The runtime's object for a part of a declaration."""
+    if type(part) is list:
+        return [_made(one, uses, stand_in) for one in part]
+    if type(part) is not Call:
+        return part
+    if part.name == "Field":
+        return _field(part)
+    if part.name in (TEMPLATE, FUNCTION):
+        return uses[part.arguments[0]] if part.arguments else stand_in()
+    options = {name: _made(value, uses, stand_in) for name, value in part.options}
+    arguments = [_made(one, uses, stand_in) for one in part.arguments]
+    return getattr(interface, part.name)(*arguments, **options)
 
 
 def _unmade(*_: Value) -> Value:
@@ -232,40 +245,40 @@ def _link_rule(link: Linker, outline: RuleOutline, uses: Sequence[Any], later: _
             return False
     if _has_facts(outline, uses):
         return False
-    positions = count()
 
-    def declared(join: JoinOutline) -> Join:
-        at = next(positions)
-        steps: list[Any] = [
-            (key, dormant_step(partial(later.maker, at, step), *needs))
-            if type(needs) is Needs
-            else (key, needs)
-            for step, (key, needs) in enumerate(join.steps)
-        ]
-        connect = dormant_join(partial(later.join, at)) if join.has_code else None
-        source = None if join.source is None else uses[join.source]
-        return Join(join.kind, join.key, connect, source, steps, list(map(declared, join.group)))
+    def stand_in() -> object:
+        """A `partial`, since that can be given another function, and then adds no Python call."""
+
+        def first_call(*arguments: object) -> object:
+            wake()
+            return made(*arguments)
+
+        made = partial(first_call)
+        return made
 
     def fire(position: int, match: Match) -> object:
-        if rule.wake is not None:
-            rule.wake()
+        wake()
         return later.branches[position].actions(match)
 
     def wake() -> None:
-        rule.pure, rule.wake = later.ready().pure, None
-        for terminal, branch in zip(rule.branches, later.branches, strict=False):
-            terminal.declared, terminal.actions = branch, branch.actions
-        later.env.agenda.connect(rule)
-        later.env.runner.attention = True
+        later.ready()
+        for rule in rules:
+            rule.pure, rule.wake = later.pure, None
+            for terminal, branch in zip(rule.branches, later.branches, strict=False):
+                terminal.actions = branch.actions
+        for ours, real in zip(branches, later.branches, strict=True):
+            for made, function in zip(_functions(ours.joins), _functions(real.joins), strict=True):
+                made.__setstate__((function, (), None, None))
 
     branches = [
-        Branch(list(map(declared, one.joins)), partial(fire, at), one.complexity, one.logical)
+        Branch(_made(one.joins, uses, stand_in), partial(fire, at), one.complexity, one.logical)
         for at, one in enumerate(outline.branches)
     ]
+    rules: list[Rule] = []  # A test may be made while the rule is being linked.
     module = link.module
     link.define_rule(
         *branches, salience=salience, auto_focus=outline.auto_focus, quiet=outline.quiet
     )
-    rule: Rule = module.tables[Rule.kind][link.name]
-    rule.wake = wake
+    rules.append(module.tables[Rule.kind][link.name])
+    rules[0].wake = wake
     return True

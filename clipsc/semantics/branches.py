@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
-from clipsc_runtime.network.joins import EXISTS, NEGATED, POSITIVE, TEST
+from clipsc_runtime.network.declarations import EXISTS, NEGATED, POSITIVE, TEST
 from clipsc_runtime.stack.segments import roomy
 
 from ..syntax.records import record, replace

@@ -19,7 +19,7 @@ from clipsc_runtime.language.values import (
     describe_types,
     quote,
 )
-from clipsc_runtime.network.joins import POSITIVE
+from clipsc_runtime.network.declarations import POSITIVE
 from clipsc_runtime.stack.segments import roomy
 
 from ..syntax.records import record, replace

@@ -11,8 +11,8 @@ from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
 from clipsc_runtime.constructs.definitions import Slot, Template
+from clipsc_runtime.engine.agenda import STRATEGIES
 from clipsc_runtime.engine.engine import Engine
-from clipsc_runtime.engine.strategies import STRATEGIES
 from clipsc_runtime.io.host import RestrictedHost
 from clipsc_runtime.language.scanner import CONSTANT, UNCLOSED_STRING, VARIABLE, scan
 from clipsc_runtime.language.values import show

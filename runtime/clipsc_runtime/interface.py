@@ -6,6 +6,7 @@ imports before the runtime can compile it again.
 
 from .constructs.catalog import Port
 from .constructs.definitions import Slot
+from .kernel import Comparison, Field, Test, ancestor
 from .language.constraints import Constraint
 from .language.declarations import argument
 from .language.values import (
@@ -24,11 +25,7 @@ from .language.values import (
     number,
 )
 from .library.printing import output, printed, printed_in_classic
-from .network.alpha import Plain
-from .network.groups import connect_group
-from .network.linking import Branch, Join
-from .network.matches import block, cut
-from .network.splits import cuts_before, cuts_before_any, sifter, with_sieve
+from .network.declarations import Branch, Case, Check, Exists, Not, Pattern, Step
 from .operations.evaluation import (
     apply,
     bound,
@@ -45,10 +42,14 @@ from .program import Program
 
 __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
-    "SINGLE", "STRING", "SYMBOL", "Branch", "Constraint", "InstanceName", "Join", "Plain", "Port",
-    "Program", "Slot", "WholeFloat", "apply", "argument", "block", "bound", "caught",
-    "connect_group", "cut", "cuts_before", "cuts_before_any", "duplicate_fact", "fact_sets",
+    "SINGLE", "STRING", "SYMBOL", "Branch", "Case", "Check", "Comparison", "Constraint", "Exists",
+    "Field", "InstanceName", "Not", "Pattern", "Port", "Program", "Slot", "Step", "Test",
+    "WholeFloat", "ancestor", "apply", "argument", "bound", "caught", "duplicate_fact", "fact_sets",
     "facts_of", "fail", "find_generic", "flatten", "given", "member_slot", "modify_fact",
-    "no_fields", "number", "output", "printed", "printed_in_classic", "sifter", "single_default",
-    "still_there", "with_sieve",
+    "no_fields", "number", "output", "printed", "printed_in_classic", "single_default",
+    "still_there",
 ]  # fmt: skip
+
+# Modules of interfaces 1 to 3 import these, and are compiled again before they could use them.
+Join = Plain = block = connect_group = cut = cuts_before = cuts_before_any = None
+sifter = with_sieve = None

@@ -12,8 +12,9 @@ from .engine.agenda import evaluate_salience
 from .language.declarations import wrong_count
 from .language.errors import ClipsError
 from .language.values import Value
+from .network.declarations import Branch
 from .network.lazy import Gate
-from .network.linking import Addition, Branch
+from .network.linking import Addition
 from .watching.tracing import trace_function
 
 if TYPE_CHECKING:
@@ -167,13 +168,10 @@ class Linker:
             terminal.rule = rule
             rule.branches.append(terminal)
             if terminal.logical is not None:
-                terminal.logical.supports = True
-                terminal.logical.observe(env.memory.support.withdraw)
+                terminal.logical.support = env.memory.support
             env.agenda.connect(rule, [terminal])
-            assert terminal.parent is not None
-            terminal.parent.add_successor(terminal)
             if branch.gated:
-                Gate(env, rule, terminal)
+                Gate(env, terminal)
         if self.traces_joins:
             env.write("".join(marks + "\n" for marks in addition.trace))
         env.memory.matching = True

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
 # are compiled again from the source that they carry.
-INTERFACE: Final = 3
+INTERFACE: Final = 4
 
 Link = Callable[[Linker], None]
 

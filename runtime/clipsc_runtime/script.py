@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, cast
 
+from .engine.agenda import STRATEGIES
 from .engine.engine import Engine
-from .engine.strategies import STRATEGIES
 from .io.streams import FiniteKeyboard
 from .language.errors import ClipsError, Exit, Halted, Overdue
 from .stack.interrupts import interruptible

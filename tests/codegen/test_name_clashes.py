@@ -77,7 +77,7 @@ def generated_names():
 @pytest.mark.parametrize("as_globals", [False, True])
 def test_the_names_of_generated_code_are_free(as_globals):
     names = generated_names()
-    assert {"constant", "instances", "home", "check", "left"} <= set(names)
+    assert {"constant", "instances", "home", "entry", "Field"} <= set(names)
     real, ours = Real(), Ours()
     for command in commands(filled(PROGRAM + STEPS, names, as_globals)):
         wanted = real(command)

@@ -6,6 +6,8 @@ import re
 from oracle.comparisons import Comparison, described
 from oracle.engines import Ours, Real
 
+from clipsc_runtime.network.siblings import children
+
 STRATEGIES = ["depth", "breadth", "lex", "mea", "complexity", "simplicity"]
 TEMPLATES = [
     "(deftemplate p (slot x) (slot y))",
@@ -188,7 +190,7 @@ def _shares_join(engine, rule):
         node = nodes.pop()
         own.add(node)
         nodes += filter(None, [node.parent, node.group])
-    return any(not own.issuperset(node.successors) for node in own)
+    return any(not own.issuperset(children(node)) for node in own)
 
 
 def compare(commands, state="(progn (agenda) (facts))"):

@@ -5,7 +5,6 @@ import ctypes
 import io
 import re
 import sys
-import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +14,6 @@ from clips._clips import ffi
 from clipsc import live
 from clipsc.syntax.forms import split
 from clipsc.syntax.source import Source
-from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.dialects import DIALECTS
 
@@ -85,20 +83,8 @@ class Ours:
     def __init__(self, stdin="", dialect="6.4"):
         self.engine = Engine(DIALECTS[dialect])
         self._stdin = io.StringIO(stdin)
-        self._chance = 0
-
-    def _switch_fusion(self, command):
-        """Fused code is for long runs. Here it comes and goes, at moments that look random."""
-        engine = self.engine
-        self._chance = zlib.crc32(command.encode(errors="replace"), self._chance)
-        if self._chance % 8 == 0:
-            engine.network.fusion.undo()
-        elif self._chance % 8 < 4 and engine.listener is None:
-            roots = [template.alpha for template in engine.catalog.every(Template)]
-            engine.network.fusion.begin(roots, engine.agenda.serials, facts=self._chance % 3)
 
     def __call__(self, command):
-        self._switch_fusion(command)
         output, errors = io.StringIO(), io.StringIO()
         keyboard, sys.stdin = sys.stdin, self._stdin
         try:

@@ -35,7 +35,7 @@ def test_only_what_runs_is_compiled(env, compiled):
     env.assert_string("(b 2)")
     assert compiled == []
     env.assert_string("(a 1)")
-    assert compiled == ["pair"]
+    assert compiled == []
     assert (env.run(), sums(env), compiled) == (1, [4], ["pair", "double"])
 
 

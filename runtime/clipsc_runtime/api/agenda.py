@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from operator import index
 from typing import TYPE_CHECKING, cast
 
-from ..engine.agenda import MAX_SALIENCE, SALIENCE_MODES, describe_activation
+from ..engine.agenda import MAX_SALIENCE, SALIENCE_MODES, describe_activation, level_of
 from .base import Base
 from .calls import raising
 from .definitions import Definition, Module, fingerprint, own, set_watch
@@ -18,7 +18,7 @@ from .turns import taking_turns
 if TYPE_CHECKING:
     from ..constructs import catalog
     from ..engine.engine import Engine
-    from ..network.matches import Match
+    from ..kernel import Match
 
 
 @taking_turns("_env")
@@ -93,7 +93,7 @@ class Activation(Handle):
 
     def _present(self) -> Match:
         match = self._thing
-        if match.level is None or match not in match.level.pending:
+        if match.holder is None:
             raise refusal("PRNTUTIL1", f"this activation of `{self._name}` has left the agenda")
         return match
 
@@ -117,23 +117,15 @@ class Activation(Handle):
     @property
     def salience(self) -> int:
         """Its salience. Setting this moves it on the agenda at once, and leaves the rule alone."""
-        return int(self._present().level.salience)
+        return level_of(self._present()).salience
 
     @salience.setter
     def salience(self, salience: int) -> None:
         match, agenda = self._present(), self._env.agenda
         if abs(index(salience)) > MAX_SALIENCE:
             raise ValueError(f"a salience is -10000 to 10000, but this is {salience}")
-        number = match.level.pending[match]
-        agenda.take(match)
-        level = match.level = agenda.level(match.node.rule.module, index(salience))
-        oldest_first = sorted([*level.pending.items(), (match, number)], key=lambda one: one[0].key)
-        level.pending.clear()
-        level.pending.update(oldest_first)
-        agenda.sort_level(level)
+        agenda.move([(match, index(salience))])
         self._env.runner.attention = True
-        if self._env.history:
-            self._env.history.recorder.give_up_journal()
 
     def delete(self) -> None:
         """Take it off the agenda without firing it."""
@@ -175,7 +167,7 @@ class AgendaPart(Base):
         """Whether the activations differ, or have been reordered, since this was last read."""
         agenda, before = self._engine.agenda, self._agenda_seen
         levels = [level for each in agenda.levels.values() for level in each]
-        serials = sorted(match.key for level in levels for match in level.pending)
+        serials = sorted(int(match.key) for level in levels for match in level.activations())
         self._agenda_seen = fingerprint(serials and [agenda.strategy, serials])
         return self._agenda_seen != before
 
@@ -225,6 +217,6 @@ class AgendaPart(Base):
     def _reordered(self, module: Module | None) -> list[catalog.Module]:
         env = self._engine
         chosen = [*env.catalog.modules.values()] if module is None else [own(env, module, Module)]
-        if any(level.pending for one in chosen for level in env.agenda.levels[one]):
+        if any(level.count for one in chosen for level in env.agenda.levels[one]):
             self._agenda_seen = None
         return chosen

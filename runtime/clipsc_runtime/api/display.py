@@ -7,7 +7,7 @@ from html import escape
 from typing import Final
 
 from ..constructs.definitions import Template
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.values import Value, show
 
 _ROWS: Final = 30  # of a table

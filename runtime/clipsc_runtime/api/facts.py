@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+from .. import kernel
 from ..constructs import definitions
-from ..engine import working_memory
 from ..language.errors import Aftermath
 from ..language.values import (
     FLOAT,
@@ -36,9 +36,9 @@ class Fact(Addressed):
     """A fact of an environment. Once it is retracted, reading or changing it raises CLIPSError."""
 
     __slots__ = ()
-    _thing: working_memory.Fact
+    _thing: kernel.Fact
 
-    def __init__(self, env: Engine, fact: working_memory.Fact) -> None:
+    def __init__(self, env: Engine, fact: kernel.Fact) -> None:
         self._env = env
         self._thing = fact
 
@@ -63,7 +63,7 @@ class Fact(Addressed):
     def _gone(self) -> CLIPSError:
         return refusal("PRNTUTIL11", f"the fact {self._thing.label} has been retracted")
 
-    def _living(self) -> working_memory.Fact:
+    def _living(self) -> kernel.Fact:
         if not (
             self._thing.alive or self.exists
         ):  # Another thread may be half way through a modify.
@@ -158,16 +158,16 @@ class TemplateFact(Fact):
                 result = env.memory.modify(fact, tuple(values))
             except Aftermath as halt:
                 result = halt.value
-        conclude(env, reports, isinstance(result, working_memory.Fact) or not reports)
-        if isinstance(result, working_memory.Fact) and not env.catalog.dialect.modify_in_place:
+        conclude(env, reports, isinstance(result, kernel.Fact) or not reports)
+        if isinstance(result, kernel.Fact) and not env.catalog.dialect.modify_in_place:
             self._thing = result
 
 
-def wrap_fact(env: Engine, fact: working_memory.Fact) -> ImpliedFact | TemplateFact:
+def wrap_fact(env: Engine, fact: kernel.Fact) -> ImpliedFact | TemplateFact:
     return ImpliedFact(env, fact) if fact.template.implied else TemplateFact(env, fact)
 
 
-def _each_living(env: Engine, found: Iterable[working_memory.Fact]) -> Generator[Any, Any, None]:
+def _each_living(env: Engine, found: Iterable[kernel.Fact]) -> Generator[Any, Any, None]:
     for fact in found:
         if fact.alive:
             yield (ImpliedFact if fact.template.implied else TemplateFact)(env, fact)
@@ -180,12 +180,12 @@ class Facts(chain[Any]):
     """
 
     __slots__ = ("_found", "close", "send", "throw")
-    _found: list[working_memory.Fact]
+    _found: list[kernel.Fact]
     close: Any
     send: Any
     throw: Any
 
-    def _living(self) -> list[working_memory.Fact]:
+    def _living(self) -> list[kernel.Fact]:
         return [fact for fact in self._found if fact.alive]
 
     def _repr_html_(self) -> str:
@@ -199,7 +199,7 @@ class Facts(chain[Any]):
         printer.text(listing(self._living()))
 
 
-def wrap_facts(env: Engine, found: list[working_memory.Fact]) -> Iterator[Any]:
+def wrap_facts(env: Engine, found: list[kernel.Fact]) -> Iterator[Any]:
     """The facts, less those that are retracted before their turn."""
     each = _each_living(env, found)
     facts = Facts(each)
@@ -227,7 +227,7 @@ class Template(Definition, Traceable):
 
     def facts(self) -> Iterator[Any]:
         """Its facts, oldest first."""
-        return wrap_facts(self._env, list(self._present().facts.values()))
+        return wrap_facts(self._env, list(self._present().facts))
 
     def _blank(self) -> Blank:
         """Follow a redefinition, and work out the blank of the template that there is now."""
@@ -286,7 +286,7 @@ class Template(Definition, Traceable):
             finally:
                 memory.matching = False
             return TemplateFact(
-                env, fact if type(fact) is working_memory.Fact else _duplicate(template, row)
+                env, fact if type(fact) is kernel.Fact else _duplicate(template, row)
             )
         finally:
             if taken:
@@ -300,20 +300,16 @@ def _assert_guarded(
     if env.memory.matching:
         raise refusal("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
     row, fact = tuple(values), None
-    with guarded(
-        env, step=f"(assert {working_memory.fact_text(template, row)})" if env.history else ""
-    ):
+    with guarded(env, step=f"(assert {kernel.fact_text(template, row)})" if env.history else ""):
         fact = env.memory.assert_fact(template, row)
-    return TemplateFact(
-        env, fact if type(fact) is working_memory.Fact else _duplicate(template, row)
-    )
+    return TemplateFact(env, fact if type(fact) is kernel.Fact else _duplicate(template, row))
 
 
-def _duplicate(template: definitions.Template, values: tuple[Value, ...]) -> working_memory.Fact:
+def _duplicate(template: definitions.Template, values: tuple[Value, ...]) -> kernel.Fact:
     """The fact that made an assert give FALSE, as it does in 6.30."""
-    if values not in template.table:
+    if values not in template.facts.by_values:
         raise refusal("FACTMNGR2", "the fact is not asserted, since its logical support is gone")
-    return template.table[values]
+    return template.facts.by_values[values]
 
 
 @taking_turns("_template._env")

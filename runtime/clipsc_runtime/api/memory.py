@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, cast
 
 from ..engine.engine import Engine
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language import values
 from ..language.errors import Aftermath, ClipsError, Halted
 from .base import Base

@@ -71,7 +71,7 @@ class Engine:
         self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
         self.watching |= dialect.watches
-        self.network = Network()
+        self.network = Network(self.pulse.look)
         self.memory = WorkingMemory(self)
         self.agenda = Agenda(self)
         self.runner = Runner(self)
@@ -336,7 +336,6 @@ class Engine:
         self.consultation = None
         self.blanks.clear()
         self.agenda.levels.clear()
-        self.agenda.queues.clear()
         self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching
         self.watching |= watching & {"focus", "slots", *_OBJECT_TRACES}

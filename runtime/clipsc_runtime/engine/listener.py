@@ -6,9 +6,8 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
+    from ..kernel import Fact, Match
     from ..language.values import Value
-    from ..network.matches import Match
-    from .working_memory import Fact
 
 
 class Listener(Protocol):

@@ -11,8 +11,8 @@ from ..constructs.definitions import Global, Template
 from ..language.values import Value, Values
 
 if TYPE_CHECKING:
+    from ..kernel import Fact
     from .engine import Engine
-    from .working_memory import Fact
 
 _GENERATED: Final = re.compile(r"\bgen-?\d+\b")
 _SLACK: Final = 1000  # notes that may gather before those of retracted facts are swept out
@@ -68,13 +68,13 @@ class SymbolsInUse:
         return name in self.holders
 
     def _read_new_facts(self) -> None:
-        """Read each template's `table` from its end, back to the first fact that is not new.
+        """Read each template's `by_values` from its end, back to the first fact that is not new.
 
         That relies on the table being in order of time. Duplicates upset it, so then all is read.
         """
         memory = self.env.memory
         for template in self.env.catalog.existing(Template.kind):
-            for values, fact in reversed(template.table.items()):
+            for values, fact in reversed(template.facts.by_values.items()):
                 # Half way through a modify, an old fact is already listed by its new values.
                 if fact.time >= self.clock or values is not fact.values:
                     self._note(fact, fact.values)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Final, NamedTuple
 
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.values import (
     DUMMY_FACT,
     DUMMY_INSTANCE,

@@ -40,7 +40,6 @@ class Checkpoint:
 
     def __init__(self, env: Engine) -> None:
         self._env = env
-        self._serial = env.agenda.next_serial()
         self._own = {name: one for name, one in vars(env).items() if name not in env.NOT_STATE}
         self._tables: list[tuple[Any, Any]] = []
         self._lists: list[tuple[Any, Any]] = []
@@ -117,5 +116,5 @@ class Checkpoint:
                     delattr(thing, name)
         env.symbols = None
         env.blanks.clear()
-        env.agenda.count_from(self._serial)
+        env.agenda.reconnect()
         env.runner.note_breakpoints()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from ..engine.working_memory import Fact
+from ..kernel import Fact, new_fact
 
 _DEEPEST: Final = 40  # levels of a tree that its text shows
 
@@ -22,8 +22,8 @@ class Derivation:
     ) -> None:
         self._item: Fact | str
         if type(item) is Fact:  # a copy, since `modify` changes the fact itself
-            copy = self._item = Fact()
-            copy.template, copy.values, copy.index = item.template, item.values, item.index
+            copy = self._item = new_fact(item.template, item.values)
+            copy.index = item.index
         else:
             self._item = " ".join([item.label, "of", item.cls.name, *item.slot_texts()])
         self.origin = origin

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any, Final, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ..constructs.definitions import Global, Template
-from ..engine.working_memory import Fact
+from ..kernel import Fact, Match
 from ..language.values import Value, Values
-from ..network.matches import Match
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine

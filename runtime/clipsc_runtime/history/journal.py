@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from ..constructs.catalog import Construct, Module
 from ..constructs.definitions import Global, Rule, Template
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.scanner import scan
 from ..language.values import Value, Values
 from .derivations import Derivation
@@ -104,9 +104,11 @@ def _repeat(env: Engine, change: Change, derivations: dict[Any, Derivation]) -> 
         memory.remove(fact, change.changed)
         derivations.pop(fact, None)
         if change.changed is None:
-            del fact.template.facts[fact.index]
+            fact.template.facts.discard(fact)
         return
     fact.template, fact.values = change.template, change.values
-    fact.entries = fact.support = None
+    fact.forget_matches()
+    if change.changed is None:
+        fact.table = fact.next = None
     if memory.insert(fact, change.changed) is fact:
         derivations[fact] = change.derivation

@@ -46,7 +46,7 @@ def counters(env: Engine) -> tuple[int, int, int, int]:
 
     The last is the length of the agenda.
     """
-    return env.memory.next_index, env.memory.clock, env.agenda.next_serial(), env.agenda.count()
+    return env.memory.next_index, env.memory.clock, env.agenda.serials.next, env.agenda.count()
 
 
 def _definition(construct: Any) -> list[Any]:
@@ -65,7 +65,7 @@ def outline(env: Engine) -> list[Any]:
         (catalog, len(catalog.modules), catalog.modules["MAIN"].serial, set(env.watching)),
         (catalog.sequence_operator, catalog.checks_statically, catalog.class_defaults),
         (agenda.strategy, agenda.salience_mode, agenda.random.words()),
-        agenda.serials,  # another after `load_state`
+        agenda.resumptions,
         (memory.duplicates_allowed, memory.checks_constraints),
         (env.network.catches_up, env.network.resizes, env.resets_globals, env.float_dividend),
     ]

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..constructs.catalog import Construct
 from ..constructs.definitions import Global
-from ..engine.working_memory import Fact
+from ..kernel import Fact, Match
 from ..language.state import not_state
 from ..language.values import Value
-from ..network.matches import Match
 from .derivations import Derivation
 from .journal import Change, Firing, unrepeatable_templates
 from .outline import counters
@@ -119,7 +118,7 @@ class Recorder:
                 return self.on_insert(fact, changed, proceed)
         if changed is None:
             fact.index, fact.alive = env.memory.next_index, False
-            known = fact.template.table.get(fact.values)
+            known = fact.template.facts.by_values.get(fact.values)
             if known is not None and known.support is None and not env.memory.duplicates_allowed:
                 return proceed()
         derivation = self.derivations[fact] = self._derive(fact)

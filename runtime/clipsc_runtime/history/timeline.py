@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Final
 
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.errors import ClipsError
 from ..stack import tracebacks
 from .checkpoint import Checkpoint

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from ..engine.agenda import SALIENCE_MODES, describe_activation
-from ..engine.strategies import STRATEGIES
+from ..engine.agenda import SALIENCE_MODES, STRATEGIES, describe_activation
 from ..language.declarations import Family
 from ..language.errors import Halted
 from .listings import chosen_modules, list_by_module

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Final, cast
 
 from ..constructs.definitions import Rule
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.declarations import BUILTINS, Family
 from ..language.dialects import CLASSIC, MODERN
 from ..language.errors import ClipsError

@@ -8,12 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..constructs.definitions import Template
-from ..engine.working_memory import Fact
 from ..formats.fact_image import C_ENGINE_MAGIC, MAGIC, Layout, read_image, write_image
 from ..formats.fact_text import FactReader, NoMoreFacts, NotData, relation_template
 from ..formats.saved_values import field_text, revived, slot_text
 from ..io.decoding import decode
 from ..io.whole_files import read_file, touch_file, write_file
+from ..kernel import Fact
 from ..language.declarations import Family
 from ..language.errors import Aftermath, ClipsError, Halted, Place, format_message
 from ..language.suggestions import did_you_mean

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, cast
 from ..constructs.catalog import Module
 from ..constructs.definitions import DERIVED, STATIC, Template
 from ..engine.compiler_hook import compiler
-from ..engine.working_memory import Fact
 from ..formats.fact_text import FactStrings
+from ..kernel import Fact
 from ..language.declarations import Family, argument
 from ..language.errors import ClipsError, Halted
 from ..language.values import Multifield, Value, describe, show, string, text_of

@@ -11,8 +11,8 @@ from .agenda import run
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
-    from ..engine.working_memory import Fact
     from ..history.timeline import History
+    from ..kernel import Fact
 
 builtin = Family("history")
 

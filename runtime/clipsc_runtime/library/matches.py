@@ -5,11 +5,11 @@ from __future__ import annotations
 from itertools import groupby
 from typing import TYPE_CHECKING, Final, NamedTuple
 
+from ..kernel import Node
 from ..language.declarations import Family
 from ..language.dialects import CLASSIC
 from ..language.values import Value
-from ..network.joins import Node
-from ..network.matches import chain
+from ..network.joins import memory_of, waiting
 from ..stack.segments import roomy
 from .rules import named_rule
 
@@ -69,15 +69,15 @@ def _range_text(conditions: tuple[Condition, ...]) -> str:
 
 
 def _pattern_matches(stage: Stage) -> list[str]:
-    memory = stage.conditions[-1].node.memory
-    if memory is None:  # CLIPS lists a match for a `test` only where it begins the rule.
-        return ["*"] * (len(stage.conditions) == 1 and any(stage.successor.waiting()))
-    memory.spell_out()
-    return [entry.item.label for oldest in memory.index.values() for entry in chain(oldest)]
+    node = stage.conditions[-1].node
+    if node.memory is None:  # CLIPS lists a match for a `test` only where it begins the rule.
+        return ["*"] * (len(stage.conditions) == 1 and any(waiting(stage.successor)))
+    memory_of(node).spell_out()
+    return [entry.item.label for entry in memory_of(node).entries() if entry.item is not None]
 
 
 def _partial_matches(stage: Stage) -> list[str]:
-    found = list(stage.successor.waiting())
+    found = list(waiting(stage.successor))
     if stage.successor.rule is not None:
         found.sort(key=lambda match: match.key, reverse=True)
     return list(map(str, found))
@@ -116,8 +116,8 @@ def matches(env: Engine, name: str, verbosity: str = "verbose") -> Value:
             partials += listed("Partial matches for ", label, _partial_matches(stage))
     # CLIPS 6.30 looks on the agenda of the current module, whichever the rule's is.
     module = env.catalog.current if env.catalog.dialect is CLASSIC else rule.module
-    waiting = [str(one) for one in env.agenda.activations(module) if one.node.rule is rule]
-    return patterns, partials, listed("", "Activations", waiting)
+    active = [str(one) for one in env.agenda.activations(module) if one.node.rule is rule]
+    return patterns, partials, listed("", "Activations", active)
 
 
 @builtin("join-activity", "symbol symbol?", "multifield|boolean")

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, cast
 
 from ..constructs.definitions import Rule
-from ..engine.logical_support import members
-from ..engine.working_memory import Fact
+from ..kernel import Fact, members
 from ..language.declarations import Family
 from ..language.values import DUMMY_FACT, DUMMY_INSTANCE, Value, text_of
 from .listings import chosen_modules

@@ -1,4 +1,1 @@
-"""The Rete network that generated tests and joins are linked into.
-
-Firing order follows from the order of every list here; docs/firing-order.md states the law.
-"""
+"""Builds the Rete network from a rule's declarations, and takes it apart. The kernel runs it."""

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from ..network.alpha import AlphaMemory, AlphaNode, Receiver, Step, fan_out, with_room
-from ..network.matches import Entry
-from ..stack.segments import roomy
+from ..kernel import AlphaNode, Pace
+from ..network.alpha import Memory, add_step, new_root
+from ..network.declarations import Step
 
 if TYPE_CHECKING:
-    from ..network.joins import Node
     from .classes import Class
 
 _UNCHANGING: Final = frozenset(("is-a", "name"))
@@ -42,14 +41,18 @@ class Fork:
     ) -> PatternMemory:
         """The memory of a pattern. Its last step has no test, and gives the memory its index."""
         fork = self
-        for key, _ in steps[:-1]:
-            fork = fork.child(key)
+        for step in steps[:-1]:
+            fork = fork.child(step.key)
         named = frozenset(attributes)
         new = PatternMemory(
             fork, frozenset(classes), frozenset() if named <= _UNCHANGING else named, steps
         )
         for old in fork.memories:
-            if (old.classes, old.slots, old.steps[-1][0]) == (new.classes, new.slots, steps[-1][0]):
+            if (old.classes, old.slots, old.steps[-1].key) == (
+                new.classes,
+                new.slots,
+                steps[-1].key,
+            ):
                 return old
         fork.memories.insert(0, new)
         for cls in new.classes:
@@ -57,7 +60,7 @@ class Fork:
         return new
 
 
-class PatternMemory(AlphaMemory):
+class PatternMemory(Memory):
     """The instances that satisfy a pattern, which is for some classes and names some slots."""
 
     __slots__ = ("classes", "fork", "slots", "steps")
@@ -65,14 +68,11 @@ class PatternMemory(AlphaMemory):
     def __init__(
         self, fork: Fork, classes: frozenset[Class], slots: frozenset[str], steps: Sequence[Step]
     ) -> None:
-        super().__init__(None)
+        super().__init__()
         self.fork, self.classes, self.slots, self.steps = fork, classes, slots, steps
 
-    def remove_join(self, join: Node) -> None:
-        super().remove_join(join)
-        if self.joins:
-            return
-        self.disown_entries()
+    def release(self) -> None:
+        super().release()
         for cls in self.classes:
             others = [memory for memory in cls.alpha.memories if memory is not self]
             cls.alpha = Routes(*others) if others else None
@@ -83,25 +83,8 @@ class PatternMemory(AlphaMemory):
             fork = fork.parent
 
 
-class _Ending(AlphaNode):
-    """What generated code is given for the last step of a pattern, whose memory exists already."""
-
-    __slots__ = ()
-
-    def own_memory(self) -> AlphaMemory:
-        assert self.memory is not None
-        return self.memory
-
-
-def _ending(memory: PatternMemory) -> Receiver:
-    node = _Ending(None, None)
-    node.memory = memory
-    make_test = memory.steps[-1][1]
-    return make_test(node) if make_test else memory.store
-
-
-def way_to(memories: Collection[PatternMemory]) -> Receiver:
-    """A function that takes an instance through the part of the tree that leads to these."""
+def way_to(memories: Collection[PatternMemory], pace: Pace) -> AlphaNode | None:
+    """The first node of the part of the tree that leads to these."""
     steps: dict[Fork, Step] = {}
     root = Fork(None, None)
     for memory in memories:
@@ -110,54 +93,21 @@ def way_to(memories: Collection[PatternMemory]) -> Receiver:
             steps[root] = step
             assert root.parent is not None
             root = root.parent
-    wanted = set(memories)
-
-    @roomy
-    def wired(fork: Fork, tests: int = 0) -> Receiver:
-        node = AlphaNode(None, fork.key)
-        make_test = steps[fork][1] if fork in steps else None
-        tests += make_test is not None
-        test = with_room(make_test(node), tests) if make_test else None
-        below = {child.key: wired(child, tests) for child in fork.children if child in steps}
-        if node.cases is not None:
-            node.cases.update(below)
-        else:
-            endings = [_ending(memory) for memory in fork.memories if memory in wanted]
-            node.receivers = [*endings, *below.values()]
-            node.out = fan_out(node.receivers)
-        return test or node.out
-
-    return wired(root)
+    wanted, nodes = set(memories), [(root, new_root())]
+    for fork, node in nodes:  # Each new node goes before the others.
+        below = (child for child in reversed(fork.children) if child in steps)
+        nodes += [(child, add_step(node, steps[child], pace)) for child in below]
+        for memory in reversed(fork.memories):
+            if memory in wanted:
+                add_step(node, memory.steps[-1], pace).memory = memory
+    return nodes[0][1].child
 
 
-class Route:
-    """How an instance is matched after some change. `indexes` has the `id` of each memory's."""
+class Route(NamedTuple):
+    """How an instance is matched after some change: from a `first` node into some memories."""
 
-    __slots__ = ("enter", "indexes")
-
-    def __init__(self, enter: Receiver, indexes: frozenset[int]) -> None:
-        self.enter, self.indexes = enter, indexes
-
-    def take_entries(self, instance: Any) -> Entry | None:
-        """Part an instance from its entries in these memories, and give the newest of them."""
-        indexes = self.indexes
-        taken = last_taken = last_kept = None
-        entry, instance.entries = instance.entries, None
-        while entry is not None:
-            if id(entry.index) in indexes:
-                if last_taken is None:
-                    taken = entry
-                else:
-                    last_taken.earlier = entry
-                last_taken = entry
-            else:
-                if last_kept is None:
-                    instance.entries = entry
-                else:
-                    last_kept.earlier = entry
-                last_kept = entry
-            entry.earlier, entry = None, entry.earlier
-        return taken
+    first: AlphaNode | None
+    memories: frozenset[PatternMemory]
 
 
 class Routes:
@@ -172,10 +122,9 @@ class Routes:
         self.memories = memories
         self.known: dict[str | frozenset[str] | None, Route | None] = {}
 
-    def find(self, change: str | frozenset[str] | None) -> Route | None:
+    def find(self, change: str | frozenset[str] | None, pace: Pace) -> Route | None:
         if change not in self.known:
             slots = {change} if isinstance(change, str) else change
             chosen = [memory for memory in self.memories if slots is None or slots & memory.slots]
-            indexes = frozenset(id(memory.index) for memory in chosen)
-            self.known[change] = Route(way_to(chosen), indexes) if chosen else None
+            self.known[change] = Route(way_to(chosen, pace), frozenset(chosen)) if chosen else None
         return self.known[change]

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.catalog import Construct
-from ..language.values import INSTANCE_ADDRESS, Address, InstanceName, Value, show
+from ..kernel import Item
+from ..language.values import INSTANCE_ADDRESS, InstanceName, Value, show
 from .classes import Class
 
 if TYPE_CHECKING:
@@ -15,27 +16,22 @@ if TYPE_CHECKING:
 INITIAL_OBJECT: Final = "initial-object"
 
 
-class Instance(Address):
+class Instance(Item):
     """`slots` has the value of every slot of the class, shared ones too, in the class's order."""
 
     __slots__ = (
-        "alive", "cls", "defaulted", "entries", "initializing", "matching", "name", "overridden",
-        "ready", "slots", "store", "support", "time",
+        "cls", "defaulted", "initializing", "matching", "name", "overridden", "ready", "slots",
+        "store",
     )  # fmt: skip
     type = INSTANCE_ADDRESS
     name: InstanceName  # without its module, which is that of its class
     cls: Class
     slots: dict[str, Value]
-    alive: bool
     initializing: bool  # whether its initialize-only slots can be written
     ready: bool  # false during its overrides and `init`, when it cannot be deleted
     defaulted: bool  # whether `init` has got as far as `init-slots`
     overridden: tuple[str, ...]  # the slots that the next `init-slots` leaves alone
-    support: Any
-    # These three belong to the object patterns. A new instance has None, 0 and None.
-    entries: Any
-    time: int
-    matching: Any
+    matching: Any  # what waits to be matched: see `patterns.py`
 
     def __init__(self, store: Store, name: InstanceName, cls: Class) -> None:
         self.store = store
@@ -44,7 +40,7 @@ class Instance(Address):
         self.alive = self.ready = True
         self.initializing = self.defaulted = False
         self.overridden = ()
-        self.support = self.entries = self.matching = None
+        self.support = self.entries = self.child = self.matching = None
         self.time = 0
 
     def __str__(self) -> str:

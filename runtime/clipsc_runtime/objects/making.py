@@ -77,7 +77,7 @@ def build(store: Store, name: Value, cls: Class | Value, sends: bool = True) -> 
         _replace(store, store.named[name], cls, sends)
     instance = Instance(store, name, cls)
     support = env.memory.support
-    if support.basis is not None and not support.grant(instance, new=True):
+    if support.basis is not None and not support.grant(instance, True):
         return None
     store.add(instance)
     try:

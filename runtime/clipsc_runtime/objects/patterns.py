@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
-from ..network.alpha import AlphaMemory, Step
-from ..network.matches import withdraw
+from ..kernel import enter, withdraw, withdraw_from
+from ..network.alpha import Memory
+from ..network.declarations import Step
 from .alpha import Fork, way_to
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class Patterns:
 
     def __init__(self, env: Engine) -> None:
         self.env = env
-        self.memory = env.memory
+        self.memory, self.pace = env.memory, env.network.pace
         self.delayed = False
         self._queue: list[Instance] = []
         self._root = Fork(None, None)
@@ -38,7 +39,7 @@ class Patterns:
 
     def pattern(
         self, classes: Sequence[Class], attributes: Sequence[str]
-    ) -> Callable[[Sequence[Step]], AlphaMemory]:
+    ) -> Callable[[Sequence[Step]], Memory]:
         """For generated code: the function that finds or makes the memory of a pattern."""
         self.env.agenda.expect_changing_times()
         return partial(self._root.memory, classes, attributes)
@@ -52,7 +53,8 @@ class Patterns:
 
     def abandon_matches(self) -> None:
         for instance in (*self._queue, *self.env.objects.store.all()):
-            instance.entries = instance.support = instance.matching = None
+            instance.forget_matches()
+            instance.matching = None
         self._queue, self.delayed = [], False
 
     def created(self, instance: Instance) -> None:
@@ -87,7 +89,7 @@ class Patterns:
         if self.memory.matching:
             return
         queue, waiting = self._queue, instance.matching
-        instance.matching = _DELETED
+        instance.matching, self.pace.deleting = _DELETED, True
         if waiting is CREATED:
             queue.remove(instance)
         elif waiting is None:
@@ -105,6 +107,7 @@ class Patterns:
             return
         queue, self._queue = self._queue, []
         self._match_all(queue, time)
+        self.pace.deleting = bool(self._queue)
 
     def _match_all(self, queue: list[Instance], time: int, module: Module | None = None) -> None:
         """A `module` comes back after an auto-focus, as it would at the end of a handler."""
@@ -124,20 +127,19 @@ class Patterns:
     def _match(self, instance: Instance, time: int) -> None:
         change, routes = instance.matching, instance.cls.alpha
         if change is _DELETED:
-            entries, instance.entries = instance.entries, None
-            withdraw(entries)
+            withdraw(instance)
             return
         instance.time = time
         route = None
         if routes is not None:
-            route = routes.find(None if change is CREATED else frozenset(change))
+            route = routes.find(None if change is CREATED else frozenset(change), self.pace)
         if route is not None and instance.entries is not None:
-            withdraw(route.take_entries(instance))
+            withdraw_from(instance, route.memories)
         instance.matching = None
         if route is not None:
-            route.enter(instance, instance.slots.copy())
+            enter(route.first, instance, instance.slots.copy())
 
-    def _catch_up(self, memories: Collection[AlphaMemory]) -> None:
+    def _catch_up(self, memories: Collection[Memory]) -> None:
         """Fill a new rule's memories. In CLIPS any new rule gives every instance a new time tag."""
         ways = {}
         for instance in self.env.objects.store.all():
@@ -146,5 +148,6 @@ class Patterns:
             cls = instance.cls
             if cls.alpha is not None and instance.matching is not CREATED:
                 if cls not in ways:
-                    ways[cls] = way_to([one for one in cls.alpha.memories if one in memories])
-                ways[cls](instance, instance.slots.copy())
+                    new = [one for one in cls.alpha.memories if one in memories]
+                    ways[cls] = way_to(new, self.pace)
+                enter(ways[cls], instance, instance.slots.copy())

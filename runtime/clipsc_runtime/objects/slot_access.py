@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..kernel import enter, withdraw_from
 from ..language.errors import UNSET, ClipsError
 from ..language.values import Value
-from ..network.matches import withdraw
 from .patterns import CHANGING
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class SlotReference:
         try:
             route = cls.alpha.known[self.name]
         except KeyError:
-            route = cls.alpha.find(self.name)
+            route = cls.alpha.find(self.name, self.patterns.pace)
         if route is None:
             return value
         catalog = self.env.catalog
@@ -114,11 +114,10 @@ class SlotReference:
         try:
             if kept is not None:
                 instance.matching = CHANGING
-                withdraw(route.take_entries(instance))
+                withdraw_from(instance, route.memories)
                 instance.matching = None
                 kept = instance.entries
-            enter = route.enter  # CPython is slow to call a slot as a method
-            enter(instance, slots)
+            enter(route.first, instance, slots)
         finally:
             if instance.entries is not kept:  # A new entry holds on to the slots as they are now.
                 instance.slots = slots.copy()

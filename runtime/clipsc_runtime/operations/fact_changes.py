@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.declarations import argument
 from ..language.errors import ClipsError
 from ..language.values import Value, Values, flatten

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice, takewhile
+from itertools import chain
 from typing import TYPE_CHECKING, Final, Protocol, TypeVar
 
 from ..constructs.catalog import AnyConstruct
 from ..constructs.definitions import Template
-from ..engine.working_memory import Fact
+from ..kernel import Fact
 from ..language.dialects import CLASSIC
 from ..language.errors import ClipsError
 from ..language.values import Value, describe
@@ -49,17 +49,12 @@ def sources_of(
 
 def facts_of(template: Template, *earlier: Fact) -> Iterator[Fact]:
     """A template's facts, with those asserted along the way, until one of `earlier` is gone."""
-    facts = template.facts
-    batch = list(islice(facts.values(), FIRST_BATCH))
-    while batch:
-        for fact in batch:
-            if fact.alive:
-                yield fact
-                for one in earlier:
-                    if not one.alive:
-                        return
-        last = batch[-1].index
-        batch = list(map(facts.__getitem__, takewhile(last.__lt__, reversed(facts))))[::-1]
+    for fact in template.facts:
+        if fact.alive:
+            yield fact
+            for one in earlier:
+                if not one.alive:
+                    return
 
 
 def _facts(templates: Sequence[Template]) -> Iterator[Fact]:

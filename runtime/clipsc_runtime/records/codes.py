@@ -110,7 +110,7 @@ def warn_of_missed_joins(env: Engine, warnings: Warnings) -> None:
     """Where the files have left `12` and `"12"` in slots that the program compares."""
     groups: defaultdict[Hashable, list[Column]] = defaultdict(list)
     for template in env.catalog.every(Template):
-        width = max((len(fact.values) for fact in template.facts.values()), default=0)
+        width = max((len(fact.values) for fact in template.facts), default=0)
         for column in ((template, position) for position in range(width)):
             for link in _links(env, column) - {column} if is_open(env, column) else ():
                 groups[link].append(column)
@@ -119,7 +119,7 @@ def warn_of_missed_joins(env: Engine, warnings: Warnings) -> None:
         texts: dict[bytes, Column] = {}
         wanted = set(columns)
         for template in dict.fromkeys(template for template, _ in columns):
-            rows = (fact.values for fact in template.facts.values() if fact.alive)
+            rows = (fact.values for fact in template.facts if fact.alive)
             for column, value in _cells(template, rows):
                 if type(value) is int and column in wanted:
                     numbers.setdefault(value, column)

@@ -147,7 +147,7 @@ class Batch:
                 values = self._completed(row) if self._computed else row
                 index = memory.next_index
                 assert_fact(template, values)
-                if memory.next_index == index and values in template.table:
+                if memory.next_index == index and values in template.facts.by_values:
                     message, subject = partial(self._merged, done), f"`{template.name}`"
                     self._warnings.note("RECORDS8", message, subject=subject)
                 done, index = done + 1, None

@@ -60,7 +60,7 @@ def note_offsets(
 ) -> None:
     """Count the rows whose time has another offset than the first time in that slot."""
     field, firsts = layout.fields[at], warnings.offsets
-    for fact in islice(layout.template.facts.values(), 1):
+    for fact in islice(layout.template.facts, 1):
         for offset in offsets_in(fact.values[at]) if at < len(fact.values) else ():
             firsts.setdefault(field, offset)
     odd = {

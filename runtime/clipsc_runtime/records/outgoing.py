@@ -58,7 +58,7 @@ def records(template: Template) -> list[Any]:
     """The template's facts, oldest first: a dict for each, or for an ordered fact a list."""
     catalog = template.module.tables.catalog
     assert catalog is not None
-    facts, layouts = template.facts.values(), Layouts.of(catalog)
+    facts, layouts = template.facts, Layouts.of(catalog)
     if layouts.spells_booleans:
         convert = partial(_with_booleans, layouts[template])
         rows = (map(convert, count(), fact.values) for fact in facts if fact.alive)

@@ -1,7 +1,7 @@
 """What running code looks at now and then: whether to stop, and whether there is room to go deeper.
 
-Generated code tests `due` in each loop, before a join's search, and in each procedure that calls
-another. Only such a procedure counts `room`.
+Generated code tests `due` in each loop, and in each procedure that calls another. Only such a
+procedure counts `room`.
 """
 
 from __future__ import annotations
@@ -43,12 +43,12 @@ class Pulse:
     """`room` is how many more procedures may be entered before the stack is looked at."""
 
     __slots__ = (
-        "_calls", "_deadline", "_env", "_growth", "_polls", "_segments", "_thrown", "due", "room",
-        "stop",
+        "_calls", "_deadline", "_env", "_growth", "_polls", "_segments", "_thrown", "due",
+        "in_network", "room", "stop",
     )  # fmt: skip
 
     def __init__(self, env: Engine) -> None:
-        self.due = False
+        self.due = self.in_network = False
         self.room = 0
         self.stop: Stop | None = None
         self._env = env
@@ -160,6 +160,15 @@ class Pulse:
             self.wake()
         if stop is not None:
             stop.consider(self._env)
+
+    def look(self) -> None:
+        """`check`, for the kernel, which is amid the matching."""
+        if self.due:
+            outer, self.in_network = self.in_network, True
+            try:
+                self.check()
+            finally:
+                self.in_network = outer
 
     def paced(self, items: Iterable[_Result]) -> Iterator[_Result]:
         """The items, for a long loop that may be stopped between any two."""

@@ -30,7 +30,7 @@ def _clips_frames(env: Engine) -> tuple[list[FrameType], bool]:
 
 def is_matching(env: Engine) -> bool:
     """A reset and lazy matching run joins without a change to the working memory."""
-    return env.memory.matching or _clips_frames(env)[1]
+    return env.memory.matching or env.pulse.in_network or _clips_frames(env)[1]
 
 
 class Stop:
@@ -54,10 +54,11 @@ class Stop:
         running, late = env.runner.running, monotonic() - self.since > GRACE
         if running:
             env.runner.halt()
-        if not late and (running or env.memory.matching):
+        matching = env.memory.matching or env.pulse.in_network
+        if not late and (running or matching):
             return
         frames, in_condition = _clips_frames(env)
-        if in_condition or env.memory.matching:
+        if in_condition or matching:
             if not self.may_break_matching:
                 self._limit_test(frames[-1] if in_condition and frames else None)
                 return

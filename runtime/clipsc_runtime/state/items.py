@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Final, cast
 
 from ..constructs.definitions import Template
-from ..engine.working_memory import Fact
 from ..formats.fact_image import NO_ADDRESSES, decode_value, encode_value
+from ..kernel import Fact, new_fact
 from ..language.errors import ClipsError
 from ..language.values import (
     ExternalAddress,
@@ -48,7 +48,7 @@ class ItemWriter:
         self.numbers = {item: number for number, item in enumerate(self.items)}
         self._rows: list[dict[str, Any]] = []
 
-    def number(self, item: Fact | Instance) -> int:
+    def number(self, item: Any) -> int:
         if item not in self.numbers:
             self.numbers[item] = len(self.items)
             self.items.append(item)
@@ -61,7 +61,7 @@ class ItemWriter:
         if kind is tuple:
             return [self.value(field, holder) for field in value]  # type: ignore[union-attr]
         if kind is Fact or kind is Instance:
-            return {"ITEM": self.number(value)}  # type: ignore[arg-type]
+            return {"ITEM": self.number(value)}
         if value in _NO_ADDRESS_NAMES:
             return {_NO_ADDRESS_NAMES[value]: None}
         if type(value) is ExternalAddress:
@@ -133,13 +133,11 @@ class ItemReader:
             if cls is None:
                 raise KeyError(row["class"])
             return Instance(self.env.objects.store, InstanceName(typed(row["instance"], str)), cls)
-        fact = Fact()
-        fact.index = typed(row["fact"], int)
-        fact.entries = fact.support = None
         if row["template"] is None and "gone" in row:
-            fact.template = Template(catalog.modules["MAIN"], "nil", None, None)
+            fact = new_fact(Template(catalog.modules["MAIN"], "nil", None, None), ())
         else:
-            fact.template = self.templates[row["template"]]
+            fact = new_fact(self.templates[row["template"]], ())
+        fact.index = typed(row["fact"], int)
         return fact
 
     def _fill_fact(self, fact: Fact, values: list[Any]) -> None:
@@ -189,15 +187,15 @@ class ItemReader:
         for template in self.new_templates:
             env.catalog.add(template).watched = "facts" in env.watching
         for template in self.templates.values():
-            for old in template.facts.values():
-                old.alive, old.entries, old.support = False, None, None
+            for old in template.facts:
+                old.alive = False
+                old.forget_matches()
             template.facts.clear()
-            template.table.clear()
         for fact in sorted(self.facts, key=lambda fact: fact.index):
-            fact.template.facts[fact.index] = fact
+            fact.template.facts.append(fact)
         for fact in sorted(self.facts, key=lambda fact: fact.time):
-            fact.template.table[fact.values] = fact
-        distinct = sum(len(template.table) for template in self.templates.values())
+            fact.template.facts.by_values[fact.values] = fact
+        distinct = sum(len(template.facts.by_values) for template in self.templates.values())
         env.memory.has_duplicates = distinct < len(self.facts)
         if env.cool:
             env.cool.store.replace_all(self.instances)

@@ -9,10 +9,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..constructs.definitions import Rule, Template
-from ..network.alpha import AlphaMemory, AlphaNode
-from ..network.joins import RESULTS, TERMINAL, Node
+from ..kernel import AlphaMemory, AlphaNode, Node
+from ..network.declarations import RESULTS, TERMINAL
+from ..network.joins import empty, memory_of
 from ..network.lazy import Gate
 from ..network.linking import Addition
+from ..network.siblings import children, reorder
 from ..objects.alpha import Fork, PatternMemory, Routes
 from ..stack.segments import roomy
 from .envelope import numbered, require, typed
@@ -56,7 +58,7 @@ def _tree(root: Any) -> list[Any]:
 
 
 def _roots(catalog: Catalog, nodes: list[Node]) -> list[AlphaNode | Fork]:
-    roots: list[AlphaNode | Fork] = [template.alpha for template in catalog.every(Template)]
+    roots: list[AlphaNode | Fork] = [template.facts.tests for template in catalog.every(Template)]
     fork = next((one.memory.fork for one in nodes if type(one.memory) is PatternMemory), None)
     while fork is not None and fork.parent is not None:
         fork = fork.parent
@@ -87,9 +89,9 @@ class Layout:
     def join_row(self, node: Node) -> dict[str, Any]:
         return {
             "places": self.places[node],
-            "feeds": [self.numbers[one] for one in node.successors],
-            "shared": node.siblings.get(node.key) is node,
-            "supports": node.supports,
+            "feeds": [self.numbers[one] for one in children(node)],
+            "shared": node.is_join and node.shared_in.get(node.key) is node,
+            "supports": node.support is not None,
         }
 
     def memory_row(self, memory: AlphaMemory) -> dict[str, Any]:
@@ -149,33 +151,25 @@ class SavedLayout:
 
     def install(self) -> list[Node]:
         """Empty the network, give it this layout, and give its nodes by number."""
-        self.env.network.fusion.undo()
         for node in self.present.values():
-            node.matches.clear()
+            empty(node)
             node.shared.clear()
-            if node.memory is not None:
-                node.memory.index.clear()
         same = len(set(self.models)) == len(self.models) == len(set(self.present.values()))
         nodes = self.models if same else self._link_again()
         first_joins = self.env.network.first_joins
         first_joins.clear()
         for node, join in zip(nodes, self.joins, strict=True):
-            node.siblings = first_joins if node.parent is None else node.parent.shared
+            node.shared_in = first_joins if node.parent is None else node.parent.shared
             if join["shared"] or node.parent is None:
-                node.siblings[node.key] = node
-            node.supports = join["supports"]
-            if node.kind != RESULTS:
-                node.observe(self.env.memory.support.withdraw if node.supports else None)
-            if join["feeds"]:
-                node.order_successors([nodes[number] for number in join["feeds"]])
-        ranks = {}
+                node.shared_in[node.key] = node
+            node.support = self.env.memory.support if join["supports"] else None
+            reorder(node, [nodes[number] for number in join["feeds"]])
+        ranks: dict[AlphaMemory, int] = {}
         for rank, row in enumerate(self.memories):
             joins = [nodes[number] for number in row["feeds"]]
-            memory = joins[0].memory
-            assert memory is not None
+            memory = memory_of(joins[0])
             memory.joins[:], ranks[memory] = joins, rank
-            memory.feed_only(set(joins))
-            memory.review(publish=False)
+            memory.review()
         for root in _roots(self.env.catalog, nodes):
             _order_tests(root, ranks)
         return nodes
@@ -192,15 +186,14 @@ class SavedLayout:
             if number in made or model.kind == RESULTS:
                 continue
             parent = made[self.parents[number]]
-            if model.rule is not None:
+            if model.kind == TERMINAL:
                 terminal = made[number] = addition.end_branch(model.declared, parent)
                 terminal.rule, model.rule.branches[place[1]] = model.rule, terminal
                 env.agenda.connect(model.rule, [terminal])
-                parent.add_successor(terminal)
                 if model.declared.gated:
-                    Gate(env, model.rule, terminal)
+                    Gate(env, terminal)
                 continue
-            right = model.memory if group is None else made[self.parents[group]]
+            right: Any = model.memory if group is None else made[self.parents[group]]
             key = (*model.key[:2], right) if type(model.key) is tuple else object()
             made[number] = addition.create(model.declared, key, parent, right)
             if group is not None:
@@ -215,16 +208,18 @@ def _sorted_numbers(numbers: list[Any]) -> list[int]:
 def _order_tests(root: AlphaNode | Fork, ranks: dict[AlphaMemory, int]) -> None:
     """Make an item come to the memories in the order of their ranks."""
     first: dict[Any, int] = {}
+    below: list[Any]
     for step in reversed(_tree(root)):
         if isinstance(step, Fork):
-            children = step.children
-            children.sort(key=first.__getitem__)
+            below = step.children
+            below.sort(key=first.__getitem__)
             step.memories.sort(key=ranks.__getitem__)
             for cls in {cls for memory in step.memories for cls in memory.classes}:
                 cls.alpha = Routes(*cls.alpha.memories)
         else:
-            children = sorted(step.children.values(), key=first.__getitem__, reverse=True)
-            step.children = {child.key: child for child in children}
-            step.wire()
-        below = [first[child] for child in children] + [ranks[one] for one in _own_memories(step)]
-        first[step] = min(below, default=0)
+            below = sorted(step.children.values(), key=first.__getitem__)
+            step.children = {child.step.key: child for child in reversed(below)}
+            if not step.selects:
+                reorder(step, below)
+        own = [ranks[one] for one in _own_memories(step)]
+        first[step] = min([first[child] for child in below] + own, default=0)

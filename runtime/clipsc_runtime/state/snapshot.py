@@ -7,9 +7,8 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.definitions import STATIC, Global, Rule, Slot, Template
-from ..engine.agenda import SALIENCE_MODES
-from ..engine.logical_support import members
-from ..engine.strategies import STRATEGIES
+from ..engine.agenda import SALIENCE_MODES, STRATEGIES, Serial, first_serial, level_of
+from ..kernel import members
 from ..language.errors import ClipsError
 from ..objects.classes import Class
 from .envelope import MALFORMED, numbered, require, seal, typed, unseal
@@ -99,7 +98,7 @@ def capture(env: Engine, objects: list[object] | None = None) -> bytes:
         "next-activation": serial,
         "random": words,
         "agenda": [
-            [network.matches[match], match.level.salience, match.level.pending[match]]
+            [network.matches[match], level_of(match).salience, match.key.number]
             for module in catalog.modules.values()
             for match in env.agenda.activations(module)
         ],
@@ -148,18 +147,22 @@ class _Restoration:
         for name, (part, attribute, allowed) in _SETTINGS.items():
             value = settings[name]
             require(value in allowed if type(allowed) is tuple else type(value) is allowed)
+            require(allowed is not int or -(1 << 63) <= value < 1 << 63)
             yield getattr(self.env, part) if part else self.env, attribute, value
 
     def _read_agenda(self, document: dict[str, Any]) -> None:
         self.serial = typed(document["next-activation"], int)
         self.words = [typed(word, int) for word in document["random"]]
         require(len(self.words) == _RANDOM_WORDS and all(word >> 32 == 0 for word in self.words))
-        self.agenda = [
-            (numbered(self.network.matches, match), typed(salience, int), typed(number, int))
-            for match, salience, number in document["agenda"]
-        ]
-        waiting = [match for match, _, _ in self.agenda]
-        require(all(self.network.is_whole(one) and one.key < self.serial for one in waiting))
+        require(0 <= self.serial < 1 << 62)
+        self.agenda = []
+        for position, salience, number in document["agenda"]:
+            match = numbered(self.network.matches, position)
+            require(self.network.is_whole(match) and abs(typed(salience, int)) < 1 << 62)
+            match.key = Serial(match.key, first_serial(match), typed(number, int))
+            self.agenda.append((match, salience))
+        waiting = [match for match, _ in self.agenda]
+        require(all(one.key < self.serial for one in waiting))
         require(len({match.key for match in waiting}) == len(waiting))
 
     def _read_support(self, rows: list[Any]) -> None:
@@ -167,7 +170,8 @@ class _Restoration:
             numbered(self.network.matches, match): dict.fromkeys(map(self.items.living, items))
             for match, items in rows
         }
-        require(all(self.network.layout.joins[match.node]["supports"] for match in self.dependents))
+        joins, numbers = self.network.layout.joins, self.network.join_numbers
+        require(all(joins[numbers[match]]["supports"] for match in self.dependents))
 
     def install(self) -> None:
         env, memory = self.env, self.env.memory

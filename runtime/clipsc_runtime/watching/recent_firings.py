@@ -10,7 +10,7 @@ from ..language.errors import format_message
 if TYPE_CHECKING:
     from ..constructs.definitions import Rule
     from ..engine.engine import Engine
-    from ..network.joins import Node
+    from ..kernel import Node
 
 _KEPT: Final = 100  # firings
 _SHOWN: Final = 5  # rules

@@ -1,0 +1,121 @@
+"""Finds, among a node's tests, those that the kernel can make and those that a join can index."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from clipsc_runtime.language.values import INSTANCE_ADDRESS
+
+from ..semantics import tree
+from ..semantics.patterns import CLASS, NAME
+from ..semantics.purity import Effect, only_computes
+from .patterns import reads
+from .plan import Join, Location, Reaches, Read, Same
+
+_OPPOSITES: Final = {"eq": "neq", "neq": "eq", "=": "<>", "<>": "=", "<": ">=", ">=": "<"} | {
+    ">": "<=", "<=": ">",
+}  # fmt: skip
+
+
+class Comparison(NamedTuple):
+    """Two values, and the name of the function that compares them."""
+
+    left: tree.Node
+    operator: str
+    right: tree.Node
+
+    @property
+    def of_numbers(self) -> bool:
+        return self.operator not in ("eq", "neq")
+
+
+class Division(NamedTuple):
+    """The tests of one node: those that are `declared`, and those that need `code`.
+
+    Code begins at the first comparison of numbers, since that fails for other values. It `has_more`
+    if it goes on beyond the declared ones.
+    """
+
+    declared: list[Comparison | Reaches]
+    code: tree.Body
+    has_more: bool
+
+
+def is_field(location: Location) -> bool:
+    """Whether the kernel can read a location."""
+    return location.end is None and not location.mixed and location.slot not in (CLASS, NAME)
+
+
+def _each(tests: tree.Body) -> Iterator[tree.Node]:
+    waiting = list(reversed(tests))
+    while waiting:
+        if isinstance(test := waiting.pop(), tree.AllOf):
+            waiting += reversed(test.tests)
+        else:
+            yield test
+
+
+def _comparisons(test: tree.Node) -> list[Comparison] | None:
+    """What a test comes to, if it only compares values."""
+    negated = False
+    while isinstance(test, tree.Negation):
+        test, negated = test.test, not negated
+    if isinstance(test, Same):
+        return [Comparison(test.left, "eq" if negated == test.negated else "neq", test.right)]
+    if not isinstance(test, tree.BuiltinCall) or test.builtin.name not in _OPPOSITES:
+        return None
+    name, (first, *others) = test.builtin.name, test.arguments
+    if len(others) > 1 and (negated or name not in ("eq", "neq")):
+        return None
+    return [Comparison(first, _OPPOSITES[name] if negated else name, other) for other in others]
+
+
+def _is_declarable(one: Comparison) -> bool:
+    def is_read(node: tree.Node) -> bool:
+        return isinstance(node, Read) and is_field(node.location)
+
+    return is_read(one.left) and (is_read(one.right) or isinstance(one.right, tree.Constant))
+
+
+def divide(tests: tree.Body) -> Division:
+    """Only the first tests can be declared, since a later one must not hide an error."""
+    each = tuple(_each(tests))
+    declared: list[Comparison | Reaches] = []
+    first_coded = len(each)
+    for position, test in enumerate(each):
+        if isinstance(test, Reaches) and not test.multifield.mixed:
+            declared.append(test)
+        elif (found := _comparisons(test)) and all(map(_is_declarable, found)):
+            declared += found
+            first_coded = min(first_coded, position if found[0].of_numbers else len(each))
+        else:
+            return Division(declared, each[min(first_coded, position) :], True)
+    return Division(declared, each[first_coded:], False)
+
+
+def _only_computes(node: tree.Node) -> bool:
+    """Whether nobody can tell how often or when a node is evaluated, so long as it succeeds."""
+    if not isinstance(node, tree.BuiltinCall):
+        return node.effect == Effect.NONE
+    match node.builtin.name, node.arguments:
+        case "instance-name", [Read(types=types)]:  # No index is used while deletions wait.
+            return types == INSTANCE_ADDRESS
+    return only_computes(node.builtin) and not node.builtin.needs_engine
+
+
+def equalities(join: Join) -> list[Comparison]:
+    """The first tests of a join that equate a value of the match, left, with one of the entry."""
+    found = []
+    for test in _each(join.tests if join.depth else ()):
+        comparisons = _comparisons(test)
+        if not comparisons or not all(map(_only_computes, tree.walk(test))):
+            break
+        for left, operator, right in comparisons:
+            sides = [{read.location.join == join.depth for read in reads(x)} for x in (left, right)]
+            if operator in ("eq", "=") and sides in ([{False}, {True}], [{True}, {False}]):
+                ordered = (left, right) if sides[1] == {True} else (right, left)
+                found.append(Comparison(ordered[0], operator, ordered[1]))
+            elif operator not in ("eq", "neq") or not (left.is_leaf and right.is_leaf):
+                return found  # It may fail, for a pair that an index would pass over.
+    return found

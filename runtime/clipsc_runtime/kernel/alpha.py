@@ -1,0 +1,129 @@
+"""Takes a fact or an instance down a tree of alpha tests, into the memories that it satisfies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .comparisons import compare, position_of, read_key, whole_slot
+from .joins import extend, feed, withdraw_entries
+from .matches import file_entry
+from .stand_in import cython
+
+if TYPE_CHECKING:
+    from .comparisons import Field, Test
+    from .facts import Item
+    from .matches import Entry, Match, View
+    from .nodes import AlphaMemory, AlphaNode, Node
+
+
+@cython.ccall
+def enter(node: AlphaNode | None, item: Item, view: View) -> None:
+    """Visit a node and its older siblings. Each feeds its memory, and then its children."""
+    later: tuple[AlphaNode, View, Any] | None = None  # a stack of the visits that are still due
+    child: AlphaNode | None
+    while True:
+        if node is None:
+            if later is None:
+                return
+            node, view, later = later
+        test = node.test
+        if test is not None:
+            code = test.code
+            if not (code(item, view) if test.comparisons is None else accepts(test, item, view)):
+                node = node.sibling
+                continue
+        if node.selects:
+            read = node.read
+            child = node.children.get(
+                read_key(node.fields, item, view, None, 0) if read is None else read(item, view)
+            )
+        else:
+            child, memory = node.child, node.memory
+            if memory is None:
+                pass
+            elif memory.only_join is None or item.entries is not None or view is not item.values:
+                store(node, item, view)
+            else:
+                item.item = item
+                item.gone = False
+                extend(memory.only_join.child, None, item, None)
+        if child is None:
+            node = node.sibling
+            continue
+        if node.sibling is not None:
+            later = node.sibling, view, later
+        if node.split is not None:
+            later, child = with_cuts(node, view, later), None
+        node = child
+
+
+@cython.cfunc
+@cython.inline
+def accepts(test: Test, item: Item, view: View) -> bool:
+    outcome = compare(test, item, view, None, 0)
+    return outcome == 1 if outcome >= 0 else test.code(item, view)  # type: ignore[return-value]
+
+
+@cython.cfunc
+def with_cuts(
+    node: AlphaNode, view: View, later: tuple[AlphaNode, View, Any] | None
+) -> tuple[AlphaNode, View, Any] | None:
+    """A stack of visits, with one more on it for each place where a `$?` could end."""
+    start: Field = node.split
+    first = position_of(start, view)
+    slot = whole_slot(start, view)
+    last = (len(slot) if type(slot) is tuple else 1) - node.leave
+    earlier: tuple[Any, ...] = view if start.has_cuts else (view,)
+    for step in range(last - first + 1):
+        cut_at: int = first + step if node.longest_first else last - step
+        later = node.child, earlier + (cut_at,) if start.has_cuts else (view, cut_at), later
+    pace = node.pace
+    pace.steps -= 1 + abs(last - first)
+    if pace.steps < 0:
+        pace.pause()
+    return later
+
+
+@cython.cfunc
+@cython.inline
+def store(node: AlphaNode, item: Item, view: View) -> None:
+    """Make an entry in a node's memory, and show it to the joins."""
+    read, key = node.read, None
+    if read is not None:
+        key = read(item, view)
+    elif node.fields is not None:
+        key = read_key(node.fields, item, view, None, 0)
+    entry = file_entry(node.memory, item, view, key)
+    entry.earlier = item.entries
+    item.entries = entry
+    join: Node
+    for join in node.memory.joins:
+        if join.passes_on:
+            extend(join.child, None, entry, None)
+        elif join.matches:
+            waiting: Match | None = join.matches.get(key)
+            if waiting is not None:
+                feed(join, waiting, entry)
+
+
+def withdraw_from(instance: Item, memories: frozenset[AlphaMemory]) -> None:
+    """Withdraw an instance from some memories, before it is matched again."""
+    taken: Entry | None = None
+    last_taken: Entry | None = None
+    last_kept: Entry | None = None
+    entry, instance.entries = instance.entries, None
+    while entry is not None:
+        if entry.memory in memories:
+            if last_taken is None:
+                taken = entry
+            else:
+                last_taken.earlier = entry
+            last_taken = entry
+        else:
+            if last_kept is None:
+                instance.entries = entry
+            else:
+                last_kept.earlier = entry
+            last_kept = entry
+        entry.earlier, entry = None, entry.earlier
+    withdraw_entries(taken)

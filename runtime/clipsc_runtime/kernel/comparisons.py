@@ -1,0 +1,192 @@
+"""The tests that need no generated code: those that compare fields, constants and lengths."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ..language.values import Value
+from .matches import ancestor
+from .stand_in import cython
+
+if TYPE_CHECKING:
+    from .facts import Item
+    from .matches import Match, View
+
+
+@cython.final
+@cython.cclass
+class Field:
+    """Where one value lies: in the item that is tested, or in that of an earlier `pattern`.
+
+    Patterns count from 1. Without a `slot` the value is in an ordered fact. `at` is its place in a
+    multifield: from the start, from the end if it is negative, or from the cut `after_cut`.
+    `has_cuts` says that the item's values come with cuts.
+    """
+
+    pattern: int
+    slot: int | str | None
+    number: int  # of a fact's slot, or else -1
+    is_part: bool
+    at: int
+    after_cut: int
+    has_cuts: bool
+    address: bool  # whether it is the item itself
+
+    def __init__(
+        self,
+        pattern: int = 0,
+        slot: int | str | None = None,
+        at: int | None = None,
+        after_cut: int = 0,
+        has_cuts: bool = False,
+        address: bool = False,
+    ) -> None:
+        self.pattern, self.slot, self.address = pattern, slot, address
+        self.number = slot if isinstance(slot, int) else -1
+        self.is_part, self.at = at is not None, at or 0
+        self.after_cut, self.has_cuts = after_cut, has_cuts or after_cut > 0
+
+
+@cython.cfunc
+@cython.inline
+def whole_slot(field: Field, view: View) -> Any:
+    values = view[0] if field.has_cuts else view
+    if field.number >= 0:
+        return values[field.number]
+    return values if field.slot is None else values[field.slot]
+
+
+@cython.cfunc
+@cython.inline
+def position_of(field: Field, view: View) -> int:
+    if field.after_cut == 0:
+        return field.at
+    cut_at: int = view[field.after_cut]
+    return cut_at + field.at
+
+
+@cython.cfunc
+@cython.inline
+def read(field: Field, item: Item | None, view: View, match: Match | None, depth: int) -> Any:
+    """A field's value, from an item or from a match of `depth` conditions."""
+    if field.pattern:
+        entry = ancestor(match, depth - field.pattern).entry
+        item, view = entry.item, entry.values
+    if field.address:
+        return item
+    slot = whole_slot(field, view)
+    return slot[position_of(field, view)] if field.is_part else slot
+
+
+@cython.cfunc
+def read_key(
+    fields: tuple[Field, ...], item: Item | None, view: View, match: Match | None, depth: int
+) -> object:
+    """The value of one field, or a tuple of those of several."""
+    first = read(fields[0], item, view, match, depth)
+    if len(fields) == 1:
+        return first
+    second = read(fields[1], item, view, match, depth)
+    if len(fields) == 2:
+        return first, second
+    third = read(fields[2], item, view, match, depth)
+    if len(fields) == 3:
+        return first, second, third
+    return tuple([read(field, item, view, match, depth) for field in fields])
+
+
+@cython.final
+@cython.cclass
+class Comparison:
+    """A field against another or a constant, by `eq`, `neq` or an operator for numbers.
+
+    With `ends at` and `reaches`, the place of the field is compared with its multifield's length.
+    """
+
+    left: Field
+    operator: str
+    right: Field | None
+    constant: Value
+    of_length: bool
+    of_numbers: bool
+    # Whether it holds, if the left is so against the right. Unequal symbols count as less.
+    if_less: bool
+    if_equal: bool
+    if_greater: bool
+
+    def __init__(self, left: Field, operator: str, right: Field | Value = None) -> None:
+        self.left, self.operator = left, operator
+        self.right, self.constant = (right, None) if isinstance(right, Field) else (None, right)
+        self.of_length = operator in ("ends at", "reaches")
+        self.of_numbers = operator in ("<", "<=", "=", "<>", ">=", ">")
+        self.if_less = operator in ("<", "<=", "<>", "neq", "reaches")
+        self.if_equal = operator in ("<=", "=", ">=", "eq", "ends at", "reaches")
+        self.if_greater = operator in (">", ">=", "<>")
+
+
+@cython.cfunc
+@cython.inline
+def as_float(value: Any) -> float:
+    """NaN for what is no number, and for an integer that a float would round."""
+    if type(value) is int:
+        whole: int = value
+        number: float = whole
+        if -9e15 < number < 9e15:
+            return number
+    elif isinstance(value, float):
+        return value
+    return float("nan")
+
+
+@cython.cfunc
+@cython.inline
+def verdict(one: Comparison, item: Item | None, view: View, match: Match | None, depth: int) -> int:
+    """1 if a comparison holds and 0 if not. -1 leaves it to code, which has CLIPS's errors."""
+    if one.of_length:
+        spare = len(whole_slot(one.left, view)) - position_of(one.left, view)
+        return one.if_equal if spare == 0 else spare > 0 and one.if_less
+    left = read(one.left, item, view, match, depth)
+    right = one.constant if one.right is None else read(one.right, item, view, match, depth)
+    if not one.of_numbers:
+        same: bool = (left is right and type(left) is not float) or left == right
+        return same == one.if_equal
+    first, second = as_float(left), as_float(right)
+    if first < second:
+        return one.if_less
+    return one.if_greater if first > second else one.if_equal if first <= second else -1
+
+
+@cython.final
+@cython.cclass
+class Test:
+    """All that one node tests: some `comparisons`, and what only generated `code` can.
+
+    That is run if the comparisons hold and `then` more is to be tested, or `otherwise` if an
+    operand is no number; so it has the comparisons of numbers again. In an alpha node it is given
+    the item and its values, and in a join the match and the entry.
+    """
+
+    comparisons: tuple[Comparison, ...] | None
+    code: Callable[[Any, Any], object] | None
+    has_more: bool
+
+    def __init__(
+        self,
+        *comparisons: Comparison,
+        then: Callable[[Any, Any], object] | None = None,
+        otherwise: Callable[[Any, Any], object] | None = None,
+    ) -> None:
+        self.comparisons, self.code = comparisons or None, then or otherwise
+        self.has_more = then is not None
+
+
+@cython.cfunc
+def compare(test: Test, item: Item | None, view: View, match: Match | None, depth: int) -> int:
+    """The `verdict` of a test's comparisons, for all of the test."""
+    one: Comparison
+    for one in test.comparisons:
+        outcome = verdict(one, item, view, match, depth)
+        if outcome != 1:
+            return outcome
+    return -1 if test.has_more else 1

@@ -1,0 +1,76 @@
+"""Puts declared fields and comparisons into the form that the kernel carries out fastest.
+
+The compiled kernel reads them as they are. In plain Python that takes five times as long as a
+function that spells them out, so there they become such functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from ..kernel import Comparison, Field, Test, ancestor, compiled
+from .declarations import Reader
+
+
+def reading(
+    reader: Reader, depth: int | None = None
+) -> tuple[tuple[Field, ...] | None, Callable[..., object] | None]:
+    """The `fields` and the `read` of an alpha node, or of a join at some depth."""
+    if callable(reader):
+        return None, reader
+    if compiled or not reader:
+        return tuple(reader) or None, None
+    values = ", ".join([_value(field, depth) for field in reader])
+    return None, _function(f"lambda {'item, view' if depth is None else 'match'}: ({values})")
+
+
+def testing(test: Test | None, depth: int | None = None) -> Test | None:
+    """The test of an alpha node, or of a join at some depth."""
+    if compiled or test is None or test.comparisons is None:
+        return test
+    terms: list[str] = []
+    constants: list[object] = []
+    for one in test.comparisons:
+        if one.of_numbers:  # The code has the rest.
+            break
+        terms.append(_comparison(one, depth, f"constant_{len(constants)}"))
+        constants.append(one.constant)
+    if not terms:
+        return Test(then=test.code)
+    parameters = "item, view" if depth is None else "match, entry"
+    terms += [f"code({parameters})"] * (test.code is not None)
+    given = ", ".join(["code", *(f"constant_{at}" for at in range(len(constants)))])
+    make = _function(f"lambda {given}: lambda {parameters}: {' and '.join(terms)}")
+    return Test(then=make(test.code, *constants))
+
+
+@lru_cache(maxsize=4096)
+def _function(text: str) -> Any:
+    return eval(text, {"ancestor": ancestor})
+
+
+def _places(field: Field, depth: int | None) -> tuple[str, str, str]:
+    """Python text for a field's item, for its whole slot, and for its position in that."""
+    item, view = "item", "view"
+    if depth is not None:
+        up = depth - field.pattern
+        match = "match" + ".parent" * up if up < 16 else f"ancestor(match, {up})"
+        entry = f"{match}.entry" if field.pattern else "entry"
+        item, view = f"{entry}.item", f"{entry}.values"
+    slot = view + "[0]" * field.has_cuts + f"[{field.slot!r}]" * (field.slot is not None)
+    return item, slot, f"{view}[{field.after_cut}] + " * (field.after_cut > 0) + str(field.at)
+
+
+def _value(field: Field, depth: int | None) -> str:
+    item, slot, position = _places(field, depth)
+    return item if field.address else f"{slot}[{position}]" if field.is_part else slot
+
+
+def _comparison(one: Comparison, depth: int | None, constant: str) -> str:
+    if one.of_length:
+        _, slot, position = _places(one.left, depth)
+        return f"len({slot}) {'>=' if one.if_less else '=='} {position}"
+    right = constant if one.right is None else _value(one.right, depth)
+    return f"{'' if one.if_equal else 'not '}{_value(one.left, depth)} == {right}"
