@@ -28,6 +28,7 @@ __all__ = [
     "TemplateFact",
     "TemplateSlotDefaultType",
     "Verbosity",
+    "compiled",
     "inspect",
     "install_import_hook",
     "map_cases",
@@ -54,6 +55,7 @@ _LAZY = {
     "TemplateFact": "clipsc_runtime.api.facts",
     "TemplateSlotDefaultType": "clipsc_runtime.api.enums",
     "Verbosity": "clipsc_runtime.api.enums",
+    "compiled": "clipsc_runtime.kernel",
     "inspect": "clipsc.inspector",
     "install_import_hook": "clipsc.import_hook",
     "map_cases": "clipsc.cases",
@@ -91,6 +93,7 @@ if TYPE_CHECKING:
     from clipsc_runtime.api.logging_router import LoggingRouter
     from clipsc_runtime.api.routers import Router
     from clipsc_runtime.environment import Environment
+    from clipsc_runtime.kernel import compiled
     from clipsc_runtime.records.warnings import RecordsWarning
 
     from . import agenda as agenda

@@ -35,7 +35,7 @@ def _standard_modules(texts: Iterable[str]) -> list[str]:
 
 def _exports() -> dict[str, str]:
     """The public names that are the runtime's, and where each is in that package."""
-    homes = {name: getattr(clipsc, name).__module__.partition(".") for name in clipsc.__all__}
+    homes = {name: clipsc._LAZY[name].partition(".") for name in clipsc.__all__}
     return {name: rest for name, (top, _, rest) in homes.items() if top == "clipsc_runtime"}
 
 
@@ -43,7 +43,7 @@ def carried_runtime(compilation: Compilation) -> Runtime:
     """The runtime as a module carries it.
 
     That is a package named after its content, so it meets neither an installed runtime nor that of
-    another release.
+    another release. It is all source, so its kernel is the plain form.
     """
     files = dict(sorted(_python_files(package_files(clipsc_runtime))))
     package = f"_clipsc_runtime_{sha256(ascii(files).encode()).hexdigest()[:12]}"

@@ -1,7 +1,10 @@
 import os
+import runpy
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +19,19 @@ def pytest_addoption(parser):
         default=80,
         help="how many cases each random comparison with real CLIPS runs",
     )
+
+
+def pytest_sessionstart():
+    """Refuses a stale kernel: the tests would run on old code, or on the plain form unawares."""
+    from clipsc_runtime.kernel.form import wants_plain
+
+    tool = runpy.run_path(str(Path(__file__).parent.parent / "tools" / "kernel_build.py"))
+    expected = find_spec(tool["MODULE"]) or os.environ.get("CLIPSC_REQUIRE_COMPILED")
+    if expected and not wants_plain() and not tool["is_current"]():
+        raise pytest.UsageError(
+            "the compiled kernel is stale or missing: run `python tools/kernel_build.py`, "
+            "or set CLIPSC_PURE=1 to test the plain form"
+        )
 
 
 @pytest.hookimpl(trylast=True)

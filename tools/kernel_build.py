@@ -12,17 +12,23 @@ It spells out for Cython what the annotations say already:
 
 from __future__ import annotations
 
+import argparse
 import ast
 import runpy
+import shutil
 import sys
+from binascii import crc32
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
-from setuptools import Distribution, Extension
+if TYPE_CHECKING:
+    from setuptools import Extension
 
 ROOT: Final = Path(__file__).resolve().parent.parent
 KERNEL: Final = ROOT / "runtime" / "clipsc_runtime" / "kernel"
+MODULE: Final = "clipsc_runtime.kernel._compiled"
 _NUMBERS: Final = {"int": "cython.longlong", "float": "cython.double", "bool": "cython.bint"}
 _CONTAINERS: Final = ("list", "dict", "tuple")
 _DIRECTIVES: Final = {
@@ -152,28 +158,71 @@ def joined_source() -> str:
     return f"import cython\nfrom typing import Optional\n{text}\nCHECKSUM = {checksum}\n{_MEMBERS}"
 
 
+def _own_checksum() -> int:
+    return crc32(Path(__file__).read_bytes())
+
+
 def extension(folder: Path) -> Extension:
     """The compiled kernel, as C in a scratch folder."""
     from Cython.Build import cythonize
+    from setuptools import Extension
 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "members.pxd").write_text(_MEMBERS_IN_C, encoding="utf-8")
     source = folder / "_compiled.py"
-    source.write_text(joined_source(), encoding="utf-8")
-    module = Extension("clipsc_runtime.kernel._compiled", [str(source)])
+    source.write_text(f"{joined_source()}\nBUILDER = {_own_checksum()}\n", encoding="utf-8")
+    module = Extension(MODULE, [str(source)])
     if sys.platform == "linux":
         module.extra_compile_args = ["-g0", "-fno-plt"]
     options = {"compiler_directives": _DIRECTIVES, "include_path": [str(folder)], "quiet": True}
-    made: Extension = cythonize([module], **options)[0]
+    made: Extension = cythonize([module], force=True, **options)[0]
     return made
 
 
-def main() -> None:
-    scratch = ROOT / "build" / f"kernel-{sys.implementation.cache_tag}"
-    distribution = Distribution({"ext_modules": [extension(scratch)]})
+def is_current() -> bool:
+    """Whether the kernel that Python imports is compiled, from today's source and by this text."""
+    from clipsc_runtime.kernel import compiled
+
+    return compiled and getattr(sys.modules[MODULE], "BUILDER", None) == _own_checksum()
+
+
+def build(kernel: Path, flags: Sequence[str] = ()) -> None:
+    """Put the compiled kernel in a folder, in one step, since other processes may be using it."""
+    from setuptools import Distribution
+
+    scratch = ROOT / "build" / f"kernel-{sys.implementation.cache_tag}{'-asan' * bool(flags)}"
+    module = extension(scratch)
+    module.extra_compile_args += flags
+    module.extra_link_args += flags
+    distribution = Distribution({"ext_modules": [module]})
     command = distribution.get_command_obj("build_ext")
-    command.build_lib, command.build_temp = str(KERNEL.parent.parent), str(scratch)
+    command.build_lib = command.build_temp = str(scratch)
+    command.force = True
     distribution.run_command("build_ext")
+    made = Path(command.get_ext_fullpath(MODULE))
+    made.replace(kernel / made.name)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Compile the kernel in place.")
+    parser.add_argument("--if-stale", action="store_true", help="unless it is current or unwanted")
+    parser.add_argument(
+        "--asan", action="store_true", help="with AddressSanitizer, in a copy under build/asan"
+    )
+    options = parser.parse_args()
+    sys.path.insert(0, str(KERNEL.parent.parent))
+    if options.asan:
+        copy = ROOT / "build" / "asan" / KERNEL.parent.name
+        shutil.rmtree(copy, ignore_errors=True)
+        shutil.copytree(KERNEL.parent, copy, ignore=shutil.ignore_patterns("*.so", "__pycache__"))
+        # A free list would hide from the sanitizer that a match has been freed.
+        flags = "-fsanitize=address -fno-omit-frame-pointer -O1 -g -DCYTHON_USE_FREELISTS=0"
+        build(copy / KERNEL.name, flags.split())
+    elif not options.if_stale:
+        build(KERNEL)
+    elif not runpy.run_path(str(KERNEL / "form.py"))["wants_plain"]() and not is_current():
+        print("Compiling the kernel. CLIPSC_PURE=1 does without it.", flush=True)
+        build(KERNEL)
 
 
 if __name__ == "__main__":

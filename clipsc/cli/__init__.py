@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from clipsc_runtime import script
 from clipsc_runtime.engine.engine import Engine
+from clipsc_runtime.kernel import compiled
 from clipsc_runtime.language.dialects import DIALECTS, MODERN
 from clipsc_runtime.language.errors import Exit
 from clipsc_runtime.stack.own_process import run_process
@@ -37,8 +38,13 @@ _SHELL_FILES: Final = {
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="clipsc", description="Compile CLIPS programs to Python.")
-    parser.add_argument("--version", action="version", version=f"clipsc {__version__}")
+    parser = argparse.ArgumentParser(
+        prog="clipsc",
+        description="Compile CLIPS programs to Python.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,  # keeps the version's two lines
+    )
+    version = f"clipsc {__version__}\nkernel: {'compiled' if compiled else 'plain Python'}"
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
     def command(name: str, action: Callable[..., int], purpose: str) -> argparse.ArgumentParser:

@@ -60,6 +60,6 @@ def test_an_error_router_keeps_errors_and_passes_them_on(capsys):
 def test_the_version_has_one_source(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["--version"])
-    assert capsys.readouterr().out == f"clipsc {clipsc.__version__}\n"
+    assert capsys.readouterr().out.splitlines()[0] == f"clipsc {clipsc.__version__}"
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
     assert project["tool"]["setuptools"]["dynamic"]["version"] == {"attr": "clipsc.__version__"}

@@ -10,7 +10,7 @@ from typing import Final
 # The files that are compiled, each after those whose classes it derives from.
 SOURCES: Final = (
     "matches", "facts", "comparisons", "levels", "support", "nodes", "join_index", "joins", "alpha",
-    "memory", "firing",
+    "memory", "firing", "multifields",
 )  # fmt: skip
 
 
@@ -23,9 +23,13 @@ def checksum(folder: str) -> int:
     return total
 
 
+def wants_plain() -> bool:
+    return os.environ.get("CLIPSC_PURE", "") not in ("", "0")
+
+
 def compiled_module() -> ModuleType | None:
     """The compiled kernel, unless it is missing, unwanted, or older than an edit to the source."""
-    if os.environ.get("CLIPSC_PURE", "") not in ("", "0"):
+    if wants_plain():
         return None
     try:
         from . import _compiled  # type: ignore[attr-defined]
