@@ -86,6 +86,7 @@ class Code(NamedTuple):
     term: Term | None = None  # that it computes
     raw: Code | None = None  # the number, before it is wrapped or marked as a whole float
     truth: Code | None = None  # a cheaper way to tell that it is not FALSE
+    opposite: Code | None = None  # of a bool, where that is plainer than a `not` before it
 
     @property
     def repeatable(self) -> bool:
@@ -115,7 +116,9 @@ class Code(NamedTuple):
         return boolean(f'{self.inside(Binding.SUM)} != "FALSE"')
 
     def negated(self) -> Code:
-        return boolean(f"not {self.as_bool().inside(Binding.SUM)}", Binding.NOT)
+        test = self.as_bool()
+        opposite = test.opposite or boolean(f"not {test.inside(Binding.SUM)}", Binding.NOT)
+        return opposite._replace(opposite=test._replace(opposite=None))
 
 
 def boolean(text: str, binding: Binding = Binding.COMPARISON) -> Code:
@@ -265,7 +268,9 @@ class Emitter:
         if term and term.general:
             term = term._replace(general=self._placed_code(term.general))
         raw, truth = raw and self._placed_code(raw), truth and self._placed_code(truth)
-        return code._replace(text=self.placed(code.text), raw=raw, truth=truth, term=term)
+        opposite = code.opposite and self._placed_code(code.opposite)
+        text = self.placed(code.text)
+        return code._replace(text=text, raw=raw, truth=truth, term=term, opposite=opposite)
 
     def origins(self, node: tree.Node) -> list[Origin]:
         """Where the values that a node reads lie in facts or instances."""

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from clipsc_runtime.language.values import INTEGER, MULTIFIELD
+from clipsc_runtime.language.values import INTEGER, MULTIFIELD, SINGLE
 
 from ..semantics import tree
+from ..semantics.types import declared_types
 from .calls import arguments_and_checks, builtin_arguments, call_text, intrinsic
 from .emitter import SHORT, Binding, Code, Emitter, Heat, boolean
 from .integers import bounds_of
 from .operators import compare
+
+
+def _is_run(node: tree.Node) -> bool:
+    """Whether a node surely gives a multifield that is not empty."""
+    if not isinstance(node, tree.BuiltinCall) or node.builtin.name != "create$":
+        return False
+    return any(not declared_types(field) & ~SINGLE for field in node.arguments)
 
 
 @intrinsic("member$", "member")
@@ -16,7 +24,11 @@ def _member(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     """Where only its truth matters, the position is not worked out."""
     wanted, fields = builtin_arguments(emitter, node.builtin, node.arguments)
     call = Code(call_text(node.builtin, [wanted, fields]), node.builtin.result_types)
-    search = compare(wanted, "in", fields)
+    if _is_run(node.arguments[0]):
+        found = boolean(f"end_of_run({wanted.text}, {fields.text}) > 0")
+        missed = boolean(f"end_of_run({wanted.text}, {fields.text}) == 0")
+        return call._replace(truth=found._replace(opposite=missed))
+    search = compare(wanted, "in", fields)._replace(opposite=compare(wanted, "not in", fields))
     if not wanted.types & MULTIFIELD:
         return call._replace(truth=search)
     if emitter.heat == Heat.ONCE or not wanted.repeatable or call.size > SHORT:

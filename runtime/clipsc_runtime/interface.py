@@ -6,7 +6,7 @@ imports before the runtime can compile it again.
 
 from .constructs.catalog import Port
 from .constructs.definitions import Slot
-from .kernel import Comparison, Field, Test, ancestor
+from .kernel import Comparison, Field, Test, ancestor, end_of_run
 from .language.constraints import Constraint
 from .language.declarations import argument
 from .language.values import (
@@ -47,7 +47,7 @@ __all__ = [
     "WholeFloat", "ancestor", "apply", "argument", "bound", "caught", "duplicate_fact", "fact_sets",
     "facts_of", "fail", "find_generic", "flatten", "given", "member_slot", "modify_fact",
     "no_fields", "number", "output", "printed", "printed_in_classic", "single_default",
-    "still_there",
+    "still_there", "end_of_run",
 ]  # fmt: skip
 
 # Modules of interfaces 1 to 3 import these, and are compiled again before they could use them.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import TYPE_CHECKING, Final
 
 from ..constructs.catalog import Construct, Module
@@ -16,10 +16,14 @@ if TYPE_CHECKING:
 
 _GENERATED: Final = re.compile(r"\bgen-?\d+\b")
 _SLACK: Final = 1000  # notes that may gather before those of retracted facts are swept out
+_LONG: Final = 50  # fields
 
 
 def _holds(values: Iterable[Value], name: str) -> bool:
-    return any(name in field if type(field) is tuple else name == field for field in values)
+    for field in values:  # noqa: SIM110  (`any` takes twice as long)
+        if name in field if type(field) is tuple else name == field:
+            return True
+    return False
 
 
 def _words(construct: Construct | Module) -> list[str]:
@@ -44,6 +48,7 @@ class SymbolsInUse:
         self.clock = 0
         self.words: set[str] = set()
         self.serial = -1
+        self.long: dict[int, tuple[Value, Container[Value]]] = {}  # multifields, by identity
 
     def __contains__(self, name: str) -> bool:
         env = self.env
@@ -51,7 +56,20 @@ class SymbolsInUse:
             return True
         values = [variable.value for variable in env.catalog.existing(Global.kind)]
         values += env.bindings.values()
-        return _holds(values, name) or self._in_a_fact(name) or self._in_a_construct(name)
+        return self._among(values, name) or self._in_a_fact(name) or self._in_a_construct(name)
+
+    def _among(self, values: list[Value], name: str) -> bool:
+        """A long multifield that is there at two questions in a row is made a set."""
+        earlier, self.long = self.long, {}
+        for value in values:
+            fields: Container[Value] = value if type(value) is tuple else (value,)
+            if type(value) is tuple and len(value) > _LONG:
+                if known := earlier.get(id(value)):
+                    fields = frozenset(value) if known[1] is value else known[1]
+                self.long[id(value)] = value, fields
+            if name in fields:
+                return True
+        return False
 
     def _in_a_fact(self, name: str) -> bool:
         memory = self.env.memory
@@ -74,7 +92,8 @@ class SymbolsInUse:
         """
         memory = self.env.memory
         for template in self.env.catalog.existing(Template.kind):
-            for values, fact in reversed(template.facts.by_values.items()):
+            by_values = template.facts.by_values
+            for values, fact in reversed(by_values.items()) if by_values else ():
                 # Half way through a modify, an old fact is already listed by its new values.
                 if fact.time >= self.clock or values is not fact.values:
                     self._note(fact, fact.values)

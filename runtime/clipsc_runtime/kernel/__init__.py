@@ -16,7 +16,7 @@ __all__ = [
     "FiringLoop", "Item", "JoinIndex", "Level", "Match", "Matched", "Node", "Pace", "Serials",
     "Support", "Test", "ancestor", "block", "cut", "enter", "extend", "fact_text", "feed",
     "file_entry", "key_of_match", "lex_rank", "mea_rank", "members", "new_fact", "new_match",
-    "partners", "withdraw_from", "remove", "withdraw",
+    "partners", "withdraw_from", "remove", "withdraw", "end_of_run",
 ]  # fmt: skip
 
 _module = compiled_module()
@@ -32,6 +32,7 @@ if TYPE_CHECKING or not compiled:
     from .levels import Level, Serials, lex_rank, mea_rank
     from .matches import Entry, Match, Matched, ancestor, block, file_entry, new_match
     from .memory import FactMemory
+    from .multifields import end_of_run
     from .nodes import AlphaMemory, AlphaNode, Node, Pace
     from .support import Support, members
 else:

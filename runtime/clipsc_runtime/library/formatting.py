@@ -30,6 +30,7 @@ class _Conversion(NamedTuple):
     width: int
     precision: int | None
     letter: str
+    spelling: str
 
 
 @lru_cache(maxsize=256)
@@ -42,7 +43,7 @@ def _parse(control: bytes) -> tuple[tuple[str | _Conversion, ...], int]:
             pieces.append(_ESCAPES.get(found[0], found[0]))
         elif letter in _LETTERS and max(len(width), len(precision or "")) <= _MOST_DIGITS:
             digits = None if precision is None else int(precision or 0)
-            pieces.append(_Conversion(flags, int(width or 0), digits, letter))
+            pieces.append(_Conversion(flags, int(width or 0), digits, letter, found[0]))
         else:
             raise ClipsError("IOFUN3", f"`{found[0]}` is not a directive that `format` knows")
     return tuple(pieces), sum(isinstance(piece, _Conversion) for piece in pieces)
@@ -63,7 +64,7 @@ def _sign(flags: str, *, negative: bool) -> str:
 
 
 def _integer(conversion: _Conversion, value: int) -> str:
-    flags, _, precision, letter = conversion
+    flags, _, precision, letter, _ = conversion
     if letter == "d":
         prefix, digits = _sign(flags, negative=value < 0), str(abs(value))
     else:
@@ -77,7 +78,7 @@ def _integer(conversion: _Conversion, value: int) -> str:
 
 
 def _float(conversion: _Conversion, value: float) -> str:
-    flags, _, precision, letter = conversion
+    flags, _, precision, letter, _ = conversion
     form = f"{'#' * ('#' in flags)}.{6 if precision is None else precision}{letter}"
     sign = _sign(flags, negative=math.copysign(1, value) < 0)
     return _pad_number(conversion, sign, format(abs(value), form), zeros=math.isfinite(value))
@@ -90,13 +91,23 @@ def _character(conversion: _Conversion, value: Value) -> str:
 
 
 def _convert(conversion: _Conversion, value: Value, position: int, point: str) -> str:
-    if conversion.letter == "c":
+    _, _, precision, letter, spelling = conversion
+    # In the usual cases Python's `%` does as C's, in a third of the time.
+    if type(value) is int:
+        if (letter == "d" and precision is None) or (letter == "c" and 0 < value < 128):
+            return spelling % value
+    elif letter == "s":
+        if type(value) is bytes or type(value) is str:
+            return spelling % text_of(value)
+    elif letter in "efg" and isinstance(value, float) and math.isfinite(value):
+        return (spelling % value).replace(".", point)
+    if letter == "c":
         return _character(conversion, argument(value, "lexeme|integer", "format", position))
-    if conversion.letter == "s":
+    if letter == "s":
         text = text_of(argument(value, "lexeme", "format", position))
-        return _pad(conversion, text[: conversion.precision])
+        return _pad(conversion, text[:precision])
     value = argument(value, "number", "format", position)
-    if conversion.letter in "efg":
+    if letter in "efg":
         return _float(conversion, float(value)).replace(".", point)
     return _integer(conversion, truncate(value))
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from itertools import chain
-from typing import TYPE_CHECKING
+from itertools import chain, filterfalse
+from typing import TYPE_CHECKING, Final
 
+from ..kernel import end_of_run
 from ..language.declarations import Family
 from ..language.errors import ClipsError
 from ..language.values import Multifield, Single, Value, Values, flatten, quote, string, text_of
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from ..engine.engine import Engine
 
 builtin = Family("multifields")
+
+_FEW: Final = 3  # searches of a multifield, which cost less than making a set of it
 
 
 def _out_of_range(function: str, fields: Multifield, first: int, last: int) -> str:
@@ -35,12 +38,27 @@ def _runs(values: Values) -> list[Multifield]:
     return [value if type(value) is tuple else (value,) for value in values]  # type: ignore[misc]
 
 
+def _singles(values: Values) -> set[Value] | None:
+    """What to search for, if each of the values is one field."""
+    singles: set[Value] = set()
+    for value in values:
+        if type(value) is not tuple:
+            singles.add(value)
+        elif len(value) == 1:
+            singles.add(value[0])
+        else:
+            return None
+    return singles
+
+
 def _find(fields: Multifield, runs: list[Multifield], start: int = 0) -> tuple[int, int] | None:
     """The bounds of the leftmost slice from `start` on that is one of the runs."""
+    firsts = {run[0] for run in runs} if all(runs) else None
     for begin in range(start, len(fields)):
-        for run in runs:
-            if fields[begin : begin + len(run)] == run:
-                return begin, begin + len(run)
+        if firsts is None or fields[begin] in firsts:
+            for run in runs:
+                if fields[begin : begin + len(run)] == run:
+                    return begin, begin + len(run)
     return None
 
 
@@ -67,11 +85,11 @@ def member(wanted: Value, fields: Multifield) -> Value:
     """The position of a value, the first and last positions of a run of values, or FALSE."""
     if type(wanted) is not tuple:
         return fields.index(wanted) + 1 if wanted in fields else "FALSE"
-    found = _find(fields, [wanted]) if wanted else (0, 0)
-    if found is None:
+    if not wanted:
+        return 1, 0
+    if not (end := end_of_run(wanted, fields)):
         return "FALSE"
-    begin, end = found
-    return end if len(wanted) == 1 else (begin + 1, end)
+    return end if len(wanted) == 1 else (end - len(wanted) + 1, end)
 
 
 @builtin("first$", "multifield", "multifield", inline="({0})[:1]", total=True)
@@ -116,11 +134,10 @@ def insert(env: Engine, fields: Multifield, position: int, *values: Value) -> Mu
 @builtin("delete-member$", "multifield any any*", "multifield", total=True)
 def delete_member(fields: Multifield, *unwanted: Value) -> Multifield:
     """The multifield without these values or runs of values, even runs that a deletion forms."""
+    if (singles := _singles(unwanted)) is not None:
+        return tuple(filterfalse(singles.__contains__, fields))
     runs = [run for run in _runs(unwanted) if run]
     longest = max(map(len, runs), default=1)
-    if longest == 1:
-        singles = flatten(runs)
-        return tuple([field for field in fields if field not in singles])
     start = 0
     while found := _find(fields, runs, start):
         begin, end = found
@@ -132,6 +149,10 @@ def delete_member(fields: Multifield, *unwanted: Value) -> Multifield:
 @builtin("replace-member$", "multifield any any any*", "multifield")
 def replace_member(fields: Multifield, substitute: Value, *unwanted: Value) -> Multifield:
     """The multifield with the second argument in place of each later value or run of values."""
+    if (singles := _singles(unwanted)) is not None:
+        replaced = [substitute if field in singles else field for field in fields]
+        is_one = type(substitute) is not tuple and substitute is not None
+        return tuple(replaced) if is_one else flatten(replaced)  # type: ignore[arg-type]
     new, runs = flatten([substitute]), _runs(unwanted)
     done: list[Single] = []
     start = 0
@@ -167,7 +188,12 @@ def implode(fields: Multifield) -> bytes:
 @builtin("subsetp", "multifield multifield", "boolean", total=True)
 def subsetp(part: Multifield, whole: Multifield) -> bool:
     """Whether each field of the first multifield is in the second."""
-    return set(part).issubset(whole)
+    if len(part) > _FEW:
+        return set(part).issubset(whole)
+    for field in part:  # noqa: SIM110  (`all` takes twice as long)
+        if field not in whole:
+            return False
+    return True
 
 
 @builtin("union$", "multifield*", "multifield", total=True)

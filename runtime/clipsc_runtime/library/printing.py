@@ -39,6 +39,8 @@ def printed_in_classic(value: Value) -> str:
 
 def logical_name(value: Value, function: str) -> str:
     """The name of the router that a value stands for."""
+    if type(value) is str:
+        return value
     if type_of(value) & (LEXEME | NUMBER | INSTANCE_NAME):
         return text_of(value)
     raise ClipsError("IOFUN1", f"`{function}` needs a logical name, but is given {describe(value)}")

@@ -51,12 +51,15 @@ def sym_cat(*values: Atom) -> str:
 @builtin("sub-string", "integer integer text", "string", total=True)
 def sub_string(first: int, last: int, text: Lexeme) -> bytes:
     """The characters from the first position to the last, as far as there are any."""
-    return string(text_of(text)[max(first - 1, 0) : max(last, 0)])
+    part = slice(first - 1 if first > 0 else 0, last if last > 0 else 0)
+    return text[part] if type(text) is bytes and text.isascii() else string(text_of(text)[part])
 
 
 @builtin("str-index", "text text", "integer|boolean", total=True)
 def str_index(wanted: Lexeme, text: Lexeme) -> int | str:
     """The position where the first text first occurs in the second, or FALSE."""
+    if type(wanted) is bytes and type(text) is bytes and text.isascii():
+        return text.find(wanted) + 1 or "FALSE"
     return text_of(text).find(text_of(wanted)) + 1 or "FALSE"
 
 
