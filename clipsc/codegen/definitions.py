@@ -15,6 +15,7 @@ from ..semantics import definitions, tree
 from . import (  # noqa: F401  (these register their emitters)
     classes,
     control,
+    deffacts,
     fact_queries,
     facts,
     generics,
@@ -32,7 +33,7 @@ from .maps import marker
 from .matching import RuleCoder
 from .module import UnitCode
 from .operations import take_marks
-from .parts import MAKERS, Function, computing, procedure, slot_text, stepping
+from .parts import MAKERS, Function, computing, procedure, slot_text
 from .rendering import render
 from .unit import Unit
 
@@ -53,7 +54,13 @@ def unit_code(
     prologue = {"env": "link.env", **unit.prologue} if uses_engine else unit.prologue
     start = marker(header.span)
     python = render(
-        "unit.py.j2", header=header, name=name, marker=start, prologue=prologue, body=inner
+        "unit.py.j2",
+        header=header,
+        text=unit.text,
+        name=name,
+        marker=start,
+        prologue=prologue,
+        body=inner,
     )
     python, unit.legend.stretches = take_marks(python)
     return UnitCode(python, unit.legend)
@@ -70,9 +77,6 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
             functions: list[Function] = []
             slots = [slot_text(unit, slot, functions) for slot in definition.slots]
             return {"functions": functions, "slots": slots}
-        case definitions.FactsDefinition():
-            emitter = Emitter(unit, definition.body)
-            return {"function": stepping(emitter, "assert_facts", definition.body)}
         case definitions.GlobalDefinition():
             return {"function": computing(unit, "initial_value", definition.value)}
         case definitions.FunctionDefinition():

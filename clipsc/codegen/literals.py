@@ -28,10 +28,9 @@ def _escape(text: str, keep: str = "") -> str:
         plain = plain.replace(char, "")
     if plain.isprintable() and "\\" not in text:
         return text
-    return "".join(
-        char if char in keep or (char.isprintable() and char != "\\") else repr(char)[1:-1]
-        for char in text
-    )
+    text = text.replace("\\", "\\\\")
+    odd = "".join(char for char in set(plain) if not char.isprintable())
+    return re.sub(f"[{odd}]", lambda found: repr(found[0])[1:-1], text) if odd else text
 
 
 def text_literal(text: str) -> str:

@@ -44,6 +44,7 @@ class Legend:
     variables: dict[str, str] = field(default_factory=dict)
     conditions: list[str] = field(default_factory=list)
     extern: bool = False
+    row_place: str | None = None
     blanks: set[int] = field(default_factory=set)  # those whose values the code reads
     operations: list[Operation] = field(default_factory=list)
     stretches: list[Stretch] = field(default_factory=list)
@@ -66,6 +67,8 @@ class Legend:
             code_map["conditions"] = self.conditions
         if self.extern:
             code_map["extern"] = True
+        if self.row_place:
+            code_map["row_place"] = self.row_place
         return code_map
 
     def _calls(self, module: ast.Module, lines: list[str]) -> list[list[int]]:

@@ -38,7 +38,8 @@ class Unit:
     """`prologue` binds each construct, shortcut and constant once, when the unit is linked."""
 
     def __init__(self, header: Header, dialect: Dialect, has_blanks: bool = False) -> None:
-        self.dialect, self._has_blanks = dialect, has_blanks
+        self.dialect, self.has_blanks = dialect, has_blanks
+        self.text = header.text  # the pretty-printed form, unless the code gives that itself
         self.names = Names()
         self.legend = Legend(header.span.source.name)
         self.marker = marker(header.span)
@@ -68,7 +69,7 @@ class Unit:
 
     def key(self, text: str) -> str:
         """Python text for the key of a node, which may have the marks of blanks in it."""
-        marked = self._has_blanks and OPENS_MARK in text
+        marked = self.has_blanks and OPENS_MARK in text
         return f"{FILL}({text_literal(text)})" if marked else text_literal(text)
 
     def written(self, node: tree.Constant | None) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from .network.linking import Addition
 from .watching.tracing import trace_function
 
 if TYPE_CHECKING:
+    from .constructs.fact_tables import ConstantFacts
     from .engine.engine import Engine
 
 
@@ -108,10 +109,21 @@ class Linker:
                 slot.check(slot.default, self.name, "its default", self.env)
         self.install(Template(module, self.name, self.text, settled), "facts")
 
-    def define_facts(self, assert_facts: Callable[[], Iterable[object]]) -> None:
+    def fact_table(self, templates: Iterable[Template], text: str) -> ConstantFacts:
+        """The facts in the text of a table, which are of these templates."""
+        from .constructs.fact_tables import ConstantFacts
+
+        return ConstantFacts(self.origin.unit.link, templates, text)
+
+    def define_facts(
+        self, assert_facts: Callable[[], Iterable[object]], text: Sequence[object] = ()
+    ) -> None:
+        """`text` has the parts of the pretty-printed form, if the unit does not have it whole."""
         deffacts = Deffacts(self.module, self.name)
         deffacts.assert_facts = assert_facts
         self.install(deffacts, "")
+        if self.text is None:
+            deffacts.text_parts = text
 
     def define_global(self, initial: Callable[[], Value]) -> None:
         module = self.module

@@ -28,6 +28,7 @@ if TYPE_CHECKING:  # Making the class would add to each start.
         variables: dict[str, str]  # the CLIPS names of those that may lack a value, by identifier
         conditions: list[str]  # the functions that the network runs, unlike a rule's actions
         extern: bool  # whether it is a deffunction that stands for a Python function
+        row_place: str  # the variable that has "line:column" while a table's fact is asserted
 
 
 RUN: Final = ":"  # some fields in a row
@@ -116,8 +117,10 @@ class Site(NamedTuple):
         """Whether this is a rule's alpha test, join or salience, which the network may be amid."""
         return self.function is not None and self.function.co_name in self.map.get("conditions", ())
 
-    def place(self, python_line: int) -> Place | None:
-        """The CLIPS source of a line of the module."""
+    def place(self, frame: FrameType, python_line: int) -> Place | None:
+        """The CLIPS source of the line of the module that a frame has reached."""
+        if (name := self.map.get("row_place")) and (row := frame.f_locals.get(name)):
+            return self.place_at(*map(int, row.split(":")))
         places = self.map["places"]
         passed = bisect_right(places, python_line - self.first_line, key=lambda place: place[0])
         return self.place_at(*places[passed - 1][1:]) if passed else None

@@ -52,7 +52,7 @@ class Standing(NamedTuple):
     @property
     def call(self) -> Call:
         site, operation = self.site, self.operation
-        place = site.place_at(*operation[:2]) if operation else site.place(self.line)
+        place = site.place_at(*operation[:2]) if operation else site.place(self.frame, self.line)
         return Call(site.label, place)
 
 
