@@ -28,7 +28,7 @@ class BuildKernelIfPossible(build_ext):  # type: ignore[misc]
             super().run()
         except Exception as error:
             self.warn(f"the kernel is not compiled, so clipsc will run as plain Python: {error}")
-            self.extensions.clear()
+            self.extensions = []
             for output in outputs:
                 output.unlink(missing_ok=True)
 
