@@ -4,8 +4,8 @@ Run as a script, it compiles the kernel in place; `setup.py` does the same for a
 It spells out for Cython what the annotations say already:
 
 - the attributes of a compiled class are public;
-- a kernel class, `list`, `dict`, `tuple`, `int`, `float` and `bool` become C types, of which the
-  first four may hold None. Anything else is a Python object;
+- a kernel class, `str`, `list`, `dict`, `tuple` and `set` become C types that may hold None, and `int`,
+  `float` and `bool` become C numbers. Anything else is a Python object;
 - a class without `__init__` is made without a call. Its attributes are None already, so a next
   statement that only says so is left out.
 """
@@ -30,7 +30,7 @@ ROOT: Final = Path(__file__).resolve().parent.parent
 KERNEL: Final = ROOT / "runtime" / "clipsc_runtime" / "kernel"
 MODULE: Final = "clipsc_runtime.kernel._compiled"
 _NUMBERS: Final = {"int": "cython.longlong", "float": "cython.double", "bool": "cython.bint"}
-_CONTAINERS: Final = ("list", "dict", "tuple")
+_CONTAINERS: Final = ("list", "dict", "tuple", "set")
 _DIRECTIVES: Final = {
     "language_level": 3,
     "nonecheck": True,  # An attribute of None is an AttributeError, as in Python.
@@ -42,8 +42,9 @@ _DIRECTIVES: Final = {
 _MEMBERS: Final = """
 from cython.cimports.members import as_member
 for sample, name, value in (
-    (Match(), "parent", Match()), (Match(), "entry", Entry()), (Entry(), "item", Fact()),
-    (Entry(), "values", ()), (Fact(), "values", ()), (Fact(), "template", ()),
+    (Match(), "parent", Match()), (Match(), "entry", Entry()), (Matched(), "item", Fact()),
+    (Matched(), "values", ()), (Fact(), "template", ()),
+    (Slotted(), "cls", ()), (Slotted(), "slots", {}),
 ):
     setattr(sample, name, value)
     as_member(sample, name.encode(), value)
@@ -90,7 +91,7 @@ class _Typing(ast.NodeTransformer):
                 return "object" if inner in _NUMBERS.values() else inner
             case ast.Subscript(value=ast.Name(id=name)) if name in _CONTAINERS:
                 return name
-            case ast.Name(id=name) if name in self._classes:
+            case ast.Name(id=name) if name in self._classes or name == "str":
                 return name
         return "object"
 

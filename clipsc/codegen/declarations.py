@@ -11,7 +11,7 @@ from clipsc_runtime.network.declarations import EXISTS, NEGATED, POSITIVE, TEST
 from clipsc_runtime.stack.segments import roomy
 
 from ..network import plan
-from ..network.comparisons import Comparison, divide, equalities, is_field
+from ..network.comparisons import Choice, Comparison, divide, equalities, is_field
 from ..network.keys import join_key, step_key
 from ..network.plan import START, Location, Position, Read
 from ..semantics import tree
@@ -155,7 +155,9 @@ class Declarer(ABC):
         comparisons = [self._comparison(site, one) for one in declared]
         return call("Test", *comparisons, **{"then" if has_more else "otherwise": function})
 
-    def _comparison(self, site: Site, one: Comparison | plan.Reaches) -> Call:
+    def _comparison(self, site: Site, one: Comparison | Choice | plan.Reaches) -> Call:
+        if isinstance(one, Choice):
+            return call("any_of", *(self._comparison(site, each) for each in one.alternatives))
         if isinstance(one, plan.Reaches):
             end = _field(site, one.multifield, one.position)
             return call("Comparison", end, "ends at" if one.exactly else "reaches")

@@ -49,10 +49,8 @@ def _handler(unit: Unit, definition: HandlerDefinition) -> Parts:
 def _read(emitter: Emitter, node: SelfSlot) -> Code:
     receiver, reference = emitter.name(node.receiver, "self"), _reference(emitter.unit, node)
     emitter.risks += 1
-    known = f"{receiver}.alive and {receiver}.cls in {reference}.classes"
-    value = f"{receiver}.slots[{text_literal(node.slot.name)}]"
     types = MULTIFIELD if node.slot.slot.multifield else SINGLE
-    read = Code(f"{value} if {known} else {reference}.read({receiver})", types, Binding.CHOICE)
+    read = Code(f"{reference}.read({receiver})", types)
     return emitter.hold(read, node.slot.name)  # since a name gets the inline forms of operators
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
 from clipsc_runtime.language.values import INSTANCE_ADDRESS
@@ -16,6 +16,7 @@ from .plan import Join, Location, Reaches, Read, Same
 _OPPOSITES: Final = {"eq": "neq", "neq": "eq", "=": "<>", "<>": "=", "<": ">=", ">=": "<"} | {
     ">": "<=", "<=": ">",
 }  # fmt: skip
+_MIRROR: Final = str.maketrans("<>", "><")
 
 
 class Comparison(NamedTuple):
@@ -30,6 +31,16 @@ class Comparison(NamedTuple):
         return self.operator not in ("eq", "neq")
 
 
+class Choice(NamedTuple):
+    """Comparisons of which one must hold."""
+
+    alternatives: list[Comparison]
+
+    @property
+    def of_numbers(self) -> bool:
+        return any(one.of_numbers for one in self.alternatives)
+
+
 class Division(NamedTuple):
     """The tests of one node: those that are `declared`, and those that need `code`.
 
@@ -37,7 +48,7 @@ class Division(NamedTuple):
     if it goes on beyond the declared ones.
     """
 
-    declared: list[Comparison | Reaches]
+    declared: list[Comparison | Choice | Reaches]
     code: tree.Body
     has_more: bool
 
@@ -78,15 +89,32 @@ def _is_declarable(one: Comparison) -> bool:
     return is_read(one.left) and (is_read(one.right) or isinstance(one.right, tree.Constant))
 
 
+def _newest_left(one: Comparison) -> Comparison:
+    """The kernel wants a constant on the right, and reads an earlier pattern there only once."""
+    left, right = (x.location.join if isinstance(x, Read) else -1 for x in (one.left, one.right))
+    mirrored = one.operator if one.operator == "<>" else one.operator.translate(_MIRROR)
+    return one if left >= right else Comparison(one.right, mirrored, one.left)
+
+
+def _declared(test: tree.Node) -> Sequence[Comparison | Choice]:
+    if not isinstance(test, tree.AnyOf):
+        found = list(map(_newest_left, _comparisons(test) or []))
+        return found if all(map(_is_declarable, found)) else ()
+    each = [list(map(_newest_left, _comparisons(one) or [])) for one in test.tests]
+    if all(len(found) == 1 and _is_declarable(found[0]) for found in each):
+        return [Choice([found[0] for found in each])]
+    return ()
+
+
 def divide(tests: tree.Body) -> Division:
     """Only the first tests can be declared, since a later one must not hide an error."""
     each = tuple(_each(tests))
-    declared: list[Comparison | Reaches] = []
+    declared: list[Comparison | Choice | Reaches] = []
     first_coded = len(each)
     for position, test in enumerate(each):
         if isinstance(test, Reaches) and not test.multifield.mixed:
             declared.append(test)
-        elif (found := _comparisons(test)) and all(map(_is_declarable, found)):
+        elif found := _declared(test):
             declared += found
             first_coded = min(first_coded, position if found[0].of_numbers else len(each))
         else:

@@ -6,7 +6,7 @@ imports before the runtime can compile it again.
 
 from .constructs.catalog import Port
 from .constructs.definitions import Slot
-from .kernel import Comparison, Field, Test, ancestor, end_of_run
+from .kernel import Comparison, Field, Test, ancestor, any_of, end_of_run
 from .language.constraints import Constraint
 from .language.declarations import argument
 from .language.values import (
@@ -44,10 +44,10 @@ __all__ = [
     "EXTERNAL_ADDRESS", "FACT_ADDRESS", "FLOAT", "INSTANCE_ADDRESS", "INSTANCE_NAME", "INTEGER",
     "SINGLE", "STRING", "SYMBOL", "Branch", "Case", "Check", "Comparison", "Constraint", "Exists",
     "Field", "InstanceName", "Not", "Pattern", "Port", "Program", "Slot", "Step", "Test",
-    "WholeFloat", "ancestor", "apply", "argument", "bound", "caught", "duplicate_fact", "fact_sets",
-    "facts_of", "fail", "find_generic", "flatten", "given", "member_slot", "modify_fact",
-    "no_fields", "number", "output", "printed", "printed_in_classic", "single_default",
-    "still_there", "end_of_run",
+    "WholeFloat", "ancestor", "any_of", "apply", "argument", "bound", "caught", "duplicate_fact",
+    "end_of_run", "fact_sets", "facts_of", "fail", "find_generic", "flatten", "given",
+    "member_slot", "modify_fact", "no_fields", "number", "output", "printed", "printed_in_classic",
+    "single_default", "still_there",
 ]  # fmt: skip
 
 # Modules of interfaces 1 to 3 import these, and are compiled again before they could use them.

@@ -184,6 +184,7 @@ class Linker:
             env.agenda.connect(rule, [terminal])
             if branch.gated:
                 Gate(env, terminal)
+        env.memory.era += 1
         if self.traces_joins:
             env.write("".join(marks + "\n" for marks in addition.trace))
         env.memory.matching = True

@@ -36,7 +36,7 @@ class Step:
 
 def _is_busy(env: Engine) -> bool:
     busy = env.runner.running or env.resetting or env.memory.matching or any(env.commands)
-    return busy or bool(env.cool and env.cool.patterns.delayed)
+    return busy or env.memory.delayed
 
 
 def _require_rest(env: Engine, action: str) -> None:

@@ -13,18 +13,18 @@ from .form import compiled_module
 
 __all__ = [
     "AlphaMemory", "AlphaNode", "Comparison", "Entry", "Fact", "FactMemory", "FactTable", "Field",
-    "FiringLoop", "Item", "JoinIndex", "Level", "Match", "Matched", "Node", "Pace", "Serials",
-    "Support", "Test", "ancestor", "block", "cut", "enter", "extend", "fact_text", "feed",
-    "file_entry", "key_of_match", "lex_rank", "mea_rank", "members", "new_fact", "new_match",
-    "partners", "withdraw_from", "remove", "withdraw", "end_of_run",
+    "FiringLoop", "Item", "JoinIndex", "Level", "Match", "Matched", "Node", "Pace", "Route",
+    "Serials", "SlotAccess", "Slotted", "Support", "Test", "ancestor", "any_of", "block", "cut",
+    "end_of_run", "enter", "extend", "fact_text", "feed", "file_entry", "key_of_match", "lex_rank",
+    "mea_rank", "members", "new_fact", "new_match", "partners", "remove", "withdraw",
 ]  # fmt: skip
 
 _module = compiled_module()
 compiled = _module is not None
 
 if TYPE_CHECKING or not compiled:
-    from .alpha import enter, withdraw_from
-    from .comparisons import Comparison, Field, Test
+    from .alpha import enter
+    from .comparisons import Comparison, Field, Test, any_of
     from .facts import Fact, FactTable, Item, fact_text, new_fact
     from .firing import FiringLoop
     from .join_index import JoinIndex
@@ -34,6 +34,7 @@ if TYPE_CHECKING or not compiled:
     from .memory import FactMemory
     from .multifields import end_of_run
     from .nodes import AlphaMemory, AlphaNode, Node, Pace
+    from .slots import Route, SlotAccess, Slotted
     from .support import Support, members
 else:
     globals().update({name: getattr(_module, name) for name in __all__})

@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .comparisons import compare, position_of, read_key, whole_slot
-from .joins import extend, feed, withdraw_entries
+from .joins import extend, feed
 from .matches import file_entry
 from .stand_in import cython
 
 if TYPE_CHECKING:
     from .comparisons import Field, Test
     from .facts import Item
-    from .matches import Entry, Match, View
-    from .nodes import AlphaMemory, AlphaNode, Node
+    from .matches import Match, View
+    from .nodes import AlphaNode, Node
 
 
 @cython.ccall
@@ -104,26 +104,3 @@ def store(node: AlphaNode, item: Item, view: View) -> None:
             waiting: Match | None = join.matches.get(key)
             if waiting is not None:
                 feed(join, waiting, entry)
-
-
-def withdraw_from(instance: Item, memories: frozenset[AlphaMemory]) -> None:
-    """Withdraw an instance from some memories, before it is matched again."""
-    taken: Entry | None = None
-    last_taken: Entry | None = None
-    last_kept: Entry | None = None
-    entry, instance.entries = instance.entries, None
-    while entry is not None:
-        if entry.memory in memories:
-            if last_taken is None:
-                taken = entry
-            else:
-                last_taken.earlier = entry
-            last_taken = entry
-        else:
-            if last_kept is None:
-                instance.entries = entry
-            else:
-                last_kept.earlier = entry
-            last_kept = entry
-        entry.earlier, entry = None, entry.earlier
-    withdraw_entries(taken)

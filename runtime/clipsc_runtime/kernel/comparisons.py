@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from ..language.values import Value
@@ -27,6 +28,7 @@ class Field:
     pattern: int
     slot: int | str | None
     number: int  # of a fact's slot, or else -1
+    subscript: int  # of a fact's values, if that alone gives the value; or else -1
     is_part: bool
     at: int
     after_cut: int
@@ -46,6 +48,8 @@ class Field:
         self.number = slot if isinstance(slot, int) else -1
         self.is_part, self.at = at is not None, at or 0
         self.after_cut, self.has_cuts = after_cut, has_cuts or after_cut > 0
+        only = at if slot is None else slot if at is None else None
+        self.subscript = only if isinstance(only, int) and not self.has_cuts else -1
 
 
 @cython.cfunc
@@ -67,16 +71,29 @@ def position_of(field: Field, view: View) -> int:
 
 
 @cython.cfunc
-@cython.inline
-def read(field: Field, item: Item | None, view: View, match: Match | None, depth: int) -> Any:
-    """A field's value, from an item or from a match of `depth` conditions."""
-    if field.pattern:
-        entry = ancestor(match, depth - field.pattern).entry
-        item, view = entry.item, entry.values
+def read_in(field: Field, item: Item | None, view: View) -> Any:
     if field.address:
         return item
     slot = whole_slot(field, view)
     return slot[position_of(field, view)] if field.is_part else slot
+
+
+@cython.cfunc
+@cython.inline
+def read(field: Field, item: Item | None, view: View, match: Match | None, depth: int) -> Any:
+    """A field's value, from an item or from a match of `depth` conditions."""
+    values: tuple[Value, ...]
+    if field.pattern == 0:
+        if field.subscript < 0:
+            return read_in(field, item, view)
+        values = view
+    else:
+        up = depth - field.pattern
+        entry = match.entry if up == 0 else ancestor(match.parent, up - 1).entry
+        if field.subscript < 0:
+            return read_in(field, entry.item, entry.values)
+        values = entry.values
+    return values[field.subscript]
 
 
 @cython.cfunc
@@ -107,22 +124,32 @@ class Comparison:
     left: Field
     operator: str
     right: Field | None
-    constant: Value
+    value: Value  # the constant, or what `prepare` has read
     of_length: bool
     of_numbers: bool
     # Whether it holds, if the left is so against the right. Unequal symbols count as less.
     if_less: bool
     if_equal: bool
     if_greater: bool
+    subscript: int  # that of `left`, if this is a lone `eq` or `neq` of a field of the item's
+    alternative: Comparison | None  # to try if this one does not hold
 
     def __init__(self, left: Field, operator: str, right: Field | Value = None) -> None:
-        self.left, self.operator = left, operator
-        self.right, self.constant = (right, None) if isinstance(right, Field) else (None, right)
+        self.left, self.operator, self.alternative = left, operator, None
+        self.right, self.value = (right, None) if isinstance(right, Field) else (None, right)
         self.of_length = operator in ("ends at", "reaches")
         self.of_numbers = operator in ("<", "<=", "=", "<>", ">=", ">")
         self.if_less = operator in ("<", "<=", "<>", "neq", "reaches")
         self.if_equal = operator in ("<=", "=", ">=", "eq", "ends at", "reaches")
         self.if_greater = operator in (">", ">=", "<>")
+        is_own = left.pattern == 0 and (self.right is None or self.right.pattern > 0)
+        self.subscript = left.subscript if is_own and operator in ("eq", "neq") else -1
+
+
+def any_of(*comparisons: Comparison) -> Comparison:
+    for one, alternative in pairwise(comparisons):
+        one.alternative, one.subscript = alternative, -1
+    return comparisons[0]
 
 
 @cython.cfunc
@@ -141,16 +168,24 @@ def as_float(value: Any) -> float:
 
 @cython.cfunc
 @cython.inline
-def verdict(one: Comparison, item: Item | None, view: View, match: Match | None, depth: int) -> int:
+def are_eq(left: Value, right: Value) -> bool:
+    if left is right:
+        return type(left) is not float or left == right
+    if type(left) is str and type(right) is str:
+        first: str = left
+        second: str = right
+        last = len(first) - 1  # Compiled, these two need no call.
+        if last != len(second) - 1 or (last >= 0 and first[last] != second[last]):
+            return False
+    return left == right
+
+
+@cython.cfunc
+@cython.inline
+def verdict(one: Comparison, left: Value, right: Value) -> int:
     """1 if a comparison holds and 0 if not. -1 leaves it to code, which has CLIPS's errors."""
-    if one.of_length:
-        spare = len(whole_slot(one.left, view)) - position_of(one.left, view)
-        return one.if_equal if spare == 0 else spare > 0 and one.if_less
-    left = read(one.left, item, view, match, depth)
-    right = one.constant if one.right is None else read(one.right, item, view, match, depth)
     if not one.of_numbers:
-        same: bool = (left is right and type(left) is not float) or left == right
-        return same == one.if_equal
+        return are_eq(left, right) == one.if_equal
     first, second = as_float(left), as_float(right)
     if first < second:
         return one.if_less
@@ -170,6 +205,7 @@ class Test:
     comparisons: tuple[Comparison, ...] | None
     code: Callable[[Any, Any], object] | None
     has_more: bool
+    match: Match | None  # for which it has been prepared
 
     def __init__(
         self,
@@ -178,15 +214,53 @@ class Test:
         otherwise: Callable[[Any, Any], object] | None = None,
     ) -> None:
         self.comparisons, self.code = comparisons or None, then or otherwise
-        self.has_more = then is not None
+        self.has_more, self.match = then is not None, None
 
 
 @cython.cfunc
+@cython.inline
 def compare(test: Test, item: Item | None, view: View, match: Match | None, depth: int) -> int:
     """The `verdict` of a test's comparisons, for all of the test."""
     one: Comparison
     for one in test.comparisons:
-        outcome = verdict(one, item, view, match, depth)
-        if outcome != 1:
-            return outcome
+        if one.subscript >= 0 and (match is test.match or one.right is None):
+            values: tuple[Value, ...] = view
+            if are_eq(values[one.subscript], one.value) != one.if_equal:
+                return 0
+        else:
+            outcome = choose(one, item, view, match, depth, match is test.match)
+            if outcome != 1:
+                return outcome
     return -1 if test.has_more else 1
+
+
+@cython.cfunc
+def choose(
+    one: Comparison, item: Item | None, view: View, match: Match | None, depth: int, prepared: bool
+) -> int:
+    """The `verdict` of a comparison, or of the first of its alternatives that is not 0."""
+    outcome: int
+    if one.of_length:
+        spare = len(whole_slot(one.left, view)) - position_of(one.left, view)
+        return one.if_equal if spare == 0 else spare > 0 and one.if_less
+    while True:
+        left = read(one.left, item, view, match, depth)
+        if one.right is None or (prepared and one.right.pattern > 0):
+            outcome = verdict(one, left, one.value)
+        else:
+            outcome = verdict(one, left, read(one.right, item, view, match, depth))
+        if outcome != 0 or one.alternative is None:
+            return outcome
+        one = one.alternative
+
+
+@cython.cfunc
+def prepare(test: Test, match: Match, depth: int) -> None:
+    """Read a match's side of the comparisons once, for all the entries that it is to meet."""
+    one: Comparison | None
+    for one in test.comparisons:
+        while one is not None:
+            if one.right is not None and one.right.pattern > 0:
+                one.value = read(one.right, None, None, match, depth)
+            one = one.alternative
+    test.match = match

@@ -10,7 +10,7 @@ from typing import Final
 # The files that are compiled, each after those whose classes it derives from.
 SOURCES: Final = (
     "matches", "facts", "comparisons", "levels", "support", "nodes", "join_index", "joins", "alpha",
-    "memory", "firing", "multifields",
+    "memory", "slots", "firing", "multifields",
 )  # fmt: skip
 
 

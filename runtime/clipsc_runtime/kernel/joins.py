@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .comparisons import compare, read_key
+from .comparisons import compare, prepare, read_key
 from .matches import ancestor, block, file_entry, is_doomed, new_match, unfile_entry
 from .stand_in import cython
 
@@ -53,6 +53,8 @@ def first_partner(node: Node, match: Match, entry: Entry | None) -> Entry | None
             entry = entry.next
         return entry
     code, pace = test.code if test.comparisons is None else None, node.pace
+    if code is None and entry is not None and entry.next is not None and test.match is not match:
+        prepare(test, match, node.depth)
     while entry is not None:
         if passes(test, node, match, entry) if code is None else code(match, entry):
             break

@@ -31,6 +31,8 @@ class FactMemory:
     clock: int
     matching: bool
     careful: bool
+    delayed: bool  # whether changes to instances wait to be matched
+    era: int  # rises with each change to the rules or settings that a `SlotAccess` depends on
     # What to see to once matching ends: items that lost their support, and None for an error.
     unsettled: list[Item | None]
     settling: bool  # whether the unsupported items are being removed
@@ -38,7 +40,8 @@ class FactMemory:
 
     def __init__(self, modern: bool) -> None:
         self.modern, self.next_index, self.clock = modern, 1, 1
-        self.matching = self.careful = self.settling = False
+        self.matching = self.careful = self.settling = self.delayed = False
+        self.era = 0
         self.unsettled = []
         self.support = Support(self.unsettled)
 

@@ -32,11 +32,15 @@ def testing(test: Test | None, depth: int | None = None) -> Test | None:
         return test
     terms: list[str] = []
     constants: list[object] = []
-    for one in test.comparisons:
-        if one.of_numbers:  # The code has the rest.
+    for first in test.comparisons:
+        choice = [first]
+        while (alternative := choice[-1].alternative) is not None:
+            choice.append(alternative)
+        if any(one.of_numbers for one in choice):  # The code has the rest.
             break
-        terms.append(_comparison(one, depth, f"constant_{len(constants)}"))
-        constants.append(one.constant)
+        numbered = enumerate(choice, len(constants))
+        terms.append(f"({' or '.join(_comparison(one, depth, at) for at, one in numbered)})")
+        constants += [one.value for one in choice]
     if not terms:
         return Test(then=test.code)
     parameters = "item, view" if depth is None else "match, entry"
@@ -68,9 +72,9 @@ def _value(field: Field, depth: int | None) -> str:
     return item if field.address else f"{slot}[{position}]" if field.is_part else slot
 
 
-def _comparison(one: Comparison, depth: int | None, constant: str) -> str:
+def _comparison(one: Comparison, depth: int | None, number: int) -> str:
     if one.of_length:
         _, slot, position = _places(one.left, depth)
         return f"len({slot}) {'>=' if one.if_less else '=='} {position}"
-    right = constant if one.right is None else _value(one.right, depth)
+    right = f"constant_{number}" if one.right is None else _value(one.right, depth)
     return f"{'' if one.if_equal else 'not '}{_value(one.left, depth)} == {right}"

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final
 
-from ..kernel import AlphaNode, Pace
+from ..kernel import AlphaNode, Pace, Route
 from ..network.alpha import Memory, add_step, new_root
 from ..network.declarations import Step
 
@@ -103,15 +103,8 @@ def way_to(memories: Collection[PatternMemory], pace: Pace) -> AlphaNode | None:
     return nodes[0][1].child
 
 
-class Route(NamedTuple):
-    """How an instance is matched after some change: from a `first` node into some memories."""
-
-    first: AlphaNode | None
-    memories: frozenset[PatternMemory]
-
-
 class Routes:
-    """A class's route for a changed slot or a set of them, and under None for a new instance.
+    """A class's route for a set of changed slots, and under None for a new instance.
 
     `known` has the routes that have been asked for.
     """
@@ -120,11 +113,10 @@ class Routes:
 
     def __init__(self, *memories: PatternMemory) -> None:
         self.memories = memories
-        self.known: dict[str | frozenset[str] | None, Route | None] = {}
+        self.known: dict[frozenset[str] | None, Route] = {}
 
-    def find(self, change: str | frozenset[str] | None, pace: Pace) -> Route | None:
-        if change not in self.known:
-            slots = {change} if isinstance(change, str) else change
+    def find(self, slots: frozenset[str] | None, pace: Pace) -> Route:
+        if slots not in self.known:
             chosen = [memory for memory in self.memories if slots is None or slots & memory.slots]
-            self.known[change] = Route(way_to(chosen, pace), frozenset(chosen)) if chosen else None
-        return self.known[change]
+            self.known[slots] = Route(way_to(chosen, pace), frozenset(chosen))
+        return self.known[slots]

@@ -71,7 +71,7 @@ def _modify_plainly(store: Store, target: Value, overrides: Sequence[Values]) ->
             return False
         if override[1] is None or type(override[1]) is tuple:
             return False
-    delayed, patterns.delayed = patterns.delayed, True
+    delayed, memory.delayed = patterns.memory.delayed, True
     for name, value in overrides:
         slot = plain[name]
         instance.slots[slot.name] = value

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Final
 
 from ..constructs.catalog import Construct
-from ..kernel import Item
+from ..kernel import Slotted
 from ..language.values import INSTANCE_ADDRESS, InstanceName, Value, show
 from .classes import Class
 
@@ -16,22 +16,12 @@ if TYPE_CHECKING:
 INITIAL_OBJECT: Final = "initial-object"
 
 
-class Instance(Item):
-    """`slots` has the value of every slot of the class, shared ones too, in the class's order."""
-
-    __slots__ = (
-        "cls", "defaulted", "initializing", "matching", "name", "overridden", "ready", "slots",
-        "store",
-    )  # fmt: skip
+class Instance(Slotted):
+    __slots__ = ("defaulted", "name", "ready", "store")
     type = INSTANCE_ADDRESS
     name: InstanceName  # without its module, which is that of its class
-    cls: Class
-    slots: dict[str, Value]
-    initializing: bool  # whether its initialize-only slots can be written
     ready: bool  # false during its overrides and `init`, when it cannot be deleted
     defaulted: bool  # whether `init` has got as far as `init-slots`
-    overridden: tuple[str, ...]  # the slots that the next `init-slots` leaves alone
-    matching: Any  # what waits to be matched: see `patterns.py`
 
     def __init__(self, store: Store, name: InstanceName, cls: Class) -> None:
         self.store = store

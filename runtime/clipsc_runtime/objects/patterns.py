@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
-from ..kernel import enter, withdraw, withdraw_from
+from ..kernel import enter, withdraw
 from ..network.alpha import Memory
 from ..network.declarations import Step
 from .alpha import Fork, way_to
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 # While an instance is in the queue, its `matching` is one of these, or the set of changed slots.
 CREATED: Final = "created"
 _DELETED: Final = "deleted"
-CHANGING: Final = "changing"  # at once, and so not in the queue
 
 
 class Patterns:
@@ -32,7 +31,6 @@ class Patterns:
     def __init__(self, env: Engine) -> None:
         self.env = env
         self.memory, self.pace = env.memory, env.network.pace
-        self.delayed = False
         self._queue: list[Instance] = []
         self._root = Fork(None, None)
         env.network.match_instances = self._catch_up
@@ -46,7 +44,7 @@ class Patterns:
 
     def delay(self, on: bool) -> bool:
         """Hold matching back, or match what is queued. Gives the old setting."""
-        old, self.delayed = self.delayed, on
+        old, self.memory.delayed = self.memory.delayed, on
         if not on and not self.memory.matching:
             self._advance()
         return old
@@ -55,7 +53,7 @@ class Patterns:
         for instance in (*self._queue, *self.env.objects.store.all()):
             instance.forget_matches()
             instance.matching = None
-        self._queue, self.delayed = [], False
+        self._queue, self.memory.delayed = [], False
 
     def created(self, instance: Instance) -> None:
         """Match a new instance."""
@@ -71,7 +69,7 @@ class Patterns:
         memory = self.memory
         if memory.matching:
             return
-        if self.delayed:
+        if self.memory.delayed:
             memory.clock += 1
             if instance.matching is None:
                 instance.matching = {slot.name}
@@ -103,7 +101,7 @@ class Patterns:
         memory = self.memory
         time = memory.clock
         memory.clock = time + 1
-        if self.delayed or not self._queue:
+        if self.memory.delayed or not self._queue:
             return
         queue, self._queue = self._queue, []
         self._match_all(queue, time)
@@ -133,10 +131,10 @@ class Patterns:
         route = None
         if routes is not None:
             route = routes.find(None if change is CREATED else frozenset(change), self.pace)
-        if route is not None and instance.entries is not None:
-            withdraw_from(instance, route.memories)
+        if route is not None and route.first is not None and instance.entries is not None:
+            route.leave(instance)
         instance.matching = None
-        if route is not None:
+        if route is not None and route.first is not None:
             enter(route.first, instance, instance.slots.copy())
 
     def _catch_up(self, memories: Collection[Memory]) -> None:

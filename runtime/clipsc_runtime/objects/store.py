@@ -215,7 +215,7 @@ class Store:
         cls, memory = instance.cls, self.env.memory
         if cls.slots_watched or memory.matching or memory.checks_constraints:
             return False
-        return not cls.reactive or (self.patterns.delayed and instance.matching is CREATED)
+        return not cls.reactive or (memory.delayed and instance.matching is CREATED)
 
     def init_slots(self, instance: Instance) -> Instance:
         """Give their defaults to the slots that the initialization has not written."""
@@ -362,6 +362,7 @@ class Store:
             self.env.fail(error)
         for cls, watched, slots_watched in classes:
             cls.watched, cls.slots_watched = watched, slots_watched
+        self.env.memory.era += 1
         for rule, watched in rules:
             rule.activations_watched = watched
         self._defaults.clear()

@@ -44,7 +44,7 @@ def _require_rest(env: Engine, action: str) -> None:
     busy = env.runner.running or env.resetting or env.memory.matching or bool(env.commands)
     if env.cool and not busy:
         half_made = (not one.ready for one in env.cool.store.all())
-        busy = env.cool.patterns.delayed or any(half_made)
+        busy = env.memory.delayed or any(half_made)
     if busy:
         message = f"a state cannot be {action} while rules or other CLIPS code are running"
         raise ClipsError("STATE5", message)
