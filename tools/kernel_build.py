@@ -44,7 +44,8 @@ from cython.cimports.members import as_member
 for sample, name, value in (
     (Match(), "parent", Match()), (Match(), "entry", Entry()), (Matched(), "item", Fact()),
     (Matched(), "values", ()), (Fact(), "template", ()),
-    (Slotted(), "cls", ()), (Slotted(), "slots", {}),
+    (Slotted(), "cls", ()), (Slotted(), "slots", {}), (Item(), "alive", ()),
+    (HasModule(), "current", ()),
 ):
     setattr(sample, name, value)
     as_member(sample, name.encode(), value)

@@ -10,7 +10,7 @@ from clipsc_runtime.objects.classes import Class
 from ..semantics import tree
 from ..semantics.handlers import HandlerDefinition, SelfSlot, SelfSlotBind
 from .calls import checked, intrinsic
-from .emitter import Binding, Code, Emitter, expression
+from .emitter import Code, Emitter, expression
 from .literals import text_literal
 from .parts import Parts, parts_of, procedure
 from .unit import Unit
@@ -24,9 +24,9 @@ def _owner(unit: Unit, cls: Class) -> str:
     return unit.linked("owner", f"{_MESSAGES}.owner({where})")
 
 
-def _reference(unit: Unit, node: SelfSlot) -> str:
+def _accessor(unit: Unit, node: SelfSlot, verb: str) -> str:
     text = f"{_MESSAGES}.reference({_owner(unit, node.cls)}, {text_literal(node.slot.name)})"
-    return unit.linked(f"slot_{node.slot.name}", text)
+    return unit.linked(f"{verb}_{node.slot.name}", f"{text}.{verb}")
 
 
 @parts_of(HandlerDefinition)
@@ -47,25 +47,25 @@ def _handler(unit: Unit, definition: HandlerDefinition) -> Parts:
 
 @expression(SelfSlot)
 def _read(emitter: Emitter, node: SelfSlot) -> Code:
-    receiver, reference = emitter.name(node.receiver, "self"), _reference(emitter.unit, node)
+    receiver = emitter.name(node.receiver, "self")
     emitter.risks += 1
     types = MULTIFIELD if node.slot.slot.multifield else SINGLE
-    read = Code(f"{reference}.read({receiver})", types)
+    read = Code(f"{_accessor(emitter.unit, node, 'read')}({receiver})", types)
     return emitter.hold(read, node.slot.name)  # since a name gets the inline forms of operators
 
 
 @expression(SelfSlotBind)
 def _write(emitter: Emitter, node: SelfSlotBind) -> Code:
     receiver = emitter.name(node.target.receiver, "self")
-    reference = _reference(emitter.unit, node.target)
+    accessor = _accessor(emitter.unit, node.target, "write" if node.values else "restore")
     emitter.risks += 1
     if not node.values:
-        return Code(f"{reference}.restore({receiver})")
+        return Code(f"{accessor}({receiver})")
     if len(node.values) > 1 or node.target.slot.slot.multifield:
         value = emitter.multifield(node.values)
     else:
         value = emitter.value(node.values[0])
-    return Code(f"{reference}.write({receiver}, {value.text})")
+    return Code(f"{accessor}({receiver}, {value.text})")
 
 
 @intrinsic("send")

@@ -89,9 +89,15 @@ def _is_declarable(one: Comparison) -> bool:
     return is_read(one.left) and (is_read(one.right) or isinstance(one.right, tree.Constant))
 
 
+def _newness(node: tree.Node) -> tuple[int, int]:
+    if not isinstance(node, Read):
+        return -1, 0
+    return node.location.join, max(0, node.location.start.anchor if node.location.start else 0)
+
+
 def _newest_left(one: Comparison) -> Comparison:
-    """The kernel wants a constant on the right, and reads an earlier pattern there only once."""
-    left, right = (x.location.join if isinstance(x, Read) else -1 for x in (one.left, one.right))
+    """The kernel wants a constant on the right, and reads an earlier field there only once."""
+    left, right = map(_newness, (one.left, one.right))
     mirrored = one.operator if one.operator == "<>" else one.operator.translate(_MIRROR)
     return one if left >= right else Comparison(one.right, mirrored, one.left)
 

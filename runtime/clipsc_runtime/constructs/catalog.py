@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
+from ..kernel import HasModule
 from ..language.dialects import Dialect
 from ..language.state import not_state
 
@@ -124,7 +125,7 @@ class Construct:
 AnyConstruct = TypeVar("AnyConstruct", bound=Construct)
 
 
-class Catalog:
+class Catalog(HasModule):
     """All modules of an environment. The compiler resolves names against one of these."""
 
     def __init__(self, dialect: Dialect) -> None:

@@ -13,10 +13,11 @@ from .form import compiled_module
 
 __all__ = [
     "AlphaMemory", "AlphaNode", "Comparison", "Entry", "Fact", "FactMemory", "FactTable", "Field",
-    "FiringLoop", "Item", "JoinIndex", "Level", "Match", "Matched", "Node", "Pace", "Route",
-    "Serials", "SlotAccess", "Slotted", "Support", "Test", "ancestor", "any_of", "block", "cut",
-    "end_of_run", "enter", "extend", "fact_text", "feed", "file_entry", "key_of_match", "lex_rank",
-    "mea_rank", "members", "new_fact", "new_match", "partners", "remove", "withdraw",
+    "FiringLoop", "HasFacts", "HasModule", "Item", "JoinIndex", "Level", "Match", "Matched", "Node",
+    "Pace", "Route", "Serials", "SlotAccess", "Slotted", "Support", "Test", "act", "ancestor",
+    "any_of", "block", "cut", "end_of_run", "enter", "extend", "fact_text", "feed", "file_entry",
+    "key_of_match", "lex_rank", "mea_rank", "members", "new_fact", "new_match", "partners",
+    "remove", "withdraw",
 ]  # fmt: skip
 
 _module = compiled_module()
@@ -25,8 +26,8 @@ compiled = _module is not None
 if TYPE_CHECKING or not compiled:
     from .alpha import enter
     from .comparisons import Comparison, Field, Test, any_of
-    from .facts import Fact, FactTable, Item, fact_text, new_fact
-    from .firing import FiringLoop
+    from .facts import Fact, FactTable, HasFacts, Item, fact_text, new_fact
+    from .firing import FiringLoop, HasModule, act
     from .join_index import JoinIndex
     from .joins import cut, extend, feed, key_of_match, partners, remove, withdraw
     from .levels import Level, Serials, lex_rank, mea_rank

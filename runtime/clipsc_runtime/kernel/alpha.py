@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .comparisons import compare, position_of, read_key, whole_slot
+from .comparisons import compare, position_of, read_in, read_key, verdict, whole_slot
 from .joins import extend, feed
 from .matches import file_entry
 from .stand_in import cython
 
 if TYPE_CHECKING:
-    from .comparisons import Field, Test
+    from ..language.values import Value
+    from .comparisons import Comparison, Field, Test
     from .facts import Item
     from .matches import Match, View
     from .nodes import AlphaNode, Node
@@ -53,7 +54,7 @@ def enter(node: AlphaNode | None, item: Item, view: View) -> None:
         if node.sibling is not None:
             later = node.sibling, view, later
         if node.split is not None:
-            later, child = with_cuts(node, view, later), None
+            later, child = with_cuts(node, item, view, later), None
         node = child
 
 
@@ -66,22 +67,67 @@ def accepts(test: Test, item: Item, view: View) -> bool:
 
 @cython.cfunc
 def with_cuts(
-    node: AlphaNode, view: View, later: tuple[AlphaNode, View, Any] | None
+    node: AlphaNode, item: Item, view: View, later: tuple[AlphaNode, View, Any] | None
 ) -> tuple[AlphaNode, View, Any] | None:
     """A stack of visits, with one more on it for each place where a `$?` could end."""
     start: Field = node.split
-    first = position_of(start, view)
     slot = whole_slot(start, view)
+    first = position_of(start, view)
     last = (len(slot) if type(slot) is tuple else 1) - node.leave
     earlier: tuple[Any, ...] = view if start.has_cuts else (view,)
-    for step in range(last - first + 1):
-        cut_at: int = first + step if node.longest_first else last - step
-        later = node.child, earlier + (cut_at,) if start.has_cuts else (view, cut_at), later
+    cuts = promising_cuts(node, item, earlier + (first,), slot, first, last)
+    if not node.longest_first:
+        cuts.reverse()
+    for cut_at in cuts:
+        later = node.child, earlier + (cut_at,), later
     pace = node.pace
     pace.steps -= 1 + abs(last - first)
     if pace.steps < 0:
         pace.pause()
     return later
+
+
+@cython.cfunc
+def promising_cuts(
+    split: AlphaNode, item: Item, view: View, slot: Any, first: int, last: int
+) -> list[int]:
+    """The cuts, in rising order, but for some at which each child would surely refuse the item."""
+    cuts: list[int] = []
+    sources = 0
+    child = split.child
+    while child is not None:
+        count = len(cuts)
+        if child.sift is not None:
+            cuts += child.sift(slot, range(first, last + 1), item, view)
+        elif child.sieve is not None:
+            sift(child, item, view, slot, first, last, cuts)
+        else:
+            return list(range(first, last + 1))
+        sources += len(cuts) > count
+        child = child.sibling
+    return sorted(set(cuts)) if sources > 1 else cuts
+
+
+@cython.cfunc
+def sift(
+    node: AlphaNode,
+    item: Item,
+    view: View,
+    slot: tuple[Value, ...],
+    first: int,
+    last: int,
+    cuts: list[int],
+) -> None:
+    one: Comparison = node.sieve
+    moves = one.right is not None and one.right.after_cut == one.left.after_cut
+    right = one.value if one.right is None or moves else read_in(one.right, item, view)
+    cut_at: int
+    for cut_at in range(first, last + 1):
+        left = slot[cut_at + one.left.at]
+        if moves:
+            right = slot[cut_at + one.right.at]
+        if left in node.children if node.selects else verdict(one, left, right) != 0:
+            cuts.append(cut_at)
 
 
 @cython.cfunc

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from ..language.values import FACT_ADDRESS, Address, Value, Values, show
 from .matches import Matched
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class Item(Matched, Address):
     """What a pattern can match: a fact or an instance."""
 
-    alive: bool
+    alive: Literal[True, False]  # no C flag, since generated code reads it
     time: int  # its time tag
     entries: Entry | None  # its newest entry in an alpha memory
     support: Match | dict[Match, None] | None  # see `Support`
@@ -171,6 +171,13 @@ class FactTable:
         self.by_values.clear()
         while self.first is not None:
             self.discard(self.first)
+
+
+@cython.cclass
+class HasFacts:
+    """The part of a template that each assert needs."""
+
+    facts: FactTable
 
 
 @cython.ccall

@@ -8,11 +8,18 @@ from typing import TYPE_CHECKING
 from .stand_in import cython
 
 if TYPE_CHECKING:
-    from ..constructs.catalog import Catalog, Module
+    from ..constructs.catalog import Module
     from .levels import Level
     from .matches import Match
     from .nodes import Node
     from .support import Support
+
+
+@cython.cclass
+class HasModule:
+    """The part of a catalog that each firing sets."""
+
+    current: Module
 
 
 @cython.cclass
@@ -35,7 +42,7 @@ class FiringLoop:
         self,
         levels: list[Level],
         last: int,
-        catalog: Catalog,
+        catalog: HasModule,
         module: Module,
         recent: MutableSequence[Node] | None,
     ) -> bool:
@@ -66,23 +73,25 @@ class FiringLoop:
             elif terminal.logical is None:
                 returned = actions(match)  # type: ignore[assignment]
             else:
-                returned = self.act(match, actions)
+                returned = act(self.support, match, actions)
             if returned:
                 return True
             if self.attention:
                 break
         return False
 
-    def act(self, match: Match, actions: Callable[[Match], object]) -> bool:
-        """Run a rule's actions, so that what they assert depends on its logical conditions."""
-        logical = match.node.logical
-        if logical is None:
-            return bool(actions(match))
-        basis = match
-        while basis.node is not logical:
-            basis = basis.parent
-        self.support.basis = basis
-        try:
-            return bool(actions(match))
-        finally:
-            self.support.basis = None
+
+@cython.ccall
+def act(support: Support, match: Match, actions: Callable[[Match], object]) -> bool:
+    """Run a rule's actions, so that what they assert depends on its logical conditions."""
+    logical = match.node.logical
+    if logical is None:
+        return bool(actions(match))
+    basis = match
+    while basis.node is not logical:
+        basis = basis.parent
+    support.basis = basis
+    try:
+        return bool(actions(match))
+    finally:
+        support.basis = None

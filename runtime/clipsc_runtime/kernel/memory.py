@@ -15,7 +15,7 @@ from .support import Support
 
 if TYPE_CHECKING:
     from ..constructs.definitions import Template
-    from .facts import FactTable, Item
+    from .facts import HasFacts, Item
 
 
 @cython.cclass
@@ -63,7 +63,8 @@ class FactMemory:
         basis = self.support.basis
         if self.careful or self.matching or (basis is not None and basis.node is None):
             return self.insert(fact, None)
-        table: FactTable = template.facts
+        owner: HasFacts = template
+        table = owner.facts
         known: Fact = table.by_values.setdefault(values, fact)
         if known is not fact:
             usual = self.modern and known.support is None and not self.unsettled

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from .stand_in import cython
@@ -10,7 +10,7 @@ from .stand_in import cython
 if TYPE_CHECKING:
     from ..constructs.definitions import Rule
     from ..network.declarations import Step
-    from .comparisons import Field, Test
+    from .comparisons import Comparison, Field, Test
     from .facts import Item
     from .join_index import JoinIndex
     from .levels import Level, Serials
@@ -83,13 +83,17 @@ class AlphaNode:
     split: Field | None  # where the `$?` begins
     leave: int  # how many fields must follow it
     longest_first: bool
+    # Below a split: a comparison of the field after the cut that is needed to get past this node,
+    # or a function that gives the cuts at which it could hold.
+    sieve: Comparison | None
+    sift: Callable[[Any, range, Item, View], Iterable[int]] | None
     memory: AlphaMemory | None
     pace: Pace
 
     def __init__(self, parent: AlphaNode | None, step: Step) -> None:
         self.parent, self.step, self.children = parent, step, {}
         self.child = self.sibling = self.test = self.fields = self.read = None
-        self.before = self.split = self.memory = self.pace = None
+        self.sieve = self.sift = self.before = self.split = self.memory = self.pace = None
         self.selects = False
 
 

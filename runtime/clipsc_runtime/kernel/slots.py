@@ -11,8 +11,8 @@ from .joins import withdraw_entries
 from .stand_in import cython
 
 if TYPE_CHECKING:
-    from ..constructs.catalog import Catalog
     from ..objects.classes import Class
+    from .firing import HasModule
     from .matches import Entry
     from .memory import FactMemory
     from .nodes import AlphaMemory, AlphaNode
@@ -72,19 +72,20 @@ class SlotAccess:
     """The short paths to one slot. A subclass has the full ones, and says where the short will do.
 
     It notes the `classes` that have the slot, and the `routes` of those whose writes need no more
-    than is done here: None where the slot is not reactive. Those hold for one `era` of the memory.
+    than is done here. Those hold for one `era` of the memory.
     """
 
     name: str
     multifield: bool
+    reactive: bool
     memory: FactMemory
-    catalog: Catalog
+    catalog: HasModule
     classes: set[Class]
-    routes: dict[Class, Route | None]
+    routes: dict[Class, Route]
     era: int
 
-    def __init__(self, name: str, multifield: bool, memory: FactMemory) -> None:
-        self.name, self.multifield, self.memory = name, multifield, memory
+    def __init__(self, name: str, multifield: bool, reactive: bool, memory: FactMemory) -> None:
+        self.name, self.multifield, self.reactive, self.memory = name, multifield, reactive, memory
         self.classes, self.routes, self.era = set(), {}, -1
 
     def admit(self, instance: Slotted) -> None:
@@ -102,9 +103,10 @@ class SlotAccess:
     def write(self, instance: Slotted, value: Value, as_given: bool = False) -> Value:
         """Unless it is taken `as_given`, an empty multifield may stand for the default."""
         memory = self.memory
+        route: Route | None = self.routes.get(instance.cls)
         if (
             self.era != memory.era
-            or instance.cls not in self.routes
+            or route is None
             or value is None
             or (type(value) is tuple) != self.multifield
             or not instance.alive
@@ -116,8 +118,7 @@ class SlotAccess:
         ):
             return self.write_in_full(instance, value, as_given)
         instance.slots[self.name] = value
-        route: Route | None = self.routes[instance.cls]
-        if route is not None:
+        if self.reactive:
             instance.time = memory.clock
             memory.clock += 1
             if route.first is not None:

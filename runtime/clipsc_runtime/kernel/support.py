@@ -90,9 +90,14 @@ class Support:
         held = self.dependents.pop(match, None)
         if held is None:
             return
-        item: Item
-        for item in reversed(held) if isinstance(held, dict) else (held,):
-            item.support = None if item.support is match else without_member(item.support, match)
-            # What a rule supported outlives the rule.
-            if item.support is None and not match.node.removed:
-                self.unsupported.append(item)
+        if isinstance(held, dict):
+            for item in reversed(held):
+                self._untie(item, match)
+        else:
+            self._untie(held, match)
+
+    @cython.cfunc
+    def _untie(self, item: Item, match: Match) -> None:
+        item.support = None if item.support is match else without_member(item.support, match)
+        if item.support is None and not match.node.removed:  # What a rule supported outlives it.
+            self.unsupported.append(item)

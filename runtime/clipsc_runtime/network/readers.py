@@ -8,10 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, Final
 
-from ..kernel import Comparison, Field, Test, ancestor, compiled
+from ..kernel import AlphaNode, Comparison, Field, Test, ancestor, compiled
 from .declarations import Reader
+
+_OPERATORS: Final = {"=": "==", "<>": "!="}
+_SIFT: Final = """def make(constant, children):
+    def sift(slot, cuts, item, view):
+        try:
+            return [cut for cut in cuts if {test}]
+        except Exception:  # The test will meet it again, and report it in its turn.
+            return cuts
+    return sift"""
 
 
 def reading(
@@ -50,9 +59,35 @@ def testing(test: Test | None, depth: int | None = None) -> Test | None:
     return Test(then=make(test.code, *constants))
 
 
+def give_sieve(node: AlphaNode, cut: int) -> None:
+    """Let the split above a node, which makes a cut of this number, leave out hopeless cuts."""
+    step = node.step
+    if callable(step.select):
+        return
+    declared = (step.test and step.test.comparisons) or ()
+    one = next((one for one in declared if not one.of_length), None)
+    if step.select:  # Its tests are only of lengths.
+        one = Comparison(step.select[0], "eq") if len(declared) or not step.test else None
+    if one is None or one.alternative is not None or one.left.after_cut != cut:
+        return
+    if compiled:
+        node.sieve = one
+        return
+    left, right = f"slot[cut + {one.left.at}]", "constant"
+    if one.right is not None:
+        right = f"slot[cut + {one.right.at}]" if one.right.after_cut == cut else _value(one.right)
+    test = f"{left} in children" if step.select else f"{_negation(one)}{left} == {right}"
+    if one.of_numbers:
+        test = f"+{left} {_OPERATORS.get(one.operator, one.operator)} +{right}"
+    text = _SIFT.format(test=test)
+    node.sift = _function(text)(one.value, node.children)
+
+
 @lru_cache(maxsize=4096)
 def _function(text: str) -> Any:
-    return eval(text, {"ancestor": ancestor})
+    namespace: dict[str, Any] = {"ancestor": ancestor}
+    exec(text if text.startswith("def ") else f"make = {text}", namespace)
+    return namespace["make"]
 
 
 def _places(field: Field, depth: int | None) -> tuple[str, str, str]:
@@ -67,9 +102,13 @@ def _places(field: Field, depth: int | None) -> tuple[str, str, str]:
     return item, slot, f"{view}[{field.after_cut}] + " * (field.after_cut > 0) + str(field.at)
 
 
-def _value(field: Field, depth: int | None) -> str:
+def _value(field: Field, depth: int | None = None) -> str:
     item, slot, position = _places(field, depth)
     return item if field.address else f"{slot}[{position}]" if field.is_part else slot
+
+
+def _negation(one: Comparison) -> str:
+    return "" if one.if_equal else "not "
 
 
 def _comparison(one: Comparison, depth: int | None, number: int) -> str:
@@ -77,4 +116,4 @@ def _comparison(one: Comparison, depth: int | None, number: int) -> str:
         _, slot, position = _places(one.left, depth)
         return f"len({slot}) {'>=' if one.if_less else '=='} {position}"
     right = f"constant_{number}" if one.right is None else _value(one.right, depth)
-    return f"{'' if one.if_equal else 'not '}{_value(one.left, depth)} == {right}"
+    return f"{_negation(one)}{_value(one.left, depth)} == {right}"

@@ -36,9 +36,8 @@ class Messages:
 
     @nests
     def send_none(self, receiver: Value, message: str) -> Value:
-        if type(receiver) is Instance and receiver.alive and message in receiver.cls.chains:
-            step: Step = receiver.cls.chains[message]
-        else:
+        step = type(receiver) is Instance and receiver.alive and receiver.cls.chains.get(message)
+        if not step:
             receiver, step = self._route(receiver, message)
         if step.reads is not None:
             return receiver.slots[step.reads]  # type: ignore[union-attr, no-any-return]
@@ -52,9 +51,8 @@ class Messages:
 
     @nests
     def send_one(self, receiver: Value, message: str, argument: Value) -> Value:
-        if type(receiver) is Instance and receiver.alive and message in receiver.cls.chains:
-            step: Step = receiver.cls.chains[message]
-        else:
+        step = type(receiver) is Instance and receiver.alive and receiver.cls.chains.get(message)
+        if not step:
             receiver, step = self._route(receiver, message)
         if step.writes is not None:
             return step.writes.write(receiver, argument, True)  # type: ignore[arg-type]

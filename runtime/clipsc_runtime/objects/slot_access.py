@@ -37,7 +37,7 @@ class SlotReference(SlotAccess):
     __slots__ = ("env", "messages", "put", "slot")
 
     def __init__(self, messages: Messages, slot: ClassSlot) -> None:
-        super().__init__(slot.name, slot.slot.multifield, messages.env.memory)
+        super().__init__(slot.name, slot.slot.multifield, slot.reactive, messages.env.memory)
         self.env, self.messages, self.slot = messages.env, messages, slot
         self.put = messages.env.objects.store.put
 
@@ -72,9 +72,10 @@ class SlotReference(SlotAccess):
         if self.era != env.memory.era:
             self.era, self.catalog = env.memory.era, env.catalog
             self.routes.clear()
-        if not (slot.shared or cls.slots_watched or env.memory.checks_constraints):
+        plain = not (slot.shared or cls.slots_watched or env.memory.checks_constraints)
+        if plain and (cls.reactive or not slot.reactive):
             route = (cls.alpha or Routes()).find(frozenset([slot.name]), env.network.pace)
-            self.routes[cls] = route if cls.reactive and slot.reactive else None
+            self.routes[cls] = route
 
     def restore(self, instance: Instance) -> Value:
         """`(bind ?self:slot)`."""
