@@ -4,8 +4,8 @@ Run as a script, it compiles the kernel in place; `setup.py` does the same for a
 It spells out for Cython what the annotations say already:
 
 - the attributes of a compiled class are public;
-- a kernel class, `str`, `list`, `dict`, `tuple` and `set` become C types that may hold None, and `int`,
-  `float` and `bool` become C numbers. Anything else is a Python object;
+- a kernel class, `str`, `list`, `dict`, `tuple` and `set` become C types that may hold None, and
+  `int`, `float` and `bool` become C numbers. Anything else is a Python object;
 - a class without `__init__` is made without a call. Its attributes are None already, so a next
   statement that only says so is left out.
 """
@@ -31,6 +31,7 @@ KERNEL: Final = ROOT / "runtime" / "clipsc_runtime" / "kernel"
 MODULE: Final = "clipsc_runtime.kernel._compiled"
 _NUMBERS: Final = {"int": "cython.longlong", "float": "cython.double", "bool": "cython.bint"}
 _CONTAINERS: Final = ("list", "dict", "tuple", "set")
+_ALWAYS_INLINE: Final = "-DCYTHON_INLINE=inline __attribute__((always_inline))"  # a tenth of sudoku
 _DIRECTIVES: Final = {
     "language_level": 3,
     "nonecheck": True,  # An attribute of None is an AttributeError, as in Python.
@@ -175,7 +176,7 @@ def extension(folder: Path) -> Extension:
     source.write_text(f"{joined_source()}\nBUILDER = {_own_checksum()}\n", encoding="utf-8")
     module = Extension(MODULE, [str(source)])
     if sys.platform == "linux":
-        module.extra_compile_args = ["-g0", "-fno-plt"]
+        module.extra_compile_args = ["-g0", "-fno-plt", _ALWAYS_INLINE]
     options = {"compiler_directives": _DIRECTIVES, "include_path": [str(folder)], "quiet": True}
     made: Extension = cythonize([module], force=True, **options)[0]
     return made

@@ -79,13 +79,13 @@ class Environment(
         env.agenda.random.start_for_environment()
         if program:
             with self._raising():
-                env.pulse.expect_constructs()
+                env.pulse.expect_much()
                 program.load(env)
 
     def load(self, path: str | os.PathLike[str], binary: bool = False) -> None:
         """Define the constructs of a file. A `binary` one, which `save` wrote, replaces all."""
         with self._raising(), self._granting("read", path):
-            self._engine.pulse.expect_constructs()
+            self._engine.pulse.expect_much()
             if binary:
                 from .library.construct_files import bload
 

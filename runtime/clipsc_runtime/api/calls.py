@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator
+from contextlib import suppress
 from time import monotonic
 from types import TracebackType
 
@@ -19,17 +19,43 @@ Reports = list[tuple[ClipsError, str]]
 _UNNAMED = "a call from Python"
 
 
-@contextmanager
-def guarded(
-    engine: Engine,
-    reports: Reports | None = None,
-    step: str = _UNNAMED,
-    timeout: float | None = None,
-) -> Iterator[None]:
-    """Run CLIPS code so that the environment stays usable. Errors go to `reports`, or print.
+class guarded:
+    """Runs CLIPS code so that the environment stays usable. Errors go to `reports`, or print.
 
     A deadline raises CLIPSError, and so does any error in a strict environment.
     """
+
+    __slots__ = ("_call", "_engine")
+
+    def __init__(
+        self,
+        engine: Engine,
+        reports: Reports | None = None,
+        step: str = _UNNAMED,
+        timeout: float | None = None,
+        raises: bool = False,
+    ) -> None:
+        self._engine, self._call = engine, _call(engine, reports, step, timeout, raises)
+
+    def __enter__(self) -> None:
+        next(self._call)
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        try:
+            if error is None:
+                next(self._call, None)
+            else:
+                with suppress(StopIteration):
+                    self._call.throw(error)
+            return True
+        finally:
+            # Last of all, or the next new object would start a collection within the call.
+            self._engine.pulse.restore_collector()
+
+
+def _call(
+    engine: Engine, reports: Reports | None, step: str, timeout: float | None, raises: bool
+) -> Generator[None, None, None]:
     turn, pulse, since = engine.turn, engine.pulse, None
     taken = turn.acquire(False)
     if not taken:
@@ -59,7 +85,7 @@ def guarded(
                 error.add_note(f"in {call.construct} at {call.place}")
         raise
     else:
-        if heard and (overdue or engine.strict):
+        if heard and (overdue or raises or engine.strict):
             raise failure(engine, heard, heard[-1][0] if overdue else None)
     finally:
         engine.captured_errors = outer
@@ -70,14 +96,9 @@ def guarded(
             turn.release()
 
 
-@contextmanager
-def raising(engine: Engine, step: str = _UNNAMED, timeout: float | None = None) -> Iterator[None]:
+def raising(engine: Engine, step: str = _UNNAMED, timeout: float | None = None) -> guarded:
     """Turn the errors that are reported here into one CLIPSError."""
-    reports: Reports = []
-    with guarded(engine, reports, step, timeout):
-        yield
-    if reports:
-        raise failure(engine, reports)
+    return guarded(engine, [], step, timeout, raises=True)
 
 
 def conclude(engine: Engine, reports: Reports, succeeded: bool) -> None:

@@ -44,7 +44,7 @@ class _Desk:
         env.runner.firings = self.firings
         self.supply(functions)
         with raising(env, timeout=timeout):
-            env.pulse.expect_constructs()
+            env.pulse.expect_much()
             program.load(env)
         self._is_loading = False
         self.is_spoilt |= bool(env.routers.files)

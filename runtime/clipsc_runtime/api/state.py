@@ -78,7 +78,7 @@ class StatePart(Base):
         self._engine = Engine(DIALECTS[packed["dialect"]], packed.get("restricted", False))
         self._engine.externs.update(packed["externs"])
         with self._raising():
-            self._engine.pulse.expect_constructs()
+            self._engine.pulse.expect_much()
             unpack(self._engine, packed, self._program)
         self._engine.strict = packed.get("strict", False)
         self._engine.timeout = packed.get("timeout")

@@ -17,7 +17,7 @@ __all__ = [
     "Pace", "Route", "Serials", "SlotAccess", "Slotted", "Support", "Test", "act", "ancestor",
     "any_of", "block", "cut", "end_of_run", "enter", "extend", "fact_text", "feed", "file_entry",
     "key_of_match", "lex_rank", "mea_rank", "members", "new_fact", "new_match", "partners",
-    "remove", "withdraw",
+    "release", "remove", "take_entries", "withdraw",
 ]  # fmt: skip
 
 _module = compiled_module()
@@ -26,16 +26,17 @@ compiled = _module is not None
 if TYPE_CHECKING or not compiled:
     from .alpha import enter
     from .comparisons import Comparison, Field, Test, any_of
-    from .facts import Fact, FactTable, HasFacts, Item, fact_text, new_fact
+    from .facts import Fact, FactTable, HasFacts, Item, fact_text, new_fact, take_entries
     from .firing import FiringLoop, HasModule, act
     from .join_index import JoinIndex
     from .joins import cut, extend, feed, key_of_match, partners, remove, withdraw
     from .levels import Level, Serials, lex_rank, mea_rank
-    from .matches import Entry, Match, Matched, ancestor, block, file_entry, new_match
+    from .matches import Entry, Match, Matched, ancestor, block, file_entry, new_match, release
+    from .members import members
     from .memory import FactMemory
     from .multifields import end_of_run
     from .nodes import AlphaMemory, AlphaNode, Node, Pace
     from .slots import Route, SlotAccess, Slotted
-    from .support import Support, members
+    from .support import Support
 else:
     globals().update({name: getattr(_module, name) for name in __all__})

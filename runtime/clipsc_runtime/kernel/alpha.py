@@ -22,6 +22,10 @@ def enter(node: AlphaNode | None, item: Item, view: View) -> None:
     """Visit a node and its older siblings. Each feeds its memory, and then its children."""
     later: tuple[AlphaNode, View, Any] | None = None  # a stack of the visits that are still due
     child: AlphaNode | None
+    if node is not None:
+        node.pace.steps -= 1
+        if node.pace.steps < 0:
+            node.pace.pause()
     while True:
         if node is None:
             if later is None:

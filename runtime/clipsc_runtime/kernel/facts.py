@@ -12,7 +12,7 @@ from .stand_in import cython
 if TYPE_CHECKING:
     from ..constructs.definitions import Template
     from .matches import Entry, Match
-    from .nodes import AlphaNode
+    from .nodes import AlphaMemory, AlphaNode
 
 
 @cython.cclass
@@ -36,6 +36,30 @@ class Item(Matched, Address):
     def lose_support(self) -> None:
         """Remove an instance that has lost its last logical support."""
         raise NotImplementedError
+
+
+@cython.ccall
+def take_entries(item: Item, memories: Collection[AlphaMemory]) -> Entry | None:
+    """Part an item from its entries in some memories, and give the newest of those."""
+    taken: Entry | None = None
+    last_taken: Entry | None = None
+    last_kept: Entry | None = None
+    entry, item.entries = item.entries, None
+    while entry is not None:
+        if entry.memory in memories:
+            if last_taken is None:
+                taken = entry
+            else:
+                last_taken.earlier = entry
+            last_taken = entry
+        else:
+            if last_kept is None:
+                item.entries = entry
+            else:
+                last_kept.earlier = entry
+            last_kept = entry
+        entry.earlier, entry = None, entry.earlier
+    return taken
 
 
 @cython.final

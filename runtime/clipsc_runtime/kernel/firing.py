@@ -73,7 +73,7 @@ class FiringLoop:
             elif terminal.logical is None:
                 returned = actions(match)  # type: ignore[assignment]
             else:
-                returned = act(self.support, match, actions)
+                returned = act(self.support, terminal.logical, match, actions)
             if returned:
                 return True
             if self.attention:
@@ -82,13 +82,14 @@ class FiringLoop:
 
 
 @cython.ccall
-def act(support: Support, match: Match, actions: Callable[[Match], object]) -> bool:
+def act(
+    support: Support, logical: Node | None, match: Match, actions: Callable[[Match], object]
+) -> bool:
     """Run a rule's actions, so that what they assert depends on its logical conditions."""
-    logical = match.node.logical
     if logical is None:
         return bool(actions(match))
-    basis = match
-    while basis.node is not logical:
+    basis = match  # A router may have dropped it, on hearing of the firing.
+    while basis.node is not logical and basis.parent is not None:
         basis = basis.parent
     support.basis = basis
     try:

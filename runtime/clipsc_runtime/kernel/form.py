@@ -9,8 +9,8 @@ from typing import Final
 
 # The files that are compiled, each after those whose classes it derives from.
 SOURCES: Final = (
-    "matches", "facts", "comparisons", "levels", "support", "nodes", "join_index", "joins", "alpha",
-    "memory", "slots", "firing", "multifields",
+    "members", "matches", "facts", "comparisons", "levels", "support", "nodes", "join_index",
+    "joins", "alpha", "memory", "slots", "firing", "multifields",
 )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .comparisons import compare, prepare, read_key
-from .matches import ancestor, block, file_entry, is_doomed, new_match, unfile_entry
+from .matches import ancestor, block, file_entry, is_doomed, new_match, release, unfile_entry
 from .stand_in import cython
 
 if TYPE_CHECKING:
@@ -323,8 +323,7 @@ def drop(match: Match) -> None:
             if older is not None:
                 older.prev = newer
             if match.holder is not None:
-                blocker: Entry = match.holder  # type: ignore[assignment]
-                del blocker.blocked[match]
+                release(match, match.holder)  # type: ignore[arg-type]
         elif node.memory is not None:
             drop_result(node, match)
         elif match.holder is not None:
@@ -353,7 +352,7 @@ def drop(match: Match) -> None:
 def drop_result(end: Node, match: Match) -> None:
     result: Entry = match.holder  # type: ignore[assignment]
     unfile_entry(result)
-    if result.blocked:
+    if result.blocked is not None:
         nest(end, None, result)
     match.holder = None
 
@@ -386,7 +385,7 @@ def withdraw_entries(newest: Entry | None) -> None:
     while entry is not None:
         while entry.child is not None:
             remove(entry.child)
-        if entry.blocked:
+        if entry.blocked is not None:
             unblock(entry)
         entry = entry.earlier
 
@@ -394,9 +393,14 @@ def withdraw_entries(newest: Entry | None) -> None:
 @cython.cfunc
 def unblock(entry: Entry) -> None:
     """Older entries failed to block these matches, so only younger ones need a look."""
-    blocked = entry.blocked
-    while blocked:
-        match: Match = blocked.popitem()[0]
+    match: Match
+    while entry.blocked is not None:
+        blocked = entry.blocked
+        if isinstance(blocked, dict):
+            match = blocked.popitem()[0]
+            entry.blocked = blocked or None
+        else:
+            match, entry.blocked = blocked, None
         node = match.node
         other = entry.next
         if other is not None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .members import with_member, without_member
 from .stand_in import cython
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Entry(Matched):
     next: Entry | None  # the next younger entry with this key
     prev: Entry | None  # the next older one; the oldest points at the youngest
     earlier: Entry | None  # the item's previous entry
-    blocked: dict[Match, None] | None  # the matches that it blocks at `not` and `exists` joins
+    blocked: Match | dict[Match, None] | None  # at `not` and `exists` joins: see `members`
 
 
 @cython.final
@@ -156,10 +157,14 @@ def unfile_entry(entry: Entry) -> None:
 def block(match: Match, entry: Entry) -> None:
     """Note that the entry satisfies the pattern of the `not` or `exists` where the match waits."""
     match.holder = entry
-    if entry.blocked is None:
-        entry.blocked = {match: None}
-    else:
-        entry.blocked[match] = None
+    entry.blocked = match if entry.blocked is None else with_member(entry.blocked, match)
+
+
+@cython.ccall
+@cython.inline
+def release(match: Match, entry: Entry) -> None:
+    """Have an entry forget that it blocks a match."""
+    entry.blocked = None if entry.blocked is match else without_member(entry.blocked, match)
 
 
 @cython.ccall

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from ..language.values import Value
 from .alpha import enter
-from .facts import Item
+from .facts import Item, take_entries
 from .joins import withdraw_entries
 from .stand_in import cython
 
 if TYPE_CHECKING:
     from ..objects.classes import Class
     from .firing import HasModule
-    from .matches import Entry
     from .memory import FactMemory
     from .nodes import AlphaMemory, AlphaNode
 
@@ -46,25 +45,7 @@ class Route:
     @cython.ccall
     def leave(self, instance: Item) -> None:
         """Withdraw an instance from the memories, before it is matched again."""
-        taken: Entry | None = None
-        last_taken: Entry | None = None
-        last_kept: Entry | None = None
-        entry, instance.entries = instance.entries, None
-        while entry is not None:
-            if entry.memory in self.memories:
-                if last_taken is None:
-                    taken = entry
-                else:
-                    last_taken.earlier = entry
-                last_taken = entry
-            else:
-                if last_kept is None:
-                    instance.entries = entry
-                else:
-                    last_kept.earlier = entry
-                last_kept = entry
-            entry.earlier, entry = None, entry.earlier
-        withdraw_entries(taken)
+        withdraw_entries(take_entries(instance, self.memories))
 
 
 @cython.cclass

@@ -2,51 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
+from .members import members, with_member, without_member
 from .stand_in import cython
 
 if TYPE_CHECKING:
     from .facts import Item
     from .matches import Match
 
-_Member = TypeVar("_Member")
-
-
-def members(held: _Member | dict[_Member, None] | None) -> Collection[_Member]:
-    """What an item's `support`, or a value of `dependents`, stands for, oldest first."""
-    return held if isinstance(held, dict) else () if held is None else (held,)
-
-
-@cython.cfunc
-def with_member(
-    held: _Member | dict[_Member, None], member: _Member
-) -> _Member | dict[_Member, None]:
-    if held is member:
-        return member
-    several: dict[_Member, None] = held if isinstance(held, dict) else {held: None}
-    several[member] = None
-    return several
-
-
-@cython.cfunc
-def without_member(
-    held: _Member | dict[_Member, None], member: _Member
-) -> dict[_Member, None] | None:
-    if not isinstance(held, dict):
-        return None
-    del held[member]
-    return held or None
-
 
 @cython.final
 @cython.cclass
 class Support:
-    """An item's `support` is its matches, and `dependents` has each match's items.
-
-    Nearly always there is one, which stands for itself. Several are the keys of a dict.
-    """
+    """An item's `support` is its matches, and `dependents` has each match's items."""
 
     basis: Match | None  # of the rule that is firing
     dependents: dict[Match, Item | dict[Item, None] | None]

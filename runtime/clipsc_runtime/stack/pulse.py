@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Final, TypeVar
 
 from ..language.errors import Overdue, Stopped
 from ..language.state import not_state
-from .collector import Growth
+from .collector import raise_threshold, restore_threshold
 from .segments import free_frames, has_room, on_new_segment
 from .stopping import Stop
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result")
 _FRAMES_PER_CALL: Final = 20  # at most, from one procedure to the next
 _SPARE_FRAMES: Final = 100
+_LARGE: Final = 8  # looks, after which a call counts as large
 _FREQUENT: Final = 64  # new segments
 
 
@@ -43,8 +44,8 @@ class Pulse:
     """`room` is how many more procedures may be entered before the stack is looked at."""
 
     __slots__ = (
-        "_calls", "_deadline", "_env", "_growth", "_polls", "_segments", "_thrown", "due",
-        "in_network", "room", "stop",
+        "_calls", "_deadline", "_env", "_is_large", "_looks", "_polls", "_segments", "_thrown",
+        "due", "in_network", "room", "stop",
     )  # fmt: skip
 
     def __init__(self, env: Engine) -> None:
@@ -52,7 +53,8 @@ class Pulse:
         self.room = 0
         self.stop: Stop | None = None
         self._env = env
-        self._growth = Growth(env)
+        self._looks = 0  # of the kernel's, since the host's call began
+        self._is_large = False  # whether it has raised the collector's threshold
         self._deadline: tuple[float, float] | None = None  # when it is, and after how long
         self._calls: list[tuple[tuple[float, float] | None, int]] = []  # what each one found
         self._polls = False  # whether there is no alarm clock to tell of the deadline
@@ -62,7 +64,7 @@ class Pulse:
     def begin(self, timeout: float | None = None, since: float | None = None) -> None:
         """Start a call of the host's, which may lie within another. `end` must follow."""
         if not self._calls:
-            self._growth.begin()
+            self._looks = 0
         self._calls.append((self._deadline, self.room))
         self.room = 0
         if timeout is not None:
@@ -75,14 +77,19 @@ class Pulse:
         if deadline is not self._deadline:
             self._set_deadline(deadline)
         if not self._calls:
-            self._growth.end()
             self._thrown = None
             self.dismiss(Stopped)
 
-    def expect_constructs(self) -> None:
-        """Say that the call which has begun links a whole program."""
-        if len(self._calls) == 1:
-            self._growth.expect_constructs()
+    def restore_collector(self) -> None:
+        """Undo `expect_much`, once the host's call has ended."""
+        if self._is_large and not self._calls:
+            self._is_large = False
+            restore_threshold()
+
+    def expect_much(self) -> None:
+        """Say that the call which is under way makes many objects that will stay."""
+        if self._calls and not self._is_large:
+            self._is_large = raise_threshold(bool(self._env.externs) or self._env.routers.has_hosts)
 
     @contextmanager
     def timing(self, timeout: float | None = None) -> Iterator[None]:
@@ -92,6 +99,7 @@ class Pulse:
             yield
         finally:
             self.end()
+            self.restore_collector()
 
     @contextmanager
     def untimed(self) -> Iterator[None]:
@@ -149,7 +157,6 @@ class Pulse:
         if self._thrown is not None:
             thrown, self._thrown = self._thrown, None
             raise thrown
-        self._growth.relieve()
         stop, deadline = self.stop, self._deadline
         overdue = deadline is not None and monotonic() >= deadline[0]
         if deadline and overdue and not (stop and stop.may_break_matching):
@@ -163,6 +170,9 @@ class Pulse:
 
     def look(self) -> None:
         """`check`, for the kernel, which is amid the matching."""
+        self._looks += 1
+        if self._looks % _LARGE == 0:
+            self.expect_much()
         if self.due:
             outer, self.in_network = self.in_network, True
             try:

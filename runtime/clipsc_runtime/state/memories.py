@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..engine.agenda import Serial, first_serial
-from ..kernel import AlphaMemory, Entry, Fact, Match, Node, block, file_entry, new_match
+from ..kernel import AlphaMemory, Entry, Fact, Match, Node, block, file_entry, members, new_match
 from ..network.alpha import add_use, uses
 from ..network.declarations import EXISTS, NEGATED, POSITIVE, RESULTS, TERMINAL
 from ..network.joins import blocker_of, first_matches, is_shut, memory_of, shut, waiting
@@ -84,7 +84,7 @@ class MemoryWriter:
             holder = f"a match of {item.label}"
             row["seen"] = {n: self.items.value(v, holder) for n, v in stale.items() if n in named}
         row["matches"] = [self.matches[one] for one in uses(entry)]
-        row["blocks"] = [self.matches[one] for one in entry.blocked or ()]
+        row["blocks"] = [self.matches[one] for one in members(entry.blocked)]
         row = {name: value for name, value in row.items() if value or value == 0}
         if entry.key is not None:
             row["joined"] = self.items.value(entry.key, "a partial match")
