@@ -103,17 +103,13 @@ def calculation(
     name: str,
     operands: Sequence[Code],
     general: Callable[[Sequence[Code]], Code],
-    unbounded: Callable[[Code], Code] = lambda code: code,
 ) -> Code:
-    """The best code for `+`, `-`, `*`, `mod`, `div` or `abs`.
-
-    `general` makes code for any operands. `unbounded` may improve that, where tests do not pay.
-    """
+    """The best code for `+`, `-`, `*`, `mod`, `div` or `abs`. `general` is for any operands."""
     term = Term(name, tuple(operands))
     short = sum(code.size for code in operands) <= SHORT
     found = short and all(code.types & INTEGER for code in operands) and _cheapest(term)
     if not found:
-        return unbounded(general(operands))
+        return general(operands)
     bare, tests = found
     if not tests:
         return bare._replace(term=term)
@@ -121,7 +117,7 @@ def calculation(
     term = term._replace(general=slow)
     single = name in "+-*" and not any(code.term for code in operands)
     if emitter.heat == Heat.ONCE or (single and len(tests) > 1):
-        return unbounded(slow)._replace(term=term)
+        return slow._replace(term=term)
     test = " and ".join(one for some in tests.values() for one in some)
     text = f"{bare.text} if {test} else {slow.text}"
     return Code(text, slow.types, Binding.CHOICE, term=term)

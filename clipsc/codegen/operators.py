@@ -18,12 +18,11 @@ from clipsc_runtime.language.values import FLOAT, INTEGER, NUMBER
 from ..semantics import tree
 from ..semantics.types import result_types
 from .calls import arguments_and_checks, call_text, checked_argument, intrinsic
-from .emitter import Binding, Code, Emitter, Heat, boolean, expression
-from .integers import SMALL, calculation
+from .emitter import Binding, Code, Emitter, boolean, expression
+from .integers import calculation
 
 _EQUALITIES: Final = {"=": "==", "<>": "!=", "!=": "!=", "eq": "==", "neq": "!="}
 _OF_ANY_VALUES: Final = ("eq", "neq")
-_PLAINEST: Final = 48  # characters; in a longer sum, one call counts for less than being readable
 
 
 def _plain(node: tree.Node, code: Code) -> Code:
@@ -65,7 +64,7 @@ def _arithmetic(emitter: Emitter, node: tree.BuiltinCall) -> Code | None:
     general = partial(_wrapped, emitter, node.builtin)
     if name == "/":
         return general(operands)
-    return calculation(emitter, name, operands, general, partial(_wrapped_if_large, emitter))
+    return calculation(emitter, name, operands, general)
 
 
 def _wrapped(emitter: Emitter, builtin: Builtin, operands: Sequence[Code]) -> Code:
@@ -90,20 +89,6 @@ def _wrapped(emitter: Emitter, builtin: Builtin, operands: Sequence[Code]) -> Co
     types = result_types(builtin, [code.types for code in operands])
     raw = Code(text, types, binding) if integers or floats or types == NUMBER else None
     return Code(f"number({text})", types, raw=raw)
-
-
-def _wrapped_if_large(emitter: Emitter, code: Code) -> Code:
-    """Spare a small integer the call of `number`. No name of the user's begins like `_n`."""
-    if emitter.heat < Heat.OFTEN or not code.raw or code.types == FLOAT:
-        return code
-    if code.raw.size > _PLAINEST:
-        return code
-    result = f"_n := {code.raw.text}"
-    test = f"type({result}) is int and -{SMALL} < _n"
-    if code.types == INTEGER:
-        test = f"-{SMALL} < ({result})"
-    text = f"_n if {test} < {SMALL} else number(_n)"
-    return Code(text, code.types, Binding.CHOICE, raw=code.raw)
 
 
 @intrinsic("mod", "div", "abs")

@@ -7,6 +7,7 @@ imports before the runtime can compile it again.
 from .constructs.catalog import Port
 from .constructs.definitions import Slot
 from .kernel import Comparison, Field, Test, ancestor, any_of, end_of_run
+from .kernel import number_of as number
 from .language.constraints import Constraint
 from .language.declarations import argument
 from .language.values import (
@@ -22,7 +23,6 @@ from .language.values import (
     InstanceName,
     WholeFloat,
     flatten,
-    number,
 )
 from .library.printing import output, printed, printed_in_classic
 from .network.declarations import Branch, Case, Check, Exists, Not, Pattern, Step

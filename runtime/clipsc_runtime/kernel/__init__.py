@@ -16,8 +16,8 @@ __all__ = [
     "FiringLoop", "HasFacts", "HasModule", "Item", "JoinIndex", "Level", "Match", "Matched", "Node",
     "Pace", "Route", "Serials", "SlotAccess", "Slotted", "Support", "Test", "act", "ancestor",
     "any_of", "block", "cut", "end_of_run", "enter", "extend", "fact_text", "feed", "file_entry",
-    "key_of_match", "lex_rank", "mea_rank", "members", "new_fact", "new_match", "partners",
-    "release", "remove", "take_entries", "withdraw",
+    "key_of_match", "lex_rank", "mea_rank", "members", "new_fact", "new_match", "number_of",
+    "partners", "release", "remove", "take_entries", "withdraw",
 ]  # fmt: skip
 
 _module = compiled_module()
@@ -34,9 +34,9 @@ if TYPE_CHECKING or not compiled:
     from .matches import Entry, Match, Matched, ancestor, block, file_entry, new_match, release
     from .members import members
     from .memory import FactMemory
-    from .multifields import end_of_run
     from .nodes import AlphaMemory, AlphaNode, Node, Pace
     from .slots import Route, SlotAccess, Slotted
     from .support import Support
+    from .values import end_of_run, number_of
 else:
     globals().update({name: getattr(_module, name) for name in __all__})

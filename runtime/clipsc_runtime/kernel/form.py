@@ -10,7 +10,7 @@ from typing import Final
 # The files that are compiled, each after those whose classes it derives from.
 SOURCES: Final = (
     "members", "matches", "facts", "comparisons", "levels", "support", "nodes", "join_index",
-    "joins", "alpha", "memory", "slots", "firing", "multifields",
+    "joins", "alpha", "memory", "slots", "firing", "values",
 )  # fmt: skip
 
 

@@ -28,16 +28,21 @@ class Step:
     `shadowed` is what `call-next-handler` runs. The first step of a chain knows the `classes` that
     give it handlers, and the slot that it `reads` or `writes` if that is all that the chain does.
     It is `bare` if the chain is one system handler, which no trace or profile follows.
+    One that runs `before` and `after` handlers around a `primary` one lists these `parts`, if
+    they all take `parts_count` arguments.
     """
 
     __slots__ = (
-        "bare", "body", "call", "classes", "count", "handler", "reads", "shadowed", "writes",
+        "bare", "body", "call", "classes", "count", "handler", "parts", "parts_count", "primary",
+        "reads", "shadowed", "writes",
     )  # fmt: skip
 
     def __init__(self, body: Callable[..., Value], handler: Handler | None = None) -> None:
         self.body = self.call = body
         self.handler = handler
-        self.count = -1
+        self.count = self.parts_count = -1
+        self.parts: tuple[Step, ...] = ()
+        self.primary: Step | None = None
         self.bare = False
         self.shadowed: Step | None = None
         self.classes: frozenset[Class] = frozenset()
@@ -105,46 +110,14 @@ def _core(
             run(step, receiver, arguments)
         return value
 
-    # The same for no argument and for one, with `run` written out.
-
-    def core_of_none(receiver: Value) -> Value:
-        outer = messages.active
-        try:
-            for step, body in before_bodies:
-                messages.active = step, receiver, (), outer
-                body(receiver)
-            messages.active = primary, receiver, (), outer
-            value = primary_body(receiver)
-            for step, body in after_bodies:
-                messages.active = step, receiver, (), outer
-                body(receiver)
-            return value
-        finally:
-            messages.active = outer
-
-    def core_of_one(receiver: Value, argument: Value) -> Value:
-        outer, arguments = messages.active, (argument,)
-        try:
-            for step, body in before_bodies:
-                messages.active = step, receiver, arguments, outer
-                body(receiver, argument)
-            messages.active = primary, receiver, arguments, outer
-            value = primary_body(receiver, argument)
-            for step, body in after_bodies:
-                messages.active = step, receiver, arguments, outer
-                body(receiver, argument)
-            return value
-        finally:
-            messages.active = outer
-
-    before_bodies = [(step, step.body) for step in opening]
-    after_bodies = [(step, step.body) for step in closing]
-    primary_body, whole = primary.body, Step(core)
+    whole = Step(core)
     counts = {step.count for step in (*opening, primary, *closing)}
-    if counts == {0}:
-        whole.body, whole.count = core_of_none, 0
-    elif counts == {1}:
-        whole.body, whole.count = core_of_one, 1
+    if counts in ({0}, {1}):
+        whole.parts, whole.primary, whole.parts_count = (
+            (*opening, primary, *closing),
+            primary,
+            *counts,
+        )
     return whole
 
 

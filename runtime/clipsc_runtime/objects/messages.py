@@ -42,10 +42,18 @@ class Messages:
         if step.reads is not None:
             return receiver.slots[step.reads]  # type: ignore[union-attr, no-any-return]
         outer = self.active
-        self.active = step, receiver, (), outer
+        active = self.active = step, receiver, (), outer
         try:
-            body = step.call if step.count else step.body
-            return body(receiver)
+            if step.parts_count:
+                body = step.call if step.count else step.body
+                return body(receiver)
+            for part in step.parts:
+                self.active, body = (part, receiver, (), active), part.body
+                if part is step.primary:
+                    value = body(receiver)
+                else:
+                    body(receiver)
+            return value
         finally:
             self.active = outer
 
@@ -56,11 +64,19 @@ class Messages:
             receiver, step = self._route(receiver, message)
         if step.writes is not None:
             return step.writes.write(receiver, argument, True)  # type: ignore[arg-type]
-        outer = self.active
-        self.active = step, receiver, (argument,), outer
+        outer, arguments = self.active, (argument,)
+        active = self.active = step, receiver, arguments, outer
         try:
-            body = step.body if step.count == 1 else step.call
-            return body(receiver, argument)
+            if step.parts_count != 1:
+                body = step.body if step.count == 1 else step.call
+                return body(receiver, argument)
+            for part in step.parts:
+                self.active, body = (part, receiver, arguments, active), part.body
+                if part is step.primary:
+                    value = body(receiver, argument)
+                else:
+                    body(receiver, argument)
+            return value
         finally:
             self.active = outer
 

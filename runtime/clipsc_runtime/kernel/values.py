@@ -1,9 +1,21 @@
-"""The search for a run of fields in a multifield, which a rule may make for each of its matches."""
+"""The operations on values that generated code makes most often."""
 
 from __future__ import annotations
 
-from ..language.values import Single
+from typing import Any
+
+from ..language.values import Single, number
 from .stand_in import cython
+
+
+def number_of(result: Any) -> Any:
+    """`number`, which this calls for all but the usual results."""
+    if type(result) is int:
+        if result < 0x3FFFFFFF and result > -0x3FFFFFFF:
+            return result
+    elif type(result) is float and not result.is_integer():
+        return result
+    return number(result)
 
 
 @cython.ccall
