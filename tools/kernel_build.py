@@ -35,7 +35,7 @@ _ALWAYS_INLINE: Final = "-DCYTHON_INLINE=inline __attribute__((always_inline))" 
 _DIRECTIVES: Final = {
     "language_level": 3,
     "nonecheck": True,  # An attribute of None is an AttributeError, as in Python.
-    "infer_types": None,
+    "infer_types": True,
     "binding": False,
     "auto_pickle": False,
 }

@@ -137,19 +137,13 @@ def message_handler_TRUCK_take_primary(link):
     # depot.clp:5:1
     env = link.env
     owner = env.objects.messages.owner("MAIN", "TRUCK")
-    slot_load = env.objects.messages.reference(owner, "load")
+    write_load = env.objects.messages.reference(owner, "load").write
+    read_load = env.objects.messages.reference(owner, "load").read
 
     def body(self, weight):
         # depot.clp:5:42
-        load = (
-            self.slots["load"]
-            if self.alive and self.cls in slot_load.classes
-            else slot_load.read(self)
-        )
-        return slot_load.write(
-            self,
-            _n if type(_n := 0 + load + weight) is int and -(10**9) < _n < 10**9 else number(_n),
-        )
+        load = read_load(self)
+        return write_load(self, number(0 + load + weight))
 
     env.objects.messages.define(link, owner, "take", "primary", body, least=1, most=1)
 
@@ -414,7 +408,7 @@ program.add_maps("""\
 {"file":"depot.clp","places":[[9,2,12],[12,2,23]]}
 {"file":"depot.clp","places":[[12,3,1]]}
 {"file":"depot.clp","places":[[12,4,1]]}
-{"file":"depot.clp","places":[[11,5,1],[17,5,42]],"operations":[[5,59,"+",[[1,"?self:load","load"],[2,"?weight","weight"]]]],"extents":[[25,12,25,96,0]]}
+{"file":"depot.clp","places":[[11,5,1],[18,5,42]],"operations":[[5,59,"+",[[1,"?self:load","load"],[2,"?weight","weight"]]]],"extents":[[20,32,20,57,0]]}
 {"file":"depot.clp","places":[[11,6,1],[17,6,34]],"operations":[[6,34,"format",[[3,"?id","id_"]]]],"extents":[[18,15,18,54,0]]}
 {"file":"depot.clp","places":[[11,7,1],[16,7,32]],"operations":[[7,32]],"extents":[[17,15,17,60,0]]}
 {"file":"depot.clp","places":[[10,8,1],[16,8,21]]}

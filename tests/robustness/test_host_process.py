@@ -127,18 +127,25 @@ def test_a_handler_that_the_host_installs_during_a_call_stays():
         signal.signal(signal.SIGINT, old)
 
 
-def test_a_large_run_spares_only_full_collections_and_keeps_what_the_host_sets():
+LARGE = "(progn (look) (loop-for-count (?i 5000) (assert (a ?i))) (look) {})"
+
+
+def test_a_large_call_still_collects_the_hosts_garbage_and_then_restores_its_threshold():
     before, seen = gc.get_threshold(), []
-    env = made(look=lambda: seen.append(gc.get_threshold()), change=lambda: gc.set_threshold(901))
+    env = made("(defrule r (a ?) =>)", look=lambda: seen.append(gc.get_threshold()))
+    env.eval(LARGE.format(""))
+    assert seen == [before, (20_000, *before[1:])]
+    assert gc.get_threshold() == before
+
+
+def test_a_threshold_that_the_host_sets_during_a_large_call_stays():
+    before = gc.get_threshold()
+    env = made("(defrule r (a ?) =>)", look=int, change=lambda: gc.set_threshold(901))
     try:
-        many = 90 * before[0]  # which differs between Pythons
-        env.eval(f"(progn (look) (loop-for-count (?i {many}) (assert (a ?i))) (look) (change))")
+        env.eval(LARGE.format("(change)"))
         assert gc.get_threshold() == (901, *before[1:])
     finally:
         gc.set_threshold(*before)
-    assert seen[0] == before
-    assert seen[1][:2] == before[:2]
-    assert before[2] < seen[1][2] < 100 or before[2] == 0
 
 
 def test_threads_take_turns_and_lose_no_fact():
@@ -190,6 +197,7 @@ def end(child, *found):
 usual, inside = gc.get_threshold(), threading.Event()
 busy, idle = clipsc.Environment(), clipsc.Environment()
 busy.define_function(inside.set, "inside")
+busy.build("(defrule s (a ?) =>)")
 busy.build("(defrule r => (loop-for-count (?i 60000) (assert (a ?i))) (inside) (while TRUE))")
 threading.Thread(target=busy.run, daemon=True).start()
 inside.wait()

@@ -78,17 +78,22 @@ def with_cuts(
     slot = whole_slot(start, view)
     first = position_of(start, view)
     last = (len(slot) if type(slot) is tuple else 1) - node.leave
-    earlier: tuple[Any, ...] = view if start.has_cuts else (view,)
-    cuts = promising_cuts(node, item, earlier + (first,), slot, first, last)
+    cuts = promising_cuts(node, item, with_cut(start, view, first), slot, first, last)
     if not node.longest_first:
         cuts.reverse()
     for cut_at in cuts:
-        later = node.child, earlier + (cut_at,), later
+        later = node.child, with_cut(start, view, cut_at), later
     pace = node.pace
     pace.steps -= 1 + abs(last - first)
     if pace.steps < 0:
         pace.pause()
     return later
+
+
+@cython.cfunc
+@cython.inline
+def with_cut(start: Field, view: View, cut_at: object) -> View:
+    return view + (cut_at,) if start.has_cuts else (view, cut_at)
 
 
 @cython.cfunc

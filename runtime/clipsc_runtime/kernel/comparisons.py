@@ -57,7 +57,8 @@ class Field:
 def whole_slot(field: Field, view: View) -> Any:
     values = view[0] if field.has_cuts else view
     if field.number >= 0:
-        return values[field.number]
+        slots: tuple[Value, ...] = values
+        return slots[field.number]
     return values if field.slot is None else values[field.slot]
 
 
@@ -66,7 +67,8 @@ def whole_slot(field: Field, view: View) -> Any:
 def position_of(field: Field, view: View) -> int:
     if field.after_cut == 0:
         return field.at
-    cut_at: int = view[field.after_cut]
+    cuts: tuple[Any, ...] = view
+    cut_at: int = cuts[field.after_cut]
     return cut_at + field.at
 
 
@@ -74,8 +76,10 @@ def position_of(field: Field, view: View) -> int:
 def read_in(field: Field, item: Item | None, view: View) -> Any:
     if field.address:
         return item
-    slot = whole_slot(field, view)
-    return slot[position_of(field, view)] if field.is_part else slot
+    if not field.is_part:
+        return whole_slot(field, view)
+    slot: tuple[Value, ...] = whole_slot(field, view)
+    return slot[position_of(field, view)]
 
 
 @cython.cfunc
@@ -131,7 +135,7 @@ class Comparison:
     if_less: bool
     if_equal: bool
     if_greater: bool
-    subscript: int  # that of `left`, if this is a lone `eq` or `neq` of a field of the item's
+    subscript: int  # that of `left`, if this and its alternatives are the simplest kind
     alternative: Comparison | None  # to try if this one does not hold
 
     def __init__(self, left: Field, operator: str, right: Field | Value = None) -> None:
@@ -148,7 +152,9 @@ class Comparison:
 
 def any_of(*comparisons: Comparison) -> Comparison:
     for one, alternative in pairwise(comparisons):
-        one.alternative, one.subscript = alternative, -1
+        one.alternative = alternative
+    if any([one.subscript < 0 for one in comparisons]):  # noqa: C419
+        comparisons[0].subscript = -1
     return comparisons[0]
 
 
@@ -171,6 +177,10 @@ def as_float(value: Any) -> float:
 def are_eq(left: Value, right: Value) -> bool:
     if left is right:
         return type(left) is not float or left == right
+    if type(left) is int and type(right) is int:
+        whole: int = left
+        other: int = right
+        return whole == other
     if type(left) is str and type(right) is str:
         first: str = left
         second: str = right
@@ -221,16 +231,25 @@ class Test:
 @cython.inline
 def compare(test: Test, item: Item | None, view: View, match: Match | None, depth: int) -> int:
     """The `verdict` of a test's comparisons, for all of the test."""
+    prepared: bool = match is test.match
     one: Comparison
     for one in test.comparisons:
-        if one.subscript >= 0 and (match is test.match or one.right is None):
-            values: tuple[Value, ...] = view
-            if are_eq(values[one.subscript], one.value) != one.if_equal:
-                return 0
-        else:
-            outcome = choose(one, item, view, match, depth, match is test.match)
+        if one.subscript < 0:
+            outcome = choose(one, item, view, match, depth, prepared)
             if outcome != 1:
                 return outcome
+            continue
+        values: tuple[Value, ...] = view
+        while True:
+            if prepared or one.right is None:
+                same = are_eq(values[one.subscript], one.value)
+            else:
+                same = are_eq(values[one.subscript], read(one.right, None, None, match, depth))
+            if same == one.if_equal:
+                break
+            if one.alternative is None:
+                return 0
+            one = one.alternative
     return -1 if test.has_more else 1
 
 

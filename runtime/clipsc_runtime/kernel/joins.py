@@ -53,12 +53,14 @@ def first_partner(node: Node, match: Match, entry: Entry | None) -> Entry | None
             entry = entry.next
         return entry
     code, pace = test.code if test.comparisons is None else None, node.pace
-    if code is None and entry is not None and entry.next is not None and test.match is not match:
-        prepare(test, match, node.depth)
+    misses: int = 0
     while entry is not None:
         if passes(test, node, match, entry) if code is None else code(match, entry):
             break
         entry = entry.next
+        misses += 1
+        if code is None and misses == 2 and test.match is not match:
+            prepare(test, match, node.depth)
         pace.steps -= 1
         if pace.steps < 0:
             pace.pause()
@@ -138,11 +140,13 @@ def arrive(node: Node, match: Match) -> Entry | None:
     if pace.steps < 0:
         pace.pause()
     read = node.read
-    key = key_of_match(node, match) if read is None else read(match)
+    if read is not None:
+        key = read(match)
+    else:
+        key = None if node.fields is None else read_key(node.fields, None, None, match, node.depth)
     older: Match = node.matches.setdefault(key, match)
     if older is match:
         match.key = key
-        match.next = None
     else:
         match.key = older.key  # Equal keys are kept once: a tenth of the memory of SudoRules.
         match.next = older
@@ -201,6 +205,7 @@ def pass_gate(node: Node, entry: Matched) -> None:
 def feed(node: Node, match: Match | None, entry: Entry) -> None:
     """Show a new entry to the matches that wait under its key, from the newest on."""
     test, pace = node.test, node.pace
+    code = None if test is None or test.comparisons is not None else test.code
     waiting: list[Match] | None = None
     if node.index is not None and not pace.deleting:
         waiting = node.index.matches_for(match, entry)
@@ -211,12 +216,17 @@ def feed(node: Node, match: Match | None, entry: Entry) -> None:
         if pace.steps < 0:
             pace.pause()
         if node.positive:
-            if test is None or passes(test, node, match, entry):
+            if test is None or (
+                passes(test, node, match, entry) if code is None else code(match, entry)
+            ):
                 extend(node.child, None if match is node.root else match, entry, None)
         elif (
             # At a first join, CLIPS runs the tests even for a match that is blocked already.
             (match.holder is None or node.parent is None)
-            and (test is None or passes(test, node, match, entry))
+            and (
+                test is None
+                or (passes(test, node, match, entry) if code is None else code(match, entry))
+            )
             and (node.check is None or passes(node.check, node, match, None))
             and match.holder is None
         ):
@@ -384,7 +394,10 @@ def withdraw_entries(newest: Entry | None) -> None:
     entry = newest
     while entry is not None:
         while entry.child is not None:
-            remove(entry.child)
+            if entry.child.parent is None:
+                drop(entry.child)
+            else:
+                remove(entry.child)
         if entry.blocked is not None:
             unblock(entry)
         entry = entry.earlier

@@ -52,8 +52,9 @@ class Level:
     @cython.ccall
     def add(self, match: Match) -> None:
         """Add an activation as the newest."""
-        older = match.next = self.newest
+        older = self.newest
         if older is not None:
+            match.next = older
             older.prev = match
         self.newest, match.holder = match, self
         self.count += 1
@@ -65,9 +66,11 @@ class Level:
             self.newest = older
         else:
             newer.next = older
+            match.prev = None
         if older is not None:
             older.prev = newer
-        match.holder = match.next = match.prev = None
+            match.next = None
+        match.holder = None
         self.count -= 1
 
     @cython.ccall

@@ -95,7 +95,9 @@ class Match:
 def new_match(node: Node, parent: Match | None, entry: Matched | None) -> Match:
     """A match that is the newest child of its parent and of its entry."""
     match = Match()
-    match.child = match.older = match.newer = match.newer_use = match.prev = match.holder = None
+    match.child = match.older = match.newer = match.newer_use = match.next = match.prev = (
+        match.holder
+    ) = None
     match.node = node
     match.parent = parent
     match.entry = entry

@@ -113,9 +113,10 @@ class FactMemory:
         fact.alive = False
         del table.by_values[fact.values]
         table.discard(fact)
-        self.matching = True
-        withdraw(fact)
-        self.matching = False
+        if fact.item is not None or fact.entries is not None:
+            self.matching = True
+            withdraw(fact)
+            self.matching = False
 
     def modify(self, fact: Fact, values: Values) -> Value:
         """Give a template fact new values, and give what it became, or FALSE."""

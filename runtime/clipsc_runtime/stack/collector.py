@@ -12,8 +12,8 @@ import sys
 from _thread import allocate_lock, get_ident
 from typing import Final
 
-# New objects between two collections.
-_ALONE: Final = 2_000_000
+# New objects between two collections. A scan of a million takes about 0.2 s.
+_ALONE: Final = 5_000_000
 _IN_COMPANY: Final = 20_000
 
 _lock = allocate_lock()  # held by the one call that has raised the threshold

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
 import gc
 import os
 import sys
@@ -10,6 +9,7 @@ from collections.abc import Callable
 
 from ..io.streams import ends_output, is_closed_pipe
 from ..language.errors import format_message
+from .collector import raise_threshold, restore_threshold
 from .segments import FRAME_LIMIT
 
 
@@ -35,10 +35,9 @@ def run_process(action: Callable[[], int]) -> int:
         stream = getattr(sys, name)
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
-    atexit.unregister(gc.freeze)
-    atexit.register(gc.freeze)  # or Python would scan and free the whole network as it exits
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, FRAME_LIMIT))  # for libraries, such as black on deep code
+    is_large = raise_threshold(calls_host=False)
     try:
         try:
             status = action()
@@ -56,4 +55,7 @@ def run_process(action: Callable[[], int]) -> int:
         return 130
     finally:
         sys.setrecursionlimit(limit)
+        if is_large:
+            gc.freeze()  # or Python would scan the whole network now, and again as it exits
+            restore_threshold()
     return status

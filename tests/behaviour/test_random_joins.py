@@ -1,0 +1,8 @@
+"""Joins that the kernel carries out or indexes match as in real CLIPS, with its order and errors."""
+
+from generators import random_joins
+from oracle.comparisons import require_seeds
+
+
+def test_comparisons_are_as_in_clips(seeds):
+    require_seeds(random_joins, seeds[::2], each=60)
