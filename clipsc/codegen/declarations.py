@@ -45,7 +45,7 @@ def _field(site: Site, location: Location, position: Position | None = None) -> 
     pattern = () if own else (location.join + 1,)
     if location.address:
         return call("Field", *pattern, address=True)
-    position = position or location.start
+    position = position or (None if location.end else location.start)
     after_cut = position.anchor if position and position.anchor > START else None
     has_cuts = site.cuts > 0 if site.step else location.cut
     return call(

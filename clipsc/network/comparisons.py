@@ -11,11 +11,12 @@ from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
 from ..semantics.purity import Effect, only_computes
 from .patterns import reads
-from .plan import Join, Location, Reaches, Read, Same
+from .plan import END, START, Join, Location, Position, Reaches, Read, Same
 
 _OPPOSITES: Final = {"eq": "neq", "neq": "eq", "=": "<>", "<>": "=", "<": ">=", ">=": "<"} | {
     ">": "<=", "<=": ">",
 }  # fmt: skip
+_TOTAL: Final = ("eq", "neq", "in", "not in")  # those that take any values
 _MIRROR: Final = str.maketrans("<>", "><")
 
 
@@ -28,7 +29,7 @@ class Comparison(NamedTuple):
 
     @property
     def of_numbers(self) -> bool:
-        return self.operator not in ("eq", "neq")
+        return self.operator not in _TOTAL
 
 
 class Choice(NamedTuple):
@@ -58,6 +59,11 @@ def is_field(location: Location) -> bool:
     return location.end is None and not location.mixed and location.slot not in (CLASS, NAME)
 
 
+def is_multislot(location: Location) -> bool:
+    """Whether a location is all of a multislot, or all the fields of an ordered fact."""
+    return (location.start, location.end) == (Position(START), Position(END)) and not location.mixed
+
+
 def _each(tests: tree.Body) -> Iterator[tree.Node]:
     waiting = list(reversed(tests))
     while waiting:
@@ -74,8 +80,15 @@ def _comparisons(test: tree.Node) -> list[Comparison] | None:
         test, negated = test.test, not negated
     if isinstance(test, Same):
         return [Comparison(test.left, "eq" if negated == test.negated else "neq", test.right)]
-    if not isinstance(test, tree.BuiltinCall) or test.builtin.name not in _OPPOSITES:
+    if not isinstance(test, tree.BuiltinCall):
         return None
+    match test.builtin.name, test.arguments:
+        case "member$" | "member", [Read(location=one), Read(location=many)] if is_field(
+            one
+        ) and is_multislot(many):
+            return [Comparison(test.arguments[0], "not in" if negated else "in", test.arguments[1])]
+        case name, _ if name not in _OPPOSITES:
+            return None
     name, (first, *others) = test.builtin.name, test.arguments
     if len(others) > 1 and (negated or name not in ("eq", "neq")):
         return None
@@ -86,6 +99,8 @@ def _is_declarable(one: Comparison) -> bool:
     def is_read(node: tree.Node) -> bool:
         return isinstance(node, Read) and is_field(node.location)
 
+    if one.operator in ("in", "not in"):
+        return True
     return is_read(one.left) and (is_read(one.right) or isinstance(one.right, tree.Constant))
 
 
@@ -99,7 +114,8 @@ def _newest_left(one: Comparison) -> Comparison:
     """The kernel wants a constant on the right, and reads an earlier field there only once."""
     left, right = map(_newness, (one.left, one.right))
     mirrored = one.operator if one.operator == "<>" else one.operator.translate(_MIRROR)
-    return one if left >= right else Comparison(one.right, mirrored, one.left)
+    stays = left >= right or one.operator in ("in", "not in")
+    return one if stays else Comparison(one.right, mirrored, one.left)
 
 
 def _declared(test: tree.Node) -> Sequence[Comparison | Choice]:
@@ -150,6 +166,6 @@ def equalities(join: Join) -> list[Comparison]:
             if operator in ("eq", "=") and sides in ([{False}, {True}], [{True}, {False}]):
                 ordered = (left, right) if sides[1] == {True} else (right, left)
                 found.append(Comparison(ordered[0], operator, ordered[1]))
-            elif operator not in ("eq", "neq") or not (left.is_leaf and right.is_leaf):
+            elif operator not in _TOTAL or not (left.is_leaf and right.is_leaf):
                 return found  # It may fail, for a pair that an index would pass over.
     return found

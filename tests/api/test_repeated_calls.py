@@ -60,4 +60,4 @@ def test_load_puts_off_young_collections_only_while_it_lasts(tmp_path):
     before, env = gc.get_threshold(), clipsc.Environment()
     env.define_function(lambda: gc.get_threshold()[0], "young")
     env.load(tmp_path / "a.clp")
-    assert (env.eval("?*young*"), gc.get_threshold()) == (50_000, before)
+    assert (env.eval("?*young*"), gc.get_threshold()) == (20_000, before)

@@ -1,4 +1,4 @@
-"""Joins that the kernel carries out or indexes match as in real CLIPS, with its order and errors."""
+"""Joins that the kernel carries out or indexes match as in real CLIPS, errors included."""
 
 from generators import random_joins
 from oracle.comparisons import require_seeds

@@ -5,7 +5,7 @@ import random
 from generators import random_rules
 
 DEFINITIONS = [
-    "(deftemplate p (slot k) (slot x) (slot y))",
+    "(deftemplate p (slot k) (slot x) (slot y) (multislot m))",
     "(defclass C (is-a USER) (slot x))",
 ]
 NUMBERS = ["1", "2", "3", "4", "2.0", "3.5"]
@@ -17,6 +17,7 @@ OF_BOTH = [
     "(x ?c&~?b&:(= ?a ?c))", "(x ?c&:(> ?c 1)&:(eq ?c ?a))", "(x ?c&:(<> ?c ?a)&:(eq ?c ?b))",
 ]  # fmt: skip
 FURTHER = ["", "", "(y ?d&:(= ?d ?b))", "(y =(- ?a 0))", "(y ~?b)", "(y 1|2|?a)"]
+FURTHER += ["(m $?m&:(member$ ?a ?m))", "(m $?m&:(not (member$ ?b $?m)))", "(m $? ?a $?)"]
 TESTS = ["(test (eq ?a ?u))", "(test (and (= ?u (+ ?a 0)) (eq ?v ?b)))", "(test (<= ?u ?b))"]
 
 
@@ -38,6 +39,7 @@ class Generator:
                 f"(not {pattern})",
                 f"(exists {pattern})",
                 f"(p (x ?u) (y ?v)) {choose(TESTS)}",
+                "(p (m $?m)) (p (x ?c&:(or (eq ?c ?a) (member$ ?c ?m))) (y ?b))",
                 f"(not (and {pattern} (q 0 ? ?)))",
                 "?i <- (object (is-a C)) (p (x =(instance-name ?i)))",
             ]
@@ -50,7 +52,8 @@ class Generator:
     def fact(self):
         self.facts += 1
         key, x, y = self.random.randint(0, 1), self.value(), self.value()
-        return self.random.choice([f"(q {key} {x} {y})", f"(p (k {key}) (x {x}) (y {y}))"])
+        m = " ".join(self.value() for _ in range(self.random.randint(0, 3)))
+        return self.random.choice([f"(q {key} {x} {y})", f"(p (k {key}) (x {x}) (y {y}) (m {m}))"])
 
     def step(self):
         kind, name = self.random.random(), f"i{self.random.randint(1, 12)}"

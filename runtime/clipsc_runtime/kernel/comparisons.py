@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 @cython.final
+@cython.no_gc
 @cython.cclass
 class Field:
     """Where one value lies: in the item that is tested, or in that of an earlier `pattern`.
@@ -122,7 +123,8 @@ def read_key(
 class Comparison:
     """A field against another or a constant, by `eq`, `neq` or an operator for numbers.
 
-    With `ends at` and `reaches`, the place of the field is compared with its multifield's length.
+    `in` and `not in` look for it in a multislot. With `ends at` and `reaches`, the place of the
+    field is compared with its multifield's length.
     """
 
     left: Field
@@ -131,6 +133,7 @@ class Comparison:
     value: Value  # the constant, or what `prepare` has read
     of_length: bool
     of_numbers: bool
+    of_members: bool
     # Whether it holds, if the left is so against the right. Unequal symbols count as less.
     if_less: bool
     if_equal: bool
@@ -143,8 +146,9 @@ class Comparison:
         self.right, self.value = (right, None) if isinstance(right, Field) else (None, right)
         self.of_length = operator in ("ends at", "reaches")
         self.of_numbers = operator in ("<", "<=", "=", "<>", ">=", ">")
+        self.of_members = operator in ("in", "not in")
         self.if_less = operator in ("<", "<=", "<>", "neq", "reaches")
-        self.if_equal = operator in ("<=", "=", ">=", "eq", "ends at", "reaches")
+        self.if_equal = operator in ("<=", "=", ">=", "eq", "in", "ends at", "reaches")
         self.if_greater = operator in (">", ">=", "<>")
         is_own = left.pattern == 0 and (self.right is None or self.right.pattern > 0)
         self.subscript = left.subscript if is_own and operator in ("eq", "neq") else -1
@@ -191,9 +195,19 @@ def are_eq(left: Value, right: Value) -> bool:
 
 
 @cython.cfunc
+def is_member(value: Value, fields: tuple[Value, ...]) -> bool:
+    for field in fields:  # noqa: SIM110
+        if field is value or are_eq(field, value):
+            return True
+    return False
+
+
+@cython.cfunc
 @cython.inline
 def verdict(one: Comparison, left: Value, right: Value) -> int:
     """1 if a comparison holds and 0 if not. -1 leaves it to code, which has CLIPS's errors."""
+    if one.of_members:
+        return is_member(left, right) == one.if_equal  # type: ignore[arg-type]
     if not one.of_numbers:
         return are_eq(left, right) == one.if_equal
     first, second = as_float(left), as_float(right)

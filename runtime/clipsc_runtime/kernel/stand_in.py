@@ -14,7 +14,7 @@ def _unchanged(thing: _Thing) -> _Thing:
 
 
 class cython:
-    ccall = cfunc = final = inline = staticmethod(_unchanged)
+    ccall = cfunc = final = inline = no_gc = staticmethod(_unchanged)
 
     @staticmethod
     def cclass(plain: _Class) -> _Class:

@@ -76,9 +76,7 @@ def give_sieve(node: AlphaNode, cut: int) -> None:
     left, right = f"slot[cut + {one.left.at}]", "constant"
     if one.right is not None:
         right = f"slot[cut + {one.right.at}]" if one.right.after_cut == cut else _value(one.right)
-    test = f"{left} in children" if step.select else f"{_negation(one)}{left} == {right}"
-    if one.of_numbers:
-        test = f"+{left} {_OPERATORS.get(one.operator, one.operator)} +{right}"
+    test = f"{left} in children" if step.select else _operation(one, left, right)
     text = _SIFT.format(test=test)
     node.sift = _function(text)(one.value, node.children)
 
@@ -107,8 +105,10 @@ def _value(field: Field, depth: int | None = None) -> str:
     return item if field.address else f"{slot}[{position}]" if field.is_part else slot
 
 
-def _negation(one: Comparison) -> str:
-    return "" if one.if_equal else "not "
+def _operation(one: Comparison, left: str, right: str) -> str:
+    if one.of_numbers:
+        return f"+{left} {_OPERATORS.get(one.operator, one.operator)} +{right}"
+    return f"{'not ' * (not one.if_equal)}{left} {'in' if one.of_members else '=='} {right}"
 
 
 def _comparison(one: Comparison, depth: int | None, number: int) -> str:
@@ -116,4 +116,4 @@ def _comparison(one: Comparison, depth: int | None, number: int) -> str:
         _, slot, position = _places(one.left, depth)
         return f"len({slot}) {'>=' if one.if_less else '=='} {position}"
     right = f"constant_{number}" if one.right is None else _value(one.right, depth)
-    return f"{_negation(one)}{_value(one.left, depth)} == {right}"
+    return _operation(one, _value(one.left, depth), right)
