@@ -4,6 +4,7 @@ import argparse
 import sys
 import tempfile
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 
 from . import page
@@ -22,7 +23,7 @@ def _arguments() -> argparse.Namespace:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help="a section or case; default: all")
     parser.add_argument("--runs", type=int, default=3, metavar="N", help="best of N; default: 3")
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument("--write", action="store_true", help="update the docs and the README")
     arguments = parser.parse_intermixed_args()
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
@@ -37,14 +38,17 @@ def _arguments() -> argparse.Namespace:
 
 
 def _measure(section: Section, names: Sequence[str], bench: Bench) -> dict[str, Row]:
+    chosen = [name for name in section.cases if not names or {section.name, name} & {*names}]
+    if chosen and section.needs and not find_spec(section.needs):
+        print(f"{section.name}: NOT RUN; it needs `pip install {section.needs}`", file=sys.stderr)
+        return {}
     rows = {}
-    for name, case in section.cases.items():
-        if not names or section.name in names or name in names:
-            print(f"{section.name}: {name}", file=sys.stderr)
-            try:
-                rows[name] = case(bench)
-            except BenchError as error:
-                raise BenchError(f"{name}: {error}") from None
+    for name in chosen:
+        print(f"{section.name}: {name}", file=sys.stderr)
+        try:
+            rows[name] = section.cases[name](bench)
+        except BenchError as error:
+            raise BenchError(f"{name}: {error}") from None
     return rows
 
 

@@ -6,19 +6,20 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
 from . import probe
-from .probe import CLIPS, CLIPSC, Reading, Task
+from .probe import CLIPS, CLIPSC, PLAIN, Reading, Task
 
 ROOT: Final = Path(__file__).resolve().parent.parent
 _TIMEOUT: Final = 120  # seconds for one process
 
 
 class BenchError(Exception):
-    """A case that has no figure: it failed, or the two sides did different work."""
+    """A case that has no figure: it failed, or the sides did different work."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +30,21 @@ class Built:
 
 @dataclass(frozen=True, slots=True)
 class Race:
-    clips: Reading
-    clipsc: Reading
+    """The best reading of each side."""
+
+    best: Mapping[str, Reading]
 
     @property
-    def ratio(self) -> float:
-        return self.clipsc.seconds / self.clips.seconds
+    def clips(self) -> Reading:
+        return self.best[CLIPS]
+
+    @property
+    def clipsc(self) -> Reading:
+        return self.best[CLIPSC]
+
+    @property
+    def ratios(self) -> dict[str, float]:
+        return {side: best.seconds / self.clips.seconds for side, best in self.best.items()}
 
 
 class Bench:
@@ -46,14 +56,14 @@ class Bench:
         self._variables = {**os.environ, "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
         self._variables.pop("PYTHONDONTWRITEBYTECODE", None)
 
-    def python(self, *arguments: str | Path) -> float:
+    def python(self, *arguments: str | Path, plain: bool = False) -> float:
         """Run Python, and give the CPU seconds of the whole process."""
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         try:
             subprocess.run(
                 [sys.executable, *arguments],
                 cwd=ROOT,
-                env=self._variables,
+                env={**self._variables, "CLIPSC_PURE": "1" if plain else ""},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 text=True,
@@ -75,25 +85,36 @@ class Bench:
         return Built(folder, self.python("-m", "clipsc", "build", folder / probe.SOURCE, *options))
 
     def read(self, side: str, built: Built, task: Task) -> Reading:
-        self.python("-m", probe.__name__, f"{task.__module__}:{task.__name__}", side, built.folder)
+        name = f"{task.__module__}:{task.__name__}"
+        self.python("-m", probe.__name__, name, side, built.folder, plain=side == PLAIN)
         return Reading(*json.loads((built.folder / probe.RESULT).read_text()))
 
-    def race(self, source: str, task: Task = probe.reset_and_run, runs: int | None = None) -> Race:
-        """The best reading of each side. They take turns, and must end alike every time."""
+    def race(
+        self,
+        source: str,
+        task: Task = probe.reset_and_run,
+        runs: int | None = None,
+        also: Sequence[str] = (),
+    ) -> Race:
+        """Time CLIPS, the compiled form and the sides in `also`, in turn. All must end alike."""
         built = self.build(source)
         # Python's compiling of the module would otherwise be in the first run's peak memory.
         self.python("-m", "py_compile", built.folder / f"{probe.MODULE}.py")
-        races = [
-            Race(self.read(CLIPS, built, task), self.read(CLIPSC, built, task))
-            for _ in range(runs or self.runs)
+        sides = (CLIPS, CLIPSC, *also)
+        rounds = [
+            {side: self.read(side, built, task) for side in sides} for _ in range(runs or self.runs)
         ]
-        for race in races:
-            if race.clips.fired != race.clipsc.fired:
-                raise BenchError(f"clipsc fires {race.clipsc.fired}, CLIPS {race.clips.fired}")
-            if race.clips.facts != race.clipsc.facts:
-                raise BenchError("clipsc and CLIPS end with different facts")
-        return Race(min(race.clips for race in races), min(race.clipsc for race in races))
+        for readings in rounds:
+            clips = readings[CLIPS]
+            for side, found in readings.items():
+                if found.fired != clips.fired:
+                    raise BenchError(f"the {side} side fires {found.fired}, CLIPS {clips.fired}")
+                if found.facts != clips.facts:
+                    raise BenchError(f"the {side} side and CLIPS end with different facts")
+        return Race({side: min(readings[side] for readings in rounds) for side in sides})
 
     def warm_up(self) -> None:
-        """Cache the bytecode of the compiler and of both sides."""
-        self.race("(defrule start => (assert (started)))", runs=1)
+        """Check that there is a compiled form, and cache the bytecode of all that will run."""
+        missing = "the kernel is not compiled: run `make kernel`"
+        self.python("-c", f"import sys, clipsc; clipsc.compiled or sys.exit({missing!r})")
+        self.race("(defrule start => (assert (started)))", runs=1, also=(PLAIN,))

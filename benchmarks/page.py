@@ -1,9 +1,8 @@
-"""A section's results as text, and their place in docs/performance.md."""
+"""A section's results as text, and their place in docs/performance.md and the README."""
 
 import os
 import platform
 import re
-import statistics
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -11,22 +10,11 @@ from typing import Final
 
 from .bench import ROOT, BenchError
 from .chart import chart
-from .section import Row, Section
+from .probe import CLIPSC, PLAIN
+from .section import Row, Section, ratios_of, table
 
 PAGE: Final = ROOT / "docs" / "performance.md"
-
-
-def _ratios(rows: Mapping[str, Row]) -> dict[str, float]:
-    return {name: row.ratio for name, row in rows.items() if row.ratio is not None}
-
-
-def _summary(ratios: Mapping[str, float]) -> str:
-    ranked = sorted(ratios, key=ratios.__getitem__, reverse=True)
-    slower = ", ".join(f"`{name}` ({ratios[name]:.1f}×)" for name in ranked if ratios[name] > 1)
-    return (
-        f"The geometric mean of the ratios is {statistics.geometric_mean(ratios.values()):.2f}. "
-        f"**CLIPS is faster on** {slower or 'none of these'}."
-    )
+README: Final = ROOT / "README.md"
 
 
 def _conditions(runs: int) -> str:
@@ -40,19 +28,26 @@ def _conditions(runs: int) -> str:
 
 
 def results(section: Section, rows: Mapping[str, Row], runs: int) -> str:
-    ratios = _ratios(rows)
-    summary = [_summary(ratios)] if len(ratios) > 1 else []
-    return "\n\n".join([section.table(rows), *summary, _conditions(runs)])
+    lines = [("Case", *section.headings), *((name, *row.cells) for name, row in rows.items())]
+    is_whole = len(rows) == len(section.cases)
+    summary = [section.summary(rows)] if section.summary and is_whole else []
+    return "\n\n".join([table(lines), *summary, _conditions(runs)])
+
+
+def _replace(path: Path, name: str, text: str) -> None:
+    begin, end = f"<!-- begin {name} -->", f"<!-- end {name} -->"
+    before, _, rest = path.read_text(encoding="utf-8").partition(begin)
+    _, found, after = rest.partition(end)
+    if not found:
+        raise BenchError(f"{path.name} needs the markers {begin} and {end}")
+    path.write_text(f"{before}{begin}\n\n{text}\n\n{end}{after}", encoding="utf-8")
 
 
 def write(section: Section, rows: Mapping[str, Row], runs: int) -> None:
     """Replace what stands between the section's markers, and its chart."""
-    begin, end = f"<!-- begin {section.name} -->", f"<!-- end {section.name} -->"
-    before, _, rest = PAGE.read_text(encoding="utf-8").partition(begin)
-    _, found, after = rest.partition(end)
-    if not found:
-        raise BenchError(f"{PAGE.name} needs the markers {begin} and {end}")
-    text = f"{before}{begin}\n\n{results(section, rows, runs)}\n\n{end}{after}"
-    PAGE.write_text(text, encoding="utf-8")
+    _replace(PAGE, section.name, results(section, rows, runs))
+    if section.headline:
+        _replace(README, section.name, section.headline(rows))
     if section.chart:
-        PAGE.with_name(section.chart).write_text(chart(_ratios(rows)), encoding="utf-8")
+        drawn = chart(ratios_of(rows, CLIPSC), ratios_of(rows, PLAIN))
+        PAGE.with_name(section.chart).write_text(drawn, encoding="utf-8")

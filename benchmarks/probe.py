@@ -10,12 +10,14 @@ import json
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 CLIPS: Final = "CLIPS"
-CLIPSC: Final = "clipsc"
+CLIPSC: Final = "compiled"  # clipsc with its compiled kernel
+PLAIN: Final = "plain"  # clipsc without it
+EXPERTA: Final = "experta"
 SOURCE: Final = "program.clp"
 MODULE: Final = "program"
 RESULT: Final = "reading.json"
@@ -30,6 +32,7 @@ class Reading(NamedTuple):
 
 NewEnvironment = Callable[[], Any]
 Task = Callable[[NewEnvironment], Reading]
+Order = Callable[[Iterable[str]], list[str]]
 
 
 def peak_megabytes() -> float:
@@ -39,19 +42,24 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def reading(seconds: float, env: Any, fired: int) -> Reading:
+def reading(seconds: float, env: Any, fired: int, order: Order = list) -> Reading:
     """What a task returns. The memory is read before the facts are listed."""
     megabytes = peak_megabytes()
-    facts = "\n".join(" ".join(str(fact).split()) for fact in env.facts())
+    facts = "\n".join(order(" ".join(str(fact).split()) for fact in env.facts()))
     return Reading(seconds, megabytes, fired, hashlib.sha256(facts.encode()).hexdigest())
 
 
-def reset_and_run(new_environment: NewEnvironment) -> Reading:
+def reset_and_run(new_environment: NewEnvironment, order: Order = list) -> Reading:
     env = new_environment()
     start = time.process_time()
     env.reset()
     fired = env.run()
-    return reading(time.process_time() - start, env, fired)
+    return reading(time.process_time() - start, env, fired, order)
+
+
+def reset_and_run_in_any_order(new_environment: NewEnvironment) -> Reading:
+    """For a race with an engine that does not keep CLIPS's order of firings."""
+    return reset_and_run(new_environment, sorted)
 
 
 def make_environments(new_environment: NewEnvironment) -> Reading:
@@ -73,9 +81,10 @@ def load(new_environment: NewEnvironment) -> Reading:
 
 
 def _maker(side: str, folder: Path) -> NewEnvironment:
-    if side == CLIPSC:
+    if side != CLIPS:
         sys.path.insert(0, str(folder))
-        built: NewEnvironment = importlib.import_module(MODULE).Environment
+        module = "benchmarks.experta_closure" if side == EXPERTA else MODULE
+        built: NewEnvironment = importlib.import_module(module).Environment
         return built
     clips = importlib.import_module("clips")
 

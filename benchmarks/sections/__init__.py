@@ -2,10 +2,11 @@
 
 from typing import Final
 
-from . import embedding, growth, loading, startup, workloads
+from . import embedding, experta, growth, loading, startup, workloads
 
 SECTIONS: Final = (
     workloads.SECTION,
+    experta.SECTION,
     growth.SECTION,
     embedding.SECTION,
     loading.SECTION,

@@ -2,13 +2,14 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from .. import probe
 from ..bench import Bench, Race
 from ..section import Row, Section
 
+_FORMS: Final = (probe.CLIPSC, probe.PLAIN)
 _FACTS: Final = 50_000
 _AIM: Final = 0.7
 _PROGRAM: Final = """
@@ -92,20 +93,29 @@ def decisions(new_environment: probe.NewEnvironment) -> probe.Reading:
 
 
 def _row(race: Race, facts: int, aim: float) -> Row:
-    seconds = f"{race.clips.seconds:.3f}", f"{race.clipsc.seconds:.3f}"
-    return Row((f"{facts:,}", *seconds, f"{race.ratio:.2f}", f"{aim:.2f}"))
+    forms = (f"{race.best[form].seconds:.3f} ({race.ratios[form]:.2f}×)" for form in _FORMS)
+    return Row((f"{facts:,}", f"{race.clips.seconds:.3f}", *forms, f"{aim:.2f}×"), race.ratios)
 
 
 def _round_trip(bench: Bench) -> Row:
-    return _row(bench.race(_PROGRAM, round_trip), _FACTS, _AIM)
+    return _row(bench.race(_PROGRAM, round_trip, also=(probe.PLAIN,)), _FACTS, _AIM)
 
 
 def _decide(bench: Bench) -> Row:
-    return _row(bench.race(_SHOP, decisions), _DECISIONS * len(_ORDERS), 1)
+    return _row(bench.race(_SHOP, decisions, also=(probe.PLAIN,)), _DECISIONS * len(_ORDERS), 1)
+
+
+def _headline(rows: Mapping[str, Row]) -> str:
+    compiled, plain = (rows["round-trip"].ratios[form] for form in _FORMS)
+    return (
+        f"Passing facts to and from Python takes {compiled:.2f} times as long as in clipspy, "
+        f"or {plain:.2f} in the plain form."
+    )
 
 
 SECTION: Final = Section(
     "embedding",
-    ("Facts", "clipspy s", "clipsc s", "Ratio", "Aim"),
+    ("Facts", "clipspy s", "Compiled s", "Plain s", "Aim"),
     {"round-trip": _round_trip, "decide": _decide},
+    headline=_headline,
 )

@@ -4,14 +4,15 @@ import importlib
 import os
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any, Final
 
 from .. import probe, programs
 from ..bench import ROOT, Bench
-from ..section import Row, Section
+from ..section import Row, Section, ratios_of, slower_cases
 
 _PROGRAM: Final = "(defrule first (never) =>)"
 _SAMPLES: Final = ("alarms", "grille", "knight", "library", "lights", "pipeline")
@@ -88,11 +89,31 @@ def _task(name: str, work: Work, again: bool = False) -> Callable[[Bench], Row]:
     def row(bench: Bench) -> Row:
         race = bench.race(_PROGRAM, task)
         milliseconds = (f"{side.seconds * 1000:,.1f}" for side in (race.clips, race.clipsc))
-        return Row((*milliseconds, f"{race.ratio:.1f}"), race.ratio)
+        return Row((*milliseconds, f"{race.ratios[probe.CLIPSC]:.1f}"), race.ratios)
 
     task.__name__ = name
     globals()[name] = task
     return row
+
+
+def _summary(rows: Mapping[str, Row]) -> str:
+    ratios = ratios_of(rows, probe.CLIPSC)
+    return (
+        f"The geometric mean of the ratios is {geometric_mean(ratios.values()):.2f}. "
+        f"**CLIPS is faster on** {slower_cases(ratios)}."
+    )
+
+
+def _headline(rows: Mapping[str, Row]) -> str:
+    mean = geometric_mean(ratios_of(rows, probe.CLIPSC).values())
+    clips, first = rows["load-samples"].cells[:2]
+    again = rows["load-samples-again"].cells[1]
+    return (
+        f"Loading takes {mean:.1f} times as long as in CLIPS, as the geometric mean of {len(rows)} "
+        "cases of `load`, `build`, `eval` and `assert_string`.\n"
+        f"A first load of {len(_SAMPLES)} samples takes {first} ms, against {clips} ms in CLIPS; "
+        f"later ones come from [the cache](docs/cache.md), and take {again} ms."
+    )
 
 
 _CASES: Final[dict[str, tuple[Work, bool]]] = {
@@ -111,4 +132,6 @@ SECTION: Final = Section(
     "loading",
     ("clipspy ms", "clipsc ms", "Ratio"),
     {name: _task(name, *case) for name, case in _CASES.items()},
+    summary=_summary,
+    headline=_headline,
 )
