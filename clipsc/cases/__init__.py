@@ -22,8 +22,8 @@ from clipsc_runtime.language.values import string
 from clipsc_runtime.program import Program
 from clipsc_runtime.records.sources import (
     LINES_SUFFIXES,
+    InputFile,
     Reading,
-    Source,
     read_path,
     split_argument,
     suffix,
@@ -121,7 +121,7 @@ def _text_of(module: ModuleType, program: Program) -> str:
 
 def map_shipment(
     shipment: Shipment,
-    cases: Iterable[Case | CaseFile | Source],
+    cases: Iterable[Case | CaseFile | InputFile],
     executor: Executor | None,
     window: int | None,
 ) -> Generator[CaseResult, None, None]:
@@ -141,7 +141,7 @@ def _is_path(text: str) -> bool:
     return "\n" not in text and text.lstrip("\ufeff \t\r")[:1] not in ("(", ";", "")
 
 
-def _tasks(shipment: Shipment, position: int, case: Case | CaseFile | Source) -> Iterator[_Task]:
+def _tasks(shipment: Shipment, position: int, case: Case | CaseFile | InputFile) -> Iterator[_Task]:
     """A file is read here, since the worker may be on another machine."""
     label: str | int = position
     parts: Iterable[Data]
@@ -154,7 +154,7 @@ def _tasks(shipment: Shipment, position: int, case: Case | CaseFile | Source) ->
             label = case.path
             source = read_path(case.path, case.template)
             parts = cases_in(source) if suffix(case.path) in LINES_SUFFIXES else [source]
-        elif isinstance(case, Source):
+        elif isinstance(case, InputFile):
             parts = [case]
         elif isinstance(case, Mapping):
             parts = [{name: _sendable(rows) for name, rows in case.items()}]
@@ -167,7 +167,7 @@ def _tasks(shipment: Shipment, position: int, case: Case | CaseFile | Source) ->
         yield _Task(label, partial(failure, label, "CASE3", f"a case is {kinds}: {error}"))
     else:
         for part in parts:
-            label = part.name if isinstance(part, Source) else position
+            label = part.name if isinstance(part, InputFile) else position
             yield _Task(label, partial(run_case, shipment, label, part))
 
 

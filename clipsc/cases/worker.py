@@ -22,7 +22,7 @@ from clipsc_runtime.language.errors import ClipsError, Exit, Halted, Overdue, fo
 from clipsc_runtime.language.values import text_of
 from clipsc_runtime.program import Program
 from clipsc_runtime.records.outgoing import all_records
-from clipsc_runtime.records.sources import Reading, Source
+from clipsc_runtime.records.sources import InputFile, Reading
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.last_resort import fault_message
 from clipsc_runtime.watching.coverage import Coverage, Row
@@ -31,7 +31,7 @@ from ..codegen.running import instantiate
 
 Functions = Mapping[str, Callable[..., object]]
 # What a case consists of: a file, a text of facts, or the rows of each template.
-Data = Source | bytes | dict[str, Any]
+Data = InputFile | bytes | dict[str, Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -212,7 +212,7 @@ class _CaseRun:
             if isinstance(data, dict):
                 load_records(env, data, f"case {self._case}", reading)
             else:
-                source = Source(name, data) if isinstance(data, bytes) else data
+                source = InputFile(name, data) if isinstance(data, bytes) else data
                 load_sources(env, [source], reading, is_case=True)
         except ClipsError as error:
             if not isinstance(error, Halted):  # The fault is not at the program's `(run)`.

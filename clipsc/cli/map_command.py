@@ -18,7 +18,7 @@ from .options import add_reading_options
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from clipsc_runtime.records.sources import Source
+    from clipsc_runtime.records.sources import InputFile
 
     from ..cases import CaseFile
 
@@ -106,7 +106,7 @@ def run(options: argparse.Namespace) -> int:
     return int(progress.failed > 0)
 
 
-def _cases(argument: str) -> list[CaseFile] | list[Source]:
+def _cases(argument: str) -> list[CaseFile] | list[InputFile]:
     """Standard input and files of lines are read at once, so that their cases can be counted."""
     from clipsc_runtime.inputs import cases_in
     from clipsc_runtime.language.errors import ClipsError

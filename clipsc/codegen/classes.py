@@ -11,7 +11,7 @@ from ..semantics.facets import ClassSlotDefinition
 from .emitter import Code, Emitter, expression
 from .literals import literal, text_literal
 from .parts import Function, Parts, default_function, parts_of, slot_text
-from .unit import Unit
+from .unit import UnitBuilder
 
 
 @expression(LateGlobal)
@@ -20,7 +20,7 @@ def _late_global(emitter: Emitter, node: LateGlobal) -> Code:
     return Code(f"Slot.late_global(env, {text_literal(node.name)})")
 
 
-def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]) -> str:
+def _slot(unit: UnitBuilder, definition: ClassSlotDefinition, functions: list[Function]) -> str:
     """The arguments of a ClassSlot: only the facets that differ from the usual ones."""
     usual = vars(ClassSlot(definition.slot)) | {"override_message": None}
     facets = [
@@ -37,7 +37,7 @@ def _slot(unit: Unit, definition: ClassSlotDefinition, functions: list[Function]
 
 
 @parts_of(ClassDefinition)
-def _class(unit: Unit, definition: ClassDefinition) -> Parts:
+def _class(unit: UnitBuilder, definition: ClassDefinition) -> Parts:
     functions: list[Function] = []
     return {
         "schema": unit.linked("schema", "env.objects.schema"),

@@ -11,13 +11,13 @@ from ..network import plan
 from ..network.patterns import reads
 from ..network.plan import END, START, Location, Position, Read
 from ..semantics import tree
-from .declarations import Site
+from .declarations import NetworkSite
 from .emitter import Binding, Code, Emitter, boolean, expression
 from .literals import tuple_text
 from .locations import Loader, access, entry_text, position_text
 from .maps import marker
 from .operators import compare
-from .unit import Unit
+from .unit import UnitBuilder
 
 _WHOLE: Final = Position(START), Position(END)
 
@@ -25,7 +25,7 @@ _WHOLE: Final = Position(START), Position(END)
 class ConditionEmitter(Emitter):
     """A step reads its values in place. A join loads each just before the first test of it."""
 
-    def __init__(self, unit: Unit, site: Site, body: tree.Body) -> None:
+    def __init__(self, unit: UnitBuilder, site: NetworkSite, body: tree.Body) -> None:
         super().__init__(unit, body)
         self.site = site
         locations = [read.location for read in reads(*body)]

@@ -19,7 +19,7 @@ from ..semantics import tree
 _CLASSES: Final = {POSITIVE: "Pattern", NEGATED: "Not", EXISTS: "Exists", TEST: "Check"}
 
 
-class Call(NamedTuple):
+class RuntimeCall(NamedTuple):
     """A call of one of the runtime's names. Its parts are constants, calls, or lists of those."""
 
     name: str
@@ -27,20 +27,22 @@ class Call(NamedTuple):
     options: tuple[tuple[str, Any], ...] = ()
 
 
-def call(name: str, *arguments: object, **options: object) -> Call:
+def call(name: str, *arguments: object, **options: object) -> RuntimeCall:
     """An option that is None is left out."""
-    return Call(name, arguments, tuple([pair for pair in options.items() if pair[1] is not None]))
+    return RuntimeCall(
+        name, arguments, tuple([pair for pair in options.items() if pair[1] is not None])
+    )
 
 
-class Site(NamedTuple):
+class NetworkSite(NamedTuple):
     """Where a test is made: at a join, or at a `step` of its pattern with `cuts` above it."""
 
     join: plan.Join
-    step: plan.Step | None = None
+    step: plan.AlphaStep | None = None
     cuts: int = 0
 
 
-def _field(site: Site, location: Location, position: Position | None = None) -> Call:
+def _field(site: NetworkSite, location: Location, position: Position | None = None) -> RuntimeCall:
     own = site.step is not None or location.join == site.join.depth
     pattern = () if own else (location.join + 1,)
     if location.address:
@@ -76,28 +78,30 @@ class Declarer(ABC):
     def constant(self, node: tree.Constant | None) -> object: ...
 
     @abstractmethod
-    def group(self, joins: Sequence[plan.Join], declared: list[Call]) -> object: ...
+    def group(self, joins: Sequence[plan.Join], declared: list[RuntimeCall]) -> object: ...
 
     @abstractmethod
-    def test_function(self, site: Site, tests: tree.Body, on_error: bool) -> object: ...
+    def test_function(self, site: NetworkSite, tests: tree.Body, on_error: bool) -> object: ...
 
     @abstractmethod
-    def value_function(self, site: Site, values: tree.Body, as_numbers: Sequence[bool]) -> object:
+    def value_function(
+        self, site: NetworkSite, values: tree.Body, as_numbers: Sequence[bool]
+    ) -> object:
         """One that gives some values of an item, of a match, or else of an entry."""
 
     @roomy
-    def joins(self, joins: Sequence[plan.Join]) -> list[Call]:
+    def joins(self, joins: Sequence[plan.Join]) -> list[RuntimeCall]:
         return [self._join(join) for join in joins]
 
-    def _join(self, join: plan.Join) -> Call:
-        site, arguments = Site(join), []
+    def _join(self, join: plan.Join) -> RuntimeCall:
+        site, arguments = NetworkSite(join), []
         if join.steps:
             steps = [one for step in join.steps for one in self._steps(join, step)]
             ordered = join.template is not None and join.template.implied
             takes_any = ordered and not any(step.shape or step.tests for step in join.steps)
             if takes_any and self.dialect is CLASSIC:  # 6.30 never shares one like `(a $?x)`
                 steps[0] = steps[0]._replace(arguments=(self.key(None),))
-            arguments = [self.source(join), *(() if steps == [Call("Step")] else steps)]
+            arguments = [self.source(join), *(() if steps == [RuntimeCall("Step")] else steps)]
         equates = None
         if found := equalities(join):
             as_numbers = [one.of_numbers for one in found]
@@ -114,9 +118,9 @@ class Declarer(ABC):
             key=self.key(text) if (text := join_key(join)) else None,
         )
 
-    def _steps(self, join: plan.Join, step: plan.Step) -> list[Call]:
+    def _steps(self, join: plan.Join, step: plan.AlphaStep) -> list[RuntimeCall]:
         """A step's node, after that of its split and before that of its constant."""
-        site, tests, calls = Site(join, step, step.cuts), step.tests, []
+        site, tests, calls = NetworkSite(join, step, step.cuts), step.tests, []
         text = step_key(step)
         key: tuple[object, ...] = (self.key(text),) if text else ()
         if step.field:
@@ -142,12 +146,14 @@ class Declarer(ABC):
         selecting = call("Step", *key, test=test, select=self._reader(site, [step.selector]))
         return [*calls, selecting, call("Case", self.constant(step.constant), index=index)]
 
-    def _reader(self, site: Site, reads: Sequence[Read]) -> object:
+    def _reader(self, site: NetworkSite, reads: Sequence[Read]) -> object:
         if all(is_field(read.location) for read in reads):
             return [_field(site, read.location) for read in reads] or None
         return self.value_function(site, tuple(reads), [False] * len(reads))
 
-    def _test(self, site: Site, tests: tree.Body, on_error: bool = False) -> Call | None:
+    def _test(
+        self, site: NetworkSite, tests: tree.Body, on_error: bool = False
+    ) -> RuntimeCall | None:
         if not tests:
             return None
         declared, code, has_more = divide(tests)
@@ -155,7 +161,9 @@ class Declarer(ABC):
         comparisons = [self._comparison(site, one) for one in declared]
         return call("Test", *comparisons, **{"then" if has_more else "otherwise": function})
 
-    def _comparison(self, site: Site, one: Comparison | Choice | plan.Reaches) -> Call:
+    def _comparison(
+        self, site: NetworkSite, one: Comparison | Choice | plan.Reaches
+    ) -> RuntimeCall:
         if isinstance(one, Choice):
             return call("any_of", *(self._comparison(site, each) for each in one.alternatives))
         if isinstance(one, plan.Reaches):

@@ -16,7 +16,7 @@ from .emitter import Emitter, Heat
 from .literals import block_literal, text_literal
 from .maps import marker
 from .parts import Function, Parts, parts_of
-from .unit import Unit
+from .unit import UnitBuilder
 
 _FEWEST_IN_A_TABLE: Final = 20  # Fewer facts read better as statements.
 # A string, or the break before a fact. The lines of a call inside a fact are indented further.
@@ -36,7 +36,7 @@ def _is_constant(action: tree.Node) -> bool:
     return not dynamic or dynamic <= {slot.name for slot in fact.slots}
 
 
-def _runs(unit: Unit, body: tree.Body) -> Iterator[tuple[bool, tree.Body]]:
+def _runs(unit: UnitBuilder, body: tree.Body) -> Iterator[tuple[bool, tree.Body]]:
     """The facts in runs, each with whether it is to be a table."""
     for constant, group in groupby(body, _is_constant):
         run = tuple(group)
@@ -93,7 +93,7 @@ def _text_around(text: str, tables: dict[range, str]) -> str:
 
 
 @parts_of(definitions.FactsDefinition)
-def _deffacts(unit: Unit, definition: definitions.FactsDefinition) -> Parts:
+def _deffacts(unit: UnitBuilder, definition: definitions.FactsDefinition) -> Parts:
     """The function is a generator, which asserts one fact at each step."""
     runs = list(_runs(unit, definition.body))
     emitter = Emitter(unit, tuple(one for is_table, run in runs if not is_table for one in run))

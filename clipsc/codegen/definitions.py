@@ -35,7 +35,7 @@ from .module import UnitCode
 from .operations import take_marks
 from .parts import MAKERS, Function, computing, procedure, slot_text
 from .rendering import render
-from .unit import Unit
+from .unit import UnitBuilder
 
 
 def unit_code(
@@ -43,7 +43,7 @@ def unit_code(
 ) -> UnitCode:
     """`names` has those of the module's other functions."""
     header = definition.header
-    unit = Unit(header, dialect, has_blanks)
+    unit = UnitBuilder(header, dialect, has_blanks)
     maker = MAKERS.get(type(definition))
     with working_on(header.span):
         parts = maker(unit, definition) if maker else _parts(unit, definition)
@@ -66,7 +66,7 @@ def unit_code(
     return UnitCode(python, unit.legend)
 
 
-def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
+def _parts(unit: UnitBuilder, definition: definitions.Definition) -> dict[str, Any]:
     match definition:
         case definitions.ModuleDefinition():
             return {
@@ -101,7 +101,7 @@ def _parts(unit: Unit, definition: definitions.Definition) -> dict[str, Any]:
     }
 
 
-def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
+def _rule(unit: UnitBuilder, rule: definitions.RuleDefinition) -> dict[str, Any]:
     plans = plan_rule(rule)
     coder = RuleCoder(unit)
     chains = [coder.lines(branch.joins) for branch in plans]
@@ -133,7 +133,7 @@ def _rule(unit: Unit, rule: definitions.RuleDefinition) -> dict[str, Any]:
 
 
 def _actions(
-    unit: Unit, rule: definitions.RuleDefinition, plans: Sequence[plan.Branch]
+    unit: UnitBuilder, rule: definitions.RuleDefinition, plans: Sequence[plan.Branch]
 ) -> list[Function]:
     """The function that fires each branch. Several branches share one for the actions."""
     emitter = Emitter(unit, rule.body, in_rule=True)

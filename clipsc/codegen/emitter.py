@@ -32,7 +32,7 @@ from .literals import Names, tuple_text
 from .maps import AFTER_ARGUMENTS, BEFORE_ARGUMENTS, marker
 from .operands import operands_of
 from .operations import marked, unmarked
-from .unit import Unit
+from .unit import UnitBuilder
 
 _LONGEST: Final = 400  # characters in one expression; this keeps within CPython's nesting limits
 SHORT: Final = 200  # characters in operands that may be written twice
@@ -158,7 +158,7 @@ class Making:
 class Emitter:
     """One Python function in the making. `risks` counts the operations that could fail."""
 
-    def __init__(self, unit: Unit, body: tree.Body, in_rule: bool = False) -> None:
+    def __init__(self, unit: UnitBuilder, body: tree.Body, in_rule: bool = False) -> None:
         self.unit = unit
         self.in_rule = in_rule
         self.heat = Heat.EACH_FIRING if in_rule else Heat.OFTEN

@@ -12,7 +12,7 @@ from ..syntax.records import record
 from .emitter import Code, Emitter, expression
 from .literals import text_literal, tuple_text
 from .parts import Parts, parts_of, procedure
-from .unit import Unit
+from .unit import UnitBuilder
 
 
 @record
@@ -32,7 +32,7 @@ def _next_method(emitter: Emitter, node: _NextMethod) -> Code:
     return Code(f"{node.method}.call_next({tuple_text(texts)})")
 
 
-def _calling_next(unit: Unit, method: MethodDefinition, name: str) -> tree.Body:
+def _calling_next(unit: UnitBuilder, method: MethodDefinition, name: str) -> tree.Body:
     """The method's actions, with direct calls where its parameters still hold its arguments."""
     overloads = method.generic.name in builtins_of(unit.dialect)  # a built-in may need the module
     if overloads or method.wildcard or any(var.assigned for var in method.parameters):
@@ -60,12 +60,12 @@ def _may_ask_for_method(actions: tree.Body) -> bool:
 
 
 @parts_of(GenericDefinition)
-def _generic(unit: Unit, definition: GenericDefinition) -> Parts:
+def _generic(unit: UnitBuilder, definition: GenericDefinition) -> Parts:
     return {"generic": unit.construct(definition.generic)}
 
 
 @parts_of(MethodDefinition)
-def _method(unit: Unit, method: MethodDefinition) -> Parts:
+def _method(unit: UnitBuilder, method: MethodDefinition) -> Parts:
     generic = unit.construct(method.generic)
     name = unit.names.new("method")
     actions = _calling_next(unit, method, name)

@@ -13,24 +13,24 @@ from .calls import checked, intrinsic
 from .emitter import Code, Emitter, expression
 from .literals import text_literal
 from .parts import Parts, parts_of, procedure
-from .unit import Unit
+from .unit import UnitBuilder
 
 _MESSAGES: Final = "env.objects.messages"
 _SENDS: Final = {0: "send_none", 1: "send_one"}  # by the number of arguments
 
 
-def _owner(unit: Unit, cls: Class) -> str:
+def _owner(unit: UnitBuilder, cls: Class) -> str:
     where = f"{text_literal(cls.module.name)}, {text_literal(cls.name)}"
     return unit.linked("owner", f"{_MESSAGES}.owner({where})")
 
 
-def _accessor(unit: Unit, node: SelfSlot, verb: str) -> str:
+def _accessor(unit: UnitBuilder, node: SelfSlot, verb: str) -> str:
     text = f"{_MESSAGES}.reference({_owner(unit, node.cls)}, {text_literal(node.slot.name)})"
     return unit.linked(f"{verb}_{node.slot.name}", f"{text}.{verb}")
 
 
 @parts_of(HandlerDefinition)
-def _handler(unit: Unit, definition: HandlerDefinition) -> Parts:
+def _handler(unit: UnitBuilder, definition: HandlerDefinition) -> Parts:
     owner = _owner(unit, definition.cls)
     home = f"{owner}.module"  # wherever the handler is written
     function = procedure(unit, definition.parameters, definition.wildcard, definition.body, home)

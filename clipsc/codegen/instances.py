@@ -13,12 +13,12 @@ from ..semantics.instances import ChangeInstance, Initialize, InstancesDefinitio
 from .emitter import Binding, Code, Emitter, expression
 from .literals import text_literal, tuple_text
 from .parts import Parts, parts_of, stepping
-from .unit import Unit
+from .unit import UnitBuilder
 
 _PLAIN: Final = (Override, tree.Constant, tree.Local)
 
 
-def _store(unit: Unit) -> str:
+def _store(unit: UnitBuilder) -> str:
     return unit.linked("instances", "env.objects.store")
 
 
@@ -99,6 +99,6 @@ def _change(emitter: Emitter, node: ChangeInstance) -> Code:
 
 
 @parts_of(InstancesDefinition)
-def _definstances(unit: Unit, definition: InstancesDefinition) -> Parts:
+def _definstances(unit: UnitBuilder, definition: InstancesDefinition) -> Parts:
     emitter = Emitter(unit, definition.body)
     return {"function": stepping(emitter, "make_instances", definition.body), "store": _store(unit)}

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ..network import plan
 from ..semantics import tree
 from .conditions import ConditionEmitter
-from .declarations import Call, Declarer, Site
+from .declarations import Declarer, NetworkSite, RuntimeCall
 from .literals import literal, tuple_text
 from .maps import marker
 from .parts import Function
-from .unit import Unit
+from .unit import UnitBuilder
 
 
 class _Python(NamedTuple):
@@ -22,7 +22,7 @@ class _Python(NamedTuple):
 def _text(part: object) -> str:
     if isinstance(part, _Python):
         return part.text
-    if isinstance(part, Call):
+    if isinstance(part, RuntimeCall):
         options = (f"{name}={_text(value)}" for name, value in part.options)
         return f"{part.name}({', '.join([*map(_text, part.arguments), *options])})"
     if isinstance(part, list):
@@ -33,14 +33,16 @@ def _text(part: object) -> str:
 class RuleCoder(Declarer):
     """Collects the `functions` of a rule's conditions, and the lines of each of its `groups`."""
 
-    def __init__(self, unit: Unit) -> None:
+    def __init__(self, unit: UnitBuilder) -> None:
         super().__init__(unit.dialect)
         self.unit = unit
         self.functions: list[Function] = []
         self.groups: dict[str, list[str]] = {}  # by name, since Python limits nested brackets
         self.can_fail = False
 
-    def lines(self, joins: Sequence[plan.Join], declared: list[Call] | None = None) -> list[str]:
+    def lines(
+        self, joins: Sequence[plan.Join], declared: list[RuntimeCall] | None = None
+    ) -> list[str]:
         """The items of a list of joins, each under the comment that gives its place."""
         pairs = zip(joins, declared or self.joins(joins), strict=True)
         return [line for join, one in pairs for line in (marker(join.span), _text(one) + ",")]
@@ -57,24 +59,28 @@ class RuleCoder(Declarer):
     def constant(self, node: tree.Constant | None) -> object:
         return _Python(self.unit.written(node))
 
-    def group(self, joins: Sequence[plan.Join], declared: list[Call]) -> object:
+    def group(self, joins: Sequence[plan.Join], declared: list[RuntimeCall]) -> object:
         name = self.unit.names.new("group")
         self.groups[name] = self.lines(joins, declared)
         return _Python(name)
 
-    def test_function(self, site: Site, tests: tree.Body, on_error: bool) -> object:
+    def test_function(self, site: NetworkSite, tests: tree.Body, on_error: bool) -> object:
         emitter = ConditionEmitter(self.unit, site, tests)
         self.can_fail |= emitter.write_test(tests, on_error)
         parameters = ("item", "values") if site.step else ("match", "entry")
         return self._add("test", site, parameters, emitter.lines)
 
-    def value_function(self, site: Site, values: tree.Body, as_numbers: Sequence[bool]) -> object:
+    def value_function(
+        self, site: NetworkSite, values: tree.Body, as_numbers: Sequence[bool]
+    ) -> object:
         emitter = ConditionEmitter(self.unit, site, values)
         emitter.write_values(values, as_numbers)
         of_join = ("entry",) if emitter.reads_entry else ("match",)
         return self._add("key", site, ("item", "values") if site.step else of_join, emitter.lines)
 
-    def _add(self, verb: str, site: Site, parameters: Sequence[str], lines: list[str]) -> _Python:
+    def _add(
+        self, verb: str, site: NetworkSite, parameters: Sequence[str], lines: list[str]
+    ) -> _Python:
         owner = site.join.template or next(iter(site.join.classes), None)
         name = self.unit.names.new(f"{verb}_{owner.name if owner else 'match'}")
         self.functions.append(Function(name, parameters, lines))

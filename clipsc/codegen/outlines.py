@@ -16,7 +16,7 @@ from clipsc_runtime.language.values import Value
 from ..network import laziness, plan
 from ..network.planner import plan_rule
 from ..semantics import definitions, tree
-from .declarations import Call, Declarer, Site
+from .declarations import Declarer, NetworkSite, RuntimeCall
 
 _PLAIN_KINDS: Final = (Template.kind, Global.kind, Function.kind)
 
@@ -26,7 +26,7 @@ FUNCTION: Final = "function"  # and the one for any function in a rule's conditi
 
 
 class BranchOutline(NamedTuple):
-    joins: list[Call]
+    joins: list[RuntimeCall]
     complexity: int
     logical: int
 
@@ -119,7 +119,7 @@ class _Outliner(Declarer):
         if join.template is None:
             raise _NeedsCode
         self.sources[self.uses[join.template]] = None
-        return Call(TEMPLATE, (self.uses[join.template],))
+        return RuntimeCall(TEMPLATE, (self.uses[join.template],))
 
     def key(self, text: str | None) -> object:
         if text is None:
@@ -129,14 +129,16 @@ class _Outliner(Declarer):
     def constant(self, node: tree.Constant | None) -> object:
         return node and node.value
 
-    def group(self, joins: Sequence[plan.Join], declared: list[Call]) -> object:
+    def group(self, joins: Sequence[plan.Join], declared: list[RuntimeCall]) -> object:
         return declared
 
-    def test_function(self, site: Site, tests: tree.Body, on_error: bool) -> object:
-        return Call(FUNCTION)
+    def test_function(self, site: NetworkSite, tests: tree.Body, on_error: bool) -> object:
+        return RuntimeCall(FUNCTION)
 
-    def value_function(self, site: Site, values: tree.Body, as_numbers: Sequence[bool]) -> object:
-        return Call(FUNCTION)
+    def value_function(
+        self, site: NetworkSite, values: tree.Body, as_numbers: Sequence[bool]
+    ) -> object:
+        return RuntimeCall(FUNCTION)
 
 
 def _rule(

@@ -20,12 +20,12 @@ from .emitter import Emitter, Heat
 from .literals import literal, text_literal, tuple_text
 from .maps import marker
 from .nesting import shallow
-from .unit import Unit
+from .unit import UnitBuilder
 
 Parts = dict[str, Any]
-_Maker = TypeVar("_Maker", bound=Callable[[Unit, Any], Parts])
+_Maker = TypeVar("_Maker", bound=Callable[[UnitBuilder, Any], Parts])
 # For the definitions whose code has a module of its own.
-MAKERS: Final[dict[type, Callable[[Unit, Any], Parts]]] = {}
+MAKERS: Final[dict[type, Callable[[UnitBuilder, Any], Parts]]] = {}
 
 _LONG_LIST: Final = 40  # actions in a row: such a procedure sets things up, and is seldom hot
 _MOST_BASE_CASES: Final = 8
@@ -53,7 +53,7 @@ class Function:
         return all(line.startswith("#") for line in self.lines)
 
 
-def computing(unit: Unit, name: str, value: tree.Node) -> Function:
+def computing(unit: UnitBuilder, name: str, value: tree.Node) -> Function:
     emitter = Emitter(unit, (value,))
     emitter.heat = Heat.ONCE
     return counted(emitter, name, (value,), lambda: emitter.body((value,), emitter.returner))
@@ -113,7 +113,7 @@ def _minds_module(builtin: Builtin | None) -> bool:
     return builtin is not None and builtin.needs_engine and builtin.name not in _SAME_IN_ANY_MODULE
 
 
-def _depends_on_module(unit: Unit, body: tree.Body) -> bool:
+def _depends_on_module(unit: UnitBuilder, body: tree.Body) -> bool:
     builtins = builtins_of(unit.dialect)
     for part in tree.walk(*body):
         match part:
@@ -162,7 +162,7 @@ def _base_cases(emitter: Emitter, body: tree.Body) -> tree.Body:
 
 
 def procedure(
-    unit: Unit,
+    unit: UnitBuilder,
     regular: Sequence[tree.Var],
     wildcard: tree.Var | None,
     body: tree.Body,
@@ -204,7 +204,9 @@ def _types_text(types: int) -> str:
     return "SINGLE" if types == SINGLE else " | ".join(names)
 
 
-def default_function(unit: Unit, slot: Slot, default: tree.SlotValues, of_class: bool) -> Function:
+def default_function(
+    unit: UnitBuilder, slot: Slot, default: tree.SlotValues, of_class: bool
+) -> Function:
     """A class checks for itself that a single slot gets one value."""
     emitter = Emitter(unit, default.values)
 
@@ -221,7 +223,9 @@ def default_function(unit: Unit, slot: Slot, default: tree.SlotValues, of_class:
     return counted(emitter, f"default_{slot.name}", default.values, write)
 
 
-def slot_text(unit: Unit, definition: definitions.SlotDefinition, functions: list[Function]) -> str:
+def slot_text(
+    unit: UnitBuilder, definition: definitions.SlotDefinition, functions: list[Function]
+) -> str:
     """The `Slot(...)` for a definition. A function for its default goes to `functions`."""
     slot = definition.slot
     arguments = [text_literal(slot.name), *["multifield=True"] * slot.multifield]

@@ -34,7 +34,7 @@ def blank_name(position: int) -> str:
     return f"_blank_{position}"
 
 
-class Unit:
+class UnitBuilder:
     """`prologue` binds each construct, shortcut and constant once, when the unit is linked."""
 
     def __init__(self, header: Header, dialect: Dialect, has_blanks: bool = False) -> None:

@@ -12,7 +12,15 @@ from clipsc_runtime.stack.segments import roomy
 
 from ..lints.survey import one_line
 from ..semantics import tree
-from ..semantics.patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
+from ..semantics.patterns import (
+    CLASS,
+    NAME,
+    ObjectPattern,
+    Pattern,
+    PatternField,
+    SlotPattern,
+    Term,
+)
 from ..semantics.purity import only_computes
 
 Bindings = dict[tree.Var, Value]
@@ -106,7 +114,7 @@ def _holds(env: Engine, term: Term, value: Value, bound: Bindings) -> bool | Non
     return bool(result != "FALSE" if term.operator == ":" else result == value) != term.negated
 
 
-def _satisfies(env: Engine, field: Field, value: Value, bound: Bindings) -> bool | None:
+def _satisfies(env: Engine, field: PatternField, value: Value, bound: Bindings) -> bool | None:
     verdict: bool | None = not field.alternatives
     for terms in field.alternatives:
         results = [_holds(env, term, value, bound) for term in terms]
@@ -118,7 +126,7 @@ def _satisfies(env: Engine, field: Field, value: Value, bound: Bindings) -> bool
 
 
 def _field(
-    env: Engine, field: Field, subject: str, value: Value, bound: Bindings
+    env: Engine, field: PatternField, subject: str, value: Value, bound: Bindings
 ) -> Iterator[Difference]:
     own = field.binds and field.binds.var
     if own and (earlier := bound.setdefault(own, value)) != value:
@@ -130,7 +138,7 @@ def _field(
         yield Difference(text, verdict is not None)
 
 
-def _splits(fields: Sequence[Field], values: Multifield) -> Iterator[Values]:
+def _splits(fields: Sequence[PatternField], values: Multifield) -> Iterator[Values]:
     """The ways to give each field its value."""
     runs = sum(field.multifield for field in fields)
     spare = len(values) - len(fields) + runs

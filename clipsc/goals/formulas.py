@@ -9,7 +9,7 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.values import ANY, VOID, Value
 
 from ..codegen.parts import Parts, parts_of, procedure
-from ..codegen.unit import Unit
+from ..codegen.unit import UnitBuilder
 from ..reuse.recipes import compile_unit
 from ..semantics import tree
 from ..semantics.definitions import Definition
@@ -28,7 +28,7 @@ class _Formula(Definition):
 
 
 @parts_of(_Formula)
-def _parts(unit: Unit, formula: _Formula) -> Parts:
+def _parts(unit: UnitBuilder, formula: _Formula) -> Parts:
     function = procedure(unit, formula.parameters, None, (formula.expression,))
     return {"function": function, "outermost": "None"}
 

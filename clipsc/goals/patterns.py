@@ -11,7 +11,7 @@ from clipsc_runtime.language.values import Multifield, Value, Values
 from clipsc_runtime.stack.backtracking import outcomes
 
 from ..semantics import tree
-from ..semantics.patterns import Field, Pattern, SlotPattern, Term
+from ..semantics.patterns import Pattern, PatternField, SlotPattern, Term
 from .formulas import Bindings, Formulas
 
 # The values that a fact must have at some positions, in the order of those.
@@ -22,7 +22,7 @@ _Way: TypeAlias = tuple[int, int, Bindings]
 
 def demand_of(pattern: Pattern, known: Bindings) -> Demand:
     """What is certain of a pattern's single slots, or of its leading ordered fields."""
-    places: list[tuple[int, Field]] = []
+    places: list[tuple[int, PatternField]] = []
     for slot in pattern.slots:
         if slot.position is None:
             places += enumerate(takewhile(lambda field: not field.multifield, slot.fields))
@@ -67,7 +67,7 @@ def _slot(
 
 
 def _field(
-    field: Field, takes_rest: bool, values: Multifield, formulas: Formulas, way: _Way
+    field: PatternField, takes_rest: bool, values: Multifield, formulas: Formulas, way: _Way
 ) -> Iterator[_Way]:
     at, spare, bindings = way
     if field.multifield and formulas.pulse.due:

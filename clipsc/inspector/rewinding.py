@@ -11,13 +11,13 @@ from weakref import ref
 
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.history.firings import Fired, FiringLog
-from clipsc_runtime.history.timeline import Step
+from clipsc_runtime.history.timeline import UndoStep
 
 
 class _Take(NamedTuple):
     """A command, with all that it takes to do the same again."""
 
-    start: ref[Step]  # It lasts for as long as the history needs it.
+    start: ref[UndoStep]  # It lasts for as long as the history needs it.
     action: Callable[[], None]
     answers: list[str]
     only_runs: bool

@@ -14,7 +14,7 @@ from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.branches import Branch, object_patterns_of, patterns_of
 from ..semantics.definitions import RuleDefinition
-from ..semantics.patterns import Field, Pattern
+from ..semantics.patterns import Pattern, PatternField
 from ..semantics.purity import only_computes
 from ..syntax.source import Diagnostic, warning
 from .survey import calls, condition_parts, condition_variables, patterns, rules
@@ -72,7 +72,7 @@ def _may_stop(rule: RuleDefinition) -> bool:
     )
 
 
-def _fields(pattern: Pattern, change: tree.Change) -> list[tuple[Field, ...]]:
+def _fields(pattern: Pattern, change: tree.Change) -> list[tuple[PatternField, ...]]:
     """What a pattern says of each slot that changes."""
     changed = {pattern.template.positions.get(slot.name) for slot in change.slots}
     return [slot.fields for slot in pattern.slots if slot.position in changed]

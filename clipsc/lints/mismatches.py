@@ -22,7 +22,7 @@ from clipsc_runtime.language.values import (
 )
 
 from ..semantics import tree
-from ..semantics.patterns import Field, Pattern
+from ..semantics.patterns import Pattern, PatternField
 from ..syntax.source import Diagnostic, Span, warning
 from .notation import is_operator, only_term
 from .slips import SlipIndex, is_slip, one_slip_from
@@ -86,7 +86,7 @@ def _compared(part: tree.Node) -> Iterator[_Wanted]:
             yield _Wanted(constant, variable.var, around, variable.var)
 
 
-def _spaced(fields: Sequence[Field]) -> tuple[Span, str] | None:
+def _spaced(fields: Sequence[PatternField]) -> tuple[Span, str] | None:
     """The first field that is a word and a variable in one, and its text with a space."""
     for field in fields:
         term = only_term(field)
@@ -187,7 +187,7 @@ def missed_values(supply: Supply) -> Iterator[Diagnostic]:
             yield found
 
 
-def _field_lists(supply: Supply) -> Iterator[tuple[Place, Sequence[Field], Span]]:
+def _field_lists(supply: Supply) -> Iterator[tuple[Place, Sequence[PatternField], Span]]:
     """What the patterns say of ordered facts and of multislots."""
     for pattern in (pattern for _, found in supply.rules for pattern in found):
         if pattern.template.implied:
@@ -207,7 +207,7 @@ def _lengths(supply: Supply, place: Place) -> list[int]:
     return sorted(supply.lengths(place))
 
 
-def _resized(fields: Sequence[Field], span: Span, length: int) -> str:
+def _resized(fields: Sequence[PatternField], span: Span, length: int) -> str:
     """A pattern with wildcards added, or with its last fields left out."""
     singles = [field for field in fields if not field.multifield]
     if length > len(singles):

@@ -14,7 +14,7 @@ from clipsc_runtime.language.values import NUMBER, SYMBOL, type_of
 from ..semantics import tree
 from ..semantics.branches import conditions_of
 from ..semantics.definitions import RuleDefinition
-from ..semantics.patterns import Field, Pattern, SlotPattern
+from ..semantics.patterns import Pattern, PatternField, SlotPattern
 from ..syntax.infix import operator, prefix
 from ..syntax.source import Diagnostic, Span, warning
 from .supply import Place, Supply
@@ -39,7 +39,7 @@ def is_operator(node: tree.Node | None) -> bool:
     return _symbol(node) in _OPERATORS
 
 
-def only_term(field: Field) -> tree.Node | None:
+def only_term(field: PatternField) -> tree.Node | None:
     """The constant that a field must equal."""
     match field.alternatives:
         case [[term]] if not term.negated and not term.operator:
@@ -94,7 +94,7 @@ def _unasserted(supply: Supply) -> Iterator[tuple[_Variables, Pattern]]:
                 yield variables, pattern
 
 
-def _argument(field: Field) -> str:
+def _argument(field: PatternField) -> str:
     """A field as the argument of a call, or nothing if it cannot be one."""
     match field.binds, field.alternatives:
         case tree.Local(), []:
@@ -132,7 +132,7 @@ def declares_left_out(supply: Supply) -> Iterator[Diagnostic]:
                 yield warning("LINT9", message, pattern.span, note)
 
 
-def _operand(variables: _Variables, field: Field) -> bool:
+def _operand(variables: _Variables, field: PatternField) -> bool:
     """Whether a field is a number, or a variable that has its value from elsewhere."""
     if field.binds and not field.alternatives and not field.multifield:
         return variables.is_bound_outside(field.binds.var.name, field.span)
@@ -239,16 +239,18 @@ def _named(variable: tree.Node) -> tuple[object, ...]:
     return type(variable), *(getattr(variable, name) for name in tree.field_names(variable))
 
 
-def _shapes(supply: Supply) -> dict[Template, dict[Hashable, Sequence[Field]]]:
+def _shapes(supply: Supply) -> dict[Template, dict[Hashable, Sequence[PatternField]]]:
     """The fields of each relation's patterns, once for each order of single fields and runs."""
-    shapes: dict[Template, dict[Hashable, Sequence[Field]]] = defaultdict(dict)
+    shapes: dict[Template, dict[Hashable, Sequence[PatternField]]] = defaultdict(dict)
     for pattern in (one for _, found in supply.rules for one in found):
         fields = fields_of(pattern)
         shapes[pattern.template][tuple(one.multifield for one in fields)] = fields
     return shapes
 
 
-def _infix_in_fact(fact: tree.NewFact, wanted: Collection[Sequence[Field]]) -> Sequence[tree.Node]:
+def _infix_in_fact(
+    fact: tree.NewFact, wanted: Collection[Sequence[PatternField]]
+) -> Sequence[tree.Node]:
     """An expression among an ordered fact's fields, if the patterns expect one field for it."""
     values = fact.slots[0].values
     marks = [at for at, one in enumerate(values) if at and is_operator(one)]

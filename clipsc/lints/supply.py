@@ -15,7 +15,7 @@ from clipsc_runtime.language.values import ANY, MULTIFIELD, SINGLE, STRING, Valu
 from ..semantics import tree
 from ..semantics.definitions import Definition, RuleDefinition
 from ..semantics.facts import known_template
-from ..semantics.patterns import Field, Pattern, SlotPattern
+from ..semantics.patterns import Pattern, PatternField, SlotPattern
 from ..semantics.types import declared_types
 from ..syntax.source import Source, Span
 from .survey import RUNS_TEXT, calls, patterns, quoted_words
@@ -54,7 +54,7 @@ class Contents(NamedTuple):
     others: int
 
 
-def placed_fields(pattern: Pattern, slot: SlotPattern) -> Iterator[tuple[Field, Place]]:
+def placed_fields(pattern: Pattern, slot: SlotPattern) -> Iterator[tuple[PatternField, Place]]:
     """The fields that match one value."""
     fixed = True
     for index, field in enumerate(slot.fields):

@@ -13,7 +13,7 @@ from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.branches import Branch, patterns_of
 from ..semantics.definitions import RuleDefinition
-from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern
+from ..semantics.patterns import ObjectPattern, Pattern, PatternField, SlotPattern
 from ..syntax.source import Source, Span
 
 RUNS_TEXT: Final = ("eval", "build", "assert-string", "str-assert")
@@ -51,11 +51,11 @@ def quoted_words(parts: Sequence[tree.Node]) -> set[str]:
     return words
 
 
-def fields_of(pattern: Pattern | ObjectPattern) -> list[Field]:
+def fields_of(pattern: Pattern | ObjectPattern) -> list[PatternField]:
     return [field for slot in pattern.slots for field in slot.fields]
 
 
-def fits(fields: Sequence[Field], length: int) -> bool:
+def fits(fields: Sequence[PatternField], length: int) -> bool:
     """Whether these fields can match so many values."""
     singles = sum(not field.multifield for field in fields)
     return length == singles or singles < min(length, len(fields))

@@ -8,7 +8,7 @@ from clipsc_runtime.language.dialects import MODERN
 
 from ..building.compilation import Compilation
 from ..building.dialect_detection import waits_for_initial_fact
-from ..network.plan import Join, Same, Step
+from ..network.plan import AlphaStep, Join, Same
 from ..network.planner import plan_rule
 from ..semantics import tree
 from ..semantics.definitions import RuleDefinition
@@ -60,13 +60,13 @@ def missing_initial_fact(program: Compilation) -> Iterator[Diagnostic]:
             yield warning("LINT6", message, span, "remove the pattern, or use --dialect 6.3")
 
 
-def _steps(joins: Iterable[Join]) -> Iterator[Step]:
+def _steps(joins: Iterable[Join]) -> Iterator[AlphaStep]:
     for join in joins:
         yield from join.steps
         yield from _steps(join.group)
 
 
-def _is_settled(test: tree.Node, step: Step) -> bool:
+def _is_settled(test: tree.Node, step: AlphaStep) -> bool:
     """Whether a test holds for the field's constant in any case, as in `red&~green`."""
     match test:
         case Same(right=tree.Constant(value=value)) if step.constant is not None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Template, imply
 from clipsc_runtime.engine.engine import Engine, new_catalog
-from clipsc_runtime.formats.construct_image import Step
+from clipsc_runtime.formats.construct_image import LoadStep
 from clipsc_runtime.language.dialects import DIALECTS
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.values import truth
@@ -30,12 +30,15 @@ from ..syntax.source import CompileError, Source, error
 from .defining import report
 
 
-def _class_defaults(step: Step) -> str:
+def _class_defaults(step: LoadStep) -> str:
     return "conservation" if step.conservative else "convenience"
 
 
 def _replay(
-    catalog: Catalog, steps: Sequence[Step], name: str, add: Callable[[RawForm, Definition], object]
+    catalog: Catalog,
+    steps: Sequence[LoadStep],
+    name: str,
+    add: Callable[[RawForm, Definition], object],
 ) -> None:
     settings = catalog.sequence_operator, catalog.class_defaults
     try:
@@ -56,7 +59,7 @@ def _replay(
         catalog.current = catalog.modules["MAIN"]
 
 
-def restore(env: Engine, steps: Sequence[Step], name: str) -> bool:
+def restore(env: Engine, steps: Sequence[LoadStep], name: str) -> bool:
     """Replace all constructs by those of an image, unless they do not compile."""
 
     def link(raw: RawForm, definition: Definition) -> None:
@@ -78,7 +81,7 @@ def restore(env: Engine, steps: Sequence[Step], name: str) -> bool:
     return True
 
 
-def write_constructs(env: Engine, steps: Sequence[Step], path: str) -> bool:
+def write_constructs(env: Engine, steps: Sequence[LoadStep], path: str) -> bool:
     """Write a module that defines what the steps define."""
     texts, expands = [], False
     for step in steps:

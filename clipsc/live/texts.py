@@ -17,7 +17,7 @@ from ..reuse import shapes, shelves
 from ..reuse.outlook import outlook_of
 from ..reuse.recent import Recent
 from ..reuse.recipes import compile_unit
-from ..reuse.shapes import FORM, Reading, shared_recipe
+from ..reuse.shapes import FORM, FrontEnd, shared_recipe
 from ..semantics.constructs import check_command
 from ..semantics.context import Context
 from ..semantics.definitions import Definition
@@ -41,8 +41,8 @@ def _checked_fact(catalog: Catalog, fact: nodes.Form) -> Definition:
     return check_command(Context(catalog), call, scope)
 
 
-_EXPRESSION: Final = Reading("expression", lambda _, raw: parse(raw), FORM.check)
-_FACT: Final = Reading("fact", _EXPRESSION.parse, _checked_fact)
+_EXPRESSION: Final = FrontEnd("expression", lambda _, raw: parse(raw), FORM.check)
+_FACT: Final = FrontEnd("fact", _EXPRESSION.parse, _checked_fact)
 _evaluated: Final = Recent[Unit](256)  # by text and outlook
 
 
@@ -61,10 +61,10 @@ def define(env: Engine, raw: RawForm) -> bool:
     return defined
 
 
-def _command(catalog: Catalog, raw: RawForm, reading: Reading) -> Unit:
-    if recipe := shared_recipe(catalog, outlook_of(catalog), raw, reading):
+def _command(catalog: Catalog, raw: RawForm, front_end: FrontEnd) -> Unit:
+    if recipe := shared_recipe(catalog, outlook_of(catalog), raw, front_end):
         return recipe.unit(raw.source)
-    return compile_unit(catalog, reading.check(catalog, reading.parse(catalog, raw)))
+    return compile_unit(catalog, front_end.check(catalog, front_end.parse(catalog, raw)))
 
 
 def _first_form(text: str, name: str, first_line: int = 1) -> RawForm:

@@ -7,12 +7,12 @@ from ..semantics.patterns import SlotPattern
 from ..syntax.records import replace
 from ..syntax.source import Span
 from .patterns import PatternPlanner
-from .plan import END, START, Location, Position, Reaches, Split, Step
+from .plan import END, START, AlphaStep, Location, Position, Reaches, Split
 
 
 class FactPatternPlanner(PatternPlanner):
     def finish(self, span: Span) -> None:
-        last = self.steps.pop() if self.steps else Step(span, "")
+        last = self.steps.pop() if self.steps else AlphaStep(span, "")
         self.steps.append(replace(last, index=tuple(self.index)) if self.index else last)
 
     def plan_slot(self, slot: SlotPattern) -> None:
@@ -20,10 +20,10 @@ class FactPatternPlanner(PatternPlanner):
         shape = "" if slot.position is None else f"slot {slot.position}"
         if not slot.multifield:
             if tests := self.plan_field(slot.fields[0], whole):
-                self.add_step(Step(slot.span, shape), (), tests)
+                self.add_step(AlphaStep(slot.span, shape), (), tests)
         elif not slot.fields:
             empty = Reaches(slot.span, whole, Position(START), True)
-            self.add_step(Step(slot.span, shape), (empty,), [])
+            self.add_step(AlphaStep(slot.span, shape), (empty,), [])
         else:
             self._multislot(slot, whole, shape)
 
@@ -36,7 +36,7 @@ class FactPatternPlanner(PatternPlanner):
         position, leave = Position(START), singles
         for at, field in enumerate(fields):
             leave -= not field.multifield
-            step = Step(field.span, f"{shape} field {at}{' last' * (at == last)}".strip())
+            step = AlphaStep(field.span, f"{shape} field {at}{' last' * (at == last)}".strip())
             guards: tuple[tree.Node, ...] = ()
             if at == 0 and singles:
                 guards = (Reaches(field.span, whole, Position(START, singles), not multifields),)

@@ -13,7 +13,7 @@ from clipsc_runtime.stack.segments import roomy
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
 from ..semantics.sameness import exact_text
-from .plan import END, START, Branch, Join, Location, Position, Reaches, Read, Same, Step
+from .plan import END, START, AlphaStep, Branch, Join, Location, Position, Reaches, Read, Same
 
 
 def _position(position: Position) -> str:
@@ -104,7 +104,7 @@ def _clauses(clauses: Iterable[tuple[str, tree.Body]], depth: int | None) -> str
     return "; ".join(shown)
 
 
-def step_key(step: Step) -> str:
+def step_key(step: AlphaStep) -> str:
     """For a selector this leaves out the constant, which is the key of its child."""
     selector = (step.selector,) if step.selector else ()
     clauses = (("if", step.tests), ("select", selector), ("index", step.index))

@@ -8,7 +8,7 @@ from ..semantics import tree
 from ..semantics.patterns import CLASS, ObjectPattern, SlotPattern
 from ..syntax.source import Span
 from .patterns import PatternPlanner, Variables
-from .plan import END, START, Location, Position, Reaches, Split, Step
+from .plan import END, START, AlphaStep, Location, Position, Reaches, Split
 
 
 class ObjectPatternPlanner(PatternPlanner):
@@ -20,15 +20,15 @@ class ObjectPatternPlanner(PatternPlanner):
 
     def finish(self, span: Span) -> None:
         if not self.steps:  # CLIPS gives a pattern without tests one node, apart from any `is-a`
-            self.steps.append(Step(span, "", field=(CLASS, 1)))
-        self.steps.append(Step(span, "", self.cuts, index=tuple(self.index)))
+            self.steps.append(AlphaStep(span, "", field=(CLASS, 1)))
+        self.steps.append(AlphaStep(span, "", self.cuts, index=tuple(self.index)))
 
     def plan_slot(self, slot: SlotPattern) -> None:
         name = str(slot.position)
         whole = Location(self.depth, name, cut=self.has_cuts)
         if not slot.multifield:
             if tests := self.plan_field(slot.fields[0], whole):
-                self.add_step(Step(slot.span, "", field=(name, 0)), (), tests)
+                self.add_step(AlphaStep(slot.span, "", field=(name, 0)), (), tests)
             return
         # Not `slot.maybe_single`, which dates from before the checker dropped any classes.
         mixed = not all(cls.slots[name].slot.multifield for cls in self._classes)
@@ -37,7 +37,7 @@ class ObjectPatternPlanner(PatternPlanner):
             self._multislot(slot, whole, name)
         else:
             empty = Reaches(slot.span, whole, Position(START), True)
-            self.add_step(Step(slot.span, "", field=(name, 0)), (empty,), [])
+            self.add_step(AlphaStep(slot.span, "", field=(name, 0)), (empty,), [])
 
     def _multislot(self, slot: SlotPattern, whole: Location, name: str) -> None:
         """The fields after the last `$?` count from the end, wherever that `$?` is cut."""
@@ -48,7 +48,7 @@ class ObjectPatternPlanner(PatternPlanner):
         position, leave = Position(START), singles
         for at, field in enumerate(fields):
             leave -= not field.multifield
-            step = Step(field.span, f"leaving {leave}" * bool(leave), field=(name, at))
+            step = AlphaStep(field.span, f"leaving {leave}" * bool(leave), field=(name, at))
             guards: tuple[tree.Node, ...] = ()
             if at == 0 and singles:
                 guards = (Reaches(field.span, whole, Position(START, singles), not runs),)

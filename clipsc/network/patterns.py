@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping
 from clipsc_runtime.language.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
 
 from ..semantics import tree
-from ..semantics.patterns import Field, ObjectPattern, Pattern, SlotPattern, Term
+from ..semantics.patterns import ObjectPattern, Pattern, PatternField, SlotPattern, Term
 from ..syntax.records import replace
 from ..syntax.source import Span
-from .plan import Location, Read, Same, Step
+from .plan import AlphaStep, Location, Read, Same
 
 
 class Variables(dict[tree.Var, Read]):
@@ -47,7 +47,7 @@ class PatternPlanner(ABC):
     def __init__(self, pattern: Pattern | ObjectPattern, depth: int, variables: Variables) -> None:
         self.depth = depth
         self.variables = variables
-        self.steps: list[Step] = []
+        self.steps: list[AlphaStep] = []
         self.key: list[Read] = []  # in the earlier patterns
         self.tests: list[tree.Node] = []  # for the join
         self.index: list[Read] = []  # in this pattern, one for each of `key`
@@ -95,7 +95,7 @@ class PatternPlanner(ABC):
         ]
         return all(local) if len(field.alternatives) > 1 else any(local)
 
-    def add_step(self, step: Step, guards: tree.Body, tests: list[tree.Node]) -> None:
+    def add_step(self, step: AlphaStep, guards: tree.Body, tests: list[tree.Node]) -> None:
         """`guards` test the length of a multislot, and add nothing to the rule's complexity."""
         constants = [
             (test.left, test.right)
@@ -113,7 +113,7 @@ class PatternPlanner(ABC):
         self.steps.append(step)
         self.cuts += step.split is not None
 
-    def plan_field(self, field: Field, location: Location) -> list[tree.Node]:
+    def plan_field(self, field: PatternField, location: Location) -> list[tree.Node]:
         """The field's tests on the fact alone. The others go to the join."""
         name = field.binds.var.name if field.binds else "field"
         types = SINGLE if location.end is None else MULTIFIELD | SINGLE * location.mixed

@@ -90,7 +90,7 @@ class Split:
 
 
 @record
-class Step:
+class AlphaStep:
     """One node of the alpha tree. `cuts` counts those made above it.
 
     `shape` is what CLIPS compares beside the tests to share a node. With a `selector`, the node
@@ -123,7 +123,7 @@ class Join:
     kind: str
     depth: int
     template: Template | None = None
-    steps: tuple[Step, ...] = ()
+    steps: tuple[AlphaStep, ...] = ()
     group: tuple[Join, ...] = ()
     key: tuple[Read, ...] = ()
     tests: tree.Body = ()

@@ -40,7 +40,7 @@ _GLOBALS: Final = {
 }
 
 
-class Code:
+class CompiledUnit:
     """If it was made from a `sample`, it serves for any form of that one's shape."""
 
     def __init__(self, definition: Definition, dialect: Dialect, sample: str | None = None) -> None:

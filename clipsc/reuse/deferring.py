@@ -22,7 +22,7 @@ from clipsc_runtime.program import Link, Unit
 from clipsc_runtime.stack.segments import roomy
 from clipsc_runtime.watching.tracing import trace_function
 
-from ..codegen.declarations import Call
+from ..codegen.declarations import RuntimeCall
 from ..codegen.outlines import (
     FUNCTION,
     TEMPLATE,
@@ -37,7 +37,7 @@ from ..semantics.definitions import Definition, GlobalDefinition
 from ..syntax.forms import RawForm, form_at
 from ..syntax.parser import parse
 from ..syntax.source import Source
-from .code import Code
+from .code import CompiledUnit
 from .recipes import Recipe
 
 _FINDERS: Final = {
@@ -52,7 +52,7 @@ def recipe_of(catalog: Catalog, raw: RawForm, definition: Definition) -> Recipe:
     if isinstance(definition, GlobalDefinition) or _can_be_checked_again(raw):
         outline = outline_of(definition, catalog)
     if outline is None or _has_facts(outline.body, definition.header.uses):
-        return Recipe.of(definition, Code(definition, catalog.dialect))
+        return Recipe.of(definition, CompiledUnit(definition, catalog.dialect))
     return Recipe.of(definition, None, outline)
 
 
@@ -156,7 +156,7 @@ class _Later(Linker):
             assert recipe.outline is not None
             then = _Then(recipe.outline, self)
             form = parse(form_at(source, recipe.start), then.dialect)
-            recipe.code = Code(next(check(then, form)), then.dialect)
+            recipe.code = CompiledUnit(next(check(then, form)), then.dialect)
         return self._deferred.real_link()
 
     def ready(self) -> _Later:
@@ -196,7 +196,7 @@ def _functions(joins: Iterable[Join]) -> Iterator[Any]:
 
 
 @lru_cache(maxsize=4096)
-def _field(call: Call) -> object:
+def _field(call: RuntimeCall) -> object:
     return interface.Field(*call.arguments, **dict(call.options))
 
 
@@ -204,7 +204,7 @@ def _made(part: Any, uses: Sequence[Any], stand_in: Callable[[], object]) -> Any
     """The runtime's object for a part of a declaration."""
     if type(part) is list:
         return [_made(one, uses, stand_in) for one in part]
-    if type(part) is not Call:
+    if type(part) is not RuntimeCall:
         return part
     if part.name == "Field":
         return _field(part)

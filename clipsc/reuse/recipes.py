@@ -16,7 +16,7 @@ from clipsc_runtime.program import Link, Unit
 from ..codegen.outlines import Outline
 from ..semantics.definitions import Definition
 from ..syntax.source import Source, Span
-from .code import Code
+from .code import CompiledUnit
 
 
 def excerpt_at(kind: str, module: str, span: Span) -> str:
@@ -49,13 +49,15 @@ class Recipe:
     text: str | None
     start: int
     end: int
-    code: Code | None = None
+    code: CompiledUnit | None = None
     constants: Values = ()
     outline: Outline | None = None
     made: Unit | None = None  # for every environment of this process
 
     @staticmethod
-    def of(definition: Definition, code: Code | None, outline: Outline | None = None) -> Recipe:
+    def of(
+        definition: Definition, code: CompiledUnit | None, outline: Outline | None = None
+    ) -> Recipe:
         kind, module, name, text, span = (
             getattr(definition.header, part) for part in ("kind", "module", "name", "text", "span")
         )
@@ -86,5 +88,5 @@ def _place(source: Source, offset: int) -> tuple[str, int]:
 
 def compile_unit(catalog: Catalog, definition: Definition) -> Unit:
     """The unit of a definition, with all its code, for one use."""
-    recipe = Recipe.of(definition, Code(definition, catalog.dialect))
+    recipe = Recipe.of(definition, CompiledUnit(definition, catalog.dialect))
     return recipe.unit(definition.header.span.source)

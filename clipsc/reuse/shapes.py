@@ -24,7 +24,7 @@ from ..syntax.blanks import OPENS_MARK, Blank, Demand, blanks_in, fill, with_hol
 from ..syntax.forms import RawForm, form_at
 from ..syntax.parser import KEYWORDS, parse
 from ..syntax.source import CompileError, Source
-from .code import Code
+from .code import CompiledUnit
 from .deferring import DEEPEST
 from .outlook import Outlook
 from .recent import Recent
@@ -38,7 +38,7 @@ _MOST_VARIANTS: Final = 64
 _MOST_TOKENS: Final = 2000
 
 
-class Reading(NamedTuple):
+class FrontEnd(NamedTuple):
     """One way to make a definition of a form."""
 
     name: str
@@ -46,7 +46,7 @@ class Reading(NamedTuple):
     check: Callable[[Catalog, nodes.Form], Definition]
 
 
-FORM: Final = Reading(
+FORM: Final = FrontEnd(
     "form",
     lambda catalog, raw: parse(raw, catalog.dialect),
     lambda catalog, form: next(check(catalog, form)),
@@ -117,7 +117,7 @@ def _skeleton(raw: RawForm) -> tuple[tuple[object, ...], list[Token]]:
 
 
 def shared_recipe(
-    catalog: Catalog, outlook: Outlook, raw: RawForm, reading: Reading
+    catalog: Catalog, outlook: Outlook, raw: RawForm, front_end: FrontEnd
 ) -> Recipe | None:
     """The recipe of a form by its shape, if it has one."""
     if len(raw.tokens) > _MOST_TOKENS:
@@ -131,7 +131,7 @@ def shared_recipe(
         prefix, tokens[0] = module + separator, tokens[0]._replace(value=name)
     text, constants = raw.source.text, tuple([token.value for token in tokens])
     words = [text[token.start : token.end] for token in tokens]
-    family_key = reading.name, outlook, prefix, skeleton
+    family_key = front_end.name, outlook, prefix, skeleton
     family = _families.get(family_key)
     if family is None:
         if not store.enabled():
@@ -153,7 +153,7 @@ def shared_recipe(
             for position, token in enumerate(tokens)
             if position not in fixed
         }
-        shape = _compiled(catalog, raw, reading, blanks, prefix)
+        shape = _compiled(catalog, raw, front_end, blanks, prefix)
         if shape is None:
             return None
         pinned = frozenset(blank.position for blank in blanks.values() if blank.pinned)
@@ -163,25 +163,29 @@ def shared_recipe(
 
 
 def _compiled(
-    catalog: Catalog, raw: RawForm, reading: Reading, blanks: dict[int, Blank], prefix: str | None
+    catalog: Catalog,
+    raw: RawForm,
+    front_end: FrontEnd,
+    blanks: dict[int, Blank],
+    prefix: str | None,
 ) -> _Shape | None:
     """The shape of a sample. `blanks` go by their offsets in it."""
     sample, looks = raw.span.text, catalog.looks_at_instances
     if OPENS_MARK in sample or raw.depth > DEEPEST:
         return None
     try:
-        form = with_holes(reading.parse(catalog, form_at(Source("<shape>", sample), 0)), blanks)
+        form = with_holes(front_end.parse(catalog, form_at(Source("<shape>", sample), 0)), blanks)
         known = set(blanks_in(form))
         if prefix is not None and (name := blanks.get(form.name.span.start)):
             form = replace(form, name=replace(form.name, text=prefix + name.mark))
             known.add(name)
-        definition = reading.check(catalog, form)
+        definition = front_end.check(catalog, form)
     except CompileError:
         return None
     if catalog.looks_at_instances != looks:
         return None
     for blank in set(blanks.values()) - known:  # The grammar has taken it for a name.
         blank.pin()
-    model = Recipe.of(definition, Code(definition, catalog.dialect, sample))
+    model = Recipe.of(definition, CompiledUnit(definition, catalog.dialect, sample))
     demands = [(one.position, demand) for one in blanks.values() for demand in one.demands]
     return _Shape(model, demands)

@@ -22,7 +22,7 @@ from ..syntax.nodes import Call
 from ..syntax.parser import as_call
 from ..syntax.source import Diagnostic, Span
 from .context import MOST_HINTS
-from .fixes import Site, fix_of
+from .fixes import ErrorSite, fix_of
 
 _DEEPEST: Final = 50  # parentheses, in a form whose fixes are looked for
 _CALLED_AS: Final = {"defgeneric": "deffunction", "defmethod": "deffunction"}
@@ -80,7 +80,7 @@ class Causes:
             if top is None or at is None or at.source is not raw.source:
                 yield Explained(error)
             elif not any(one.start <= at.start < one.end for one in mended):
-                site = Site(catalog, error, at, _path(top, at))
+                site = ErrorSite(catalog, error, at, _path(top, at))
                 if found := self._of_form(site, raw):
                     yield found
                 elif count < MOST_HINTS and (fix := fix_of(site)):
@@ -97,7 +97,7 @@ class Causes:
             error = replace(error, notes=notes)
         return Explained(error, cause)
 
-    def _of_form(self, site: Site, raw: RawForm) -> Explained | None:
+    def _of_form(self, site: ErrorSite, raw: RawForm) -> Explained | None:
         error, file = site.problem, raw.source.name
         if notes := foreign.instances(site.path[0]):
             return self._once(error, (file, "instances"), notes)
@@ -113,7 +113,7 @@ class Causes:
             return Explained(replace(error, notes=(f"did you mean `{keyword}`?",)))
         return None
 
-    def _late(self, site: Site, rank: int) -> Explained | None:
+    def _late(self, site: ErrorSite, rank: int) -> Explained | None:
         """The error is for a name whose definition comes later, or has a misspelt keyword."""
         error, fields = site.problem, site.path[-1].arguments
         called = fields[0].head if fields and isinstance(fields[0], Call) else None

@@ -19,7 +19,7 @@ from . import tree
 from .context import check_once
 from .expressions import Resolver
 from .object_patterns import object_pattern
-from .patterns import Field, ObjectPattern, Pattern, SlotPattern, resolve_field
+from .patterns import ObjectPattern, Pattern, PatternField, SlotPattern, resolve_field
 from .slots import SlotRules, find_slot
 
 
@@ -136,7 +136,7 @@ def _slot(
         message = f"slot `{slot.name}` holds exactly one value"
         is_wildcard = bool(fields) and isinstance(given.constraints[0], nodes.Mark)
         if is_wildcard and resolver.context.catalog.dialect is CLASSIC:  # There `$?` will do too.
-            fields = (Field(fields[0].span, multifield=False), *fields[1:])
+            fields = (PatternField(fields[0].span, multifield=False), *fields[1:])
         if fields and fields[0].multifield:
             raise error("TMPLTDEF2", message, fields[0].span)
         if len(fields) != 1:

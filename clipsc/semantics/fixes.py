@@ -35,7 +35,7 @@ class Fix(NamedTuple):
     message: str = ""
 
 
-class Site(NamedTuple):
+class ErrorSite(NamedTuple):
     """An error, with the parentheses around its place, from the outermost."""
 
     catalog: Catalog
@@ -65,7 +65,7 @@ class Site(NamedTuple):
         )
 
 
-def fix_of(site: Site) -> Fix | None:
+def fix_of(site: ErrorSite) -> Fix | None:
     kinds = (
         _quotes, _braces, _arrow, _swallowed, _branch, _constraint, _operators, _bare_infix,
         _equality, _assert, _classic,
@@ -73,7 +73,7 @@ def fix_of(site: Site) -> Fix | None:
     return next(filter(None, (kind(site) for kind in kinds)), None)
 
 
-def _quotes(site: Site) -> Fix | None:
+def _quotes(site: ErrorSite) -> Fix | None:
     source = site.at.source
     for call in site.path:
         for item in call.items:
@@ -85,7 +85,7 @@ def _quotes(site: Site) -> Fix | None:
     return None
 
 
-def _braces(site: Site) -> Fix | None:
+def _braces(site: ErrorSite) -> Fix | None:
     if not site.is_condition or site.problem.code != "PRNTUTIL2":
         return None
     for pattern in filter(has_braces, site.path[1:]):
@@ -101,7 +101,7 @@ def _braces(site: Site) -> Fix | None:
     return None
 
 
-def _swallowed(site: Site) -> Fix | None:
+def _swallowed(site: ErrorSite) -> Fix | None:
     """An action that is read as a fact or a slot, since the one before it is not closed."""
     for outer, inner in pairwise(site.path):
         name, code = inner.head or "", site.problem.code
@@ -127,7 +127,7 @@ def _swallowed(site: Site) -> Fix | None:
     return None
 
 
-def _arrow(site: Site) -> Fix | None:
+def _arrow(site: ErrorSite) -> Fix | None:
     rule = site.path[0]
     if rule.head != "defrule" or site.problem.code != "PRNTUTIL2":
         return None
@@ -143,7 +143,7 @@ def _arrow(site: Site) -> Fix | None:
     return Fix(site.at, ("this rule lacks the `=>` that comes after its conditions",))
 
 
-def _branch(site: Site) -> Fix | None:
+def _branch(site: ErrorSite) -> Fix | None:
     call = site.path[-1]
     if call.head not in ("then", "else") or not (site.is_at_head or site.at == call.span):
         return None
@@ -159,7 +159,7 @@ def _branch(site: Site) -> Fix | None:
     return Fix(call.items[0].span, (note,))
 
 
-def _constraint(site: Site) -> Fix | None:
+def _constraint(site: ErrorSite) -> Fix | None:
     """A comparison in a field, as in `(age < 18)`, `(age ?a < 18)` or `(age ?a&(< ?a 18))`."""
     if not site.is_condition or site.problem.code != "PRNTUTIL2":
         return None
@@ -195,7 +195,7 @@ def _constraint(site: Site) -> Fix | None:
     return Fix(slot.span, (note,))
 
 
-def _operators(site: Site) -> Fix | None:
+def _operators(site: ErrorSite) -> Fix | None:
     """A call that begins with an operand, or with an operator that CLIPS spells otherwise."""
     call = site.path[-1]
     if site.problem.code not in ("EXPRNPSR1", "EXPRNPSR3", "COMMLINE2"):
@@ -214,7 +214,7 @@ def _operators(site: Site) -> Fix | None:
     return None
 
 
-def _bare_infix(site: Site) -> Fix | None:
+def _bare_infix(site: ErrorSite) -> Fix | None:
     """Infix without parentheses of its own, as in `(if ?a > 1 then` or `(age ?a + 1)`."""
     if site.problem.code not in ("PRNTUTIL2", "TMPLTDEF2"):
         return None
@@ -230,7 +230,7 @@ def _bare_infix(site: Site) -> Fix | None:
     return None
 
 
-def _equality(site: Site) -> Fix | None:
+def _equality(site: ErrorSite) -> Fix | None:
     if site.problem.code not in ("ARGACCES2", "RULECSTR2", "RULECSTR3"):
         return None
     for call in reversed(site.path[-2:]):
@@ -241,7 +241,7 @@ def _equality(site: Site) -> Fix | None:
     return None
 
 
-def _assert(site: Site) -> Fix | None:
+def _assert(site: ErrorSite) -> Fix | None:
     call, lacks = site.path[-1], site.problem.lacks
     if lacks is None or lacks[0] != Function.kind:
         return None
@@ -255,7 +255,7 @@ def _assert(site: Site) -> Fix | None:
     return None
 
 
-def _classic(site: Site) -> Fix | None:
+def _classic(site: ErrorSite) -> Fix | None:
     """What 6.3 has, for where the dialect is given and not picked."""
     error, advice = site.problem, 'use `--dialect 6.3`, which is `dialect="6.3"` in Python'
     if site.catalog.dialect is not MODERN:

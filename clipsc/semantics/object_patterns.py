@@ -20,7 +20,7 @@ from . import tree
 from .context import Context
 from .domains import Domain
 from .expressions import Resolver
-from .patterns import CLASS, NAME, Field, ObjectPattern, SlotPattern, Term, resolve_field
+from .patterns import CLASS, NAME, ObjectPattern, PatternField, SlotPattern, Term, resolve_field
 from .slots import SlotRules
 
 _ATTRIBUTE_TYPES: Final = {CLASS: SYMBOL, NAME: INSTANCE_NAME}
@@ -78,7 +78,9 @@ def _with_slot(classes: Sequence[Class], name: nodes.Name) -> list[Class]:
     raise error("OBJRTBLD2", message, name.span, *notes)
 
 
-def _fields(resolver: Resolver, given: nodes.SlotPattern, multifield: bool) -> tuple[Field, ...]:
+def _fields(
+    resolver: Resolver, given: nodes.SlotPattern, multifield: bool
+) -> tuple[PatternField, ...]:
     fields = tuple(resolve_field(resolver, constraint) for constraint in given.constraints)
     if not multifield and len(fields) != 1:
         message = f"`{given.name.text}` holds exactly one value"
@@ -143,8 +145,8 @@ def _widest(variants: Sequence[Constraint]) -> Constraint:
 
 
 def _class_restriction(
-    context: Context, field: Field, every: Sequence[Class]
-) -> tuple[Field, set[Class]]:
+    context: Context, field: PatternField, every: Sequence[Class]
+) -> tuple[PatternField, set[Class]]:
     """The classes that an `is-a` allows. Alternatives of class names alone need no further test."""
     allowed = set(() if field.alternatives else every)
     tested = []

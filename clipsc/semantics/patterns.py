@@ -33,7 +33,7 @@ class Term:
 
 
 @record
-class Field:
+class PatternField:
     """One field of a pattern: the variable that it binds, and an `|` of `&`s of terms."""
 
     span: Span
@@ -53,7 +53,7 @@ class SlotPattern:
     span: Span
     position: int | str | None
     multifield: bool
-    fields: tuple[Field, ...]
+    fields: tuple[PatternField, ...]
     rules: SlotRules
     variants: tuple[Constraint, ...] = ()
     maybe_single: bool = False
@@ -82,9 +82,9 @@ class ObjectPattern:
     logical: bool
 
 
-def resolve_field(resolver: Resolver, node: nodes.Constraint) -> Field:
+def resolve_field(resolver: Resolver, node: nodes.Constraint) -> PatternField:
     if isinstance(node, nodes.Mark):
-        return Field(node.span, node.text == "$?")
+        return PatternField(node.span, node.text == "$?")
     terms = [
         Term(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
         for term in node.terms
@@ -92,8 +92,8 @@ def resolve_field(resolver: Resolver, node: nodes.Constraint) -> Field:
     if len(terms) == 1:
         multifield = _size(node.terms[0], terms[0]) == MULTIFIELD
         if isinstance(terms[0].value, tree.Local) and not terms[0].negated:
-            return Field(node.span, multifield, terms[0].value)
-        return Field(node.span, multifield, None, (tuple(terms),))
+            return PatternField(node.span, multifield, terms[0].value)
+        return PatternField(node.span, multifield, None, (tuple(terms),))
     sizes = set(map(_size, node.terms, terms)) - {None}
     if len(sizes) > 1:
         raise error("PATTERN2", "a field cannot be both one value and a multifield", node.span)
@@ -108,7 +108,7 @@ def resolve_field(resolver: Resolver, node: nodes.Constraint) -> Field:
     alternatives: list[tuple[Term, ...]] = []
     for connective, term in zip(connectives, terms, strict=False):
         alternatives.append((*(alternatives.pop() if connective == "&" else ()), term))
-    return Field(node.span, sizes == {MULTIFIELD}, binds, tuple(alternatives))
+    return PatternField(node.span, sizes == {MULTIFIELD}, binds, tuple(alternatives))
 
 
 def _size(written: nodes.Term, term: Term) -> int | None:

@@ -29,7 +29,7 @@ from .branches import Branch
 from .context import Context
 from .domains import EVERYTHING, Domain
 from .object_patterns import can_hold
-from .patterns import CLASS, NAME, Field, ObjectPattern, Pattern, SlotPattern, Term
+from .patterns import CLASS, NAME, ObjectPattern, Pattern, PatternField, SlotPattern, Term
 from .scopes import Scope
 from .types import declared_types
 
@@ -205,7 +205,7 @@ class Analysis:
             message = f"{slot.rules.subject} takes {wanted}, so this can never match"
             raise error("CSTRNCHK1", message, slot.span, *slot.rules.origin("cardinality"))
 
-    def _field(self, field: Field, domain: Domain, slot: SlotPattern) -> Domain:
+    def _field(self, field: PatternField, domain: Domain, slot: SlotPattern) -> Domain:
         """Check a field, bind its variable, and give what is left of the slot's domain."""
 
         def notes() -> list[str]:

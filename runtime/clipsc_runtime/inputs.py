@@ -16,8 +16,8 @@ from .language.values import string
 from .library.fact_files import assert_every_fact
 from .records.sources import (
     LINES_SUFFIXES,
+    InputFile,
     Reading,
-    Source,
     data_text,
     refuse_other_formats,
     suffix,
@@ -38,7 +38,7 @@ _STRIDE: Final = 4096  # facts between two reports of progress
 
 def load_sources(
     env: Engine,
-    sources: Sequence[Source],
+    sources: Sequence[InputFile],
     reading: Reading,
     *,
     is_case: bool = False,
@@ -65,14 +65,14 @@ class _Loader:
     """Loads the sources of one run, whose columns are judged together."""
 
     def __init__(
-        self, env: Engine, sources: Sequence[Source], reading: Reading, is_case: bool
+        self, env: Engine, sources: Sequence[InputFile], reading: Reading, is_case: bool
     ) -> None:
         self._env, self._sources, self._reading, self._is_case = env, sources, reading, is_case
         self._code_page = reading.encoding or env.code_page
         self._warnings = Warnings()
         self._has_records = False
 
-    def _template(self, source: Source) -> Template | None:
+    def _template(self, source: InputFile) -> Template | None:
         if source.template is None:
             return None
         from .records.incoming import find_template
@@ -82,7 +82,7 @@ class _Loader:
     def _warn_at_once(self, code: str, message: str) -> None:
         self._env.routers.write("stderr", format_message("warning", code, message))
 
-    def load(self, source: Source) -> None:
+    def load(self, source: InputFile) -> None:
         name = source.name
         if source.content.startswith((MAGIC, C_ENGINE_MAGIC)):
             problem = f"`{name}` is a binary fact file, which is for `bload-facts`"
@@ -101,7 +101,7 @@ class _Loader:
         else:
             self._load_records(source, kind, template)
 
-    def _load_records(self, source: Source, kind: str, template: Template | None) -> None:
+    def _load_records(self, source: InputFile, kind: str, template: Template | None) -> None:
         from .records.json_text import prepare_json
         from .records.progress import LoadingBar
         from .records.tables import Table
@@ -182,7 +182,7 @@ def load_records(env: Engine, tables: Mapping[str, Any], where: str, reading: Re
     warnings.write(env)
 
 
-def _kind(env: Engine, source: Source, template: Template | None) -> str:
+def _kind(env: Engine, source: InputFile, template: Template | None) -> str:
     """Only ASCII tells, so any code page will do here."""
     if source.is_line:
         return "json"
@@ -228,7 +228,7 @@ def _has_rows(env: Engine, text: str) -> bool:
     return depth > 0 and not _names_a_template(env, text)
 
 
-def cases_in(source: Source) -> Iterator[Source]:
+def cases_in(source: InputFile) -> Iterator[InputFile]:
     """Each line of JSON Lines, named `FILE:LINE`; or else the whole source."""
     content = source.content
     with suppress(ClipsError):  # Each case then has its own try, or its own error.
@@ -238,4 +238,4 @@ def cases_in(source: Source) -> Iterator[Source]:
         return
     for number, line in enumerate(content.splitlines(), 1):
         if line.strip(b" \t\x1a"):
-            yield Source(f"{source.name}:{number}", line, source.template, is_line=True)
+            yield InputFile(f"{source.name}:{number}", line, source.template, is_line=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
-from .constructs.catalog import Construct, Module, Origin, Port
+from .constructs.catalog import Construct, ConstructSource, Module, Port
 from .constructs.definitions import STATIC, Deffacts, Function, Global, Rule, Slot, Template, imply
 from .engine.agenda import evaluate_salience
 from .language.declarations import wrong_count
@@ -37,7 +37,7 @@ def _counting(name: str, body: Callable[..., Value], least: int, most: int | Non
 class Linker:
     """Links one construct or command into an environment."""
 
-    def __init__(self, env: Engine, name: str, text: str | None, origin: Origin) -> None:
+    def __init__(self, env: Engine, name: str, text: str | None, origin: ConstructSource) -> None:
         self.env = env
         self.name = name
         self.text = text

@@ -8,7 +8,7 @@ from functools import cache, partial
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn
 
-from .constructs.catalog import Origin
+from .constructs.catalog import ConstructSource
 from .engine.compiler_hook import compiler
 from .engine.engine import Engine
 from .language.declarations import NAMESPACES
@@ -47,7 +47,7 @@ class Unit(NamedTuple):
         catalog = env.catalog
         if self.kind != "command" and self.module in catalog.modules:
             catalog.current = catalog.modules[self.module]
-        origin = Origin(self.source, catalog.sequence_operator, False, self)
+        origin = ConstructSource(self.source, catalog.sequence_operator, False, self)
         linker = Linker(env, self.name, self.text, origin)
         linker.traces_joins = traces_joins
         self.link(linker)

@@ -17,7 +17,7 @@ from clipsc_runtime.io.recording import Recording
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.records.exports import Export
 from clipsc_runtime.records.outgoing import all_records
-from clipsc_runtime.records.sources import Reading, Source
+from clipsc_runtime.records.sources import InputFile, Reading
 
 RULES = """
 (deftemplate order (slot order-id) (slot qty (type INTEGER) (default 1)))
@@ -48,7 +48,7 @@ class Loaded:
         env.routers.add(console := Recording("test", "CASE1", "no input"))
         program.load(env)
         names = [(argument.rpartition("="), text) for argument, text in files.items()]
-        sources = [Source(path, text.encode(), name or None) for (name, _, path), text in names]
+        sources = [InputFile(path, text.encode(), name or None) for (name, _, path), text in names]
         load_sources(env, sources, Reading(**reading))
         self.records, self.warnings = all_records(env), "".join(console.printed)
 

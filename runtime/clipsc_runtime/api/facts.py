@@ -24,7 +24,7 @@ from .conversion import Addressed, Symbol, to_python
 from .definitions import Definition, SlotFacets, Traceable, ask
 from .enums import TemplateSlotDefaultType
 from .errors import CLIPSError, refusal
-from .slot_values import Blank, no_such_slot, slot_value
+from .slot_values import TemplateDefaults, no_such_slot, slot_value
 from .turns import out_of_turn, taking_turns, wait_for_turn
 
 if TYPE_CHECKING:
@@ -173,7 +173,7 @@ def _each_living(env: Engine, found: Iterable[kernel.Fact]) -> Generator[Any, An
             yield (ImpliedFact if fact.template.implied else TemplateFact)(env, fact)
 
 
-class Facts(chain[Any]):
+class FactIterator(chain[Any]):
     """A generator of facts that a notebook can show, which uses none of them up.
 
     As a `chain`, it takes each step without a call of a Python method.
@@ -202,7 +202,7 @@ class Facts(chain[Any]):
 def wrap_facts(env: Engine, found: list[kernel.Fact]) -> Iterator[Any]:
     """The facts, less those that are retracted before their turn."""
     each = _each_living(env, found)
-    facts = Facts(each)
+    facts = FactIterator(each)
     facts._found, facts.close, facts.send, facts.throw = found, each.close, each.send, each.throw
     return facts
 
@@ -229,14 +229,14 @@ class Template(Definition, Traceable):
         """Its facts, oldest first."""
         return wrap_facts(self._env, list(self._present().facts))
 
-    def _blank(self) -> Blank:
-        """Follow a redefinition, and work out the blank of the template that there is now."""
-        self._env.blanks.pop(self._thing, None)
+    def _defaults(self) -> TemplateDefaults:
+        """Follow a redefinition, and work out the defaults of the template that there is now."""
+        self._env.template_defaults.pop(self._thing, None)
         template = self._thing = self._present()
         if template.implied:
             message = f"`{self.name}` has no slots: assert its facts with `assert_string`"
             raise refusal("TMPLTDEF1", message)
-        return self._env.blanks.setdefault(template, Blank(template))
+        return self._env.template_defaults.setdefault(template, TemplateDefaults(template))
 
     @out_of_turn
     def assert_fact(self, **slots: Any) -> TemplateFact:
@@ -251,13 +251,13 @@ class Template(Definition, Traceable):
         taken = turn.acquire(False) or wait_for_turn(env, env.timeout)
         try:
             template = self._thing
-            blank = env.blanks.get(template)
+            defaults = env.template_defaults.get(template)
             if (
-                blank is None
+                defaults is None
                 or template.module.tables["deftemplate"].get(template.name) != template
             ):
-                blank, template = self._blank(), self._thing
-            values, places = blank.defaults.copy(), blank.slots
+                defaults, template = self._defaults(), self._thing
+            values, places = defaults.defaults.copy(), defaults.slots
             for name, value in slots.items():
                 try:
                     position, unchecked = places[name]
@@ -275,8 +275,8 @@ class Template(Definition, Traceable):
                 else:
                     values[position] = slot_value(env, template.slots[position], value)
             memory = env.memory
-            if blank.computed or memory.matching or env.strict or env.timeout is not None:
-                return _assert_guarded(env, template, blank, values)
+            if defaults.computed or memory.matching or env.strict or env.timeout is not None:
+                return _assert_guarded(env, template, defaults, values)
             row = tuple(values)
             env.pulse.room = 0
             try:
@@ -294,9 +294,9 @@ class Template(Definition, Traceable):
 
 
 def _assert_guarded(
-    env: Engine, template: definitions.Template, blank: Blank, values: list[Value]
+    env: Engine, template: definitions.Template, defaults: TemplateDefaults, values: list[Value]
 ) -> TemplateFact:
-    blank.compute(env, template, values)
+    defaults.compute(env, template, values)
     if env.memory.matching:
         raise refusal("FACTMNGR2", "a fact cannot be asserted while patterns are matched")
     row, fact = tuple(values), None

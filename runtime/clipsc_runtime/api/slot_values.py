@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..engine.engine import Engine
 
 
-class Blank:
+class TemplateDefaults:
     """What is worked out once for a template, so that each fact of it is quick to fill in.
 
     `slots` has each slot's position, and the types that it takes without a further check.

@@ -25,7 +25,7 @@ _ALL = Port()
 
 
 @not_state
-class Origin(NamedTuple):
+class ConstructSource(NamedTuple):
     """What it takes to define a construct again: its source, and how `$?` in a call was read."""
 
     source: Callable[[], str]
@@ -73,7 +73,7 @@ class Module:
         self.exports: tuple[Port, ...] = ()
         self.tables = Tables(self, catalog)
         self.awaited: dict[str, Any] = {}  # the removed globals that some construct still names
-        self.origin: Origin | None = None
+        self.origin: ConstructSource | None = None
         self.serial = 0
 
     def offers(self, kind: str, name: str) -> bool:
@@ -98,7 +98,7 @@ class Construct:
         self.uses: tuple[Construct, ...] = ()
         self.users = 0
         self.watched = False
-        self.origin: Origin | None = None
+        self.origin: ConstructSource | None = None
         self.serial = 0
 
     @property

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from types import FrameType
 
-    from ..api.slot_values import Blank
+    from ..api.slot_values import TemplateDefaults
     from ..formats.fact_text import FactStrings
     from ..generics.dispatch import Method
     from ..history.timeline import History
@@ -54,7 +54,7 @@ class Engine:
 
     # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
     NOT_STATE: Final = frozenset({
-        "symbols", "blanks", "captured_errors", "code_page", "commands", "consultation",
+        "symbols", "captured_errors", "code_page", "commands", "consultation", "template_defaults",
         "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listener",
         "page_guess", "pulse", "routers", "runner", "strict", "timeout", "turn",
     })  # fmt: skip
@@ -93,7 +93,7 @@ class Engine:
         self.error_value: Value = "FALSE"
         self.error_count = 0
         self.captured_errors: list[tuple[ClipsError, str]] | None = None  # in place of printing
-        self.blanks: dict[Template, Blank] = {}  # for the facts that Python asserts
+        self.template_defaults: dict[Template, TemplateDefaults] = {}  # for `assert_fact`
         self.fact_strings: FactStrings | None = None  # made when `assert-string` first asks
         self.consultation: object = None  # the goals of `defgoal`, which the compiler looks after
         self.cool: ObjectSystem | None = None  # `objects`, if anything has asked for it
@@ -334,7 +334,7 @@ class Engine:
         if self.page_guess:
             self.code_page = self.page_guess = None
         self.consultation = None
-        self.blanks.clear()
+        self.template_defaults.clear()
         self.agenda.levels.clear()
         self.focus.modules[:] = [fresh.current]
         watching, self.watching = self.watching, fresh.watching

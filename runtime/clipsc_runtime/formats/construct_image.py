@@ -20,7 +20,7 @@ VERSION: Final = 1
 _C_ENGINE_MARK: Final = b"\x01\x02\x03\x04CLIPS"
 
 
-class Step(NamedTuple):
+class LoadStep(NamedTuple):
     """The `source` of one construct, or else the `relation` of ordered facts, as MODULE::name."""
 
     source: str = ""
@@ -29,11 +29,11 @@ class Step(NamedTuple):
     conservative: bool = False
 
 
-def _placeholder(variable: Global) -> Step:
-    return Step(f"(defglobal {variable.module.name} ?*{variable.name}* = nil)")
+def _placeholder(variable: Global) -> LoadStep:
+    return LoadStep(f"(defglobal {variable.module.name} ?*{variable.name}* = nil)")
 
 
-def _places(module: Module) -> list[Step]:
+def _places(module: Module) -> list[LoadStep]:
     """What keeps a module's globals in their order, where one of them was defined again."""
     variables = list(module.tables[Global.kind].values())
     in_order = variables == sorted(variables, key=lambda variable: variable.serial)
@@ -59,27 +59,27 @@ def _with_index(method: Method, source: str) -> str:
     return f"{source[: name.end]} {method.index}{source[name.end :]}"
 
 
-def step_of(item: Step | Construct | Module) -> Step:
+def step_of(item: LoadStep | Construct | Module) -> LoadStep:
     """The step for a part of an `order`."""
-    if isinstance(item, Step):
+    if isinstance(item, LoadStep):
         return item
     assert item.origin is not None
     source = item.origin.source()
     text = _with_index(item, source) if isinstance(item, Method) else source
-    return Step(text, "", item.origin.sequence_operator, item.origin.conservative)
+    return LoadStep(text, "", item.origin.sequence_operator, item.origin.conservative)
 
 
-def steps(catalog: Catalog) -> list[Step]:
+def steps(catalog: Catalog) -> list[LoadStep]:
     """How to define a catalog's constructs again."""
     return list(map(step_of, order(catalog)))
 
 
-def order(catalog: Catalog) -> list[Step | Construct | Module]:
+def order(catalog: Catalog) -> list[LoadStep | Construct | Module]:
     """What has an origin, and the steps between. The order of rules decides the firing order.
 
     A construct that was replaced after its first use comes early as well as in its own place.
     """
-    found: list[Step | Construct | Module] = []
+    found: list[LoadStep | Construct | Module] = []
     begun: set[Construct | Module] = set()
     declared: set[Construct | Module] = set()
     places = {module: _places(module) for module in catalog.modules.values()}
@@ -124,7 +124,7 @@ def order(catalog: Catalog) -> list[Step | Construct | Module]:
                 add_older(needed)
                 add(needed)
             elif needed not in declared and isinstance(needed, Function):  # they need each other
-                found.append(Step(forward_declaration(needed)))
+                found.append(LoadStep(forward_declaration(needed)))
             elif needed not in declared and isinstance(needed, Global):
                 found.append(_placeholder(needed))
             declared.add(needed)
@@ -135,9 +135,9 @@ def order(catalog: Catalog) -> list[Step | Construct | Module]:
         if item.origin is not None:
             found.append(item)
         elif isinstance(item, Template) and item.implied:
-            found.append(Step(relation=item.full_name))
+            found.append(LoadStep(relation=item.full_name))
         elif isinstance(item, Generic):  # one that its first method brought with it
-            found.append(Step(f"(defgeneric {item.full_name})"))
+            found.append(LoadStep(f"(defgeneric {item.full_name})"))
 
     items: list[Construct | Module] = list(catalog.modules.values())
     items += [one for kind in KINDS.values() for one in catalog.every(kind.construct)]
@@ -159,7 +159,7 @@ def encode(catalog: Catalog) -> bytes:
     return json.dumps({**image, "constructs": entries}, indent=1).encode() + b"\n"
 
 
-def decode(content: bytes, name: str, dialect: Dialect) -> list[Step]:
+def decode(content: bytes, name: str, dialect: Dialect) -> list[LoadStep]:
     """The steps of the image in the file `name`, or raise the reason why there are none."""
     if content.startswith(_C_ENGINE_MARK):
         raise ClipsError(
@@ -180,7 +180,7 @@ def decode(content: bytes, name: str, dialect: Dialect) -> list[Step]:
         message = f"`{name}` is in dialect {image.get('dialect')}"
         raise ClipsError("BLOAD3", f"{message}, and this environment in {dialect.name}")
     try:
-        found = [Step(**entry) for entry in image["constructs"]]
+        found = [LoadStep(**entry) for entry in image["constructs"]]
         if all(tuple(map(type, step)) == (str, str, bool, bool) for step in found):
             return found
     except (KeyError, TypeError):

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from ..constructs.catalog import Catalog, Construct, Module, Origin
+from ..constructs.catalog import Catalog, Construct, ConstructSource, Module
 from ..language.declarations import Builtin, builtins_of
 from ..language.errors import ClipsError
 from ..language.values import (
@@ -379,7 +379,7 @@ def link_generic(env: Engine, module: Module, name: str) -> None:
     """Put a new generic function in a running environment."""
     generic = env.catalog.add(new_generic(env.catalog, module, name))
     text = generic.text or ""
-    generic.env, generic.origin = env, Origin(lambda: text, sequence_operator=False)
+    generic.env, generic.origin = env, ConstructSource(lambda: text, sequence_operator=False)
     generic.linked = True
     generic.watched = "generic-functions" in env.watching
     for method in generic.methods:  # so far only system methods

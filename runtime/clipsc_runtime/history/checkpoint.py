@@ -115,6 +115,6 @@ class Checkpoint:
                 elif hasattr(thing, name):
                     delattr(thing, name)
         env.symbols = None
-        env.blanks.clear()
+        env.template_defaults.clear()
         env.agenda.reconnect()
         env.runner.note_breakpoints()

@@ -22,14 +22,14 @@ _LABEL_WIDTH: Final = 72
 _UNNAMED: Final = "a change from Python"
 
 
-class Step:
+class UndoStep:
     """The state after a step: a checkpoint, or the step before and a journal."""
 
     def __init__(self, label: str, variables: Variables) -> None:
         self.label = label
         self.variables = variables
         self.checkpoint: tuple[Checkpoint, dict[Any, Derivation]] | None = None
-        self.before: Step | None = None
+        self.before: UndoStep | None = None
         self.journal: list[Firing | Change] = []
         self.backlog = 0  # how much there is to replay from the checkpoint
 
@@ -57,8 +57,8 @@ class History:
         self.limit = limit
         self.depth = 0  # of the steps under way; only the outermost counts as one
         self.recorder = Recorder(env)
-        self._past: list[Step] = []
-        self._future: list[Step] = []
+        self._past: list[UndoStep] = []
+        self._future: list[UndoStep] = []
         self._outline: list[Any] = []
 
     def start(self) -> None:
@@ -106,7 +106,7 @@ class History:
         if env.history is not self or _is_busy(env):
             return
         recorder.audit()
-        step, present = Step(_shortened(label), Variables.of(env)), outline(env)
+        step, present = UndoStep(_shortened(label), Variables.of(env)), outline(env)
         if self._past and recorder.journal is not None and present == self._outline:
             before = self._past[-1]
             if not recorder.journal and step.variables == before.variables:
@@ -124,7 +124,7 @@ class History:
         self._outline = present
         recorder.begin(step.backlog)
 
-    def _return_to(self, step: Step) -> None:
+    def _return_to(self, step: UndoStep) -> None:
         env, recorder = self.env, self.recorder
         journals, base = [], step
         while base.before is not None:
@@ -165,13 +165,13 @@ class History:
         self._return_to(self._past[-1])
         return True
 
-    def present(self) -> Step:
+    def present(self) -> UndoStep:
         """The state that the engine is in, for `revisiting`."""
         self._commit(_UNNAMED)
         return self._past[-1]
 
     @contextmanager
-    def revisiting(self, step: Step, label: str) -> Iterator[None]:
+    def revisiting(self, step: UndoStep, label: str) -> Iterator[None]:
         """A new step that begins by going to an earlier state, so that undo comes back from it."""
         _require_rest(self.env, "nothing can be undone")
         with self.step(label):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .messages import Messages
 
 
-class Step:
+class ChainStep:
     """One link of a chain: a handler, or, without one, something that runs other steps.
 
     `body` can be called at once with `count` arguments after the receiver; `call` takes any number.
@@ -41,10 +41,10 @@ class Step:
         self.body = self.call = body
         self.handler = handler
         self.count = self.parts_count = -1
-        self.parts: tuple[Step, ...] = ()
-        self.primary: Step | None = None
+        self.parts: tuple[ChainStep, ...] = ()
+        self.primary: ChainStep | None = None
         self.bare = False
-        self.shadowed: Step | None = None
+        self.shadowed: ChainStep | None = None
         self.classes: frozenset[Class] = frozenset()
         self.reads: str | None = None
         self.writes: SlotReference | None = None
@@ -59,7 +59,7 @@ def roles_of(cls: Class, message: str, receiver: Value = None) -> list[list[Hand
     return [around, before, primary, after]
 
 
-def chain(messages: Messages, cls: Class, message: str, receiver: Value = None) -> Step:
+def chain(messages: Messages, cls: Class, message: str, receiver: Value = None) -> ChainStep:
     """The first step of a message to an instance of a class."""
     around, before, primary, after = roles = roles_of(cls, message, receiver)
     first = _nested(messages, primary, None)
@@ -74,7 +74,7 @@ def chain(messages: Messages, cls: Class, message: str, receiver: Value = None) 
     return first
 
 
-def _shorten(messages: Messages, cls: Class, step: Step, handler: Handler) -> None:
+def _shorten(messages: Messages, cls: Class, step: ChainStep, handler: Handler) -> None:
     """Let a sender do the work of a system handler itself, where nothing could tell."""
     profiled = messages.env.runner.profiler.mode == CONSTRUCTS
     step.bare = handler.system and not (handler.watched or profiled)
@@ -87,7 +87,7 @@ def _shorten(messages: Messages, cls: Class, step: Step, handler: Handler) -> No
         step.writes = SlotReference(messages, slot)
 
 
-def _nested(messages: Messages, handlers: Sequence[Handler], inner: Step | None) -> Step:
+def _nested(messages: Messages, handlers: Sequence[Handler], inner: ChainStep | None) -> ChainStep:
     """Handlers of which each shadows the next, and the last one `inner`."""
     for handler in reversed(handlers):
         step = _step(messages, handler)
@@ -97,8 +97,8 @@ def _nested(messages: Messages, handlers: Sequence[Handler], inner: Step | None)
 
 
 def _core(
-    messages: Messages, before: Sequence[Handler], primary: Step, after: Sequence[Handler]
-) -> Step:
+    messages: Messages, before: Sequence[Handler], primary: ChainStep, after: Sequence[Handler]
+) -> ChainStep:
     run = messages.run
     opening, closing = ([_step(messages, one) for one in group] for group in (before, after))
 
@@ -110,7 +110,7 @@ def _core(
             run(step, receiver, arguments)
         return value
 
-    whole = Step(core)
+    whole = ChainStep(core)
     counts = {step.count for step in (*opening, primary, *closing)}
     if counts in ({0}, {1}):
         whole.parts, whole.primary, whole.parts_count = (
@@ -121,7 +121,7 @@ def _core(
     return whole
 
 
-def _step(messages: Messages, handler: Handler) -> Step:
+def _step(messages: Messages, handler: Handler) -> ChainStep:
     body, least, most = _body(messages, handler), handler.least, handler.most
     profiler = messages.env.runner.profiler
     if profiler.mode == CONSTRUCTS:
@@ -133,8 +133,8 @@ def _step(messages: Messages, handler: Handler) -> Step:
         return body(receiver, *arguments)
 
     if handler.watched:
-        return Step(_traced_handler(messages, handler, counted), handler)
-    step = Step(body, handler)
+        return ChainStep(_traced_handler(messages, handler, counted), handler)
+    step = ChainStep(body, handler)
     step.count = least
     if least or most is not None:
         step.call = counted
@@ -213,7 +213,7 @@ def _traced_handler(
     return traced
 
 
-def _traced_message(messages: Messages, message: str, first: Step) -> Step:
+def _traced_message(messages: Messages, message: str, first: ChainStep) -> ChainStep:
     def trace(arrow: str, *arguments: Value) -> None:
         _trace(messages.env, f"MSG {arrow} {message}", arguments)
 
@@ -224,4 +224,4 @@ def _traced_message(messages: Messages, message: str, first: Step) -> Step:
         finally:
             trace("<<", receiver, *arguments)
 
-    return Step(traced)
+    return ChainStep(traced)

@@ -9,7 +9,7 @@ from ..language.errors import ClipsError
 from ..language.values import InstanceName, Value, Values
 from ..stack.tracebacks import sites_since
 from ..watching.tracing import nests
-from .chains import Step, chain
+from .chains import ChainStep, chain
 from .classes import Class, ClassSlot, class_of
 from .handlers import Handler
 from .instances import Instance
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .store import Store
 
 # A step that is running, its receiver, its arguments, and the activity that it was started in.
-Activity = tuple[Step, Value, Values, Any]
+Activity = tuple[ChainStep, Value, Values, Any]
 _PROCEDURES: Final = ("deffunction", "defmethod", "defrule")
 
 
@@ -89,7 +89,7 @@ class Messages:
             return step.writes.write(receiver, arguments[0], True)  # type: ignore[arg-type]
         return self.run(step, receiver, arguments)
 
-    def run(self, step: Step, receiver: Value, arguments: Values) -> Value:
+    def run(self, step: ChainStep, receiver: Value, arguments: Values) -> Value:
         outer = self.active
         self.active = step, receiver, arguments, outer
         try:
@@ -103,7 +103,7 @@ class Messages:
         finally:
             self.active = outer
 
-    def _route(self, receiver: Value, message: str) -> tuple[Value, Step]:
+    def _route(self, receiver: Value, message: str) -> tuple[Value, ChainStep]:
         """The `?self` of a message, and its first step."""
         if type(receiver) is InstanceName:
             instance = self._store.named.get(receiver) or self._store.find(receiver)
@@ -173,7 +173,7 @@ class Messages:
         handler = self.active[0].handler
         return bool(handler and handler.most is None and len(self.active[2]) == handler.least)
 
-    def _steps(self) -> Iterator[Step]:
+    def _steps(self) -> Iterator[ChainStep]:
         activity = self.active
         while activity is not None:
             yield activity[0]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..constructs.catalog import Construct, Origin
+from ..constructs.catalog import Construct, ConstructSource
 from ..constructs.definitions import Deffacts, Function, Global, RemovedGlobal, Rule
 from ..generics.dispatch import Generic
 from ..objects.classes import Class
@@ -75,7 +75,9 @@ def _remove_classes(env: Engine, classes: list[Any]) -> list[Construct]:
 def empty(env: Engine, function: Function) -> None:
     """Take away a deffunction's actions, and leave its name to those that call it."""
     function.body, function.text, function.extern = lambda *arguments: "FALSE", None, False
-    function.origin = Origin(partial(forward_declaration, function), sequence_operator=False)
+    function.origin = ConstructSource(
+        partial(forward_declaration, function), sequence_operator=False
+    )
     function.use(())
     function.wake = None
     env.catalog.changes.append((function, True))

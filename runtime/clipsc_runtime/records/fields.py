@@ -66,7 +66,7 @@ def _from_numpy(value: Any) -> Any:
     return value if value.dtype.kind == "m" else value.tolist()
 
 
-class Field:
+class SlotConverter:
     """Converts for one slot. `find_use` is asked only where the declaration leaves a choice.
 
     A value that is missing becomes UNSET, and one that does not fit raises Misfit.
@@ -78,7 +78,7 @@ class Field:
         slot: Slot,
         find_use: Callable[[], int],
         find_booleans: Callable[[], Booleans],
-        doubts: list[Field],
+        doubts: list[SlotConverter],
     ) -> None:
         self.slot, self._find_use = slot, find_use
         self._find_booleans, self._doubts = find_booleans, doubts

@@ -13,7 +13,7 @@ from ..language.suggestions import did_you_mean
 from ..language.values import Values
 from . import losses
 from .cells import Misfit
-from .fields import Field, Undecided
+from .fields import SlotConverter, Undecided
 from .layouts import Layout, Layouts, Plan
 from .names import listed, match_names, meanings
 from .outgoing import named_templates
@@ -105,7 +105,7 @@ def tables_of(
     return iter(found)
 
 
-def field_of(env: Engine, template: Template, position: int) -> Field:
+def field_of(env: Engine, template: Template, position: int) -> SlotConverter:
     """The converter of a slot, or of a field of an ordered fact."""
     layout = Layouts.of(env.catalog)[template]
     return (layout.ordered(position + 1) if template.implied else layout.fields)[position]

@@ -12,7 +12,7 @@ from ..constructs.definitions import Template
 from ..language.errors import ClipsError
 from . import headers, incoming
 from .names import meanings
-from .sources import Source
+from .sources import InputFile
 from .warnings import Warnings
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return made
 
 
-def _values(source: Source, text: str, progress: Progress) -> Iterator[tuple[int, Any]]:
+def _values(source: InputFile, text: str, progress: Progress) -> Iterator[tuple[int, Any]]:
     """Each value that stands at the top, with its line."""
     read = json.JSONDecoder(object_pairs_hook=_object).raw_decode
     offset, counted, line = 0, 0, 1
@@ -67,13 +67,13 @@ def _values(source: Source, text: str, progress: Progress) -> Iterator[tuple[int
         yield line, value
 
 
-def _at(source: Source, line: int) -> str:
+def _at(source: InputFile, line: int) -> str:
     return f"`{source.name}`" if source.is_line else f"`{source.name}`, line {line}"
 
 
 def prepare_json(
     env: Engine,
-    source: Source,
+    source: InputFile,
     text: str,
     template: Template | None,
     ignore_extra: bool,

@@ -11,7 +11,7 @@ from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
 from ..language.errors import UNSET
 from ..language.state import not_state
 from ..language.values import NUMBER, Value, type_of
-from .fields import Field
+from .fields import SlotConverter
 from .usage import Booleans, Usage, spells_booleans
 
 Plan = list[tuple[int, Callable[[Any], Value]] | None]  # for each key: its slot, and its converter
@@ -53,7 +53,9 @@ class Layout:
     def __init__(self, template: Template, shared: Layouts) -> None:
         self.template, self._shared = template, shared
         slots = template.slots
-        self.doubts: list[Field] = []  # those that have just guessed at a boolean's spelling
+        self.doubts: list[
+            SlotConverter
+        ] = []  # those that have just guessed at a boolean's spelling
         self.fields = [self._field(slot, slot.name) for slot in slots]
         self.defaults = list(map(_constant_default, slots))
         self.required = [at for at, slot in enumerate(slots) if slot.default_kind == REQUIRED]
@@ -70,8 +72,10 @@ class Layout:
         self.plans: dict[tuple[object, bool, bool], Plan] = {}
         self._gives_booleans: dict[int, bool] = {}
 
-    def _field(self, slot: Slot, place: str | int) -> Field:
-        return Field(slot, partial(self._use, place), partial(self._booleans, place), self.doubts)
+    def _field(self, slot: Slot, place: str | int) -> SlotConverter:
+        return SlotConverter(
+            slot, partial(self._use, place), partial(self._booleans, place), self.doubts
+        )
 
     def _use(self, place: str | int) -> int:
         if isinstance(place, str):
@@ -84,7 +88,7 @@ class Layout:
             return Booleans.UPPER
         return shared.usage.booleans(self.template, place)
 
-    def ordered(self, count: int) -> list[Field]:
+    def ordered(self, count: int) -> list[SlotConverter]:
         """The converters of at least so many fields of an ordered fact."""
         for at in range(len(self.fields), count):
             self.fields.append(self._field(Slot(str(at + 1)), at))
@@ -100,7 +104,7 @@ class Layout:
             self._gives_booleans[position] = known
         return known
 
-    def name_of(self, field: Field) -> str:
+    def name_of(self, field: SlotConverter) -> str:
         """A slot or a field, for a message."""
         return f"field {field.slot.name}" if self.template.implied else f"slot `{field.slot.name}`"
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..language.errors import UNSET
 from ..language.values import Values, show
-from .fields import Field
+from .fields import SlotConverter
 from .layouts import Layout
 from .times import offsets_in
 from .warnings import Warnings
@@ -15,7 +15,7 @@ from .warnings import Warnings
 Where = Callable[[int], str]  # names the row of an index
 
 
-def _subject(layout: Layout, field: Field) -> str:
+def _subject(layout: Layout, field: SlotConverter) -> str:
     return f"{layout.name_of(field)} of `{layout.template.name}`"
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Final
 
 from ..language.values import FLOAT
-from .fields import Field
+from .fields import SlotConverter
 
 _OTHER: Final = {".": ",", ",": "."}
 _WHOLE: Final = re.compile(r"[+-]?\d+")
@@ -70,7 +70,7 @@ class Numerals:
         self,
         separator: str,
         mark: str | None,
-        field_at: Callable[[int], Field],
+        field_at: Callable[[int], SlotConverter],
         cells: Callable[[], Iterable[tuple[int, str]]],
     ) -> None:
         self._separator, self._mark = separator, mark

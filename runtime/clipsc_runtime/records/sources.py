@@ -34,13 +34,16 @@ class Reading(NamedTuple):
     ignore_extra: bool = False
 
 
-class Source(NamedTuple):
+class InputFile(NamedTuple):
     """The content of a file, or of one line of it, and the template that was named for it."""
 
     name: str
     content: bytes
     template: str | None = None
     is_line: bool = False  # of JSON
+
+
+Source = InputFile  # the name in the tasks that older clients of `map_cases` pickle
 
 
 def split_argument(argument: str) -> tuple[str | None, str]:
@@ -60,23 +63,23 @@ def suffix(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
-def read_path(path: str, template: str | None = None) -> Source:
+def read_path(path: str, template: str | None = None) -> InputFile:
     """The file is the application's choice, so a restricted environment has no say."""
     try:
-        return Source(path, Host().read(path), template)
+        return InputFile(path, Host().read(path), template)
     except OSError as error:
         raise ClipsError("ARGACCES3", why_unread(path, error)) from None
 
 
-def read_argument(argument: str) -> Source:
+def read_argument(argument: str) -> InputFile:
     """What `PATH`, `NAME=PATH` or `-` stands for."""
     template, path = split_argument(argument)
     if is_standard_input(path):
-        return Source("<stdin>", sys.stdin.buffer.read(), template)
+        return InputFile("<stdin>", sys.stdin.buffer.read(), template)
     return read_path(path, template)
 
 
-def refuse_other_formats(source: Source) -> None:
+def refuse_other_formats(source: InputFile) -> None:
     for mark, what in _OTHER_FORMATS.items():
         if source.content.startswith(mark):
             raise ClipsError("TABLE1", f"`{source.name}` is {what}")
@@ -84,7 +87,7 @@ def refuse_other_formats(source: Source) -> None:
         raise ClipsError("TABLE1", f"`{source.name}` is a workbook or markup; {_SAVE_AS_CSV}")
 
 
-def data_text(source: Source, code_page: str | None, warn: Callable[[str, str], None]) -> str:
+def data_text(source: InputFile, code_page: str | None, warn: Callable[[str, str], None]) -> str:
     """The text of a table or of JSON. A code page that nobody has named is guessed, aloud."""
     name, content = source.name, source.content
     advice = "name its encoding with `--data-encoding`, or save it as UTF-8"

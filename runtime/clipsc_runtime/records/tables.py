@@ -23,7 +23,7 @@ from .csv_text import (
     split_rows,
     with_line_feeds,
 )
-from .fields import Field
+from .fields import SlotConverter
 from .names import match_names
 from .numerals import Ambiguous, Numerals
 from .separators import choose_separator
@@ -155,7 +155,7 @@ class Table:
     def _column(self, column: int) -> Column:
         return self._template, self._positions.get(column, column)
 
-    def _field(self, column: int) -> Field:
+    def _field(self, column: int) -> SlotConverter:
         return incoming.field_of(self._env, *self._column(column))
 
     def columns_with_codes(self) -> list[Column]:
@@ -275,7 +275,7 @@ class Table:
         return cells + [""] * (needed - len(cells))
 
 
-def _reads_numerals(field: Field) -> bool:
+def _reads_numerals(field: SlotConverter) -> bool:
     return field.reads_numerals[0] and not field.slot.multifield
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..constructs.catalog import Catalog, Construct, Origin
+from ..constructs.catalog import Catalog, Construct, ConstructSource
 from ..constructs.definitions import Function, Template, imply
 from ..engine.compiler_hook import compiler
 from ..engine.engine import Engine
 from ..formats import construct_image
-from ..formats.construct_image import Step
+from ..formats.construct_image import LoadStep
 from ..generics.dispatch import Method
 from ..language.errors import Halted
 from .identity import definitions
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..program import Program
 
 
-class _Compiled(list[Origin | Step]):
+class _Compiled(list[ConstructSource | LoadStep]):
     """An environment's constructs, by the units that linked them. Any copy may share these."""
 
     def __deepcopy__(self, memo: dict[int, Any]) -> _Compiled:
@@ -31,7 +31,7 @@ class _Compiled(list[Origin | Step]):
         catalog.checks_statically = False
         for part in self:
             catalog.sequence_operator = part.sequence_operator
-            if isinstance(part, Origin):
+            if isinstance(part, ConstructSource):
                 part.unit.link_into(env)
             elif part.relation:
                 module, _, relation = part.relation.partition("::")
@@ -48,7 +48,7 @@ def _compiled(catalog: Catalog) -> _Compiled | None:
     for item in construct_image.order(catalog):
         if isinstance(item, Construct) and _is_outdated(item):
             return None
-        origin = None if isinstance(item, Step) else item.origin
+        origin = None if isinstance(item, LoadStep) else item.origin
         parts.append(origin if origin and origin.unit else construct_image.step_of(item))
     return parts
 

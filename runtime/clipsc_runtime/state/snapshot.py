@@ -184,7 +184,7 @@ class _Restoration:
                 owner.slots = (*owner.slots[:position], slot, *owner.slots[position + 1 :])
             else:
                 owner.own_slots[position].slot = slot
-        env.blanks.clear()  # they hold the old defaults
+        env.template_defaults.clear()  # they hold the old defaults
         env.bindings.clear()
         env.bindings.update(self.bindings)
         env.focus.modules[:] = self.focus
