@@ -30,7 +30,7 @@ from ..syntax.parser import parse
 from ..syntax.source import CompileError, Diagnostic, Source, Span, error
 from . import includes
 from .footprints import SETTINGS, Functions, calls_in
-from .includes import Following
+from .includes import IncludeDepth
 from .known_values import KnownValues
 from .sources import Disk, Read
 from .written import Written
@@ -57,7 +57,7 @@ class Compilation:
         read: Read | None = None,
         encoding: str | None = None,
         externs: str = "",
-        following: Following = Following.LITERAL,
+        following: IncludeDepth = IncludeDepth.LITERAL,
         enters_modules: bool = True,
     ) -> None:
         self.dialect = dialect
@@ -94,7 +94,7 @@ class Compilation:
                 self._root = self._named[-1].name
                 self._add_source(self._named[-1])
         self._add_commands()
-        if following is Following.ALL:
+        if following is IncludeDepth.ALL:
             self._load_for_actions()
         commands = (one for one in self.definitions if isinstance(one, definitions.Command))
         self.resets = self._resets(tuple(command.expression for command in commands))
@@ -179,7 +179,7 @@ class Compilation:
         command, literal = Written(form, self._root), includes.literal_load(form)
         loads = [literal] if literal else self._known.includes(form)
         command.loads, command.is_idle = loads or (), loads == []
-        if command.loads and (literal or self._following >= Following.KNOWN):
+        if command.loads and (literal or self._following >= IncludeDepth.KNOWN):
             if self._follow(command):
                 return
             if literal and command.unread:

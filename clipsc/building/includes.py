@@ -17,7 +17,7 @@ from .known_values import Include
 from .written import Written
 
 
-class Following(IntEnum):
+class IncludeDepth(IntEnum):
     """Each follows what those before it do."""
 
     LITERAL = 0  # a top-level `load` or `load*` of a literal name

@@ -7,7 +7,7 @@ from functools import cache
 
 from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN, Dialect
 
-from ..caching.sightings import Sighting
+from ..caching.file_snapshots import FileSnapshot
 from ..semantics.causes import Causes, Explained, one_for_each_cause
 from ..syntax.files import known_encoding
 from ..syntax.forms import form_at
@@ -15,7 +15,7 @@ from ..syntax.source import Diagnostic
 from .command_order import order_warnings
 from .compilation import Compilation, extern_declarations
 from .dialect_detection import classic_note
-from .includes import Following, with_one_cause
+from .includes import IncludeDepth, with_one_cause
 from .results import Request
 from .sources import Disk
 
@@ -34,7 +34,7 @@ def compile_program(
     return compile_request(Request(files, dialect, encoding, externs, restricted))[0]
 
 
-def compile_request(request: Request) -> tuple[Compilation, dict[str, Sighting]]:
+def compile_request(request: Request) -> tuple[Compilation, dict[str, FileSnapshot]]:
     """The same, with what was found under each name that the compiler looked for."""
     encoding = None if request.encoding is None else known_encoding(request.encoding)
     disk = Disk(encoding, request.files if request.restricted else None)
@@ -50,29 +50,29 @@ def _compile_from(
     declared = extern_declarations(externs)
 
     @cache
-    def checked(dialect: Dialect, following: Following) -> Compilation:
-        read = disk.peek if following is Following.ALL else disk.read
+    def checked(dialect: Dialect, following: IncludeDepth) -> Compilation:
+        read = disk.peek if following is IncludeDepth.ALL else disk.read
         return Compilation(files, dialect, read, disk.encoding, declared, following)
 
-    def note_for(following: Following) -> Diagnostic | None:
+    def note_for(following: IncludeDepth) -> Diagnostic | None:
         return classic_note(checked(MODERN, following), lambda: checked(CLASSIC, following))
 
-    def in_dialect(following: Following) -> Compilation:
+    def in_dialect(following: IncludeDepth) -> Compilation:
         first = checked(DIALECTS.get(dialect, MODERN), following)
         if dialect != "auto":
             return first
         note = own = note_for(following)
         if note is None and not first.failed and first.loads_later:
-            note = note_for(Following.ALL)
+            note = note_for(IncludeDepth.ALL)
         if note is None:
             return first
         classic = checked(CLASSIC, following)
         classic.diagnostics.insert(0, note)
         return first if classic.failed and own is None else classic
 
-    program = in_dialect(Following.LITERAL)
+    program = in_dialect(IncludeDepth.LITERAL)
     if program.failed and any(one.loads and not one.unread for one in program.written):
-        program = in_dialect(Following.KNOWN)
+        program = in_dialect(IncludeDepth.KNOWN)
     if program.failed:
         program.diagnostics = with_one_cause(
             program.diagnostics, program.written, program.functions

@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
 
 from ..caching import store
-from ..caching.sightings import is_unchanged
+from ..caching.file_snapshots import is_unchanged
 from .reporting import Report, in_source_order, report_of
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def result_of(
 
 
 def _key(request: Request) -> bytes:
-    """The working directory only keeps apart programs of one name: the sightings decide."""
+    """The working directory only keeps apart programs of one name: the snapshots decide."""
     folder = ""
     if not all(map(os.path.isabs, request.files)):
         with suppress(OSError):

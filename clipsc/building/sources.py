@@ -11,7 +11,7 @@ from typing import IO, Final
 from clipsc_runtime.io.host import Host, forbidden
 from clipsc_runtime.io.windows_paths import DRIVE, local_path
 
-from ..caching.sightings import Sighting, sight
+from ..caching.file_snapshots import FileSnapshot, file_snapshot
 from ..syntax.files import read_source
 from ..syntax.source import CompileError, Source, error
 
@@ -30,7 +30,7 @@ class Disk:
     def __init__(self, encoding: str | None = None, allowed: Collection[str] | None = None) -> None:
         self.encoding = encoding
         self.allowed = allowed
-        self.seen: dict[str, Sighting] = {}
+        self.seen: dict[str, FileSnapshot] = {}
         self._sources: dict[str, Source] = {}
 
     def read(self, path: str) -> Source:
@@ -46,23 +46,23 @@ class Disk:
             raise error(refusal.code, refusal.message, None)
         if path not in self._sources:
             if path not in self.seen:
-                self.seen[path] = sight(path)
+                self.seen[path] = file_snapshot(path)
             found = local_path(path)
             if not (any_kind or os.path.isfile(found)):
                 raise error(ABSENT, f"`{path}` is no ordinary file", None)
-            self._sources[path] = read_source(found, self.encoding, _Sighted(self.seen[path]))
+            self._sources[path] = read_source(found, self.encoding, _SnapshotHost(self.seen[path]))
         return self._sources[path]
 
 
-class _Sighted(Host):
+class _SnapshotHost(Host):
     """Gives the very bytes that were noted, though the file may be changing."""
 
-    def __init__(self, sighting: Sighting) -> None:
-        self._sighting = sighting
+    def __init__(self, snapshot: FileSnapshot) -> None:
+        self._snapshot = snapshot
 
     def open_whole(self, path: str) -> IO[bytes]:
-        if isinstance(self._sighting, tuple):
-            return BytesIO(self._sighting[2])
+        if isinstance(self._snapshot, tuple):
+            return BytesIO(self._snapshot[2])
         return super().open_whole(path)
 
 

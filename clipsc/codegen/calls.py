@@ -12,7 +12,7 @@ from clipsc_runtime.language.values import INTEGER, MULTIFIELD, VOID
 from ..network.laziness import may_draw
 from ..semantics import tree
 from ..semantics.types import result_types
-from .emitter import Binding, Code, Emitter, Heat, expression
+from .emitter import Binding, Code, Emitter, Frequency, expression
 from .literals import text_literal, tuple_text
 
 # Built-ins that have better code than a call. One may give None to fall back on the call.
@@ -102,7 +102,7 @@ def checked(emitter: Emitter, code: Code, types: int, words: str, name: str, pos
     check = f"argument({code.text}, {text_literal(words)}, {text_literal(name)}, {position})"
     check = emitter.placed(check)
     usual = "tuple" if types == MULTIFIELD else "int" if types & INTEGER else None
-    if usual and code.repeatable and code.types & types and emitter.heat > Heat.ONCE:
+    if usual and code.repeatable and code.types & types and emitter.frequency > Frequency.ONCE:
         check = f"{code.inside(Binding.OR)} if type({code.text}) is {usual} else {check}"
         return Code(check, code.types & types or types, Binding.CHOICE)
     return Code(check, code.types & types or types)
@@ -178,7 +178,7 @@ def _builtin_call(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     emitter.risks += not builtin.total
     text = call_text(builtin, arguments)
     if builtin.name in ("override-next-method", "call-specific-method"):
-        emitter.unit.legend.callees.add(f"clips.{builtin.identifier}")
+        emitter.unit.map_notes.callees.add(f"clips.{builtin.identifier}")
     if builtin.inline:
         text = builtin.inline.format(*(code.inside(Binding.ATOM) for code in arguments))
     types = result_types(builtin, [code.types for code in arguments])

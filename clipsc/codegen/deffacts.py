@@ -12,7 +12,7 @@ from clipsc_runtime.constructs.definitions import DYNAMIC
 from clipsc_runtime.constructs.fact_tables import BETWEEN_FACTS, cell_of
 
 from ..semantics import definitions, tree
-from .emitter import Emitter, Heat
+from .emitter import Emitter, Frequency
 from .literals import block_literal, text_literal
 from .maps import marker
 from .parts import Function, Parts, parts_of
@@ -72,7 +72,7 @@ def _assert_table(emitter: Emitter, run: tree.Body) -> str:
     templates = dict.fromkeys(_fact(action).template for action in run)
     listed = ", ".join(map(unit.construct, templates))
     table = unit.linked("table", f"link.fact_table([{listed}], {block_literal(_table(run))})")
-    place = unit.legend.row_place = emitter.name("place of a row", "place")
+    place = unit.map_notes.row_place = emitter.name("place of a row", "place")
     template = emitter.name("template of a row", "template")
     emitter.line(marker(run[0].span))
     with emitter.suite(f"for {place}, {template}, values in {table}"):
@@ -97,7 +97,7 @@ def _deffacts(unit: UnitBuilder, definition: definitions.FactsDefinition) -> Par
     """The function is a generator, which asserts one fact at each step."""
     runs = list(_runs(unit, definition.body))
     emitter = Emitter(unit, tuple(one for is_table, run in runs if not is_table for one in run))
-    emitter.heat = Heat.ONCE
+    emitter.frequency = Frequency.ONCE
     tables, done = {}, 0
     for is_table, run in runs:
         if is_table:

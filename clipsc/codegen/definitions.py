@@ -62,8 +62,8 @@ def unit_code(
         prologue=prologue,
         body=inner,
     )
-    python, unit.legend.stretches = take_marks(python)
-    return UnitCode(python, unit.legend)
+    python, unit.map_notes.stretches = take_marks(python)
+    return UnitCode(python, unit.map_notes)
 
 
 def _parts(unit: UnitBuilder, definition: definitions.Definition) -> dict[str, Any]:
@@ -82,7 +82,7 @@ def _parts(unit: UnitBuilder, definition: definitions.Definition) -> dict[str, A
         case definitions.FunctionDefinition():
             least = len(definition.parameters)
             most = None if definition.wildcard else least
-            unit.legend.extern = definition.is_extern
+            unit.map_notes.extern = definition.is_extern
             return {
                 "extern": definition.is_extern,
                 "function": procedure(
@@ -113,7 +113,7 @@ def _rule(unit: UnitBuilder, rule: definitions.RuleDefinition) -> dict[str, Any]
     elif rule.salience is not None:
         functions.append(computing(unit, "salience", rule.salience))
         options.insert(0, f"salience={functions[-1].name}")
-        unit.legend.conditions.append(functions[-1].name)
+        unit.map_notes.conditions.append(functions[-1].name)
     logical = any(rule.logical)
     quiet = not logical and laziness.is_quiet(rule.body)
     pure = not (logical or rule.auto_focus or coder.can_fail)

@@ -40,7 +40,7 @@ SHORT: Final = 200  # characters in operands that may be written twice
 Bounds: TypeAlias = tuple[int, int]
 
 
-class Heat(IntEnum):
+class Frequency(IntEnum):
     """How often code may run, and so how much text its speed is worth."""
 
     ONCE = 0
@@ -145,7 +145,7 @@ def statement(kind: type) -> Callable[[Callable[[Emitter, Any, Sink], None]], An
 
 
 @dataclass(slots=True)
-class Making:
+class OpenNode:
     """A node whose code is being made. It gets the `number` of an operation if that can fail."""
 
     node: tree.Node
@@ -161,7 +161,7 @@ class Emitter:
     def __init__(self, unit: UnitBuilder, body: tree.Body, in_rule: bool = False) -> None:
         self.unit = unit
         self.in_rule = in_rule
-        self.heat = Heat.EACH_FIRING if in_rule else Heat.OFTEN
+        self.frequency = Frequency.EACH_FIRING if in_rule else Frequency.OFTEN
         self.bounds: dict[tree.Var, Bounds] = {}  # of the counters of loops
         self.lines: list[str] = []
         self.risks = 0
@@ -171,7 +171,7 @@ class Emitter:
         self.try_result: Code | None = None  # of the outermost `try` around this point
         self.named: dict[object, str] = {}
         self.restored = self.inference.restored
-        self.making: list[Making] = []
+        self.open_nodes: list[OpenNode] = []
         self._action: tree.Node | None = None  # the one that the last marker is for
 
     def name(self, thing: object, wanted: str) -> str:
@@ -179,7 +179,7 @@ class Emitter:
         if thing not in self.named:
             name = self.named[thing] = self.names.new(wanted)
             if thing in self.maybe_unbound and name != wanted:
-                self.unit.legend.variables[name] = wanted
+                self.unit.map_notes.variables[name] = wanted
         return self.named[thing]
 
     def start_with(self, var: tree.Var, text: str | None = None) -> None:
@@ -219,9 +219,9 @@ class Emitter:
     @contextmanager
     def looping(self) -> Iterator[None]:
         """What is written here runs in each round of a loop."""
-        outer, self.heat = self.heat, Heat.OFTEN
+        outer, self.frequency = self.frequency, Frequency.OFTEN
         yield
-        self.heat = outer
+        self.frequency = outer
 
     def pulse(self) -> list[str]:
         """The statements with which code that may run for long lets itself be stopped."""
@@ -237,7 +237,7 @@ class Emitter:
             return code
         name = self.names.new(wanted)
         self.line(f"{name} = {code.text}")
-        arguments = self.making[-1].arguments if self.making else {}
+        arguments = self.open_nodes[-1].arguments if self.open_nodes else {}
         for key, (text, types, _) in arguments.items():
             if text is code.text:
                 arguments[key] = name, types, True
@@ -251,14 +251,14 @@ class Emitter:
 
     def placed(self, text: str) -> str:
         """An expression whose errors are those of the node that is being made."""
-        if not self.making:
+        if not self.open_nodes:
             return text
-        making, operations = self.making[-1], self.unit.legend.operations
-        if making.number is None:
-            span = making.node.span
-            making.number = len(operations)
+        opened, operations = self.open_nodes[-1], self.unit.map_notes.operations
+        if opened.number is None:
+            span = opened.node.span
+            opened.number = len(operations)
             operations.append(Operation(*span.source.position(span.start)))
-        return marked(text, making.number)
+        return marked(text, opened.number)
 
     def _placed_code(self, code: Code) -> Code:
         """The code, with each of the forms that may stand for it."""
@@ -277,17 +277,17 @@ class Emitter:
         return []
 
     def _finish(self, risks: int) -> None:
-        """End the innermost making, which has added so many risks, and describe its operation."""
-        making, operations = self.making.pop(), self.unit.legend.operations
-        if self.making:
-            self.making[-1].inner_risks += risks
-        if making.number is not None:
-            node = making.node
-            operation = operations[making.number]._replace(origins=self.origins(node))
+        """Close the innermost node, which has added so many risks, and describe its operation."""
+        opened, operations = self.open_nodes.pop(), self.unit.map_notes.operations
+        if self.open_nodes:
+            self.open_nodes[-1].inner_risks += risks
+        if opened.number is not None:
+            node = opened.node
+            operation = operations[opened.number]._replace(origins=self.origins(node))
             if isinstance(node, tree.BuiltinCall):
-                operands = list(operands_of(node, making.arguments, making.unchecked))
+                operands = list(operands_of(node, opened.arguments, opened.unchecked))
                 operation = operation._replace(function=node.builtin.name, operands=operands)
-            operations[making.number] = operation
+            operations[opened.number] = operation
 
     def assigner(self, name: str) -> Callable[[Code], None]:
         return lambda code: self.line(f"{name} = {code.as_value().text}")
@@ -304,7 +304,7 @@ class Emitter:
     def procedure_call(self, callee: str, *arguments: str) -> Code:
         """A call of a deffunction or a generic function, or a message."""
         self.risks += 1
-        self.unit.legend.callees.add(callee)
+        self.unit.map_notes.callees.add(callee)
         return Code(f"{callee}({', '.join(arguments)})")
 
     def constant(self, value: Value) -> Code:
@@ -324,17 +324,17 @@ class Emitter:
             code = _EXPRESSIONS[type(node)](self, node)
             code = code if code.stable else self.shortened(code)
         else:
-            risks, making = self.risks, Making(node)
-            self.making.append(making)
+            risks, opened = self.risks, OpenNode(node)
+            self.open_nodes.append(opened)
             code = _EXPRESSIONS[type(node)](self, node)
             has_marker = node is self._action and not isinstance(node, tree.BuiltinCall)
-            if self.risks - risks > making.inner_risks and not has_marker:
+            if self.risks - risks > opened.inner_risks and not has_marker:
                 code = self._placed_code(code)
             code = self.shortened(code)
             self._finish(self.risks - risks)
-        if self.making and isinstance(self.making[-1].node, tree.BuiltinCall):
+        if self.open_nodes and isinstance(self.open_nodes[-1].node, tree.BuiltinCall):
             value = code.as_value()
-            self.making[-1].arguments[id(node)] = value.text, value.types, value.stable
+            self.open_nodes[-1].arguments[id(node)] = value.text, value.types, value.stable
         return code
 
     def value(self, node: tree.Node) -> Code:
@@ -348,7 +348,7 @@ class Emitter:
         """Evaluate the node as a statement."""
         if type(node) in _STATEMENTS:
             risks = self.risks
-            self.making.append(Making(node))
+            self.open_nodes.append(OpenNode(node))
             _STATEMENTS[type(node)](self, node, sink)
             self._finish(self.risks - risks)
         else:

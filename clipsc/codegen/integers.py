@@ -10,7 +10,7 @@ from typing import Final
 
 from clipsc_runtime.language.values import INTEGER, MAX_INTEGER, MIN_INTEGER
 
-from .emitter import SHORT, Binding, Bounds, Code, Emitter, Heat, Term
+from .emitter import SHORT, Binding, Bounds, Code, Emitter, Frequency, Term
 
 SMALL: Final = "10**9"  # within one machine digit, where CPython compares fastest
 _SMALL: Final = 10**9
@@ -116,7 +116,7 @@ def calculation(
     slow = general([code.term and code.term.general or code for code in operands])
     term = term._replace(general=slow)
     single = name in "+-*" and not any(code.term for code in operands)
-    if emitter.heat == Heat.ONCE or (single and len(tests) > 1):
+    if emitter.frequency == Frequency.ONCE or (single and len(tests) > 1):
         return slow._replace(term=term)
     test = " and ".join(one for some in tests.values() for one in some)
     text = f"{bare.text} if {test} else {slow.text}"

@@ -36,7 +36,7 @@ def _trimmed(operation: Operation) -> tuple[object, ...]:
 
 
 @dataclass(slots=True)
-class Legend:
+class MapNotes:
     """What the emitters declare of one unit. `callees` are those that a trace's depth counts."""
 
     file: str

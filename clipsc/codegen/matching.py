@@ -84,5 +84,5 @@ class RuleCoder(Declarer):
         owner = site.join.template or next(iter(site.join.classes), None)
         name = self.unit.names.new(f"{verb}_{owner.name if owner else 'match'}")
         self.functions.append(Function(name, parameters, lines))
-        self.unit.legend.conditions.append(name)
+        self.unit.map_notes.conditions.append(name)
         return _Python(name)

@@ -16,7 +16,7 @@ from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.program import INTERFACE, Program
 
 from ..syntax.source import Source
-from .maps import Legend
+from .maps import MapNotes
 from .record_types import RecordType
 from .rendering import render
 from .running import Packed, Sources, assemble, compiled
@@ -62,7 +62,7 @@ class UnitCode(NamedTuple):
     """The function that links one definition."""
 
     python: str
-    legend: Legend
+    map_notes: MapNotes
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,14 +95,14 @@ class ModuleCode:
 
     def program(self) -> Program:
         """For use in this process."""
-        units = [(unit.python, unit.legend) for unit in self.units]
+        units = [(unit.python, unit.map_notes) for unit in self.units]
         return assemble(self._code(), self._sources(), lambda: units)
 
     def packed(self) -> Packed:
         """The same, in a form that a later process can use too."""
         import pickle
 
-        units = [(unit.python, unit.legend) for unit in self.units]
+        units = [(unit.python, unit.map_notes) for unit in self.units]
         return self._code(), self._sources(), pickle.dumps(units)
 
     def text(
@@ -112,7 +112,7 @@ class ModuleCode:
         parts = [self._opening(runtime.package), *(unit.python for unit in self.units)]
         opening, *pieces = lay_out(parts)
         maps = "".join(
-            json.dumps(unit.legend.map_of(unit.python, piece), separators=(",", ":")) + "\n"
+            json.dumps(unit.map_notes.map_of(unit.python, piece), separators=(",", ":")) + "\n"
             for unit, piece in zip(self.units, pieces, strict=True)
         )
         files = [source.name for source in self.sources[: self.files]]

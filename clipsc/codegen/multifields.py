@@ -7,7 +7,7 @@ from clipsc_runtime.language.values import INTEGER, MULTIFIELD, SINGLE
 from ..semantics import tree
 from ..semantics.types import declared_types
 from .calls import arguments_and_checks, builtin_arguments, call_text, intrinsic
-from .emitter import SHORT, Binding, Code, Emitter, Heat, boolean
+from .emitter import SHORT, Binding, Code, Emitter, Frequency, boolean
 from .integers import bounds_of
 from .operators import compare
 
@@ -31,7 +31,7 @@ def _member(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     search = compare(wanted, "in", fields)._replace(opposite=compare(wanted, "not in", fields))
     if not wanted.types & MULTIFIELD:
         return call._replace(truth=search)
-    if emitter.heat == Heat.ONCE or not wanted.repeatable or call.size > SHORT:
+    if emitter.frequency == Frequency.ONCE or not wanted.repeatable or call.size > SHORT:
         return call
     text = f"{search.text} if type({wanted.text}) is not tuple else {call.as_bool().text}"
     return call._replace(truth=boolean(text, Binding.CHOICE))
@@ -43,7 +43,9 @@ def _nth(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     given, arguments = arguments_and_checks(emitter, builtin, node.arguments)
     call, (position, fields) = call_text(builtin, arguments), given
     usable = position.types & INTEGER and fields.types & MULTIFIELD and bounds_of(position)[1] > 0
-    if emitter.heat == Heat.ONCE or not (usable and position.repeatable and fields.repeatable):
+    if emitter.frequency == Frequency.ONCE or not (
+        usable and position.repeatable and fields.repeatable
+    ):
         return Code(call, builtin.result_types)
     (low, high), at = bounds_of(position), position.text
     tests = [f"type({at}) is int"] * (position.types != INTEGER)

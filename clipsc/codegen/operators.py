@@ -40,7 +40,7 @@ def _operands(emitter: Emitter, nodes: Sequence[tree.Node]) -> list[Code]:
     codes = list(map(_plain, nodes, emitter.values(nodes)))
     if any(code.types & ~NUMBER for code in codes):
         emitter.risks += 1
-        emitter.making[-1].unchecked = True
+        emitter.open_nodes[-1].unchecked = True
     return codes
 
 
@@ -136,12 +136,12 @@ def _comparison(emitter: Emitter, node: tree.BuiltinCall) -> Code:
     evaluate = emitter.values if name in _OF_ANY_VALUES else partial(_operands, emitter)
     if len(others) == 1:
         return _compared(name, *evaluate(node.arguments))
-    held, making = [emitter.hold(evaluate([first])[0])], emitter.making[-1]
+    held, opened = [emitter.hold(evaluate([first])[0])], emitter.open_nodes[-1]
 
     def test(other: tree.Node) -> Code:
         held.append(emitter.hold(evaluate([other])[0]))
         code = _compared(name, held[0 if name in _EQUALITIES else -2], held[-1])
-        return code._replace(text=emitter.placed(code.text)) if making.unchecked else code
+        return code._replace(text=emitter.placed(code.text)) if opened.unchecked else code
 
     return _until_decided(emitter, [partial(test, other) for other in others], "and")
 

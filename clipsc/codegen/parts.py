@@ -16,7 +16,7 @@ from clipsc_runtime.language.values import SINGLE, TYPE_NAMES
 from ..semantics import definitions, tree
 from ..semantics.instances import ChangeInstance, Initialize
 from ..semantics.purity import Effect
-from .emitter import Emitter, Heat
+from .emitter import Emitter, Frequency
 from .literals import literal, text_literal, tuple_text
 from .maps import marker
 from .nesting import shallow
@@ -55,7 +55,7 @@ class Function:
 
 def computing(unit: UnitBuilder, name: str, value: tree.Node) -> Function:
     emitter = Emitter(unit, (value,))
-    emitter.heat = Heat.ONCE
+    emitter.frequency = Frequency.ONCE
     return counted(emitter, name, (value,), lambda: emitter.body((value,), emitter.returner))
 
 
@@ -95,7 +95,7 @@ def counted(
 
 def stepping(emitter: Emitter, name: str, body: tree.Body) -> Function:
     """A generator that gives the value of one action at each step."""
-    emitter.heat = Heat.ONCE
+    emitter.frequency = Frequency.ONCE
     for action in body:
         emitter.action(action, lambda code: emitter.line(f"yield {code.text}"))
     return Function(emitter.unit.names.new(name), (), emitter.lines or ["return ()"])
@@ -175,7 +175,7 @@ def procedure(
     """
     emitter = Emitter(unit, body)
     if len(body) > _LONG_LIST:
-        emitter.heat = Heat.ONCE
+        emitter.frequency = Frequency.ONCE
     parameters = [emitter.name(var, var.name) for var in regular]
     for var in regular:
         emitter.start_with(var)

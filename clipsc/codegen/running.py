@@ -12,11 +12,11 @@ from clipsc_runtime.program import Program
 if TYPE_CHECKING:
     from clipsc_runtime.stack.code_maps import CodeMap
 
-    from .maps import Legend
+    from .maps import MapNotes
 
 Sources = Sequence[tuple[str, str, bool]]  # the name, the text, and whether another file loads it
 # What `marshal` can store: the code of the units, the sources, and a pickle of each unit's text
-# and legend.
+# and notes for its map.
 Packed = tuple[CodeType, Sources, bytes]
 
 
@@ -38,7 +38,7 @@ def instantiate(python: str) -> Program:
 
 
 def assemble(
-    code: CodeType, sources: Sources, units: Callable[[], Iterable[tuple[str, Legend]]]
+    code: CodeType, sources: Sources, units: Callable[[], Iterable[tuple[str, MapNotes]]]
 ) -> Program:
     """The program of code that lacks its sources and maps. No map is made until one is read."""
     program = _program_of(code)
@@ -47,8 +47,8 @@ def assemble(
     listed = cache(lambda: list(units()))
 
     def read_map(position: int) -> CodeMap:
-        python, legend = listed()[position]
-        return legend.map_of(python)
+        python, map_notes = listed()[position]
+        return map_notes.map_of(python)
 
     program.atlas.read_map = read_map
     return program

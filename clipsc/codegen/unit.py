@@ -12,7 +12,7 @@ from ..semantics import tree
 from ..semantics.header import Header
 from ..syntax.blanks import OPENS_MARK
 from .literals import Names, literal, text_literal
-from .maps import Legend, marker
+from .maps import MapNotes, marker
 
 _FINDERS: Final = {
     "deftemplate": "link.template({})",
@@ -41,7 +41,7 @@ class UnitBuilder:
         self.dialect, self.has_blanks = dialect, has_blanks
         self.text = header.text  # the pretty-printed form, unless the code gives that itself
         self.names = Names()
-        self.legend = Legend(header.span.source.name)
+        self.map_notes = MapNotes(header.span.source.name)
         self.marker = marker(header.span)
         self._full_name = f"{header.module}::{header.name}"
         self._unshared = 0
@@ -76,7 +76,7 @@ class UnitBuilder:
         """Python text for a constant that is evaluated once."""
         if type(node) is not tree.Hole:
             return literal(node and node.value)
-        self.legend.blanks.add(node.blank.position)
+        self.map_notes.blanks.add(node.blank.position)
         return blank_name(node.blank.position)
 
     def linked(self, wanted: str, text: str) -> str:

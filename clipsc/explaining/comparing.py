@@ -28,7 +28,7 @@ Bindings = dict[tree.Var, Value]
 _MOST_SPLITS: Final = 200  # the ways tried of dividing one item's values among its `$?`s
 
 
-class _Untried(Exception):
+class _MayHaveEffects(Exception):
     """To evaluate the expression might change something."""
 
 
@@ -68,7 +68,7 @@ def _value(env: Engine, node: tree.Node, bound: Bindings) -> Value:
             builtin.name == "/" or not builtin.needs_engine
         ):
             return builtin.call(env, [_value(env, one, bound) for one in node.arguments])
-    raise _Untried
+    raise _MayHaveEffects
 
 
 def _where(expressions: Iterable[tree.Node], bound: Bindings, but: object = None) -> str:
@@ -92,7 +92,7 @@ def failing_tests(env: Engine, tests: tree.Body, bound: Bindings) -> list[Differ
             if is_false(_value(env, test, bound)):
                 verdict = "true" if _is_folded(test) else "false"
                 return [Difference(f"{text} is {verdict}{where}", True, 1, test)]
-        except _Untried:
+        except _MayHaveEffects:
             doubts.append(Difference(f"{text} does not hold{where}", False, 1, test))
         except Exception:  # whatever the function raises for such arguments
             return [Difference(f"{text} ends in an error{where}", True, 1, test)]
@@ -107,7 +107,7 @@ def _is_folded(test: tree.Node) -> bool:
 def _holds(env: Engine, term: Term, value: Value, bound: Bindings) -> bool | None:
     try:
         result = _value(env, term.value, bound)
-    except _Untried:
+    except _MayHaveEffects:
         return None
     except Exception:  # An error in a constraint fails the match.
         return False

@@ -14,7 +14,7 @@ from clipsc_runtime.history.firings import Fired, FiringLog
 from clipsc_runtime.history.timeline import UndoStep
 
 
-class _Take(NamedTuple):
+class _RecordedCommand(NamedTuple):
     """A command, with all that it takes to do the same again."""
 
     start: ref[UndoStep]  # It lasts for as long as the history needs it.
@@ -26,7 +26,7 @@ class _Take(NamedTuple):
 class Moment(NamedTuple):
     """So many firings into one of a command's runs."""
 
-    take: _Take
+    take: _RecordedCommand
     run: int
     fired: int
     reaches_out: bool  # whether the way there may have used files, programs or Python functions
@@ -36,7 +36,7 @@ class Moment(NamedTuple):
         return self.take.start() is not None
 
 
-class _Arrived(KeyboardInterrupt):
+class _MomentReached(KeyboardInterrupt):
     """Ends a command where Halt could have."""
 
 
@@ -46,9 +46,9 @@ class Rewinder:
     def __init__(self, env: Engine) -> None:
         self.env = env
         self.log = FiringLog(env, self._moment)
-        self._take: _Take | None = None
+        self._take: _RecordedCommand | None = None
         self._goal: Moment | None = None
-        self._runs = self._answered = self._deeds = 0
+        self._runs = self._answered = self._side_effects = 0
         self._had_files = False
 
     def perform(self, action: Callable[[], None], only_runs: bool = False) -> None:
@@ -57,12 +57,15 @@ class Rewinder:
             self._play(None, action)
         else:
             history.recorder.log = self.log
-            self._play(_Take(ref(history.present()), action, [], only_runs), action)
+            self._play(_RecordedCommand(ref(history.present()), action, [], only_runs), action)
 
-    def _play(self, take: _Take | None, action: Callable[[], None]) -> None:
+    def _play(self, take: _RecordedCommand | None, action: Callable[[], None]) -> None:
         routers = self.env.routers
         self._take, self._runs, self._answered = take, 0, 0
-        self._deeds, self._had_files = routers.host.deeds, bool(routers.files or routers.dribble)
+        self._side_effects, self._had_files = (
+            routers.host.side_effects,
+            bool(routers.files or routers.dribble),
+        )
         try:
             action()
         finally:
@@ -75,7 +78,9 @@ class Rewinder:
         if take is None:
             return None
         has_hosts = bool(env.externs) or env.routers.has_hosts
-        outside = has_hosts or self._had_files or env.routers.host.deeds != self._deeds
+        outside = (
+            has_hosts or self._had_files or env.routers.host.side_effects != self._side_effects
+        )
         return Moment(take, self._runs, fired, outside and bool(fired or not take.only_runs))
 
     def answer(self, ask: Callable[[], str]) -> str:
@@ -93,7 +98,7 @@ class Rewinder:
         if goal is not None and goal.run == self._runs + 1:
             self._goal = None
             self.env.runner.run(goal.fired)
-            raise _Arrived
+            raise _MomentReached
         self._runs += 1
 
     def go_before(self, fired: Fired) -> bool:
@@ -105,7 +110,7 @@ class Rewinder:
             self._goal = moment
             try:
                 self._play(moment.take, moment.take.action)
-            except _Arrived:
+            except _MomentReached:
                 course = self._course(fired.number)  # It may reach further back than the other.
                 return course[: len(expected)] == expected and self._is_next(fired)
         return False

@@ -127,13 +127,13 @@ class Server:
 
     def _list(self, kind: str) -> Data:
         env = self.session.engine
-        wish = views.Wish(_text("filter"), _number("page"), _text("find"))
+        wanted = views.PageRequest(_text("filter"), _number("page"), _text("find"))
         with self.session.looking() as at_rest:
             before = self.session.before
             if at_rest:
-                listing = views.listing(env, before, self.session.log, kind, wish)
+                listing = views.listing(env, before, self.session.log, kind, wanted)
                 return {"list": listing, **views.overview(env)}
-        return {"list": views.fact_listing(env, before, wish)} if kind == "facts" else {}
+        return {"list": views.fact_listing(env, before, wanted)} if kind == "facts" else {}
 
     def _detail(self, kind: str) -> Data:
         key = _number("key") if kind == "facts" else _text("key")

@@ -7,11 +7,11 @@ from typing import Any, Final
 from clipsc_runtime.history.firings import (
     EFFECTS_KEPT,
     Effect,
-    FactThen,
+    FactSnapshot,
     Fired,
     FiringLog,
-    GlobalThen,
-    InstanceThen,
+    GlobalSnapshot,
+    InstanceSnapshot,
     Item,
 )
 from clipsc_runtime.kernel import fact_text
@@ -30,22 +30,22 @@ def slot_text(value: Value) -> str:
 def _address(item: Item) -> tuple[str, int | str]:
     """The list that has the item, and its key there."""
     match item:
-        case FactThen():
+        case FactSnapshot():
             return "facts", item.number
-        case InstanceThen():
+        case InstanceSnapshot():
             return "instances", item.name
-        case GlobalThen():
+        case GlobalSnapshot():
             return "globals", item.variable.full_name
 
 
 def _row(item: Item) -> Data:
     match item:
-        case FactThen(number, template, values):
+        case FactSnapshot(number, template, values):
             label, text = f"f-{number}", fact_text(template, values)
-        case InstanceThen(name, cls, slots):
+        case InstanceSnapshot(name, cls, slots):
             filled = (f"({f'{slot} {slot_text(value)}'.strip()})" for slot, value in slots.items())
             label, text = f"[{name}]", " ".join([cls, *filled])
-        case GlobalThen(variable, value):
+        case GlobalSnapshot(variable, value):
             label, text = f"?*{variable.name}*", show(value)
     kind, key = _address(item)
     return {"kind": kind, "key": key, "label": label, "text": text}
@@ -54,11 +54,11 @@ def _row(item: Item) -> Data:
 def _parts(item: Item) -> tuple[str, dict[str, str]]:
     """The name of its template or class, and the text of each slot."""
     match item:
-        case FactThen(_, template, values):
+        case FactSnapshot(_, template, values):
             return template.name, dict(zip(template.positions, map(slot_text, values), strict=True))
-        case InstanceThen(_, cls, slots):
+        case InstanceSnapshot(_, cls, slots):
             return cls, {name: slot_text(value) for name, value in slots.items()}
-        case GlobalThen(_, value):
+        case GlobalSnapshot(_, value):
             return "", {"": show(value)}
 
 

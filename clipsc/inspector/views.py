@@ -27,7 +27,7 @@ CONSTRUCTS: Final = {
 }
 
 
-class Wish(NamedTuple):
+class PageRequest(NamedTuple):
     """Of the rows that have all the `words`: the page with the key `find`, or else `page`."""
 
     words: str
@@ -87,7 +87,9 @@ class Snapshot:
         return rows
 
 
-def _paged(items: Sequence[_Item], row: Callable[[_Item], Data], key: str, wish: Wish) -> Data:
+def _paged(
+    items: Sequence[_Item], row: Callable[[_Item], Data], key: str, wanted: PageRequest
+) -> Data:
     """`key` names the attribute by which an item is found."""
 
     def fits(item: _Item) -> bool:
@@ -95,27 +97,27 @@ def _paged(items: Sequence[_Item], row: Callable[[_Item], Data], key: str, wish:
         text = f"{shown['label']} {shown['text']}".casefold()
         return all(word in text for word in words)
 
-    if words := wish.words.casefold().split():
+    if words := wanted.words.casefold().split():
         items = list(filter(fits, items))
     pages = max(1, -(-len(items) // PAGE_SIZE))
-    page = min(max(wish.page, 0), pages - 1)
-    if wish.find:
-        places = (at for at, item in enumerate(items) if str(getattr(item, key)) == wish.find)
+    page = min(max(wanted.page, 0), pages - 1)
+    if wanted.find:
+        places = (at for at, item in enumerate(items) if str(getattr(item, key)) == wanted.find)
         page = next(places, page * PAGE_SIZE) // PAGE_SIZE
     rows = list(map(row, items[page * PAGE_SIZE : (page + 1) * PAGE_SIZE]))
     return {"rows": rows, "found": len(items), "page": page, "pages": pages}
 
 
-def fact_listing(env: Engine, before: Snapshot, wish: Wish) -> Data:
+def fact_listing(env: Engine, before: Snapshot, wanted: PageRequest) -> Data:
     def row(fact: Fact) -> Data:
         mark = before.fact_mark(fact)
         return {"key": fact.index, "label": fact.label, "text": fact.text(), "mark": mark}
 
     facts = _facts(env)
-    return {**_paged(facts, row, "index", wish), "gone": before.gone(facts), "all": len(facts)}
+    return {**_paged(facts, row, "index", wanted), "gone": before.gone(facts), "all": len(facts)}
 
 
-def listing(env: Engine, before: Snapshot, log: FiringLog, kind: str, wish: Wish) -> Data:
+def listing(env: Engine, before: Snapshot, log: FiringLog, kind: str, wanted: PageRequest) -> Data:
     """One page of the facts, the instances, or the constructs of a kind."""
 
     def instance_row(one: Any) -> Data:
@@ -133,10 +135,10 @@ def listing(env: Engine, before: Snapshot, log: FiringLog, kind: str, wish: Wish
         return row
 
     if kind == "facts":
-        return fact_listing(env, before, wish)
+        return fact_listing(env, before, wanted)
     if kind == "instances":
-        return _paged(instances(env), instance_row, "name", wish)
-    return _paged(constructs(env, kind), construct_row, "full_name", wish)
+        return _paged(instances(env), instance_row, "name", wanted)
+    return _paged(constructs(env, kind), construct_row, "full_name", wanted)
 
 
 def overview(env: Engine) -> Data:

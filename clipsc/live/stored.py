@@ -16,7 +16,7 @@ from clipsc_runtime.language.values import truth
 from clipsc_runtime.program import Program
 
 from ..building.compilation import EXTERNS, Compilation
-from ..building.includes import Following
+from ..building.includes import IncludeDepth
 from ..building.output import write_module
 from ..building.sources import carried_reader
 from ..codegen.formatting import lay_out
@@ -109,7 +109,9 @@ def carried(sources: Mapping[str, str], files: Sequence[str], dialect: str) -> C
     read, externs = carried_reader(sources), sources.get(EXTERNS, "")
     attempts = []
     # A module does not say how it was built, but only the right way uses all that it carries.
-    for enters_modules, following in product((True, False), (Following.LITERAL, Following.KNOWN)):
+    for enters_modules, following in product(
+        (True, False), (IncludeDepth.LITERAL, IncludeDepth.KNOWN)
+    ):
         attempt = Compilation(
             files, DIALECTS[dialect], read, None, externs, following, enters_modules
         )

@@ -42,7 +42,7 @@ class Choice(NamedTuple):
         return any(one.of_numbers for one in self.alternatives)
 
 
-class Division(NamedTuple):
+class NodeTests(NamedTuple):
     """The tests of one node: those that are `declared`, and those that need `code`.
 
     Code begins at the first comparison of numbers, since that fails for other values. It `has_more`
@@ -128,7 +128,7 @@ def _declared(test: tree.Node) -> Sequence[Comparison | Choice]:
     return ()
 
 
-def divide(tests: tree.Body) -> Division:
+def divide(tests: tree.Body) -> NodeTests:
     """Only the first tests can be declared, since a later one must not hide an error."""
     each = tuple(_each(tests))
     declared: list[Comparison | Choice | Reaches] = []
@@ -140,8 +140,8 @@ def divide(tests: tree.Body) -> Division:
             declared += found
             first_coded = min(first_coded, position if found[0].of_numbers else len(each))
         else:
-            return Division(declared, each[min(first_coded, position) :], True)
-    return Division(declared, each[first_coded:], False)
+            return NodeTests(declared, each[min(first_coded, position) :], True)
+    return NodeTests(declared, each[first_coded:], False)
 
 
 def _only_computes(node: tree.Node) -> bool:

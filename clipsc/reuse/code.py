@@ -44,11 +44,11 @@ class CompiledUnit:
     """If it was made from a `sample`, it serves for any form of that one's shape."""
 
     def __init__(self, definition: Definition, dialect: Dialect, sample: str | None = None) -> None:
-        python, legend = unit_code(definition, dialect, Names(), sample is not None)
-        self._dialect, self._sample, self._blanks = dialect.name, sample, tuple(legend.blanks)
+        python, map_notes = unit_code(definition, dialect, Names(), sample is not None)
+        self._dialect, self._sample, self._blanks = dialect.name, sample, tuple(map_notes.blanks)
         self._families = families_called(python, dialect)
         # Only a message or a trace needs these two, and they are far larger than the code.
-        self._for_map = zlib.compress(pickle.dumps((python, legend)), 1)
+        self._for_map = zlib.compress(pickle.dumps((python, map_notes)), 1)
         module = compile(python, "<clipsc>", "exec")
         self._link = next(one for one in module.co_consts if isinstance(one, CodeType))
 
@@ -73,8 +73,8 @@ class CompiledUnit:
         return FunctionType(self._link, namespace)
 
     def _map(self, span: Span) -> CodeMap:
-        python, legend = pickle.loads(zlib.decompress(self._for_map))
-        code_map: CodeMap = legend.map_of(python)
+        python, map_notes = pickle.loads(zlib.decompress(self._for_map))
+        code_map: CodeMap = map_notes.map_of(python)
         if self._sample is not None:  # The two forms have their tokens in step.
             sample, source = Source("", self._sample), span.source
             starts = [sample.position(token.start) for token in scan(sample.text)]

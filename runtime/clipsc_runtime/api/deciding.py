@@ -30,7 +30,7 @@ Functions = Mapping[str, Callable[..., object]]
 _MOST_IDLE: Final = 16
 
 
-class _Desk:
+class _PooledEngine:
     """A loaded engine, and what it takes to make it as good as new after a decision."""
 
     def __init__(self, program: Program, functions: Functions, timeout: float | None) -> None:
@@ -134,7 +134,7 @@ class Decider:
         """`stacklevel` is that of the user's call, for a warning from `decide` here."""
         self._program, self._stacklevel = program, stacklevel
         self._settings = list(top_level_settings(program))
-        self._idle: deque[_Desk] = deque(maxlen=_MOST_IDLE)  # whose `pop` is atomic
+        self._idle: deque[_PooledEngine] = deque(maxlen=_MOST_IDLE)  # whose `pop` is atomic
         self._calls: Calls | None = None
 
     def decide(
@@ -158,32 +158,32 @@ class Decider:
                 subject = f"`{setting.command}`"
                 warnings.note("RECORDS10", setting.warning, unit="command", subject=subject)
         try:
-            desk = self._take(_checked(functions), timeout)
-            desk.seed(seed)
-            with guarded(desk.env, reports, timeout=timeout):
-                decision = desk.decide(records, most, ignore_extra, warnings)
+            pooled = self._take(_checked(functions), timeout)
+            pooled.seed(seed)
+            with guarded(pooled.env, reports, timeout=timeout):
+                decision = pooled.decide(records, most, ignore_extra, warnings)
         except Exit as leaving:
             call = "(exit)" if leaving.status is None else f"(exit {leaving.status})"
             problem = f"the program ended the decision with `{call}`"
             raise refusal("RECORDS6", f"{problem}; `(halt)` stops a run") from None
         if reports or decision is None:
-            raise failure(desk.env, reports)
+            raise failure(pooled.env, reports)
         if self._calls is None:
-            self._calls = Calls(desk.env.catalog, self._program.current().families)
-        if not self._calls.may_last() and desk.clear(timeout) and not self._calls.may_last():
-            self._idle.append(desk)
+            self._calls = Calls(pooled.env.catalog, self._program.current().families)
+        if not self._calls.may_last() and pooled.clear(timeout) and not self._calls.may_last():
+            self._idle.append(pooled)
         warnings.issue(self._stacklevel)
         return decision
 
-    def _take(self, functions: Functions, timeout: float | None) -> _Desk:
+    def _take(self, functions: Functions, timeout: float | None) -> _PooledEngine:
         try:
-            desk = self._idle.pop()
+            pooled = self._idle.pop()
         except IndexError:
-            desk = None
-        if desk is None:
-            return _Desk(self._program, functions, timeout)
-        desk.supply(functions)
-        return desk
+            pooled = None
+        if pooled is None:
+            return _PooledEngine(self._program, functions, timeout)
+        pooled.supply(functions)
+        return pooled
 
 
 def _checked(functions: Functions | None) -> Functions:

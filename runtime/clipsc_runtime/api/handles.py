@@ -33,7 +33,7 @@ class Handle:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = self.__copy__()
-        Move.of(self._env, memo).add(twin)
+        CopiedHandles.of(self._env, memo).add(twin)
         return twin
 
     def _move(self, env: Engine, counterparts: dict[Any, Any]) -> None:
@@ -42,7 +42,7 @@ class Handle:
             self._env, self._thing = env, counterparts[self._thing]
 
 
-class Move:
+class CopiedHandles:
     """The handles that one `deepcopy` has made for an environment, which it may copy too."""
 
     def __init__(self, source: Engine) -> None:
@@ -52,8 +52,8 @@ class Move:
         self._counterparts: dict[Any, Any] = {}
 
     @classmethod
-    def of(cls, source: Engine, memo: dict[Any, Any]) -> Move:
-        move: Move = memo.setdefault((cls, id(source)), cls(source))
+    def of(cls, source: Engine, memo: dict[Any, Any]) -> CopiedHandles:
+        move: CopiedHandles = memo.setdefault((cls, id(source)), cls(source))
         return move
 
     def add(self, handle: Handle) -> None:

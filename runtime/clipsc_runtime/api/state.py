@@ -9,7 +9,7 @@ from ..engine.engine import Engine
 from ..io.whole_files import read_file, write_file
 from ..language.dialects import DIALECTS
 from .base import Base
-from .handles import Move
+from .handles import CopiedHandles
 from .turns import taking_turns
 
 
@@ -58,7 +58,7 @@ class StatePart(Base):
 
         twin = memo[id(self)] = object.__new__(type(self))
         twin.__setstate__(deepcopy(self._packed(stays=True), memo))
-        Move.of(self._engine, memo).arrive(twin._engine)
+        CopiedHandles.of(self._engine, memo).arrive(twin._engine)
         return twin
 
     def _packed(self, stays: bool) -> dict[str, Any]:

@@ -68,7 +68,7 @@ class NoMoreFacts(NotData):
     """Something else stands where a fact would begin."""
 
 
-class _Unusual(Exception):
+class _NeedsScanner(Exception):
     """This fact is for the scanner."""
 
 
@@ -84,7 +84,7 @@ class _Words(dict[str, Atom]):
         else:
             value = read_word(word)
             if "?" in word[:2] or value in ("=", MIN_INTEGER, MAX_INTEGER):
-                raise _Unusual
+                raise _NeedsScanner
         self[word] = value
         return value
 
@@ -101,7 +101,7 @@ class _SlotValues(dict[str | None, Value]):
 
     def __missing__(self, text: str | None) -> Value:
         if text is None:
-            raise _Unusual
+            raise _NeedsScanner
         value: Value
         if self._slot.multifield:
             value = fields = tuple(map(self._words.__getitem__, self._split(text)))
@@ -109,9 +109,9 @@ class _SlotValues(dict[str | None, Value]):
             value = self._words[words[0]]
             fields = (value,)
         else:
-            raise _Unusual
+            raise _NeedsScanner
         if self._checked and (self._slot.constraint.classes or objection(self._slot, fields)):
-            raise _Unusual
+            raise _NeedsScanner
         self[text] = value
         return value
 
@@ -125,7 +125,7 @@ def _ordered_reader(words: _Words) -> _PlainReader:
 
     def read(text: str, offset: int) -> tuple[Values, int]:
         if (found := rest(text, offset)) is None:
-            raise _Unusual
+            raise _NeedsScanner
         return tuple(map(words.__getitem__, split(found[1]))), found.end()
 
     return read
@@ -146,10 +146,10 @@ def _slots_reader(template: Template, words: _Words) -> _PlainReader:
         if seen == _WORTH_COMPILING:
             in_order = re.compile(rf"(?s){''.join(each)}\)").match
         if (found := any_order(text, offset)) is None:
-            raise _Unusual
+            raise _NeedsScanner
         given = dict(pairs := split(text, offset, found.end()))
         if len(given) < len(pairs) or not given.keys() <= names.keys():
-            raise _Unusual
+            raise _NeedsScanner
         return tuple(map(getitem, tables, map(given.get, names))), found.end()
 
     return read
@@ -209,7 +209,7 @@ class FactStrings:
         if (head := self._head(text)) and (template := self._template(head[1])):
             try:
                 return template, self._reader(template, len(text))(text, head.end())[0]
-            except _Unusual:
+            except _NeedsScanner:
                 call = re.compile(f"(?s){_CALL if template.implied else _SLOT_CALL}")
                 # The scanner warns of an integer that is too long.
                 if call.match(text, head.end()) and not re.search(r"\d{19}", text):
@@ -255,7 +255,7 @@ class FactReader:
                 template, read = known[found[1]]
                 try:
                     values, offset = read(text, found.end())
-                except _Unusual:
+                except _NeedsScanner:
                     pass
                 else:
                     yield template, values

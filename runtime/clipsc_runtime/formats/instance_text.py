@@ -25,7 +25,7 @@ _PLAIN: Final = re.compile(
 )
 
 
-class Written(NamedTuple):
+class ParsedInstance(NamedTuple):
     """An instance as a file gives it. `name` is None where it is left out."""
 
     name: str | None
@@ -71,15 +71,15 @@ class _Overrides(dict[str, Values]):
         return override
 
 
-def _plain(found: re.Match[str], overrides: _Overrides) -> Written | None:
+def _plain(found: re.Match[str], overrides: _Overrides) -> ParsedInstance | None:
     try:
         given = [overrides[slot] for slot in _SLOT.findall(found[4])]
     except NotData:
         return None
-    return Written(read_word(found[2]), found[3], given, found.start(1))  # type: ignore[arg-type]
+    return ParsedInstance(read_word(found[2]), found[3], given, found.start(1))  # type: ignore[arg-type]
 
 
-def _scanned(text: str, offset: int) -> tuple[Written | None, int]:
+def _scanned(text: str, offset: int) -> tuple[ParsedInstance | None, int]:
     """The next instance, if there is one, and where it ends."""
     tokens, end = scan(text, offset), Token("end", "", len(text), len(text))
     opening = next(tokens, end)
@@ -101,10 +101,10 @@ def _scanned(text: str, offset: int) -> tuple[Written | None, int]:
         overrides.append(_override(tokens, end))
     if token.kind != ")":
         raise _expected("a slot or `)`", token)
-    return Written(name, cls, overrides, opening.start), token.end
+    return ParsedInstance(name, cls, overrides, opening.start), token.end
 
 
-def read_instances(text: str) -> Iterator[Written]:
+def read_instances(text: str) -> Iterator[ParsedInstance]:
     """The instances of a text, each read only when it is asked for."""
     offset, overrides = 0, _Overrides()
     while True:

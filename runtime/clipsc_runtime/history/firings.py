@@ -20,24 +20,24 @@ FIRINGS_KEPT: Final = 10_000
 EFFECTS_KEPT: Final = 100  # of one firing
 
 
-class FactThen(NamedTuple):
+class FactSnapshot(NamedTuple):
     number: int
     template: Template
     values: Values
 
 
-class InstanceThen(NamedTuple):
+class InstanceSnapshot(NamedTuple):
     name: str
     cls: str
     slots: dict[str, Value]
 
 
-class GlobalThen(NamedTuple):
+class GlobalSnapshot(NamedTuple):
     variable: Global
     value: Value
 
 
-Item = FactThen | InstanceThen | GlobalThen
+Item = FactSnapshot | InstanceSnapshot | GlobalSnapshot
 
 
 class Effect(NamedTuple):
@@ -61,19 +61,21 @@ class Fired:
         self.omitted = 0
 
 
-def _fact_now(fact: Fact) -> FactThen:
-    return FactThen(fact.index, fact.template, fact.values)
+def _fact_snapshot(fact: Fact) -> FactSnapshot:
+    return FactSnapshot(fact.index, fact.template, fact.values)
 
 
-def _instance_then(instance: Any, slots: dict[str, Value]) -> InstanceThen:
-    return InstanceThen(str(instance.name), instance.cls.name, slots)
+def _instance_snapshot(instance: Any, slots: dict[str, Value]) -> InstanceSnapshot:
+    return InstanceSnapshot(str(instance.name), instance.cls.name, slots)
 
 
-def _item_now(item: Any) -> Item:
-    return _fact_now(item) if type(item) is Fact else _instance_then(item, dict(item.slots))
+def _item_snapshot(item: Any) -> Item:
+    return (
+        _fact_snapshot(item) if type(item) is Fact else _instance_snapshot(item, dict(item.slots))
+    )
 
 
-class _Copies:
+class _ChangeFinder:
     """Finds what became of instances and globals by comparing, so that no write need tell."""
 
     def __init__(self, env: Engine) -> None:
@@ -90,19 +92,19 @@ class _Copies:
         copies, effects = self._slots, []
         differing = map(ne, map(attrgetter("slots"), present), map(copies.get, present))
         for one in list(compress(present, differing)):
-            old = _instance_then(one, copies[one]) if one in copies else None
+            old = _instance_snapshot(one, copies[one]) if one in copies else None
             slots = copies[one] = dict(one.slots)
-            effects.append(Effect(old, _instance_then(one, slots)))
+            effects.append(Effect(old, _instance_snapshot(one, slots)))
         if len(copies) == len(present):
             return effects
         gone = [one for one in copies if not one.alive]
-        return [Effect(_instance_then(one, copies.pop(one)), None) for one in gone] + effects
+        return [Effect(_instance_snapshot(one, copies.pop(one)), None) for one in gone] + effects
 
     def _of_globals(self) -> list[Effect]:
         old = self._globals
         self._globals = {one: one.value for one in self._env.catalog.existing(Global.kind)}
         return [
-            Effect(GlobalThen(one, old[one]), GlobalThen(one, value))
+            Effect(GlobalSnapshot(one, old[one]), GlobalSnapshot(one, value))
             for one, value in self._globals.items()
             if one in old and [value] != [old[one]]  # A list takes NaN as equal to itself.
         ]
@@ -117,7 +119,7 @@ class FiringLog:
         self.counts: Counter[str] = Counter()  # by the rule's full name, of all since the reset
         self.resets = 0  # by commands, and not by rules or a `clear`
         self._moment = moment
-        self._copies = _Copies(env)
+        self._finder = _ChangeFinder(env)
         self._steps: WeakKeyDictionary[object, tuple[tuple[Fired, ...], Counter[str]]]
         self._steps = WeakKeyDictionary()
         self._effects: list[Effect] | None = None  # of the firing under way
@@ -139,9 +141,11 @@ class FiringLog:
 
     def on_fire(self, match: Match, proceed: Callable[[], bool]) -> bool:
         if self.env.runner.fired == 1:  # Commands may have changed things since the last run.
-            self._copies.changes()
+            self._finder.changes()
         number = self.firings[-1].number + 1 if self.firings else 1
-        matched = [_item_now(one) for one in dict.fromkeys(match.items()) if hasattr(one, "label")]
+        matched = [
+            _item_snapshot(one) for one in dict.fromkeys(match.items()) if hasattr(one, "label")
+        ]
         fired = Fired(number, match.node.rule.full_name, matched, self._moment())
         self.firings.append(fired)
         self.counts[fired.rule] += 1
@@ -151,7 +155,7 @@ class FiringLog:
         finally:
             self._effects = None
             self._retracted.clear()
-            effects += self._copies.changes()
+            effects += self._finder.changes()
             fired.omitted = max(0, len(effects) - EFFECTS_KEPT)
             del effects[EFFECTS_KEPT:]
 
@@ -160,7 +164,7 @@ class FiringLog:
     ) -> bool:
         if self._effects is not None:
             self._retracted[fact] = len(self._effects)
-            self._effects.append(Effect(_fact_now(fact), None))
+            self._effects.append(Effect(_fact_snapshot(fact), None))
         return proceed()
 
     def on_insert(
@@ -170,7 +174,7 @@ class FiringLog:
         if effects is None:
             return proceed()
         place, result = len(effects), None  # before what loses its support through this fact
-        effects.append(Effect(None, _fact_now(fact)))
+        effects.append(Effect(None, _fact_snapshot(fact)))
         try:
             result = proceed()
         finally:
@@ -183,7 +187,7 @@ class FiringLog:
     def note_successor(self, old: Fact, new: Value) -> None:
         """In CLIPS 6.3 a modify is a retract and an assert. Those just heard of were one."""
         if self._effects is not None and type(new) is Fact:
-            effect = Effect(None, _fact_now(new))
+            effect = Effect(None, _fact_snapshot(new))
             start = self._retracted.get(old, len(self._effects))
             if effect in self._effects[start:]:
                 self._join(old, self._effects.index(effect, start))

@@ -12,8 +12,8 @@ from ..kernel import Fact, Match
 from ..language.state import not_state
 from ..language.values import Value
 from .derivations import Derivation
+from .fingerprint import counters
 from .journal import Change, Firing, unrepeatable_templates
-from .outline import counters
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -45,7 +45,7 @@ class Recorder:
         self._room = max(_SHORT_JOURNAL, self.env.memory.count()) - backlog
         self._counters = counters(self.env)
 
-    def reconsider(self) -> None:
+    def note_rules_changed(self) -> None:
         """Note that the rules may be others."""
         self._unrepeatable = None
 
@@ -59,7 +59,7 @@ class Recorder:
         """Note a change that moves no counter, such as an activation's change of salience."""
         self.journal = None
 
-    def audit(self, taken: int = 0) -> None:
+    def check_counters(self, taken: int = 0) -> None:
         """Give up the journal if the engine has moved since its last entry."""
         if self.journal is not None and not self._depth:
             *others, waiting = counters(self.env)
@@ -83,7 +83,7 @@ class Recorder:
 
     def on_fire(self, match: Match, proceed: Callable[[], bool]) -> bool:
         rule = match.node.rule
-        self.audit(taken=1)
+        self.check_counters(taken=1)
         self._note(Firing(rule.module))
         self._counters = counters(self.env)
         items = dict.fromkeys(item for item in match.items() if hasattr(item, "label"))
@@ -148,7 +148,7 @@ class Recorder:
         derivation: Derivation | None,
     ) -> _Result:
         env = self.env
-        self.audit()
+        self.check_counters()
         if self.journal is not None:
             if self._unrepeatable is None:
                 self._unrepeatable = unrepeatable_templates(env)

@@ -11,8 +11,8 @@ from ..language.errors import ClipsError
 from ..stack import tracebacks
 from .checkpoint import Checkpoint
 from .derivations import Derivation
+from .fingerprint import Variables, fingerprint
 from .journal import Change, Firing, replay
-from .outline import Variables, outline
 from .recorder import Recorder
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def _is_busy(env: Engine) -> bool:
     return busy or env.memory.delayed
 
 
-def _require_rest(env: Engine, action: str) -> None:
+def _require_idle(env: Engine, action: str) -> None:
     if _is_busy(env) or tracebacks.runs_construct(env):
         raise ClipsError("HISTORY2", f"{action} while constructs are in use: give it as a command")
 
@@ -59,7 +59,7 @@ class History:
         self.recorder = Recorder(env)
         self._past: list[UndoStep] = []
         self._future: list[UndoStep] = []
-        self._outline: list[Any] = []
+        self._fingerprint: list[Any] = []
 
     def start(self) -> None:
         """Begin to record, with the present state as the oldest."""
@@ -93,11 +93,11 @@ class History:
             self.depth = depth
 
     @contextmanager
-    def overlooking(self) -> Iterator[None]:
+    def ignoring_changes(self) -> Iterator[None]:
         """Around what moves the engine's counters, though no program could tell."""
         self._commit(_UNNAMED)
         yield
-        self._outline = outline(self.env)
+        self._fingerprint = fingerprint(self.env)
         self.recorder.begin(self._past[-1].backlog)
 
     def _commit(self, label: str) -> None:
@@ -105,9 +105,9 @@ class History:
         env, recorder = self.env, self.recorder
         if env.history is not self or _is_busy(env):
             return
-        recorder.audit()
-        step, present = UndoStep(_shortened(label), Variables.of(env)), outline(env)
-        if self._past and recorder.journal is not None and present == self._outline:
+        recorder.check_counters()
+        step, present = UndoStep(_shortened(label), Variables.of(env)), fingerprint(env)
+        if self._past and recorder.journal is not None and present == self._fingerprint:
             before = self._past[-1]
             if not recorder.journal and step.variables == before.variables:
                 return
@@ -115,13 +115,13 @@ class History:
             step.backlog = before.backlog + len(step.journal) + 1
         else:
             step.checkpoint = Checkpoint(env), dict(recorder.derivations)
-            recorder.reconsider()
+            recorder.note_rules_changed()
         if recorder.log:
             recorder.log.keep(step)
         self._past.append(step)
         self._future.clear()
         del self._past[: -self.limit - 1]
-        self._outline = present
+        self._fingerprint = present
         recorder.begin(step.backlog)
 
     def _return_to(self, step: UndoStep) -> None:
@@ -143,12 +143,12 @@ class History:
         step.variables.restore(env)
         if recorder.log:
             recorder.log.return_to(step)
-        self._outline = outline(env)
-        recorder.reconsider()
+        self._fingerprint = fingerprint(env)
+        recorder.note_rules_changed()
         recorder.begin(step.backlog)
 
     def undo(self) -> bool:
-        _require_rest(self.env, "nothing can be undone")
+        _require_idle(self.env, "nothing can be undone")
         self._commit(_UNNAMED)
         if len(self._past) < 2:
             return False
@@ -157,7 +157,7 @@ class History:
         return True
 
     def redo(self) -> bool:
-        _require_rest(self.env, "nothing can be redone")
+        _require_idle(self.env, "nothing can be redone")
         self._commit(_UNNAMED)
         if not self._future:
             return False
@@ -173,7 +173,7 @@ class History:
     @contextmanager
     def revisiting(self, step: UndoStep, label: str) -> Iterator[None]:
         """A new step that begins by going to an earlier state, so that undo comes back from it."""
-        _require_rest(self.env, "nothing can be undone")
+        _require_idle(self.env, "nothing can be undone")
         with self.step(label):
             self._return_to(step)
             self.recorder.give_up_journal()
@@ -207,7 +207,7 @@ def set_limit(env: Engine, limit: int) -> None:
     if history is not None and limit:
         history.keep(limit)
     elif history is not None or limit:
-        _require_rest(env, "the history cannot be switched on or off")
+        _require_idle(env, "the history cannot be switched on or off")
         env.history = History(env, limit) if limit else None
         if env.history is None:
             env.listen(None)
@@ -217,7 +217,7 @@ def set_limit(env: Engine, limit: int) -> None:
 
 def savepoint(env: Engine) -> Callable[[], None]:
     """What undoes, once, all that happens from now on, whether or not the history is on."""
-    _require_rest(env, "nothing that may have to be undone can begin")
+    _require_idle(env, "nothing that may have to be undone can begin")
     if env.history is not None:
         return env.history.savepoint()
     checkpoint = Checkpoint(env)

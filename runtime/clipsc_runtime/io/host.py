@@ -32,10 +32,10 @@ class Host:
     A subclass can forbid something by raising ClipsError, which no built-in function swallows.
     """
 
-    deeds = 0  # how often it has done more than read a whole file
+    side_effects = 0  # how often it has done more than read a whole file
 
-    def _for_deed(self, text: str) -> str:
-        self.deeds += 1
+    def _count_side_effect(self, text: str) -> str:
+        self.side_effects += 1
         return _checked(text)
 
     def approve(self, action: str) -> None:
@@ -48,7 +48,7 @@ class Host:
 
     def open(self, path: str, mode: str) -> IO[bytes]:
         """Open a file as bytes, in one of the modes of C's `fopen`."""
-        return open(self._for_deed(path), mode.replace("b", "") + "b")
+        return open(self._count_side_effect(path), mode.replace("b", "") + "b")
 
     def open_whole(self, path: str) -> IO[bytes]:
         """Open a file that is to be loaded, whose name may have been written for Windows."""
@@ -60,23 +60,23 @@ class Host:
 
     def replace(self, path: str, content: bytes) -> None:
         """Write a whole file, or leave the old one as it was."""
-        atomic.replace_file(self._for_deed(path), content)
+        atomic.replace_file(self._count_side_effect(path), content)
 
     def remove(self, path: str) -> None:
         """Delete a file or an empty directory, as C's `remove` does."""
-        path = self._for_deed(path)
+        path = self._count_side_effect(path)
         is_folder = os.path.isdir(path) and not os.path.islink(path)
         (os.rmdir if is_folder else os.remove)(path)
 
     def rename(self, old: str, new: str) -> None:
-        os.rename(self._for_deed(old), _checked(new))
+        os.rename(self._count_side_effect(old), _checked(new))
 
     def change_directory(self, path: str) -> None:
-        os.chdir(self._for_deed(path))
+        os.chdir(self._count_side_effect(path))
 
     def run(self, command: str) -> int:
         """Run a shell command, and give the status of C's `system`."""
-        return self._run_in_shell(self._for_deed(command))
+        return self._run_in_shell(self._count_side_effect(command))
 
     def _run_in_shell(self, command: str) -> int:
         return os.system(command)

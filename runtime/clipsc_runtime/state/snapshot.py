@@ -70,7 +70,7 @@ def capture(env: Engine, objects: list[object] | None = None) -> bytes:
     catalog, memory = env.catalog, env.memory
     items = ItemWriter(env, objects)
     network = MemoryWriter(env, items)
-    with env.history.overlooking() if env.history else nullcontext():
+    with env.history.ignoring_changes() if env.history else nullcontext():
         serial, words = env.agenda.position()
     document = {
         "dialect": catalog.dialect.name,

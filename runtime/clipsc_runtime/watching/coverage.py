@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..program import Program, Unit
 
 
-class Written(NamedTuple):
+class RuleLocation(NamedTuple):
     """A rule in its source. `file` is an absolute path if it `is_on_disk`."""
 
     file: str
@@ -34,7 +34,7 @@ class Mark:
         self.occasion = occasion
 
 
-Row = tuple[str, int, str, str, bool, bool, str]  # a `Written` and its `Mark`, as plain data
+Row = tuple[str, int, str, str, bool, bool, str]  # a `RuleLocation` and its `Mark`, as plain data
 
 
 @not_state
@@ -46,7 +46,7 @@ class Coverage:
     def __init__(self, has_files: bool = True) -> None:
         self._has_files = has_files  # whether the rules' files are to be looked for here
         self.occasion = ""  # what is going on, such as a test
-        self._marks: dict[Written, Mark] = {}
+        self._marks: dict[RuleLocation, Mark] = {}
 
     def mark(self, unit: Unit) -> Mark:
         """The mark of the rule that a unit defines."""
@@ -54,7 +54,7 @@ class Coverage:
         name = unit.name if unit.module == "MAIN" else f"{unit.module}::{unit.name}"
         on_disk = self._has_files and os.path.isfile(file)
         file = os.path.realpath(file) if on_disk else file
-        written = Written(file, line, name, unit.text or "", on_disk)
+        written = RuleLocation(file, line, name, unit.text or "", on_disk)
         return self._marks.setdefault(written, Mark(self.occasion))
 
     def expect(self, program: Program) -> None:
@@ -69,12 +69,12 @@ class Coverage:
 
     def merge(self, rows: Iterable[Row]) -> None:
         for file, line, name, text, on_disk, fired, occasion in rows:
-            written = Written(file, line, name, text, on_disk)
+            written = RuleLocation(file, line, name, text, on_disk)
             self._marks.setdefault(written, Mark(occasion)).fired |= fired
 
-    def _distinct(self) -> dict[Written, Mark]:
+    def _distinct(self) -> dict[RuleLocation, Mark]:
         """A rule that has no file, as in an unpickled environment, is any other with its text."""
-        rules: dict[Written, Mark] = {}
+        rules: dict[RuleLocation, Mark] = {}
         alike: dict[tuple[str, str], list[Mark]] = {}
         for rule, mark in sorted(self._marks.items(), key=lambda item: not item[0].is_on_disk):
             others = alike.setdefault((rule.name, rule.text), [])

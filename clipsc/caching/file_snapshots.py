@@ -13,10 +13,10 @@ _LARGEST: Final = 2**26  # bytes
 
 # The name as this system spells it, and the file's real path, bytes, mode and group; or else the
 # number of the error that reading it gives. None for what may be read only once, such as a pipe.
-Sighting = tuple[str, str, bytes, int, int] | int | None
+FileSnapshot = tuple[str, str, bytes, int, int] | int | None
 
 
-def sight(path: str) -> Sighting:
+def file_snapshot(path: str) -> FileSnapshot:
     try:
         found = local_path(path)
         status, real = os.stat(found), os.path.realpath(found)
@@ -31,5 +31,5 @@ def sight(path: str) -> Sighting:
         return None
 
 
-def is_unchanged(seen: Mapping[str, Sighting]) -> bool:
-    return all(old is not None and sight(path) == old for path, old in seen.items())
+def is_unchanged(seen: Mapping[str, FileSnapshot]) -> bool:
+    return all(old is not None and file_snapshot(path) == old for path, old in seen.items())

@@ -58,7 +58,7 @@ def _definition(construct: Any) -> list[Any]:
     ]
 
 
-def outline(env: Engine) -> list[Any]:
+def fingerprint(env: Engine) -> list[Any]:
     """The settings, constructs and instances: what a journal cannot change."""
     catalog, agenda, memory = env.catalog, env.agenda, env.memory
     parts: list[Any] = [
