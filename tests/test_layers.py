@@ -31,7 +31,8 @@ EXCEPTIONS = {
         ("engine/engine.py", "objects"),  # the same
     },
     "clipsc": {
-        ("cli/__init__.py", TOP),  # `__version__`; and a standalone build reads `__all__`
+        ("cli/command_line.py", TOP),  # `__version__`
+        ("cli/commands.py", TOP),  # a standalone build reads `__all__`
     },
 }
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from clipsc_runtime.records.sources import InputFile
 
-    from ..cases import CaseFile
+    from ..cases.mapping import CaseFile
 
 _BAR: Final = 24  # columns
 _CONNECTING: Final = 10  # seconds
@@ -64,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
     from clipsc_runtime.records.json_text import json_line
     from clipsc_runtime.watching.coverage import Coverage
 
-    from ..cases import map_shipment
+    from ..cases.mapping import map_shipment
     from ..cases.worker import CaseResult, CoveredCaseResult, Shipment, unpack
 
     request = Request([options.program], options.dialect, options.encoding, (), options.restricted)
@@ -112,7 +112,7 @@ def _cases(argument: str) -> list[CaseFile] | list[InputFile]:
     from clipsc_runtime.language.errors import ClipsError
     from clipsc_runtime.records import sources
 
-    from ..cases import CaseFile
+    from ..cases.mapping import CaseFile
 
     template, path = sources.split_argument(argument)
     if sources.is_standard_input(path):
@@ -154,7 +154,7 @@ def _processes(count: int) -> Iterator[Executor]:
 @contextmanager
 def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """The workers of a Dask scheduler, and how many cases keep them busy."""
-    from ..cases import CASES_PER_WORKER, USUAL_WINDOW
+    from ..cases.mapping import CASES_PER_WORKER, USUAL_WINDOW
     from ..syntax.source import error
 
     try:

@@ -167,10 +167,10 @@ def test_wrong_usage(write, clipsc):
 
 
 def test_slow_formatting_shows_its_progress_on_a_terminal(write, tmp_path, monkeypatch, capsys):
-    from clipsc import cli
+    from clipsc.cli import commands, main
 
     monkeypatch.setenv("CLIPSC_NO_CACHE", "1")
-    monkeypatch.setattr(cli, "_PATIENCE", -1)
-    monkeypatch.setattr(cli.sys.stderr, "isatty", lambda: True)
-    assert cli.main(["build", str(tmp_path / write("p.clp", COUNT))]) == 0
+    monkeypatch.setattr(commands, "_PATIENCE", -1)
+    monkeypatch.setattr(commands.sys.stderr, "isatty", lambda: True)
+    assert main(["build", str(tmp_path / write("p.clp", COUNT))]) == 0
     assert "formatting: " in capsys.readouterr().err
