@@ -1,7 +1,7 @@
-"""The contents of every object of an engine, to be put back into the same objects.
+"""A copy of the contents of an engine's objects, which undo puts back into the same objects.
 
-Unlike a state file, this keeps identities. So compiled code, addresses and Python's references
-stay valid, constructs come back without being compiled, and no CLIPS code runs.
+Unlike a state file, this keeps identities. So compiled code, addresses and Python's references stay
+valid, constructs come back without being compiled, and no CLIPS code runs.
 """
 
 from __future__ import annotations
@@ -36,7 +36,7 @@ def _slots(kind: type) -> tuple[str, ...]:
 
 
 class Checkpoint:
-    """An engine at rest: all that it refers to, but for what is declared to be no state."""
+    """A copy of all that an idle engine refers to, except what is declared `not_state`."""
 
     def __init__(self, env: Engine) -> None:
         self._env = env
@@ -93,7 +93,7 @@ class Checkpoint:
         return ()
 
     def restore(self) -> None:
-        """Put it all back. The facts and instances that were made since are gone."""
+        """Put the engine back as it was. Facts and instances that were made since are gone."""
         env = self._env
         for item in (*env.memory.facts(), *(env.cool.store.all() if env.cool else ())):
             item.alive = False

@@ -1,4 +1,4 @@
-"""How a fact came to be."""
+"""The tree of rules and facts that led to a fact, which `why` shows."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What tells, without a look at each fact, whether and how an engine has changed."""
+"""Summaries of an engine that show whether it has changed, without a look at each fact."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _NO_PART_OF_A_DEFINITION: Final = frozenset({"users", "value"})
 
 
 class Variables(NamedTuple):
-    """The small part of the state, which each step keeps whole."""
+    """The globals, the focus and other small parts of the state, which each undo step copies."""
 
     globals: list[tuple[Global, Value]]
     bindings: dict[str, Value]
@@ -42,7 +42,7 @@ class Variables(NamedTuple):
 
 
 def counters(env: Engine) -> tuple[int, int, int, int]:
-    """What changes the network, or adds or takes an activation, moves one of these.
+    """Numbers of which one moves with any change to the network or the agenda.
 
     The last is the length of the agenda.
     """
@@ -50,7 +50,7 @@ def counters(env: Engine) -> tuple[int, int, int, int]:
 
 
 def _definition(construct: Any) -> list[Any]:
-    """Its plain attributes. The others are caches, or change only with its `serial`."""
+    """A construct and its plain attributes. The rest are caches, or change with its `serial`."""
     return [construct] + [
         value
         for name, value in vars(construct).items()
@@ -59,7 +59,7 @@ def _definition(construct: Any) -> list[Any]:
 
 
 def fingerprint(env: Engine) -> list[Any]:
-    """The settings, constructs and instances: what a journal cannot change."""
+    """The settings, constructs and instances. If these change, a step needs a checkpoint."""
     catalog, agenda, memory = env.catalog, env.agenda, env.memory
     parts: list[Any] = [
         (catalog, len(catalog.modules), catalog.modules["MAIN"].serial, set(env.watching)),

@@ -21,18 +21,24 @@ EFFECTS_KEPT: Final = 100  # of one firing
 
 
 class FactSnapshot(NamedTuple):
+    """A fact's index and values at one moment."""
+
     number: int
     template: Template
     values: Values
 
 
 class InstanceSnapshot(NamedTuple):
+    """An instance's name, class and slots at one moment."""
+
     name: str
     cls: str
     slots: dict[str, Value]
 
 
 class GlobalSnapshot(NamedTuple):
+    """A global's value at one moment."""
+
     variable: Global
     value: Value
 
@@ -41,14 +47,17 @@ Item = FactSnapshot | InstanceSnapshot | GlobalSnapshot
 
 
 class Effect(NamedTuple):
-    """What came has no `old`, and what went has no `new`."""
+    """One change that a firing made. A new item has no `old`, and a removed one no `new`."""
 
     old: Item | None
     new: Item | None
 
 
 class Fired:
-    """`moment` is what the log's owner gave for it, and `omitted` counts the effects not kept."""
+    """One firing in the log.
+
+    `moment` is where the inspector can rewind to, and `omitted` counts the effects not kept.
+    """
 
     __slots__ = ("effects", "matched", "moment", "number", "omitted", "rule")
 
@@ -76,7 +85,7 @@ def _item_snapshot(item: Any) -> Item:
 
 
 class _ChangeFinder:
-    """Finds what became of instances and globals by comparing, so that no write need tell."""
+    """Finds changes to instances and globals by comparing with copies, so writes need no hook."""
 
     def __init__(self, env: Engine) -> None:
         self._env = env
@@ -84,7 +93,7 @@ class _ChangeFinder:
         self._globals: dict[Global, Value] = {}
 
     def changes(self) -> list[Effect]:
-        """Since the last call."""
+        """The changes to instances and globals since the last call."""
         return self._of_instances() + self._of_globals()
 
     def _of_instances(self) -> list[Effect]:
@@ -111,19 +120,19 @@ class _ChangeFinder:
 
 
 class FiringLog:
-    """A listener behind the history's, which takes it along through undo and redo."""
+    """The inspector's list of firings. The `Recorder` passes it events, and undo restores it."""
 
     def __init__(self, env: Engine, moment: Callable[[], Any]) -> None:
         self.env = env
         self.firings: deque[Fired] = deque(maxlen=FIRINGS_KEPT)
         self.counts: Counter[str] = Counter()  # by the rule's full name, of all since the reset
-        self.resets = 0  # by commands, and not by rules or a `clear`
+        self.resets = 0  # counts those of commands, and not of rules or a `clear`
         self._moment = moment
         self._finder = _ChangeFinder(env)
         self._steps: WeakKeyDictionary[object, tuple[tuple[Fired, ...], Counter[str]]]
         self._steps = WeakKeyDictionary()
         self._effects: list[Effect] | None = None  # of the firing under way
-        self._retracted: dict[Fact, int] = {}  # with the place among those
+        self._retracted: dict[Fact, int] = {}  # by that firing, with its place in `_effects`
 
     def clear(self) -> None:
         self.firings, self.counts = deque(maxlen=FIRINGS_KEPT), Counter()
@@ -133,6 +142,7 @@ class FiringLog:
         self.resets += not (self.env.clearing or self.env.runner.running)
 
     def keep(self, step: object) -> None:
+        """Remember the log as it is at an undo step, for `return_to`."""
         self._steps[step] = tuple(self.firings), self.counts.copy()
 
     def return_to(self, step: object) -> None:
@@ -185,7 +195,7 @@ class FiringLog:
         return result
 
     def note_successor(self, old: Fact, new: Value) -> None:
-        """In CLIPS 6.3 a modify is a retract and an assert. Those just heard of were one."""
+        """Log as one change the retract and the assert that make up a modify in CLIPS 6.3."""
         if self._effects is not None and type(new) is Fact:
             effect = Effect(None, _fact_snapshot(new))
             start = self._retracted.get(old, len(self._effects))
@@ -193,7 +203,7 @@ class FiringLog:
                 self._join(old, self._effects.index(effect, start))
 
     def _join(self, old: Fact, place: int) -> None:
-        """Make one change of a fact's retraction and the assertion at a later place."""
+        """Merge a fact's retraction and the assertion at a later place into one effect."""
         assert self._effects is not None
         if (first := self._retracted.get(old, place)) < place:
             self._effects[first] = Effect(self._effects[first].old, self._effects[place].new)

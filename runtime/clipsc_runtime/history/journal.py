@@ -1,4 +1,4 @@
-"""The changes to facts and the firings of one step, and doing them again without any action."""
+"""An undo step's journal of fact changes and firings, and its replay, which runs no actions."""
 
 from __future__ import annotations
 
@@ -28,13 +28,16 @@ _FUNCTIONS: Final = "deffunction", "defgeneric"
 
 
 class Firing(NamedTuple):
-    """The first activation of a module left the agenda."""
+    """A journal entry: the first activation of a module left the agenda."""
 
     module: Module
 
 
 class Change(NamedTuple):
-    """A fact came, or with no `derivation` went. `changed` has the slots of a modify."""
+    """A journal entry: a fact was asserted, or retracted if there is no `derivation`.
+
+    For either half of a modify, `changed` has the positions of the slots that it sets.
+    """
 
     fact: Fact
     template: Template  # A notebook may give the fact another later.
@@ -61,13 +64,13 @@ def _is_repeatable(env: Engine, rule: Rule) -> bool:
 
 
 def unrepeatable_templates(env: Engine) -> set[Construct]:
-    """Those whose facts must not be matched again, since a condition might act or differ."""
+    """The templates that a replay must not match: a condition might have effects, or differ."""
     rules = env.catalog.every(Rule)
     return {used for rule in rules if not _is_repeatable(env, rule) for used in rule.uses}
 
 
 def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, Derivation]) -> None:
-    """Repeat a journal on the state that it began in, and print nothing."""
+    """Apply a journal to the state that it began in, and print nothing."""
     memory, basis = env.memory, None
     variables = env.catalog.existing(Global.kind)
     env.muted = True
@@ -89,7 +92,7 @@ def replay(env: Engine, journal: list[Firing | Change], derivations: dict[Any, D
 
 
 def _take_activation(env: Engine, module: Module) -> Any:
-    """Gives the match that supports what the rule asserts, if there is one."""
+    """Remove a module's first activation, and give the match of its `logical` part, if any."""
     match: Any = env.agenda.peek(module)
     env.agenda.take(match)
     logical = match.node.logical

@@ -25,14 +25,18 @@ _SHORT_JOURNAL: Final = 1000  # entries that are worth keeping, however few the 
 
 @not_state
 class Recorder:
-    """`journal` is None once something has happened in this step that a replay would miss."""
+    """Records the current step's journal, and the derivation of each fact.
+
+    `journal` becomes None when something happens that a replay would miss. The step then ends with
+    a checkpoint instead.
+    """
 
     def __init__(self, env: Engine) -> None:
         self.env = env
         self.derivations: dict[Any, Derivation] = {}  # of the facts that exist
         self.journal: list[Firing | Change] | None = []
-        self.log: FiringLog | None = None  # which hears of all that this hears of
-        self.deffacts = ""  # the one that a reset is asserting
+        self.log: FiringLog | None = None  # is passed every event
+        self.deffacts = ""  # the name of the deffacts that a reset is asserting
         self._firing: tuple[str, tuple[Derivation, ...]] | None = None
         self._replaced: dict[Fact, Derivation] = {}  # between the halves of a modify
         self._unrepeatable: set[Construct] | None = None
@@ -40,27 +44,34 @@ class Recorder:
         self._room = self._depth = 0
 
     def begin(self, backlog: int) -> None:
-        """Start a journal. With the `backlog` since the checkpoint, it may not outgrow a copy."""
+        """Start a new journal. `backlog` counts the entries since the last checkpoint.
+
+        The two together are limited to about the number of facts, beyond which a checkpoint is
+        cheaper.
+        """
         self.journal = []
         self._room = max(_SHORT_JOURNAL, self.env.memory.count()) - backlog
         self._counters = counters(self.env)
 
     def note_rules_changed(self) -> None:
-        """Note that the rules may be others."""
+        """Forget which templates can be replayed, since the rules may have changed."""
         self._unrepeatable = None
 
     def end_reset(self) -> None:
-        """Even with no facts, a reset may change the network without moving a counter."""
+        """Give up the journal: a reset may change the network and move no counter."""
         self.deffacts, self.journal = "", None
         if self.log:
             self.log.end_reset()
 
     def give_up_journal(self) -> None:
-        """Note a change that moves no counter, such as an activation's change of salience."""
+        """Make this step end with a checkpoint, after a change that `counters` would miss."""
         self.journal = None
 
     def check_counters(self, taken: int = 0) -> None:
-        """Give up the journal if the engine has moved since its last entry."""
+        """Give up the journal if the engine has changed in a way that it does not record.
+
+        `taken` counts the activations that have just left the agenda to fire.
+        """
         if self.journal is not None and not self._depth:
             *others, waiting = counters(self.env)
             if (*others, waiting + taken) != self._counters:

@@ -23,7 +23,7 @@ _UNNAMED: Final = "a change from Python"
 
 
 class UndoStep:
-    """The state after a step: a checkpoint, or the step before and a journal."""
+    """The state after a step: either a checkpoint, or the step `before` and a journal."""
 
     def __init__(self, label: str, variables: Variables) -> None:
         self.label = label
@@ -50,7 +50,7 @@ def _shortened(label: str) -> str:
 
 
 class History:
-    """`_past` ends with the present state, and `_future` with the next one to redo."""
+    """An engine's undo steps. `_past` ends with the present, and `_future` with the next redo."""
 
     def __init__(self, env: Engine, limit: int) -> None:
         self.env = env
@@ -73,6 +73,7 @@ class History:
 
     @contextmanager
     def step(self, label: str) -> Iterator[None]:
+        """Make one undo step of all that happens in the block."""
         if not self.depth:
             self._commit(_UNNAMED)
         self.depth += 1
@@ -94,14 +95,14 @@ class History:
 
     @contextmanager
     def ignoring_changes(self) -> Iterator[None]:
-        """Around what moves the engine's counters, though no program could tell."""
+        """Make no step of a block that moves the engine's counters but changes nothing visible."""
         self._commit(_UNNAMED)
         yield
         self._fingerprint = fingerprint(self.env)
         self.recorder.begin(self._past[-1].backlog)
 
     def _commit(self, label: str) -> None:
-        """Make a step of what has changed, if anything has."""
+        """Add an undo step for the changes since the last one, if there are any."""
         env, recorder = self.env, self.recorder
         if env.history is not self or _is_busy(env):
             return
@@ -125,6 +126,7 @@ class History:
         recorder.begin(step.backlog)
 
     def _return_to(self, step: UndoStep) -> None:
+        """Restore the checkpoint that a step rests on, and replay the journals since."""
         env, recorder = self.env, self.recorder
         journals, base = [], step
         while base.before is not None:
@@ -172,7 +174,7 @@ class History:
 
     @contextmanager
     def revisiting(self, step: UndoStep, label: str) -> Iterator[None]:
-        """A new step that begins by going to an earlier state, so that undo comes back from it."""
+        """Begin a new step by going to an earlier state, so that undo comes back from it."""
         _require_idle(self.env, "nothing can be undone")
         with self.step(label):
             self._return_to(step)
@@ -180,7 +182,7 @@ class History:
             yield
 
     def savepoint(self) -> Callable[[], None]:
-        """What comes back to the present, and to the steps that it has."""
+        """Give a function that restores the present state, and the present undo steps."""
         self._commit(_UNNAMED)
         limit, past, future = self.limit, self._past[:], self._future[:]
 
@@ -200,7 +202,7 @@ class History:
 
 
 def set_limit(env: Engine, limit: int) -> None:
-    """Keep so many steps. With 0, forget them all and stop recording."""
+    """Set how many undo steps are kept. With 0, forget them all and stop recording."""
     if limit < 0:
         raise ClipsError("HISTORY3", f"the number of steps must be 0 or more, but it is {limit}")
     history = env.history
@@ -216,7 +218,7 @@ def set_limit(env: Engine, limit: int) -> None:
 
 
 def savepoint(env: Engine) -> Callable[[], None]:
-    """What undoes, once, all that happens from now on, whether or not the history is on."""
+    """Give a function that undoes, once, all that happens from now on, with or without history."""
     _require_idle(env, "nothing that may have to be undone can begin")
     if env.history is not None:
         return env.history.savepoint()
