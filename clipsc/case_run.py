@@ -12,7 +12,7 @@ __all__ = ["CaseResult", "Shipment", "failure", "run_case"]
 
 @dataclass(frozen=True, slots=True)
 class Shipment:
-    """As such a client pickles it."""
+    """A `worker.Shipment` with the fields that an older client pickles."""
 
     module: bytes
     resets: bool

@@ -164,7 +164,7 @@ class Compilation:
             raise
 
     def _drop_leading_clears(self) -> None:
-        """They have nothing to clear, but would run once the constructs are loaded."""
+        """Drop each opening `(clear)`, which would otherwise run after the constructs load."""
         harmless = SETTINGS | {"clear", "reset"}
         leading = takewhile(
             lambda one: all(call.head in harmless for call in calls_in(one.form)), self.written

@@ -44,7 +44,10 @@ def calls_in(node: nodes.Node) -> Iterator[nodes.Call]:
 
 @dataclass(slots=True)
 class Footprint:
-    """`facts` counts the asserts by template, and more than one stands for any number."""
+    """What some actions call, read and change, through the functions that they call too.
+
+    `facts` counts the asserts by template, and more than one stands for any number.
+    """
 
     builtins: set[str] = field(default_factory=set)  # but for those that only compute a value
     uses: set[Key] = field(default_factory=set)  # the functions called, and the globals read

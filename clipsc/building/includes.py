@@ -18,7 +18,7 @@ from .written import Written
 
 
 class IncludeDepth(IntEnum):
-    """Each follows what those before it do."""
+    """Which loaded files the compiler reads. Each level includes those before it."""
 
     LITERAL = 0  # a top-level `load` or `load*` of a literal name
     KNOWN = 1  # a top-level command that only loads files whose names can be worked out

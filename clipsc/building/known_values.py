@@ -35,7 +35,7 @@ class Include(NamedTuple):
 
 
 class _Unknown(Exception):
-    """Only running the program would tell."""
+    """Raised for an expression whose value only running the program would tell."""
 
 
 class _Frame(NamedTuple):

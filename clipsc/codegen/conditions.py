@@ -90,7 +90,10 @@ class ConditionEmitter(Emitter):
         return True
 
     def write_values(self, values: tree.Body, as_numbers: Sequence[bool]) -> None:
-        """One value, or a tuple of several. A plus makes a number equal to those that it is `=`."""
+        """Write code that returns one value, or a tuple of several.
+
+        A unary plus makes a number equal in Python to those that it is `=` to in CLIPS.
+        """
         self.line(marker(values[0].span))
         self._load(*values)
         texts = [

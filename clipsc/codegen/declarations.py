@@ -87,7 +87,7 @@ class Declarer(ABC):
     def value_function(
         self, site: NetworkSite, values: tree.Body, as_numbers: Sequence[bool]
     ) -> object:
-        """One that gives some values of an item, of a match, or else of an entry."""
+        """A function that gives some values of an item, of a match, or else of an entry."""
 
     @roomy
     def joins(self, joins: Sequence[plan.Join]) -> list[RuntimeCall]:

@@ -156,7 +156,7 @@ class OpenNode:
 
 
 class Emitter:
-    """One Python function in the making. `risks` counts the operations that could fail."""
+    """Writes one Python function. `risks` counts the operations that could fail."""
 
     def __init__(self, unit: UnitBuilder, body: tree.Body, in_rule: bool = False) -> None:
         self.unit = unit

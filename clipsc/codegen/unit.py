@@ -35,7 +35,10 @@ def blank_name(position: int) -> str:
 
 
 class UnitBuilder:
-    """`prologue` binds each construct, shortcut and constant once, when the unit is linked."""
+    """Collects the names and the code of one unit while it is generated.
+
+    `prologue` binds each construct, shortcut and constant once, when the unit is linked.
+    """
 
     def __init__(self, header: Header, dialect: Dialect, has_blanks: bool = False) -> None:
         self.dialect, self.has_blanks = dialect, has_blanks

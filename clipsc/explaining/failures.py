@@ -62,7 +62,7 @@ def _indented(lines: Sequence[str]) -> list[str]:
 
 
 def _texts(found: Sequence[Difference]) -> list[str]:
-    """One doubt alone must be the reason. Of several, any may be."""
+    """The text of each difference, with "perhaps" if there are several and none is certain."""
     lead = "perhaps " * (len(found) > 1 and not found[0].certain)
     return [lead + one.text for one in found] or [_STALE]
 

@@ -26,7 +26,10 @@ from .patterns import Demand, demand_of
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Clause:
-    """`slots` compute the fact. `plain` has the positions that are a constant or a variable."""
+    """A branch of a rule, seen as a way to prove one fact that the rule asserts.
+
+    `slots` compute the fact. `plain` has the positions that are a constant or a variable.
+    """
 
     rule: str
     template: Template

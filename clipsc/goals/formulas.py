@@ -39,7 +39,10 @@ def variables_in(*roots: tree.Node) -> list[tree.Var]:
 
 
 class Formulas:
-    """Those of one branch, where the same variables are bound each time that one is reached."""
+    """Compiles and keeps the expressions of one branch of a rule.
+
+    The same variables are bound each time that an expression is reached.
+    """
 
     def __init__(self, env: Engine) -> None:
         self._env = env

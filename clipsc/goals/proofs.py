@@ -11,7 +11,10 @@ _DEEPEST: Final = 40  # levels of indentation
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Proof:
-    """`fact` is text, `rule` the name of the rule that would assert it, if it needs one."""
+    """Why a fact holds, or would follow from the rules.
+
+    `fact` is text, `rule` the name of the rule that would assert it, if it needs one.
+    """
 
     fact: str
     rule: str | None = None

@@ -64,7 +64,10 @@ def _rule_base(env: Engine) -> RuleBase:
 
 
 class Search:
-    """`answers` follow from the facts and rules that there are when the search is made."""
+    """A search for one goal.
+
+    `answers` follow from the facts and rules that there are when the search is made.
+    """
 
     def __init__(self, env: Engine, text: str) -> None:
         self._env = env

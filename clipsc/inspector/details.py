@@ -89,7 +89,7 @@ def _construct(environment: Environment, log: FiringLog, kind: str, name: str) -
 
 
 def _class(cls: Any) -> Data:
-    """Its kin, its slots with the inherited ones, and its source with its handlers'."""
+    """A class's page: its relatives, all its slots, and its source with its handlers'."""
     members = [
         {"kind": "instances", "key": one.name, "label": one.label}
         for one in list(cls.instances)[:PAGE_SIZE]

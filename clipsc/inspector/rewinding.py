@@ -24,7 +24,7 @@ class _RecordedCommand(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """So many firings into one of a command's runs."""
+    """A point to rewind to: a number of firings into one of a command's runs."""
 
     take: _RecordedCommand
     run: int

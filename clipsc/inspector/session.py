@@ -40,7 +40,10 @@ class Refused(Exception):
 
 
 class Session:
-    """One command runs at a time. The server's threads ask for them, and look in between."""
+    """The environment that the inspector shows, and the commands that the page gives it.
+
+    One command runs at a time. The server's threads ask for them, and look in between.
+    """
 
     def __init__(self, engine: Engine, files: Sequence[str], facts: GivenFacts | None) -> None:
         self.engine = engine

@@ -28,7 +28,10 @@ CONSTRUCTS: Final = {
 
 
 class PageRequest(NamedTuple):
-    """Of the rows that have all the `words`: the page with the key `find`, or else `page`."""
+    """Which page of a listing to show.
+
+    Only rows with all the `words` count. The page is the one with the key `find`, or else `page`.
+    """
 
     words: str
     page: int
@@ -44,7 +47,7 @@ def instances(env: Engine) -> list[Any]:
 
 
 def _facts(env: Engine) -> list[Fact]:
-    """Each `list` is one step for Python's threads, so this may look during a run."""
+    """All facts, by index. Safe during a run, since no thread can interrupt a call of `list`."""
     found: list[Fact] = []
     for module in list(env.catalog.modules.values()):
         for template in list(module.tables.get(Template.kind, {}).values()):

@@ -40,13 +40,13 @@ def warnings(compilation: Compilation) -> Iterator[Diagnostic]:
 
 
 def sure_warnings(compilation: Compilation) -> tuple[list[Diagnostic], list[Diagnostic]]:
-    """Those for any run, and those for a run whose only facts are the program's own."""
+    """The warnings for any run, and those for a run whose only facts are the program's own."""
     supply = _supply(compilation)
     return _shown(_found(supply, *_OF_NOTATION)), _shown(_found(supply, *_OF_FACTS))
 
 
 def condition_warnings(supply: Supply) -> list[Diagnostic]:
-    """Those about the conditions of the supply's rules, in the order of their places."""
+    """The warnings about the conditions of the supply's rules, in source order."""
     every = _found(supply, misspelt_relations, *_OF_NOTATION, *_OF_FACTS)
     sources = {rule.header.span.source for rule, _ in supply.rules}
     places = {one: one.span.start for one in every if one.span and one.span.source in sources}

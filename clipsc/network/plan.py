@@ -135,7 +135,10 @@ class Join:
 
 @record
 class Branch:
-    """`variables` is where the actions read each. The first `logical` joins give support."""
+    """The joins of one `or` branch of a rule.
+
+    `variables` is where the actions read each. The first `logical` joins give support.
+    """
 
     joins: tuple[Join, ...]
     variables: dict[tree.Var, Read]

@@ -50,7 +50,7 @@ _FACETS: Final = (*_CHOICES, "override-message", "default", "default-dynamic")
 
 @record
 class ClassSlotDefinition(SlotDefinition):
-    """`facets` has the keyword arguments of its ClassSlot."""
+    """A checked slot of a defclass. `facets` has the keyword arguments of its `ClassSlot`."""
 
     facets: dict[str, Any]
 

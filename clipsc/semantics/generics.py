@@ -55,7 +55,7 @@ class RestrictionQuery:
 
 @record
 class MethodDefinition(GenericDefinition):
-    """`queries` has an item for each restriction of the signature."""
+    """A checked defmethod. `queries` has an item for each restriction of the signature."""
 
     index: int | None
     signature: Signature

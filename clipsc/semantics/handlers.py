@@ -44,7 +44,7 @@ class SelfSlot(tree.Node):
 
 @record
 class SelfSlotBind(tree.Node):
-    """With no values, this gives the slot its default."""
+    """`(bind ?self:slot ...)`. With no values, it gives the slot its default."""
 
     target: SelfSlot
     values: tree.Body

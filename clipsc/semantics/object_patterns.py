@@ -97,7 +97,10 @@ def _attribute(resolver: Resolver, given: nodes.SlotPattern) -> SlotPattern:
 
 
 def _slot(resolver: Resolver, given: nodes.SlotPattern, classes: Sequence[Class]) -> SlotPattern:
-    """It is a multislot if it is one in any class, and may hold what it may in any."""
+    """Check a slot of an object pattern against several classes.
+
+    It is a multislot if it is one in any class, and may hold what it may in any.
+    """
     name = given.name.text
     slots = [cls.slots[name].slot for cls in classes]
     multifield = any(slot.multifield for slot in slots)

@@ -24,7 +24,10 @@ NAME: Final = "name"
 
 @record
 class Term:
-    """`operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty."""
+    """One checked constraint on a field.
+
+    `operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty.
+    """
 
     span: Span
     negated: bool

@@ -17,7 +17,7 @@ _UNOBSERVANT: Final = frozenset({
 
 
 class Effect(IntEnum):
-    """Each includes those before it."""
+    """What evaluating a node may do. Each level includes those before it."""
 
     NONE = 0  # gives a value that depends on its operands alone, and cannot fail
     STATE = 1  # may fail, print, use variables and change facts

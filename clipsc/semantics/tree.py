@@ -150,7 +150,7 @@ class Expand(Node):
 
 @record
 class Bind(Node):
-    """With no values, this gives the variable back the value that it began with."""
+    """A call of `bind`. With no values, it gives the variable back its first value."""
 
     target: Local | TopLevelVariable | GlobalVariable
     values: Body

@@ -75,7 +75,7 @@ class VariableArgument:
 
 
 def _variable_arguments(context: Context, parts: Iterable[tree.Node]) -> Iterator[VariableArgument]:
-    """Those of the calls among the parts that a walk gives."""
+    """The local variables that are arguments of built-in calls among these nodes."""
     is_modern = context.catalog.dialect is MODERN
     for call in parts:
         if isinstance(call, tree.BuiltinCall):

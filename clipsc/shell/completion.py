@@ -111,7 +111,7 @@ class NameCompleter(Completer):
                 yield Completion(name, -len(word), display_meta=names[name])
 
     def _constructs(self, *kinds: str) -> Names:
-        """Those in scope by their plain names, and the others with their modules'."""
+        """The names of the constructs of some kinds, with the module for those out of scope."""
         catalog = self.env.catalog
         return {
             construct.name if catalog.sees(construct) else construct.full_name: kind

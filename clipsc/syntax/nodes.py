@@ -81,7 +81,7 @@ class Attribute(Node):
 
 @record
 class Term(Node):
-    """`operator` is `:` or `=` before a call, and otherwise empty."""
+    """One constraint on a field. `operator` is `:` or `=` before a call, and otherwise empty."""
 
     negated: bool
     operator: str
@@ -122,7 +122,7 @@ class Test(Node):
 
 @record
 class Group(Node):
-    """`and`, `or`, `not`, `exists`, `forall` or `logical`."""
+    """A conditional element with others inside: `and`, `or`, `not`, `exists` and the like."""
 
     keyword: str
     members: tuple[Condition, ...]
@@ -207,7 +207,7 @@ class Defclass(Construct):
 
 @record
 class DefmessageHandler(Construct):
-    """`name` is that of the class."""
+    """A defmessage-handler. `name` is that of the class."""
 
     message: Name
     role: Name | None

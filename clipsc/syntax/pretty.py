@@ -40,7 +40,10 @@ def _list(*parts: str) -> str:
 
 
 class Printer:
-    """`has_slots` says whether a relation is a template, whose facts hold slots and not calls."""
+    """Pretty-prints forms as CLIPS does.
+
+    `has_slots` says whether a relation is a template, whose facts hold slots and not calls.
+    """
 
     def __init__(self, has_slots: Callable[[str], bool]) -> None:
         self._has_slots = has_slots

@@ -32,7 +32,7 @@ class Source:
 
     @cached_property
     def by_name(self) -> dict[str, str]:
-        """Its text as the runtime's maps have it: under its name, with each line in its place."""
+        """The source as code maps take it: its text under its name, padded to its first line."""
         return {self.name: "\n" * (self.first_line - 1) + self.text}
 
     def position(self, offset: int) -> tuple[int, int]:

@@ -54,7 +54,7 @@ if TYPE_CHECKING:
         def tolist(self) -> Any: ...
 
     class _ValueOfKnownSlot:
-        """No value has this type, so only `Any` passes for it."""
+        """A type for mypy that no value has, so that only `Any` passes for it."""
 
     # Takes a `dict[str, Any]`. With that type itself, any wrong row written in a call would pass.
     _ParsedRow: TypeAlias = Mapping[str, _ValueOfKnownSlot]

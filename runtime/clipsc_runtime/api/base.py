@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Base:
-    """Each part adds the methods for one subject, and `Environment` inherits them all."""
+    """The base of the mixins, one for each subject, from which `Environment` is made."""
 
     _program: ClassVar[Program | None] = None  # what a generated module's subclass loads
     _engine: Engine

@@ -12,7 +12,7 @@ from .turns import taking_turns
 
 
 class Answer:
-    """`bindings` has the goal's variables by name, and `proof` says how it follows."""
+    """One solution of a goal: its variables by name in `bindings`, and its `proof`."""
 
     __slots__ = ("bindings", "proof")
 

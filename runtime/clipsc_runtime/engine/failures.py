@@ -113,7 +113,7 @@ def _sources(origins: Sequence[Origin], frames: Sequence[FrameType]) -> Iterator
 
 
 def _part(origin: Origin, item: Any, frames: Sequence[FrameType]) -> str:
-    """Such as "field 2 of slot `scores` of "."""
+    """Words for where in an item a value lies, such as "field 2 of slot `scores` of "."""
     slot, words = origin.slot, ""
     if isinstance(slot, int):
         slot = item.template.slots[slot].name

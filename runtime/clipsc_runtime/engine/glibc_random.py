@@ -22,7 +22,7 @@ _environments: Final = itertools.count()  # of this process; `next` is atomic
 
 
 class GlibcRandom:
-    """One generator, as `srand` and `rand` would drive it."""
+    """A generator that gives the same numbers as glibc's `srand` and `rand`."""
 
     __slots__ = ("_words",)
 

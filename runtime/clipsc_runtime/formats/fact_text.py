@@ -69,7 +69,7 @@ class NoMoreFacts(NotData):
 
 
 class _NeedsScanner(Exception):
-    """This fact is for the scanner."""
+    """Raised for a fact that the quick reader must leave to the full scanner."""
 
 
 class _Words(dict[str, Atom]):

@@ -12,7 +12,10 @@ _Content = TypeVar("_Content")
 
 
 class ImageFormat(NamedTuple):
-    """`damaged` and `foreign` are error codes. The two pieces of advice end their messages."""
+    """How one kind of binary file begins, and what is reported of a file that differs.
+
+    `damaged` and `foreign` are error codes. The two pieces of advice end their messages.
+    """
 
     item: str
     magic: bytes

@@ -64,7 +64,7 @@ def _override(tokens: Iterator[Token], end: Token) -> Values:
 
 
 class _Overrides(dict[str, Values]):
-    """Each override by its text after the opening parenthesis."""
+    """A cache of parsed slot overrides, by their text after the opening parenthesis."""
 
     def __missing__(self, text: str) -> Values:
         override = self[text] = _override(scan(text), Token("end", "", 0, 0))

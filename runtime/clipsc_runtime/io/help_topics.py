@@ -11,7 +11,7 @@ _HEADING = r"\s*([-+]?[0-9]{1,18})\s*(\S)\s*(\S{1,12})\s*(\S+)"
 
 
 class Topic:
-    """One entry. Only a menu has subtopics."""
+    """One entry of a help file. Only a menu has subtopics."""
 
     def __init__(self, name: str, level: int, is_menu: bool) -> None:
         self.name = name.upper()

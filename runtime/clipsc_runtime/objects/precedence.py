@@ -11,7 +11,10 @@ if TYPE_CHECKING:
 
 
 class PrecedenceLoop(Exception):
-    """No order will do: each of `classes` must precede the next, and the last is the first."""
+    """Raised when superclasses cannot be ordered.
+
+    Each of `classes` must precede the next, and the last is the first.
+    """
 
     def __init__(self, classes: Sequence[Class]) -> None:
         self.classes = classes

@@ -13,7 +13,7 @@ from ..objects.instances import Definstances
 
 
 class Kind(NamedTuple):
-    """`sign` is what `load` prints for each construct of the kind."""
+    """A kind of construct, such as defrule. `sign` is what `load` prints for each one."""
 
     construct: type[Construct]
     plural: str

@@ -30,7 +30,10 @@ class Tally:
 
 
 class Profiler:
-    """`mode` is what is being measured now, and `subject` what was measured last."""
+    """Times constructs or functions, for `(profile)`.
+
+    `mode` is what is being measured now, and `subject` what was measured last.
+    """
 
     def __init__(self) -> None:
         self.mode = self.subject = OFF
