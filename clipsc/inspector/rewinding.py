@@ -26,14 +26,14 @@ class _RecordedCommand(NamedTuple):
 class Moment(NamedTuple):
     """A point to rewind to: a number of firings into one of a command's runs."""
 
-    take: _RecordedCommand
+    command: _RecordedCommand
     run: int
     fired: int
     reaches_out: bool  # whether the way there may have used files, programs or Python functions
 
     @property
     def is_kept(self) -> bool:
-        return self.take.start() is not None
+        return self.command.start() is not None
 
 
 class _MomentReached(KeyboardInterrupt):
@@ -46,7 +46,7 @@ class Rewinder:
     def __init__(self, env: Engine) -> None:
         self.env = env
         self.log = FiringLog(env, self._moment)
-        self._take: _RecordedCommand | None = None
+        self._command: _RecordedCommand | None = None
         self._goal: Moment | None = None
         self._runs = self._answered = self._side_effects = 0
         self._had_files = False
@@ -59,9 +59,9 @@ class Rewinder:
             history.recorder.log = self.log
             self._play(_RecordedCommand(ref(history.present()), action, [], only_runs), action)
 
-    def _play(self, take: _RecordedCommand | None, action: Callable[[], None]) -> None:
+    def _play(self, command: _RecordedCommand | None, action: Callable[[], None]) -> None:
         routers = self.env.routers
-        self._take, self._runs, self._answered = take, 0, 0
+        self._command, self._runs, self._answered = command, 0, 0
         self._side_effects, self._had_files = (
             routers.host.side_effects,
             bool(routers.files or routers.dribble),
@@ -69,25 +69,25 @@ class Rewinder:
         try:
             action()
         finally:
-            self._take = self._goal = None
+            self._command = self._goal = None
             if self.env.history is None:
                 self.log.clear()
 
     def _moment(self) -> Moment | None:
-        env, take, fired = self.env, self._take, self.env.runner.fired - 1
-        if take is None:
+        env, command, fired = self.env, self._command, self.env.runner.fired - 1
+        if command is None:
             return None
         has_hosts = bool(env.externs) or env.routers.has_hosts
         outside = (
             has_hosts or self._had_files or env.routers.host.side_effects != self._side_effects
         )
-        return Moment(take, self._runs, fired, outside and bool(fired or not take.only_runs))
+        return Moment(command, self._runs, fired, outside and bool(fired or not command.only_runs))
 
     def answer(self, ask: Callable[[], str]) -> str:
         """The line that was read here before, or else a new one."""
-        if self._take is None:
+        if self._command is None:
             return ask()
-        answers = self._take.answers
+        answers = self._command.answers
         if self._answered == len(answers):
             answers.append(ask())
         self._answered += 1
@@ -106,10 +106,10 @@ class Rewinder:
         moment, history = fired.moment, self.env.history
         assert history is not None
         expected = self._course(fired.number)
-        with history.revisiting(moment.take.start(), f"back to before firing {fired.number}"):
+        with history.revisiting(moment.command.start(), f"back to before firing {fired.number}"):
             self._goal = moment
             try:
-                self._play(moment.take, moment.take.action)
+                self._play(moment.command, moment.command.action)
             except _MomentReached:
                 course = self._course(fired.number)  # It may reach further back than the other.
                 return course[: len(expected)] == expected and self._is_next(fired)
