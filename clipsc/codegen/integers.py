@@ -105,6 +105,8 @@ def calculation(
     general: Callable[[Sequence[Code]], Code],
 ) -> Code:
     """The best code for `+`, `-`, `*`, `mod`, `div` or `abs`. `general` is for any operands."""
+    if emitter.frequency == Frequency.ONCE and any(code.types != INTEGER for code in operands):
+        return general(operands)
     term = Term(name, tuple(operands))
     short = sum(code.size for code in operands) <= SHORT
     found = short and all(code.types & INTEGER for code in operands) and _cheapest(term)

@@ -116,13 +116,19 @@ class Definer:
     """
 
     def __init__(
-        self, env: Engine, source: Source, announces: bool = False, lasting: bool = False
+        self,
+        env: Engine,
+        source: Source,
+        announces: bool = False,
+        lasting: bool = False,
+        cached: bool = True,
     ) -> None:
         self.env = env
         self.traces = announces and "compilations" in env.watching
         self.signs = announces and not self.traces
         lasting = (lasting or len(source.text) > _LONG) and type(env.routers.host) is Host
-        self.shelf = Shelf(source) if self.traces else shelf_of(source, lasting)
+        cached = cached and not self.traces
+        self.shelf = shelf_of(source, outlook_of(env.catalog), lasting) if cached else Shelf(source)
         self._after_sign = False
         self._refusals = 0
 
@@ -177,9 +183,10 @@ class Definer:
     def _link_again(self, known: KnownForm) -> int:
         """Link the parts of a form for as long as they have recipes, and say how many did."""
         env, source = self.env, self.shelf.source
-        for part, recipes in enumerate(known.recipes):
-            recipe = recipes.get(outlook_of(env.catalog))
-            if recipe is None or is_occupied(env.catalog, recipe.kind, recipe.module, recipe.name):
+        for part, recipe in enumerate(known.recipes):
+            if recipe is None or recipe.outlook != outlook_of(env.catalog):
+                return part
+            if is_occupied(env.catalog, recipe.kind, recipe.module, recipe.name):
                 return part
             if recipe.kind == Global.kind:
                 self._announce_global(recipe.module, recipe.name)
@@ -193,7 +200,7 @@ class Definer:
             outlook = outlook_of(catalog)
             recipe = shared_recipe(catalog, outlook, raw, FORM)
         form = None if recipe else self._parse(raw)
-        known = KnownForm(raw.span.end, tuple({} for _ in (_parts(form) if form else [recipe])))
+        known = KnownForm(raw.span.end, [None] * (len(_parts(form)) if form else 1))
         if is_plain:
             shelf.forms[raw.span.start] = known
         if form is not None:
@@ -334,7 +341,9 @@ class Definer:
         if objection(self.env.catalog, stub) is not None:
             return
         if function.in_use():
-            Definer(self.env, source)._link(stub, parse(stub, self.env.catalog.dialect))
+            Definer(self.env, source, cached=False)._link(
+                stub, parse(stub, self.env.catalog.dialect)
+            )
             function.text = None
         else:
             self.env.catalog.remove(function)

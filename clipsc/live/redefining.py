@@ -120,7 +120,7 @@ class Redefinition:
                 for one in [one for one in self._aside if one.kind == kind]:
                     if _heading(_form(one)) == _heading(raw):
                         del self._aside[one]
-            defined = Definer(self.env, raw.source).define(raw)
+            defined = Definer(self.env, raw.source, cached=False).define(raw)
         if defined:  # The next form may need them.
             self._put_back([one for one in self._aside if not isinstance(one, _LEAVES)])
         return defined
@@ -228,7 +228,7 @@ class Redefinition:
     def _attempt(self, old: Construct, raw: RawForm) -> str:
         """Define a form as the old construct was defined. Give the text of its errors."""
         with self._as_when_defined(old) as reports:
-            Definer(self.env, raw.source).define(raw)
+            Definer(self.env, raw.source, cached=False).define(raw)
         return "".join(text for _, text in reports).rstrip()
 
     @contextmanager

@@ -31,7 +31,7 @@ def substitute(node: tree.Node, variables: Mapping[tree.Var, Read]) -> tree.Node
 
     def read(part: tree.Node) -> tree.Node | None:
         if isinstance(part, tree.Bind):
-            return replace(part, values=tree.rewrite(part.values, read))
+            return replace(part, values=tuple(substitute(one, variables) for one in part.values))
         return variables.get(part.var) if isinstance(part, tree.Local) else None
 
     return tree.rewrite(node, read)  # type: ignore[no-any-return]

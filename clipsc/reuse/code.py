@@ -33,11 +33,8 @@ from ..syntax.source import Source, Span
 if TYPE_CHECKING:
     from clipsc_runtime.stack.code_maps import CodeMap
 
-_GLOBALS: Final = {
-    "__name__": "clipsc_generated",
-    "__builtins__": vars(builtins),
-    **{name: getattr(interface, name) for name in interface.__all__},
-}
+# The interface is among the built-ins, so that each unit needs only a small dict of globals.
+_BUILTINS: Final = vars(builtins) | {name: getattr(interface, name) for name in interface.__all__}
 
 
 class CompiledUnit:
@@ -61,18 +58,18 @@ class CompiledUnit:
 
     def link(self, kind: str, name: str, span: Span, constants: Values = ()) -> Link:
         """The function that links the definition which is written at a place."""
-        namespace = _GLOBALS.copy()
-        namespace["clips"] = NAMESPACES[self._dialect]
-        atlas = namespace[ATLAS] = Atlas(span.source.by_name)
+        atlas = Atlas(span.source.by_name)
         atlas.units.append((kind, name, self._link))
-        atlas.read_map = lambda _: self._map(span)
+        atlas.read_map = partial(CompiledUnit._map, self, span)
+        namespace = {"__name__": "clipsc_generated", "__builtins__": _BUILTINS, ATLAS: atlas}
+        namespace["clips"] = NAMESPACES[self._dialect]
         if self._sample is not None:
             namespace[FILL] = partial(fill, constants, constant_text)
             for position in self._blanks:
                 namespace[blank_name(position)] = constants[position]
         return FunctionType(self._link, namespace)
 
-    def _map(self, span: Span) -> CodeMap:
+    def _map(self, span: Span, _position: int) -> CodeMap:
         python, map_notes = pickle.loads(zlib.decompress(self._for_map))
         code_map: CodeMap = map_notes.map_of(python)
         if self._sample is not None:  # The two forms have their tokens in step.

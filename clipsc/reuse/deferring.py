@@ -17,7 +17,7 @@ from clipsc_runtime.engine.agenda import MAX_SALIENCE
 from clipsc_runtime.kernel import Match
 from clipsc_runtime.language.values import Value
 from clipsc_runtime.linker import Linker
-from clipsc_runtime.network.declarations import Branch, Join
+from clipsc_runtime.network.declarations import Branch, Join, Step
 from clipsc_runtime.program import Link, Unit
 from clipsc_runtime.stack.segments import roomy
 from clipsc_runtime.watching.tracing import trace_function
@@ -75,55 +75,43 @@ def unit_of(recipe: Recipe, source: Source) -> Unit:
 
 
 class _Deferred:
-    """The link of a recipe that may have no code yet."""
+    """The link function of a recipe that may have no code yet. All environments share it."""
 
     def __init__(self, recipe: Recipe, source: Source) -> None:
         self.recipe, self.source = recipe, source
         self._link: Link | None = None
+        self.steps: dict[int, Step] = {}  # those with no function, by the identity of their call
 
     def __call__(self, link: Linker) -> None:
-        recipe, outline = self.recipe, self.recipe.outline
-        if recipe.code is not None:
-            self.real_link()(link)
-            return
-        assert outline is not None
-        body = outline.body
-        if isinstance(body, GlobalOutline):
-            link.define_global(partial(_constant, body.value))
-            return
-        uses = [_FINDERS[kind](link, module, name) for kind, module, name, _ in outline.uses]
-        later = _Later(self, link, uses)
-        if outline.may_draw:
-            link.count_activations()
-        if isinstance(body, RuleOutline):
-            linked = _link_rule(link, body, uses, later)
-        else:
-            linked = _link_function(link, body, later)
-        if not linked:
+        outline = self.recipe.outline
+        if outline is None or self.recipe.code is not None:
+            self.link_code(link)
+        elif isinstance(outline.body, GlobalOutline):
+            link.define_global(partial(_constant, outline.body.value))
+        elif not (late := _LateLinker(self, outline, link)).define_stub(link):
             link.uses.clear()
-            later.compile()(link)
+            late.compile()
+            self.link_code(link)
 
-    def real_link(self) -> Link:
-        if self._link is None:
-            self._link = self.recipe.link(self.source)
-        return self._link
+    def link_code(self, link: Linker) -> None:
+        self._link = self._link or self.recipe.link(self.source)
+        self._link(link)
 
 
 def _constant(value: Value) -> Value:
     return value
 
 
-class _Then(Catalog):
-    """What a definition saw of its catalog."""
+class _EarlierCatalog(Catalog):
+    """The constructs and settings that a definition saw when it was first checked."""
 
-    def __init__(self, outline: Outline, later: _Later) -> None:
-        super().__init__(later.env.catalog.dialect)
+    def __init__(self, outline: Outline, late: _LateLinker) -> None:
+        super().__init__(late.env.catalog.dialect)
         self.sequence_operator = outline.sequence_operator
         self.checks_statically = outline.checks_statically
-        self.current = self.modules[later.home.name] = Module(later.home.name)
+        self.current = self.modules[late.home.name] = Module(late.home.name)
         self._seen: dict[tuple[str, str], list[Construct]] = {}
-        for use in outline.uses:
-            used = later.seen[use.kind, use.name]
+        for use, used in zip(outline.uses, late.uses, strict=False):
             if use.signature is not None:  # The function may have been defined again since.
                 used = Function(used.module, used.name)
                 used.least, used.most, used.extern = use.signature
@@ -133,44 +121,129 @@ class _Then(Catalog):
         return self._seen.get((kind, name), [])
 
 
-class _Later(Linker):
-    """Gets the code of what one environment has linked by its outline.
+class _LateLinker(Linker):
+    """Defines a stub of a rule or a function in one environment, and later gives it its code.
 
-    It runs the real link, and keeps what that would define.
+    For that it runs the compiled link function, and takes the code from what that would define.
     """
 
-    def __init__(self, deferred: _Deferred, link: Linker, uses: Sequence[Construct]) -> None:
+    _rule: Rule | None = None
+    _code: Any = None  # the function's body, or the rule's branches
+
+    def __init__(self, deferred: _Deferred, outline: Outline, link: Linker) -> None:
         super().__init__(link.env, link.name, link.text, link.origin)
-        self.home, self.seen = link.module, {(one.kind, one.name): one for one in uses}
-        self.own: Function | None = None
-        self.branches: Sequence[Branch] = ()
-        self.pure = False
-        self.body: Callable[..., Value] | None = None
-        self._deferred: _Deferred | None = deferred
+        self.home, self._deferred, self._outline = link.module, deferred, outline
+        self.uses = [_FINDERS[kind](link, module, name) for kind, module, name, _ in outline.uses]
+        self._stand_ins = 0
+
+    def define_stub(self, link: Linker) -> bool:
+        """False if the code is needed at once."""
+        body = self._outline.body
+        if self._outline.may_draw:
+            link.count_activations()
+        if isinstance(body, RuleOutline):
+            return self._define_rule_stub(link, body)
+        assert isinstance(body, FunctionOutline)
+        functions = self.home.tables[Function.kind]
+        if self.name in functions and functions[self.name].has_callers_for_other(*body):
+            return False
+        link.define_function(_unmade, *body)
+        self.uses.append(function := functions[self.name])
+        function.wake = partial(self._complete_function, function)
+        trace_function(self.env, function)
+        return True
+
+    def _define_rule_stub(self, link: Linker, outline: RuleOutline) -> bool:
+        """A rule needs its code to match existing facts, or to report an error in its salience."""
+        salience: int | Callable[[], Value] = outline.salience
+        if outline.salience_global is not None:
+            salience = partial(getattr, self.uses[outline.salience_global], "value")
+            if type(value := salience()) is not int or abs(value) > MAX_SALIENCE:
+                return False
+        if _has_facts(outline, self.uses):
+            return False
+        self._stubs = [
+            Branch(self._declared(joins), partial(self._fire, at), complexity, logical)
+            for at, (joins, complexity, logical) in enumerate(outline.branches)
+        ]
+        link.define_rule(
+            *self._stubs, salience=salience, auto_focus=outline.auto_focus, quiet=outline.quiet
+        )
+        rule = self._rule = self.home.tables[Rule.kind][self.name]
+        rule.wake = self._complete_rule
+        return True
+
+    def _declared(self, part: Any) -> Any:
+        """The runtime's object for a part of an outline's declarations."""
+        if type(part) is not RuntimeCall:
+            return list(map(self._declared, part)) if type(part) is list else part
+        if step := self._deferred.steps.get(id(part)):
+            return step
+        if part.name == "Field":
+            return _field(part)
+        if part.name == TEMPLATE:
+            return self.uses[part.arguments[0]]
+        if part.name == FUNCTION:
+            return self._stand_in()
+        before = self._stand_ins
+        options = {name: self._declared(value) for name, value in part.options}
+        made = getattr(interface, part.name)(*map(self._declared, part.arguments), **options)
+        if type(made) is Step and self._stand_ins == before:
+            self._deferred.steps[id(part)] = made
+        return made
+
+    def _stand_in(self) -> object:
+        """A `partial`, since that can be given the real function, and then adds no Python call."""
+
+        def first_call(*arguments: object) -> object:
+            self._complete_rule()
+            return made(*arguments)
+
+        self._stand_ins += 1
+        made = partial(first_call)
+        return made
+
+    def _fire(self, position: int, match: Match) -> object:
+        self._complete_rule()
+        return self._code[position].actions(match)
+
+    def _complete_rule(self) -> None:
+        self._get_code()
+        if rule := self._rule:  # A test may be called while the rule is still being linked.
+            rule.pure, rule.wake = self._pure, None
+            for terminal, branch in zip(rule.branches, self._code, strict=False):
+                terminal.actions = branch.actions
+        for stub, real in zip(self._stubs, self._code, strict=True):
+            for made, function in zip(_functions(stub.joins), _functions(real.joins), strict=True):
+                made.__setstate__((function, (), None, None))
+
+    def _complete_function(self, function: Function) -> None:
+        self._get_code()
+        function.body, function.wake = self._code, None
+        trace_function(self.env, function)
 
     @roomy
-    def compile(self) -> Link:
-        assert self._deferred is not None
-        recipe, source = self._deferred.recipe, self._deferred.source
+    def compile(self) -> None:
+        recipe = self._deferred.recipe
         if recipe.code is None:
-            assert recipe.outline is not None
-            then = _Then(recipe.outline, self)
-            form = parse(form_at(source, recipe.start), then.dialect)
-            recipe.code = CompiledUnit(next(check(then, form)), then.dialect)
-        return self._deferred.real_link()
+            catalog = _EarlierCatalog(self._outline, self)
+            form = parse(form_at(self._deferred.source, recipe.start), catalog.dialect)
+            recipe.code = CompiledUnit(next(check(catalog, form)), catalog.dialect)
 
-    def ready(self) -> _Later:
-        if self._deferred is not None:
-            self.compile()(self)
-            self._deferred = None
-        return self
+    def _get_code(self) -> None:
+        if self._code is None:
+            self.compile()
+            self._by_name = {(one.kind, one.name): one for one in self.uses}
+            self._deferred.link_code(self)
+
+    # What the compiled link function calls:
 
     @property
     def module(self) -> Module:
         return self.home
 
     def find(self, kind: str, module: str, name: str) -> Any:
-        return self.seen.get((kind, name), self.own)
+        return self._by_name[kind, name]
 
     def template(self, module: str, name: str) -> Any:
         return self.find(Template.kind, module, name)
@@ -179,14 +252,14 @@ class _Later(Linker):
         return self.find(Function.kind, module, name)
 
     def define_function(self, body: Callable[..., Value], *_: Any, **__: Any) -> None:
-        self.body = body
+        self._code = body
 
     def define_rule(self, *branches: Branch, pure: bool = False, **_: Any) -> None:
-        self.branches, self.pure = branches, pure
+        self._code, self._pure = branches, pure
 
 
 def _functions(joins: Iterable[Join]) -> Iterator[Any]:
-    """The functions that some declarations name."""
+    """The functions in some declarations, in a fixed order."""
     for join in joins:
         tests = [join.test, join.check, *(step.test for step in join.steps)]
         yield from (test.code for test in tests if test is not None and test.code is not None)
@@ -200,85 +273,5 @@ def _field(call: RuntimeCall) -> object:
     return interface.Field(*call.arguments, **dict(call.options))
 
 
-def _made(part: Any, uses: Sequence[Any], stand_in: Callable[[], object]) -> Any:
-    """The runtime's object for a part of a declaration."""
-    if type(part) is list:
-        return [_made(one, uses, stand_in) for one in part]
-    if type(part) is not RuntimeCall:
-        return part
-    if part.name == "Field":
-        return _field(part)
-    if part.name in (TEMPLATE, FUNCTION):
-        return uses[part.arguments[0]] if part.arguments else stand_in()
-    options = {name: _made(value, uses, stand_in) for name, value in part.options}
-    arguments = [_made(one, uses, stand_in) for one in part.arguments]
-    return getattr(interface, part.name)(*arguments, **options)
-
-
 def _unmade(*_: Value) -> Value:
-    raise AssertionError("a dormant function is called through its `wake`")
-
-
-def _link_function(link: Linker, outline: FunctionOutline, later: _Later) -> bool:
-    """A function whose callers may have counted on other parameters gets its code at once."""
-    env, old = link.env, link.module.tables[Function.kind].get(link.name)
-    if old is not None and old.has_callers_for_other(*outline):
-        return False
-    link.define_function(_unmade, *outline)
-    function = later.own = link.module.tables[Function.kind][link.name]
-
-    def wake() -> None:
-        function.body, function.wake = later.ready().body, None
-        trace_function(env, function)
-
-    function.wake = wake
-    trace_function(env, function)
-    return True
-
-
-def _link_rule(link: Linker, outline: RuleOutline, uses: Sequence[Any], later: _Later) -> bool:
-    """One that has facts to match, or a salience that is in error, gets its code at once."""
-    salience: int | Callable[[], Value] = outline.salience
-    if outline.salience_global is not None:
-        salience = partial(getattr, uses[outline.salience_global], "value")
-        if type(value := salience()) is not int or abs(value) > MAX_SALIENCE:
-            return False
-    if _has_facts(outline, uses):
-        return False
-
-    def stand_in() -> object:
-        """A `partial`, since that can be given another function, and then adds no Python call."""
-
-        def first_call(*arguments: object) -> object:
-            wake()
-            return made(*arguments)
-
-        made = partial(first_call)
-        return made
-
-    def fire(position: int, match: Match) -> object:
-        wake()
-        return later.branches[position].actions(match)
-
-    def wake() -> None:
-        later.ready()
-        for rule in rules:
-            rule.pure, rule.wake = later.pure, None
-            for terminal, branch in zip(rule.branches, later.branches, strict=False):
-                terminal.actions = branch.actions
-        for ours, real in zip(branches, later.branches, strict=True):
-            for made, function in zip(_functions(ours.joins), _functions(real.joins), strict=True):
-                made.__setstate__((function, (), None, None))
-
-    branches = [
-        Branch(_made(one.joins, uses, stand_in), partial(fire, at), one.complexity, one.logical)
-        for at, one in enumerate(outline.branches)
-    ]
-    rules: list[Rule] = []  # A test may be made while the rule is being linked.
-    module = link.module
-    link.define_rule(
-        *branches, salience=salience, auto_focus=outline.auto_focus, quiet=outline.quiet
-    )
-    rules.append(module.tables[Rule.kind][link.name])
-    rules[0].wake = wake
-    return True
+    raise AssertionError("a deferred function is called through its `wake`")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hashlib import blake2b
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from clipsc_runtime.constructs.catalog import Catalog, Construct, Module
 from clipsc_runtime.constructs.definitions import Function, Global, Template
@@ -14,6 +14,7 @@ from clipsc_runtime.objects.handlers import Handler
 from ..codegen.literals import literal
 
 Outlook: TypeAlias = tuple[bytes, str, str, str, bool, bool]
+_PLAIN: Final = frozenset({str, bytes, int, bool, type(None)})  # `ascii` tells these apart
 
 
 def outlook_of(catalog: Catalog) -> Outlook:
@@ -55,13 +56,13 @@ def _description(changed: Construct | Module) -> object:
 def _exact(part: object) -> object:
     """A value as generated code would hold it. Of what code cannot hold, only the type counts."""
     if isinstance(part, tuple):
-        return list(map(_exact, part))
+        return [one if type(one) in _PLAIN else _exact(one) for one in part]
     if isinstance(part, Construct):
-        return part.module.name, part.name
+        return part.kind, part.module.name, part.name
     if isinstance(part, ClassSlot):  # whose `value` is the state of a shared slot
         return {name: _exact(one) for name, one in vars(part).items() if name != "value"}
     if isinstance(part, str | bytes | int | float | None):
-        return literal(part)
+        return type(part).__name__, literal(part)
     return ("code",) if callable(part) else (type(part).__name__,)
 
 

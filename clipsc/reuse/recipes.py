@@ -17,6 +17,7 @@ from ..codegen.outlines import Outline
 from ..semantics.definitions import Definition
 from ..syntax.source import Source, Span
 from .code import CompiledUnit
+from .outlook import Outlook
 
 
 def excerpt_at(kind: str, module: str, span: Span) -> str:
@@ -52,6 +53,7 @@ class Recipe:
     code: CompiledUnit | None = None
     constants: Values = ()
     outline: Outline | None = None
+    outlook: Outlook | None = None  # the only one under which it is valid, once it is on a shelf
     made: Unit | None = None  # for every environment of this process
 
     @staticmethod
@@ -66,7 +68,7 @@ class Recipe:
     def __reduce__(self) -> tuple[Any, ...]:
         outline = None if self.code else self.outline
         header = self.kind, self.module, self.name, self.text, self.start, self.end
-        return Recipe, (*header, self.code, self.constants, outline)
+        return Recipe, (*header, self.code, self.constants, outline, self.outlook)
 
     def span(self, source: Source) -> Span:
         return Span(source, self.start, self.end)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import pickle
 from contextlib import suppress
+from hashlib import blake2b
 from typing import Final, NamedTuple
 
 from ..caching import store
@@ -14,66 +15,59 @@ from .recent import Recent
 from .recipes import Recipe
 
 _KIND: Final = "load"
-_MOST_OUTLOOKS: Final = 4  # in which one definition is remembered
 _MOST_TEXT: Final = 8 * 2**20  # characters, in all the files that a process remembers
 
 
 class KnownForm(NamedTuple):
-    """A form that has no mistake of syntax. It has a table for each definition that it makes."""
+    """A form with no syntax error. `recipes` has a place for each definition that it makes."""
 
     end: int
-    recipes: tuple[dict[Outlook, Recipe], ...]
+    recipes: list[Recipe | None]
 
 
 class Shelf:
-    """`forms` go by their offsets in the `source`."""
+    """The `forms` of a source, by their offsets. With a `disk_key` they are also kept on disk."""
 
-    def __init__(self, source: Source, on_disk: bool = False) -> None:
-        self.source, self.on_disk = source, on_disk
+    def __init__(self, source: Source, disk_key: bytes | None = None) -> None:
+        self.source, self._disk_key = source, disk_key
         self.forms: dict[int, KnownForm] = {}
-        self.has_news = False
-        if on_disk and (data := store.read(_KIND, self._key())) is not None:
+        self._changed = False
+        if disk_key and (data := store.read(_KIND, disk_key)) is not None:
             with suppress(Exception):
                 self.forms = pickle.loads(data)
-        self._waiting = self._without_code()
+        self._deferred = self._without_code()
 
     def add(self, form: KnownForm, part: int, outlook: Outlook, recipe: Recipe) -> None:
-        if len(form.recipes[part]) >= _MOST_OUTLOOKS:
-            form.recipes[part].clear()
-        form.recipes[part][outlook] = recipe
-        self.has_news = True
-
-    def _key(self) -> bytes:
-        source = self.source
-        text = f"{source.name!r} {source.first_line}\n{source.text}"
-        return text.encode(errors="surrogatepass")
+        recipe.outlook = outlook
+        form.recipes[part], self._changed = recipe, True
 
     def _without_code(self) -> list[Recipe]:
-        tables = [table for form in list(self.forms.values()) for table in form.recipes]
-        return [one for table in tables for one in list(table.values()) if one.code is None]
+        forms = list(self.forms.values())
+        return [one for form in forms for one in form.recipes if one and one.code is None]
 
     def save(self, with_late_code: bool = False) -> None:
-        """Write it, if it has new recipes, or code that was made when a run came to need it."""
-        if not self.on_disk:
-            return
-        if self.has_news or (with_late_code and any(one.code for one in self._waiting)):
-            self.has_news, self._waiting = False, self._without_code()
-            with suppress(RuntimeError):  # Another thread is adding to it, and will write it.
-                store.write(_KIND, self._key(), pickle.dumps(self.forms, pickle.HIGHEST_PROTOCOL))
+        """Write to disk, if there are new recipes, or deferred ones that have got their code."""
+        has_late_code = with_late_code and any(one.code for one in self._deferred)
+        if self._disk_key and (self._changed or has_late_code):
+            self._changed, self._deferred = False, self._without_code()
+            data = pickle.dumps(self.forms.copy(), pickle.HIGHEST_PROTOCOL)
+            store.write(_KIND, self._disk_key, data)
 
 
 _texts: Final = Recent[Shelf](256)
 _files: Final = Recent[Shelf](1024)
 
 
-def shelf_of(source: Source, lasting: bool) -> Shelf:
-    """The shelf of a source. Only a `lasting` one is read from disk and written there."""
+def shelf_of(source: Source, outlook: Outlook, lasting: bool) -> Shelf:
+    """The shelf of a source that is loaded under this outlook. A `lasting` one uses the disk."""
     if not store.enabled():
         return Shelf(source)
-    shelves, key = _files if lasting else _texts, (source.name, source.first_line, source.text)
-    shelf = shelves.get(key)
+    shelves, context = _files if lasting else _texts, (source.name, source.first_line, outlook)
+    shelf = shelves.get((context, source.text))
     if shelf is None:
-        shelf = shelves.put(key, Shelf(source, lasting))
+        whole = f"{context}\n{source.text}".encode(errors="surrogatepass")
+        disk_key = blake2b(whole).digest() if lasting else None
+        shelf = shelves.put((context, source.text), Shelf(source, disk_key))
         if lasting or len(source.text) > _MOST_TEXT // 256:
             _trim(shelves)
     return shelf

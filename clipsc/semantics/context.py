@@ -53,7 +53,10 @@ class Context:
         self.errors: list[Diagnostic] = []
         self.stopped = False  # whether CLIPS would have given up reading by now
         self.defining: Construct | None = None  # visible to itself before the catalog has it
-        self.printer = Printer(self._has_slots)
+
+    @property
+    def printer(self) -> Printer:
+        return Printer(self._has_slots)
 
     @property
     def gives_hints(self) -> bool:

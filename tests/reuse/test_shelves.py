@@ -145,3 +145,13 @@ def test_a_class_inherits_the_exact_range(tmp_path):
         env.build(f"(defclass A (is-a USER) (slot s (type FLOAT) (range {low} 9.0)))")
         env.load(file)
         assert env.eval("(send (make-instance of B) get-s)") == low
+
+
+def test_a_file_is_remembered_for_each_of_many_programs(path, parsed):
+    templates = [f"(deftemplate item (slot size) (slot kind (default {n})))" for n in range(8)]
+    for _ in range(2):
+        del parsed[:]
+        for number, template in enumerate(templates):
+            assert outcome(path, template) == f"(item (size 3) (kind {number}))"
+            as_a_new_process()
+    assert {raw.word(2) for raw in parsed} == {"item"}
