@@ -50,7 +50,7 @@ from ..syntax.pasted import notes_on_line
 from ..syntax.source import CompileError, Source, error
 
 _MODULE: Final = "defmodule"
-_HEAD: Final = 5  # the tokens that name a construct: a handler has a class, a message and a role
+_HEAD: Final = 3  # the tokens up to a construct's name
 _LONG: Final = 4000  # characters, from which a text is worth a place on disk as a file is
 _EXTRA: Final = re.compile(rf"(?:\({GAP}(?=\(|\Z))++")
 _SIGNS: Final = {

@@ -75,16 +75,18 @@ class Linker:
 
     def install(self, construct: Construct, watch_item: str) -> None:
         """Put a construct in its module's table, as what this unit defines."""
-        self.adopt(
-            construct, watch_item, construct.module.tables[construct.kind].get(construct.name)
-        )
+        old = construct.module.tables[construct.kind].get(construct.name)
+        self._describe(construct, watch_item, old)
         self.env.catalog.add(construct, self.uses)
 
     def adopt(self, construct: Construct, watch_item: str, old: Construct | None) -> None:
-        """Give a construct this unit's text and uses, and the watch of the one that it replaces."""
+        """The same as `install`, for a construct that needs no new place in a table."""
+        self._describe(construct, watch_item, old)
+        self.env.catalog.stamp(construct, self.uses)
+
+    def _describe(self, construct: Construct, watch_item: str, old: Construct | None) -> None:
         construct.watched = watch_item in self.env.watching or (old is not None and old.watched)
         construct.text, construct.origin = self.text, self.origin
-        self.env.catalog.stamp(construct, self.uses)
 
     def count_activations(self) -> None:
         """Note that this unit may ask for a random number, so that no activation may go unmade."""

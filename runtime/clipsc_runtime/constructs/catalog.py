@@ -113,7 +113,7 @@ class Construct:
         """Record what this construct refers to, in place of what it referred to before."""
         for used in self.uses:
             used.users -= 1
-        self.uses = tuple(used for used in constructs if used is not self)
+        self.uses = tuple([used for used in constructs if used is not self])
         for used in self.uses:
             used.users += 1
 
