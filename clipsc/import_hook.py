@@ -75,7 +75,7 @@ class _Loader(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         request = Request([self.file], externs=self.externs, warns_of_order=False)
-        report, build = result_of(request, "module", _compile, shelf=_Pycache(self.file))
+        report, build = result_of(request, "module", _compile, other_store=_Pycache(self.file))
         if build is None:
             message = f"`{module.__name__}` does not compile:\n{report.plain.rstrip()}"
             raise ImportError(message, name=module.__name__, path=self.file)

@@ -15,7 +15,7 @@ import clipsc_runtime
 from .building.compilation import Compilation
 from .codegen.module import Runtime
 from .codegen.rendering import render
-from .reuse.recipes import excerpt
+from .reuse.prepared import excerpt
 
 
 def _python_files(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]:

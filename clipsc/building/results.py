@@ -38,7 +38,7 @@ class Result(NamedTuple, Generic[Product]):
     product: Product | None  # None if the program has errors
 
 
-class Shelf(Protocol):
+class ResultStore(Protocol):
     """Where results are kept, in place of the store. `sources` are the files that one holds."""
 
     def read(self, kind: str, key: bytes) -> bytes | None: ...
@@ -51,11 +51,11 @@ def result_of(
     kind: str,
     make: Callable[[Compilation], Product],
     lint: Callable[[Compilation], Iterable[Diagnostic]] = lambda _: (),
-    shelf: Shelf | None = None,
+    other_store: ResultStore | None = None,
 ) -> Result[Product]:
     """`kind` names what `make` and `lint` do. The product is something that `marshal` can store."""
     key = _key(request)
-    kept = (shelf or store).read(kind, key)
+    kept = (other_store or store).read(kind, key)
     if kept is not None:
         seen, report, product = marshal.loads(kept)
         if is_unchanged(seen):
@@ -73,10 +73,10 @@ def result_of(
         entry: Any = seen, tuple(report), product
         with suppress(ValueError):  # code that is nested too deeply for `marshal`
             data = marshal.dumps(entry)
-            if shelf is None:
+            if other_store is None:
                 store.write(kind, key, data)
             else:
-                shelf.write(
+                other_store.write(
                     kind, key, data, [one[1] for one in seen.values() if type(one) is tuple]
                 )
     return Result(report, product)

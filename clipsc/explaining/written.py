@@ -41,8 +41,8 @@ def _form(rule: Rule) -> RawForm:
     assert rule.origin is not None
     alone = next(split(Source(f"<{rule.name}>", rule.origin.source())))
     rest = alone.source.text[alone.tokens[2].end : alone.span.end]
-    if rule.wake is not None:
-        rule.wake()
+    if rule.compile_now is not None:
+        rule.compile_now()
     atlas = getattr(rule.branches[0].actions, "__globals__", {}).get(ATLAS)
     places = [
         (module, raw)

@@ -10,7 +10,7 @@ from clipsc_runtime.language.values import ANY, VOID, Value
 
 from ..codegen.parts import Parts, parts_of, procedure
 from ..codegen.unit import UnitBuilder
-from ..reuse.recipes import compile_unit
+from ..reuse.prepared import compile_unit
 from ..semantics import tree
 from ..semantics.definitions import Definition
 from ..semantics.header import Header

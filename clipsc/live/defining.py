@@ -24,11 +24,11 @@ from clipsc_runtime.objects.handlers import ROLES, Handler
 from clipsc_runtime.operations.construct_kinds import KINDS
 from clipsc_runtime.operations.construct_removal import is_executing
 
-from ..reuse.deferring import recipe_of, unit_of
-from ..reuse.outlook import is_occupied, outlook_of
-from ..reuse.recipes import compile_unit
-from ..reuse.shapes import FORM, NAMED, shared_recipe
-from ..reuse.shelves import KnownForm, Shelf, shelf_of
+from ..reuse.catalog_keys import is_occupied, key_of
+from ..reuse.deferring import prepare, unit_of
+from ..reuse.prepared import compile_unit
+from ..reuse.shapes import FORM, NAMED, prepare_by_shape
+from ..reuse.source_cache import CachedForm, SourceCache, cache_for
 from ..semantics import generics
 from ..semantics.causes import Causes
 from ..semantics.constructs import check
@@ -112,7 +112,7 @@ def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> Compil
 class Definer:
     """Defines the constructs of a source. If it `announces`, it prints what `load` prints.
 
-    What it compiles of a `lasting` source is kept on disk too, unless the program is restricted.
+    What it compiles of a `on_disk` source is kept on disk too, unless the program is restricted.
     """
 
     def __init__(
@@ -120,21 +120,23 @@ class Definer:
         env: Engine,
         source: Source,
         announces: bool = False,
-        lasting: bool = False,
+        on_disk: bool = False,
         cached: bool = True,
     ) -> None:
         self.env = env
         self.traces = announces and "compilations" in env.watching
         self.signs = announces and not self.traces
-        lasting = (lasting or len(source.text) > _LONG) and type(env.routers.host) is Host
+        on_disk = (on_disk or len(source.text) > _LONG) and type(env.routers.host) is Host
         cached = cached and not self.traces
-        self.shelf = shelf_of(source, outlook_of(env.catalog), lasting) if cached else Shelf(source)
+        self.cache = (
+            cache_for(source, key_of(env.catalog), on_disk) if cached else SourceCache(source)
+        )
         self._after_sign = False
         self._refusals = 0
 
     @cached_property
     def _causes(self) -> Causes:
-        return Causes(((raw.span.start, raw) for raw in split(self.shelf.source)), is_live=True)
+        return Causes(((raw.span.start, raw) for raw in split(self.cache.source)), is_live=True)
 
     def _report(self, problem: CompileError, raw: RawForm) -> None:
         """At a terminal an error begins a line. In a batch it follows the signs, as in CLIPS."""
@@ -144,18 +146,18 @@ class Definer:
             sys.stdout.write("\n")
         self._after_sign = False
         self._refusals += 1
-        if raw.span.start in self.shelf.forms or len(raw.tokens) == 1:  # only its head is read
+        if raw.span.start in self.cache.forms or len(raw.tokens) == 1:  # only its head is read
             raw = form_at(raw.source, raw.span.start)
         report(env, problem, raw, self._causes)
 
     def define(self, raw: RawForm, problem: CompileError | None = None) -> bool:
         """Say whether the construct could be defined. `problem` is an error known beforehand.
 
-        Of a form that is on the shelf, the first tokens will do.
+        Of a form that is on the cache, the first tokens will do.
         """
         env = self.env
         old: Construct | None = None
-        known = self.shelf.forms.get(raw.tokens[0].start)
+        known = self.cache.forms.get(raw.tokens[0].start)
         try:
             old = self._make_room(raw)
             if known is None:
@@ -163,7 +165,7 @@ class Definer:
                 if problem is not None:
                     raise problem
                 self._define_new(raw, is_plain)
-            elif (done := self._link_again(known)) < len(known.recipes):
+            elif (done := self._link_again(known)) < len(known.definitions):
                 raw = form_at(raw.source, raw.tokens[0].start)
                 self._link(raw, self._parse(raw), known, done)
         except CompileError as found:
@@ -180,34 +182,34 @@ class Definer:
             env.catalog.remove(old)
         return False
 
-    def _link_again(self, known: KnownForm) -> int:
-        """Link the parts of a form for as long as they have recipes, and say how many did."""
-        env, source = self.env, self.shelf.source
-        for part, recipe in enumerate(known.recipes):
-            if recipe is None or recipe.outlook != outlook_of(env.catalog):
+    def _link_again(self, known: CachedForm) -> int:
+        """Link the parts of a form for as long as they have definitions, and say how many did."""
+        env, source = self.env, self.cache.source
+        for part, prepared in enumerate(known.definitions):
+            if prepared is None or prepared.catalog_key != key_of(env.catalog):
                 return part
-            if is_occupied(env.catalog, recipe.kind, recipe.module, recipe.name):
+            if is_occupied(env.catalog, prepared.kind, prepared.module, prepared.name):
                 return part
-            if recipe.kind == Global.kind:
-                self._announce_global(recipe.module, recipe.name)
-            unit_of(recipe, source).link_into(env)
-        return len(known.recipes)
+            if prepared.kind == Global.kind:
+                self._announce_global(prepared.module, prepared.name)
+            unit_of(prepared, source).link_into(env)
+        return len(known.definitions)
 
     def _define_new(self, raw: RawForm, is_plain: bool) -> None:
-        """Only a form that `is_plain` goes on the shelf: any other has more to say each time."""
-        catalog, shelf, recipe = self.env.catalog, self.shelf, None
+        """Only a form that `is_plain` goes on the cache: any other has more to say each time."""
+        catalog, cache, prepared = self.env.catalog, self.cache, None
         if raw.word(1) in NAMED and not self.traces:
-            outlook = outlook_of(catalog)
-            recipe = shared_recipe(catalog, outlook, raw, FORM)
-        form = None if recipe else self._parse(raw)
-        known = KnownForm(raw.span.end, [None] * (len(_parts(form)) if form else 1))
+            catalog_key = key_of(catalog)
+            prepared = prepare_by_shape(catalog, catalog_key, raw, FORM)
+        form = None if prepared else self._parse(raw)
+        known = CachedForm(raw.span.end, [None] * (len(_parts(form)) if form else 1))
         if is_plain:
-            shelf.forms[raw.span.start] = known
+            cache.forms[raw.span.start] = known
         if form is not None:
             self._link(raw, form, known)
-        elif recipe is not None:
-            shelf.add(known, 0, outlook, recipe)
-            unit_of(recipe, shelf.source).link_into(self.env)
+        elif prepared is not None:
+            cache.add(known, 0, catalog_key, prepared)
+            unit_of(prepared, cache.source).link_into(self.env)
 
     def _parse(self, raw: RawForm) -> nodes.Form:
         """CLIPS keeps the assignments that a defglobal makes before a syntax error."""
@@ -235,7 +237,7 @@ class Definer:
             raise
 
     def _link(
-        self, raw: RawForm, form: nodes.Form, known: KnownForm | None = None, first: int = 0
+        self, raw: RawForm, form: nodes.Form, known: CachedForm | None = None, first: int = 0
     ) -> None:
         """Check, compile and link the parts of a form, from the `first` on."""
         env = self.env
@@ -244,17 +246,17 @@ class Definer:
             if isinstance(part, nodes.Defglobal) and part.assignments:
                 module = part.module.text if part.module else catalog.current.name
                 self._announce_global(module, part.assignments[0].variable.name)
-            outlook, looks = outlook_of(catalog), catalog.looks_at_instances
+            catalog_key, looks = key_of(catalog), catalog.looks_at_instances
             for definition in check(catalog, part, self._refusals):
                 if self.traces and isinstance(part, nodes.Defmethod):
                     self._announce_method(part)
                 if catalog.looks_at_instances != looks:
                     unit = compile_unit(catalog, definition)
                 else:
-                    recipe = recipe_of(catalog, raw, definition)
-                    unit = unit_of(recipe, raw.source)
+                    prepared = prepare(catalog, raw, definition)
+                    unit = unit_of(prepared, raw.source)
                     if known is not None:
-                        self.shelf.add(known, position, outlook, recipe)
+                        self.cache.add(known, position, catalog_key, prepared)
                 unit.link_into(env, traces_joins=self.traces)
 
     def _announce_global(self, module: str, name: str) -> None:
@@ -353,13 +355,13 @@ class Definer:
 
         In a file, CLIPS passes over a `(` that has another after it, or nothing.
         """
-        source, pulse = self.shelf.source, self.env.pulse
+        source, pulse = self.cache.source, self.env.pulse
         offset, succeeded, recovering = 0, True, False
         never_closed: set[int] = set()  # these forms need not be read to the end of the text again
         while head := tuple(islice(tokens := scanner.scan(source.text, offset), _HEAD)):
             if pulse.due:
                 pulse.check()
-            if known := self.shelf.forms.get(head[0].start):
+            if known := self.cache.forms.get(head[0].start):
                 offset, defined = known.end, self.define(RawForm(source, head))
             elif _begins_construct(head, 0):
                 rest: Iterable[Token] = chain(head, pulse.paced(tokens))
@@ -381,7 +383,7 @@ class Definer:
             succeeded, recovering = succeeded and defined, not defined
         if self.signs:
             self.env.write("\n")
-        self.shelf.save()
+        self.cache.save()
         return succeeded
 
     def _define_next(self, raw: RawForm) -> tuple[int, bool]:

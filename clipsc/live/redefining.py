@@ -17,7 +17,7 @@ from clipsc_runtime.objects.handlers import Handler
 from clipsc_runtime.objects.instances import Definstances
 from clipsc_runtime.operations.construct_kinds import KINDS, forward_declaration, members
 
-from ..reuse.recipes import compile_unit
+from ..reuse.prepared import compile_unit
 from ..semantics.context import Context
 from ..semantics.modules import check_module
 from ..syntax import nodes

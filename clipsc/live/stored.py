@@ -20,8 +20,8 @@ from ..building.includes import IncludeDepth
 from ..building.output import write_module
 from ..building.sources import carried_reader
 from ..codegen.formatting import lay_out
-from ..reuse.deferring import recipe_of, unit_of
-from ..reuse.recipes import excerpt
+from ..reuse.deferring import prepare, unit_of
+from ..reuse.prepared import excerpt
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition
 from ..syntax.forms import RawForm, split
@@ -63,7 +63,7 @@ def restore(env: Engine, steps: Sequence[LoadStep], name: str) -> bool:
     """Replace all constructs by those of an image, unless they do not compile."""
 
     def link(raw: RawForm, definition: Definition) -> None:
-        unit_of(recipe_of(env.catalog, raw, definition), raw.source).link_into(env)
+        unit_of(prepare(env.catalog, raw, definition), raw.source).link_into(env)
 
     trial = new_catalog(env.catalog.dialect)
     trial.checks_statically = False

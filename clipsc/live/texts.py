@@ -13,11 +13,11 @@ from clipsc_runtime.language.values import Value, show, string
 from clipsc_runtime.program import Unit
 
 from ..caching import store
-from ..reuse import shapes, shelves
-from ..reuse.outlook import outlook_of
+from ..reuse import shapes, source_cache
+from ..reuse.catalog_keys import key_of
+from ..reuse.prepared import compile_unit
 from ..reuse.recent import Recent
-from ..reuse.recipes import compile_unit
-from ..reuse.shapes import FORM, FrontEnd, shared_recipe
+from ..reuse.shapes import FORM, FrontEnd, prepare_by_shape
 from ..semantics.constructs import check_command
 from ..semantics.context import Context
 from ..semantics.definitions import Definition
@@ -43,27 +43,27 @@ def _checked_fact(catalog: Catalog, fact: nodes.Form) -> Definition:
 
 _EXPRESSION: Final = FrontEnd("expression", lambda _, raw: parse(raw), FORM.check)
 _FACT: Final = FrontEnd("fact", _EXPRESSION.parse, _checked_fact)
-_evaluated: Final = Recent[Unit](256)  # by text and outlook
+_evaluated: Final = Recent[Unit](256)  # by text and catalog_key
 
 
 def forget() -> None:
     """Drop all that this process remembers of what it has compiled."""
     _evaluated.clear()
     shapes.forget()
-    shelves.forget()
+    source_cache.forget()
 
 
 def define(env: Engine, raw: RawForm) -> bool:
     """Compile a construct and link it. Say whether that worked."""
     definer = Definer(env, raw.source)
     defined = definer.define(raw)
-    definer.shelf.save()
+    definer.cache.save()
     return defined
 
 
 def _command(catalog: Catalog, raw: RawForm, front_end: FrontEnd) -> Unit:
-    if recipe := shared_recipe(catalog, outlook_of(catalog), raw, front_end):
-        return recipe.unit(raw.source)
+    if prepared := prepare_by_shape(catalog, key_of(catalog), raw, front_end):
+        return prepared.unit(raw.source)
     return compile_unit(catalog, front_end.check(catalog, front_end.parse(catalog, raw)))
 
 
@@ -77,7 +77,7 @@ def _first_form(text: str, name: str, first_line: int = 1) -> RawForm:
 def evaluate(env: Engine, text: str) -> tuple[Value, bool]:
     """The value of the text's first expression, and whether it came without an error."""
     catalog = env.catalog
-    key = text, outlook_of(catalog)
+    key = text, key_of(catalog)
     if unit := _evaluated.get(key):
         return unit.execute(env)
     raw = None
@@ -144,7 +144,7 @@ def load(env: Engine, path: str, announce: bool = False) -> bool:
     for note in source.notes:
         env.routers.write("stderr", str(note))
     note_load(env.catalog, path)
-    return Definer(env, source, announce, lasting=True).define_all(is_file=True)
+    return Definer(env, source, announce, on_disk=True).define_all(is_file=True)
 
 
 def check_syntax(env: Engine, text: str) -> Value:

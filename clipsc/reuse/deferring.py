@@ -38,7 +38,7 @@ from ..syntax.forms import RawForm, form_at
 from ..syntax.parser import parse
 from ..syntax.source import Source
 from .code import CompiledUnit
-from .recipes import Recipe
+from .prepared import PreparedDefinition
 
 _FINDERS: Final = {
     Template.kind: Linker.template, Global.kind: Linker.variable, Function.kind: Linker.function,
@@ -46,14 +46,14 @@ _FINDERS: Final = {
 DEEPEST: Final = 24  # parentheses. A deeper form may need more room than is left amid a run.
 
 
-def recipe_of(catalog: Catalog, raw: RawForm, definition: Definition) -> Recipe:
+def prepare(catalog: Catalog, raw: RawForm, definition: Definition) -> PreparedDefinition:
     """With an outline in place of its code, if that can wait."""
     outline = None
     if isinstance(definition, GlobalDefinition) or _can_be_checked_again(raw):
         outline = outline_of(definition, catalog)
     if outline is None or _has_facts(outline.body, definition.header.uses):
-        return Recipe.of(definition, CompiledUnit(definition, catalog.dialect))
-    return Recipe.of(definition, None, outline)
+        return PreparedDefinition.of(definition, CompiledUnit(definition, catalog.dialect))
+    return PreparedDefinition.of(definition, None, outline)
 
 
 def _can_be_checked_again(raw: RawForm) -> bool:
@@ -68,23 +68,25 @@ def _has_facts(body: object, uses: Sequence[Any]) -> bool:
     return isinstance(body, RuleOutline) and any(uses[at].facts for at in body.sources)
 
 
-def unit_of(recipe: Recipe, source: Source) -> Unit:
-    if recipe.made is None:
-        recipe.made = recipe.unit(source, None if recipe.code else _Deferred(recipe, source))
-    return recipe.made
+def unit_of(prepared: PreparedDefinition, source: Source) -> Unit:
+    if prepared.shared_unit is None:
+        prepared.shared_unit = prepared.unit(
+            source, None if prepared.code else _Deferred(prepared, source)
+        )
+    return prepared.shared_unit
 
 
 class _Deferred:
-    """The link function of a recipe that may have no code yet. All environments share it."""
+    """The link function of a prepared that may have no code yet. All environments share it."""
 
-    def __init__(self, recipe: Recipe, source: Source) -> None:
-        self.recipe, self.source = recipe, source
+    def __init__(self, prepared: PreparedDefinition, source: Source) -> None:
+        self.prepared, self.source = prepared, source
         self._link: Link | None = None
         self.steps: dict[int, Step] = {}  # those with no function, by the identity of their call
 
     def __call__(self, link: Linker) -> None:
-        outline = self.recipe.outline
-        if outline is None or self.recipe.code is not None:
+        outline = self.prepared.outline
+        if outline is None or self.prepared.code is not None:
             self.link_code(link)
         elif isinstance(outline.body, GlobalOutline):
             link.define_global(partial(_constant, outline.body.value))
@@ -94,7 +96,7 @@ class _Deferred:
             self.link_code(link)
 
     def link_code(self, link: Linker) -> None:
-        self._link = self._link or self.recipe.link(self.source)
+        self._link = self._link or self.prepared.link(self.source)
         self._link(link)
 
 
@@ -149,7 +151,7 @@ class _LateLinker(Linker):
             return False
         link.define_function(_unmade, *body)
         self.uses.append(function := functions[self.name])
-        function.wake = partial(self._complete_function, function)
+        function.compile_now = partial(self._complete_function, function)
         trace_function(self.env, function)
         return True
 
@@ -170,7 +172,7 @@ class _LateLinker(Linker):
             *self._stubs, salience=salience, auto_focus=outline.auto_focus, quiet=outline.quiet
         )
         rule = self._rule = self.home.tables[Rule.kind][self.name]
-        rule.wake = self._complete_rule
+        rule.compile_now = self._complete_rule
         return True
 
     def _declared(self, part: Any) -> Any:
@@ -210,7 +212,7 @@ class _LateLinker(Linker):
     def _complete_rule(self) -> None:
         self._get_code()
         if rule := self._rule:  # A test may be called while the rule is still being linked.
-            rule.pure, rule.wake = self._pure, None
+            rule.pure, rule.compile_now = self._pure, None
             for terminal, branch in zip(rule.branches, self._code, strict=False):
                 terminal.actions = branch.actions
         for stub, real in zip(self._stubs, self._code, strict=True):
@@ -219,16 +221,16 @@ class _LateLinker(Linker):
 
     def _complete_function(self, function: Function) -> None:
         self._get_code()
-        function.body, function.wake = self._code, None
+        function.body, function.compile_now = self._code, None
         trace_function(self.env, function)
 
     @roomy
     def compile(self) -> None:
-        recipe = self._deferred.recipe
-        if recipe.code is None:
+        prepared = self._deferred.prepared
+        if prepared.code is None:
             catalog = _EarlierCatalog(self._outline, self)
-            form = parse(form_at(self._deferred.source, recipe.start), catalog.dialect)
-            recipe.code = CompiledUnit(next(check(catalog, form)), catalog.dialect)
+            form = parse(form_at(self._deferred.source, prepared.start), catalog.dialect)
+            prepared.code = CompiledUnit(next(check(catalog, form)), catalog.dialect)
 
     def _get_code(self) -> None:
         if self._code is None:
@@ -274,4 +276,4 @@ def _field(call: RuntimeCall) -> object:
 
 
 def _unmade(*_: Value) -> Value:
-    raise AssertionError("a deferred function is called through its `wake`")
+    raise AssertionError("a deferred function is called through its `compile_now`")

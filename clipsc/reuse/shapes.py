@@ -24,11 +24,11 @@ from ..syntax.blanks import OPENS_MARK, Blank, Demand, blanks_in, fill, with_hol
 from ..syntax.forms import RawForm, form_at
 from ..syntax.parser import KEYWORDS, parse
 from ..syntax.source import CompileError, Source
+from .catalog_keys import CatalogKey
 from .code import CompiledUnit
 from .deferring import DEEPEST
-from .outlook import Outlook
+from .prepared import PreparedDefinition
 from .recent import Recent
-from .recipes import Recipe
 
 NAMED: Final = ("defrule", "deffacts")  # the constructs that have shapes: nothing refers to them
 # The members that a family must have to be worth a compilation. A construct's can be deferred.
@@ -56,10 +56,10 @@ FORM: Final = FrontEnd(
 class _Shape(NamedTuple):
     """`model` has the marks of the blanks in its name and its text."""
 
-    model: Recipe
+    model: PreparedDefinition
     demands: Sequence[tuple[int, Demand]]
 
-    def recipe(self, raw: RawForm, constants: tuple[Atom, ...]) -> Recipe | None:
+    def prepare(self, raw: RawForm, constants: tuple[Atom, ...]) -> PreparedDefinition | None:
         for position, demand in self.demands:
             if not demand.admits(constants[position]):
                 return None
@@ -68,7 +68,9 @@ class _Shape(NamedTuple):
         if text is not None:
             name, text = fill(constants, quote, name), fill(constants, quote, text)
         start, end = tokens[0].start, tokens[-1].end
-        return Recipe(model.kind, model.module, name, text, start, end, model.code, constants)
+        return PreparedDefinition(
+            model.kind, model.module, name, text, start, end, model.code, constants
+        )
 
 
 class _Family:
@@ -116,10 +118,10 @@ def _skeleton(raw: RawForm) -> tuple[tuple[object, ...], list[Token]]:
     return tuple(parts), constants
 
 
-def shared_recipe(
-    catalog: Catalog, outlook: Outlook, raw: RawForm, front_end: FrontEnd
-) -> Recipe | None:
-    """The recipe of a form by its shape, if it has one."""
+def prepare_by_shape(
+    catalog: Catalog, catalog_key: CatalogKey, raw: RawForm, front_end: FrontEnd
+) -> PreparedDefinition | None:
+    """The prepared of a form by its shape, if it has one."""
     if len(raw.tokens) > _MOST_TOKENS:
         return None
     skeleton, tokens = _skeleton(raw)
@@ -131,7 +133,7 @@ def shared_recipe(
         prefix, tokens[0] = module + separator, tokens[0]._replace(value=name)
     text, constants = raw.source.text, tuple([token.value for token in tokens])
     words = [text[token.start : token.end] for token in tokens]
-    family_key = front_end.name, outlook, prefix, skeleton
+    family_key = front_end.name, catalog_key, prefix, skeleton
     family = _families.get(family_key)
     if family is None:
         if not store.enabled():
@@ -159,7 +161,7 @@ def shared_recipe(
         pinned = frozenset(blank.position for blank in blanks.values() if blank.pinned)
         family.learn(words, pinned)
         family.variants[tuple((at, words[at]) for at in sorted(fixed | pinned))] = shape
-    return shape.recipe(raw, constants)
+    return shape.prepare(raw, constants)
 
 
 def _compiled(
@@ -186,6 +188,6 @@ def _compiled(
         return None
     for blank in set(blanks.values()) - known:  # The grammar has taken it for a name.
         blank.pin()
-    model = Recipe.of(definition, CompiledUnit(definition, catalog.dialect, sample))
+    model = PreparedDefinition.of(definition, CompiledUnit(definition, catalog.dialect, sample))
     demands = [(one.position, demand) for one in blanks.values() for demand in one.demands]
     return _Shape(model, demands)

@@ -147,7 +147,7 @@ class Linker:
         if function.has_callers_for_other(least, most):
             body = _counting(self.name, body, least, most)
         function.body, function.least, function.most = body, least, most
-        function.extern, function.wake = extern, None
+        function.extern, function.compile_now = extern, None
         self.install(function, "deffunctions")
         trace_function(self.env, function)
 

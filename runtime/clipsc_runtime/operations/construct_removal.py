@@ -79,6 +79,6 @@ def empty(env: Engine, function: Function) -> None:
         partial(forward_declaration, function), sequence_operator=False
     )
     function.use(())
-    function.wake = None
+    function.compile_now = None
     env.catalog.changes.append((function, True))
     trace_function(env, function)

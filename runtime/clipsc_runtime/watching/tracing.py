@@ -117,15 +117,15 @@ def traced_name(env: Engine, called: Construct) -> str:
 
 
 def _first_call(function: Function, *arguments: Value) -> Value:
-    if function.wake is not None:
-        function.wake()
+    if function.compile_now is not None:
+        function.compile_now()
     return function.body(*arguments)
 
 
 def trace_function(env: Engine, function: Function) -> None:
     """Route a deffunction's calls through a trace or the profiler, or straight to its body."""
     profiler = env.runner.profiler
-    body = function.body if function.wake is None else partial(_first_call, function)
+    body = function.body if function.compile_now is None else partial(_first_call, function)
     if profiler.mode == CONSTRUCTS:
         body = partial(profiler.measure, function, body)
 

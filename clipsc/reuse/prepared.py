@@ -1,4 +1,4 @@
-"""A recipe: all that is needed to link one definition again, wherever the outlook is the same."""
+"""A prepared: all that is needed to link one definition again, wherever the catalog_key is the same."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from clipsc_runtime.program import Link, Unit
 from ..codegen.outlines import Outline
 from ..semantics.definitions import Definition
 from ..syntax.source import Source, Span
+from .catalog_keys import CatalogKey
 from .code import CompiledUnit
-from .outlook import Outlook
 
 
 def excerpt_at(kind: str, module: str, span: Span) -> str:
@@ -38,7 +38,7 @@ def excerpt(definition: Definition) -> str:
 
 
 @dataclass(slots=True)
-class Recipe:
+class PreparedDefinition:
     """It belongs to one source, from `start` to `end`. With an `outline`, its `code` comes later.
 
     `constants` fill the blanks of code that it shares with others of its shape.
@@ -53,22 +53,24 @@ class Recipe:
     code: CompiledUnit | None = None
     constants: Values = ()
     outline: Outline | None = None
-    outlook: Outlook | None = None  # the only one under which it is valid, once it is on a shelf
-    made: Unit | None = None  # for every environment of this process
+    catalog_key: CatalogKey | None = (
+        None  # the only one under which it is valid, once it is on a cache
+    )
+    shared_unit: Unit | None = None  # for every environment of this process
 
     @staticmethod
     def of(
         definition: Definition, code: CompiledUnit | None, outline: Outline | None = None
-    ) -> Recipe:
+    ) -> PreparedDefinition:
         kind, module, name, text, span = (
             getattr(definition.header, part) for part in ("kind", "module", "name", "text", "span")
         )
-        return Recipe(kind, module, name, text, span.start, span.end, code, (), outline)
+        return PreparedDefinition(kind, module, name, text, span.start, span.end, code, (), outline)
 
     def __reduce__(self) -> tuple[Any, ...]:
         outline = None if self.code else self.outline
         header = self.kind, self.module, self.name, self.text, self.start, self.end
-        return Recipe, (*header, self.code, self.constants, outline, self.outlook)
+        return PreparedDefinition, (*header, self.code, self.constants, outline, self.catalog_key)
 
     def span(self, source: Source) -> Span:
         return Span(source, self.start, self.end)
@@ -90,5 +92,5 @@ def _place(source: Source, offset: int) -> tuple[str, int]:
 
 def compile_unit(catalog: Catalog, definition: Definition) -> Unit:
     """The unit of a definition, with all its code, for one use."""
-    recipe = Recipe.of(definition, CompiledUnit(definition, catalog.dialect))
-    return recipe.unit(definition.header.span.source)
+    prepared = PreparedDefinition.of(definition, CompiledUnit(definition, catalog.dialect))
+    return prepared.unit(definition.header.span.source)

@@ -7,7 +7,7 @@ from oracle.comparisons import require_seeds
 import clipsc
 from clipsc import live
 from clipsc.live import defining
-from clipsc.reuse import outlook, shelves
+from clipsc.reuse import catalog_keys, source_cache
 from clipsc.syntax.blanks import Blank
 
 RULES = """\
@@ -36,7 +36,7 @@ def outcome(path, template="(deftemplate item (slot size) (slot kind))", **optio
 
 
 def as_a_new_process():
-    shelves.save_all()
+    source_cache.save_all()
     live.forget()
 
 
@@ -113,7 +113,7 @@ def test_reuse_changes_nothing_at_random(seeds):
 @pytest.mark.parametrize(
     ("owner", "name", "fault"),
     [
-        (outlook, "_description", lambda changed: changed.name),
+        (catalog_keys, "_description", lambda changed: changed.name),
         (Blank, "demand", lambda self, demand: demand.admits(self._sample)),
     ],
     ids=["stale", "unchecked"],

@@ -1,4 +1,4 @@
-"""The outlook of a catalog: a short key for all in it that the code of a form can depend on."""
+"""The catalog_key of a catalog: a short key for all in it that the code of a form can depend on."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from clipsc_runtime.objects.handlers import Handler
 
 from ..codegen.literals import literal
 
-Outlook: TypeAlias = tuple[bytes, str, str, str, bool, bool]
+CatalogKey: TypeAlias = tuple[bytes, str, str, str, bool, bool]
 _PLAIN: Final = frozenset({str, bytes, int, bool, type(None)})  # `ascii` tells these apart
 
 
-def outlook_of(catalog: Catalog) -> Outlook:
+def key_of(catalog: Catalog) -> CatalogKey:
     """Catalogs that have been through the same changes, and have the same settings, agree in it."""
     for changed, present in catalog.changes:
         news = ascii((catalog.digest, present, _description(changed)))
@@ -67,7 +67,7 @@ def _exact(part: object) -> object:
 
 
 def is_occupied(catalog: Catalog, kind: str, module: str, name: str) -> bool:
-    """Whether a construct is in the way of a new one, by a use that the outlook does not show."""
+    """Whether a construct is in the way of a new one, by a use that the catalog_key does not show."""
     home = catalog.modules.get(module)
     if home is None or kind in (Function.kind, Global.kind):
         return False
