@@ -112,7 +112,7 @@ def objection(catalog: Catalog, raw: RawForm, replacing: bool = False) -> Compil
 class Definer:
     """Defines the constructs of a source. If it `announces`, it prints what `load` prints.
 
-    What it compiles of a `on_disk` source is kept on disk too, unless the program is restricted.
+    Its code is `cached`: `on_disk` too if that is asked for, unless the program is restricted.
     """
 
     def __init__(
@@ -153,7 +153,7 @@ class Definer:
     def define(self, raw: RawForm, problem: CompileError | None = None) -> bool:
         """Say whether the construct could be defined. `problem` is an error known beforehand.
 
-        Of a form that is on the cache, the first tokens will do.
+        Of a cached form, `raw` needs only the first tokens.
         """
         env = self.env
         old: Construct | None = None
@@ -183,7 +183,7 @@ class Definer:
         return False
 
     def _link_again(self, known: CachedForm) -> int:
-        """Link the parts of a form for as long as they have definitions, and say how many did."""
+        """Link the definitions of a cached form while they are valid, and say how many were."""
         env, source = self.env, self.cache.source
         for part, prepared in enumerate(known.definitions):
             if prepared is None or prepared.catalog_key != key_of(env.catalog):
@@ -196,7 +196,7 @@ class Definer:
         return len(known.definitions)
 
     def _define_new(self, raw: RawForm, is_plain: bool) -> None:
-        """Only a form that `is_plain` goes on the cache: any other has more to say each time."""
+        """Only a form that `is_plain` is cached: any other must print its messages each time."""
         catalog, cache, prepared = self.env.catalog, self.cache, None
         if raw.word(1) in NAMED and not self.traces:
             catalog_key = key_of(catalog)

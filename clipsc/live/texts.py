@@ -43,7 +43,7 @@ def _checked_fact(catalog: Catalog, fact: nodes.Form) -> Definition:
 
 _EXPRESSION: Final = FrontEnd("expression", lambda _, raw: parse(raw), FORM.check)
 _FACT: Final = FrontEnd("fact", _EXPRESSION.parse, _checked_fact)
-_evaluated: Final = Recent[Unit](256)  # by text and catalog_key
+_evaluated: Final = Recent[Unit](256)  # by text and catalog key
 
 
 def forget() -> None:

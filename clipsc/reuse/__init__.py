@@ -1,1 +1,1 @@
-"""Spares a running environment the compiler's time: code is made late, shared and remembered."""
+"""Makes loading faster: code is compiled late, shared among like forms, and cached."""

@@ -1,4 +1,4 @@
-"""The catalog_key of a catalog: a short key for all in it that the code of a form can depend on."""
+"""A cache key for everything in a catalog that can affect how a form is checked or compiled."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _PLAIN: Final = frozenset({str, bytes, int, bool, type(None)})  # `ascii` tells 
 
 
 def key_of(catalog: Catalog) -> CatalogKey:
-    """Catalogs that have been through the same changes, and have the same settings, agree in it."""
+    """A digest of the catalog's changes so far, and its present settings."""
     for changed, present in catalog.changes:
         news = ascii((catalog.digest, present, _description(changed)))
         catalog.digest = blake2b(news.encode(), digest_size=20).digest()
@@ -67,7 +67,7 @@ def _exact(part: object) -> object:
 
 
 def is_occupied(catalog: Catalog, kind: str, module: str, name: str) -> bool:
-    """Whether a construct is in the way of a new one, by a use that the catalog_key does not show."""
+    """Whether a construct in use prevents a new one of its name, which the key does not show."""
     home = catalog.modules.get(module)
     if home is None or kind in (Function.kind, Global.kind):
         return False

@@ -38,7 +38,7 @@ _BUILTINS: Final = vars(builtins) | {name: getattr(interface, name) for name in 
 
 
 class CompiledUnit:
-    """If it was made from a `sample`, it serves for any form of that one's shape."""
+    """Python code for a definition. That of a `sample` serves every form of the same shape."""
 
     def __init__(self, definition: Definition, dialect: Dialect, sample: str | None = None) -> None:
         python, map_notes = unit_code(definition, dialect, Names(), sample is not None)

@@ -1,7 +1,7 @@
-"""Links a definition by its outline, and makes its code when that is first needed.
+"""Defers the compiling of a rule or a deffunction until its code is first needed.
 
-The syntax tree is not kept, since it is larger than the code. The form is read and checked again,
-against a catalog that has just what it used, as that was when it was defined.
+Until then it is linked from its outline (`codegen/outlines.py`). The syntax tree is not kept, since
+it is larger than the code: the form is parsed and checked again, against what it used at first.
 """
 
 from __future__ import annotations
@@ -47,7 +47,7 @@ DEEPEST: Final = 24  # parentheses. A deeper form may need more room than is lef
 
 
 def prepare(catalog: Catalog, raw: RawForm, definition: Definition) -> PreparedDefinition:
-    """With an outline in place of its code, if that can wait."""
+    """Prepare a definition: with only an outline if its code can wait, or else with its code."""
     outline = None
     if isinstance(definition, GlobalDefinition) or _can_be_checked_again(raw):
         outline = outline_of(definition, catalog)
@@ -57,7 +57,7 @@ def prepare(catalog: Catalog, raw: RawForm, definition: Definition) -> PreparedD
 
 
 def _can_be_checked_again(raw: RawForm) -> bool:
-    """A name with its module might mean another construct than the same name without."""
+    """False for a form that is very deep, or has `MODULE::name`, which `_EarlierCatalog` lacks."""
     inside = raw.tokens[3:] if raw.source.text.find("::", *raw.span[1:]) >= 0 else ()
     qualified = any(type(token.value) is str and "::" in token.value for token in inside)
     return not qualified and raw.depth <= DEEPEST
@@ -77,7 +77,7 @@ def unit_of(prepared: PreparedDefinition, source: Source) -> Unit:
 
 
 class _Deferred:
-    """The link function of a prepared that may have no code yet. All environments share it."""
+    """The link function of a definition that may have no code yet. Environments share it."""
 
     def __init__(self, prepared: PreparedDefinition, source: Source) -> None:
         self.prepared, self.source = prepared, source
@@ -139,7 +139,7 @@ class _LateLinker(Linker):
         self._stand_ins = 0
 
     def define_stub(self, link: Linker) -> bool:
-        """False if the code is needed at once."""
+        """Define the construct without its code, or say False if that is needed at once."""
         body = self._outline.body
         if self._outline.may_draw:
             link.count_activations()

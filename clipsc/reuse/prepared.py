@@ -1,4 +1,4 @@
-"""A prepared: all that is needed to link one definition again, wherever the catalog_key is the same."""
+"""A checked definition, in a form that can be cached and linked into many environments."""
 
 from __future__ import annotations
 
@@ -39,9 +39,10 @@ def excerpt(definition: Definition) -> str:
 
 @dataclass(slots=True)
 class PreparedDefinition:
-    """It belongs to one source, from `start` to `end`. With an `outline`, its `code` comes later.
+    """The definition between the offsets `start` and `end` of a source.
 
-    `constants` fill the blanks of code that it shares with others of its shape.
+    A deferred one has an `outline`, and gets its `code` later. `constants` fill the blanks of code
+    that is shared with other definitions.
     """
 
     kind: str
@@ -53,9 +54,7 @@ class PreparedDefinition:
     code: CompiledUnit | None = None
     constants: Values = ()
     outline: Outline | None = None
-    catalog_key: CatalogKey | None = (
-        None  # the only one under which it is valid, once it is on a cache
-    )
+    catalog_key: CatalogKey | None = None  # under which it was cached, and is valid
     shared_unit: Unit | None = None  # for every environment of this process
 
     @staticmethod
@@ -80,7 +79,7 @@ class PreparedDefinition:
         return self.code.link(self.kind, self.name, self.span(source), self.constants)
 
     def unit(self, source: Source, link: Link | None = None) -> Unit:
-        """What links it: by its code, or in another way."""
+        """A unit that links the definition: with `link` if that is given, or else with its code."""
         written = partial(excerpt_at, self.kind, self.module, self.span(source))
         link, place = link or self.link(source), partial(_place, source, self.start)
         return Unit(self.kind, self.module, self.name, self.text, link, written, place)

@@ -1,9 +1,9 @@
 """Shares code among forms that differ only in constants, as those made from a table do.
 
-Forms whose other tokens are the same, and whose constants have the same types, are a family.
-Once a family has had a few members, one is compiled with a blank for each constant that has
-varied. Later members are neither parsed nor checked: their constants meet the demands that the
-checker made of the blanks, or else they take the usual way, to get their error.
+Forms are of one family if they differ only in the values of constants. After a few members, one is
+compiled with a blank (`syntax/blanks.py`) for each constant that has varied: that code is a shape.
+A later member is neither parsed nor checked, if its constants meet what the checker demanded of the
+blanks. Otherwise it is compiled as usual, and so gets its error.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ _MOST_TOKENS: Final = 2000
 
 
 class FrontEnd(NamedTuple):
-    """One way to make a definition of a form."""
+    """How to parse and check a form: as a construct or command, an expression, or a fact."""
 
     name: str
     parse: Callable[[Catalog, RawForm], nodes.Form]
@@ -54,7 +54,7 @@ FORM: Final = FrontEnd(
 
 
 class _Shape(NamedTuple):
-    """`model` has the marks of the blanks in its name and its text."""
+    """Shared code. The name and the text of its `model` have a mark for each blank."""
 
     model: PreparedDefinition
     demands: Sequence[tuple[int, Demand]]
@@ -74,9 +74,9 @@ class _Shape(NamedTuple):
 
 
 class _Family:
-    """Its `variants` go by how the constants that are not blanks are written.
+    """The shapes of a family, in `variants`, by the constants that are not blanks.
 
-    One that has no shape yet is None. Threads may share a family: each key says its own positions.
+    A variant that is not compiled yet is None. Each key has its own positions, so threads may race.
     """
 
     def __init__(self, words: Sequence[str]) -> None:
@@ -103,7 +103,7 @@ forget = _families.clear
 
 
 def _skeleton(raw: RawForm) -> tuple[tuple[object, ...], list[Token]]:
-    """What makes the family, and the constants that may vary in it."""
+    """The key of a form's family, and the constants that may vary in that."""
     text, parts, constants, last = raw.source.text, [], [], ""
     part: object
     for token in raw.tokens:
@@ -121,7 +121,7 @@ def _skeleton(raw: RawForm) -> tuple[tuple[object, ...], list[Token]]:
 def prepare_by_shape(
     catalog: Catalog, catalog_key: CatalogKey, raw: RawForm, front_end: FrontEnd
 ) -> PreparedDefinition | None:
-    """The prepared of a form by its shape, if it has one."""
+    """Prepare a form with shared code, if its family has had enough members."""
     if len(raw.tokens) > _MOST_TOKENS:
         return None
     skeleton, tokens = _skeleton(raw)

@@ -1,4 +1,4 @@
-"""Remembers the definitions of each source: in this process, and for a file on disk too."""
+"""Caches the prepared definitions of each source text: in memory, and for a file on disk too."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _MOST_TEXT: Final = 8 * 2**20  # characters, in all the files that a process rem
 
 
 class CachedForm(NamedTuple):
-    """A form with no syntax error. `definitions` has a place for each definition that it makes."""
+    """A form with no syntax error. A defglobal can make several `definitions`."""
 
     end: int
     definitions: list[PreparedDefinition | None]
@@ -48,7 +48,7 @@ class SourceCache:
         return [one for form in forms for one in form.definitions if one and one.code is None]
 
     def save(self, with_late_code: bool = False) -> None:
-        """Write to disk, if there are new definitions, or deferred ones that have got their code."""
+        """Write to disk, if a definition is new, or a deferred one has been compiled since."""
         has_late_code = with_late_code and any(one.code for one in self._deferred)
         if self._disk_key and (self._changed or has_late_code):
             self._changed, self._deferred = False, self._without_code()
@@ -61,7 +61,7 @@ _files: Final = Recent[SourceCache](1024)
 
 
 def cache_for(source: Source, catalog_key: CatalogKey, on_disk: bool) -> SourceCache:
-    """The cache of a source that is loaded under this catalog_key. A `on_disk` one uses the disk."""
+    """The cache of a source, for loads that begin with this catalog key."""
     if not store.enabled():
         return SourceCache(source)
     caches, context = _files if on_disk else _texts, (source.name, source.first_line, catalog_key)
