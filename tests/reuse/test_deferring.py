@@ -5,6 +5,7 @@ import copy
 import pytest
 
 import clipsc
+from clipsc_runtime import kernel
 
 PROGRAM = """\
 (defglobal ?*limit* = 3 ?*rank* = 5)
@@ -35,7 +36,7 @@ def test_only_what_runs_is_compiled(env, compiled):
     env.assert_string("(b 2)")
     assert compiled == []
     env.assert_string("(a 1)")
-    assert compiled == []
+    assert compiled == ([] if kernel.compiled else ["pair"])  # Plain, code compares the numbers.
     assert (env.run(), sums(env), compiled) == (1, [4], ["pair", "double"])
 
 
