@@ -20,7 +20,9 @@ from ..codegen.module import ModuleCode
 from ..codegen.record_types import record_types
 from ..semantics import definitions, tree
 from ..semantics.constructs import check
+from ..semantics.lasting import may_last
 from ..semantics.stand_ins import declare_stand_ins
+from ..semantics.usage import usage_of
 from ..syntax import nodes
 from ..syntax.files import SourceFile
 from ..syntax.forms import RawForm
@@ -289,6 +291,8 @@ class Compilation:
             self.resets,
             self.code_page,
             record_types(self.catalog),
+            list(map(usage_of, self.definitions)),
+            may_last(self.definitions, builtins_of(self.dialect)),
         )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from types import CodeType
@@ -14,6 +14,7 @@ from clipsc_runtime import interface
 from clipsc_runtime.language.declarations import builtins_of
 from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.program import INTERFACE, Program
+from clipsc_runtime.records.usage import UnitUsage
 
 from ..syntax.source import Source
 from .maps import MapNotes
@@ -58,6 +59,10 @@ def _needs(units: Sequence[str], dialect: Dialect) -> dict[str, Any]:
     }
 
 
+def _json_lines(values: Iterable[object]) -> str:
+    return "".join(json.dumps(value, separators=(",", ":")) + "\n" for value in values)
+
+
 class UnitCode(NamedTuple):
     """The function that links one definition."""
 
@@ -76,6 +81,8 @@ class ModuleCode:
     resets: bool = False
     code_page: str | None = None
     records: Sequence[RecordType] = ()
+    usages: Sequence[UnitUsage] = ()  # one for each unit
+    may_last: bool = True
 
     def _opening(self, package: str) -> str:
         needs = _needs([unit.python for unit in self.units], self.dialect)
@@ -83,9 +90,14 @@ class ModuleCode:
             "opening.py.j2", package=package, code_page=self.code_page, resets=self.resets, **needs
         )
 
+    def _usage(self) -> str:
+        return render("usage.py.j2", usages=_json_lines(self.usages), may_last=self.may_last)
+
     def _code(self) -> CodeType:
         opening = self._opening(INSTALLED.package)
-        return compiled("\n\n".join([opening, *(unit.python for unit in self.units)]))
+        return compiled(
+            "\n\n".join([opening, *(unit.python for unit in self.units), self._usage()])
+        )
 
     def _sources(self) -> Sources:
         return [
@@ -111,8 +123,8 @@ class ModuleCode:
         """The whole module. `lay_out` is given it in parts, which is faster for black."""
         parts = [self._opening(runtime.package), *(unit.python for unit in self.units)]
         opening, *pieces = lay_out(parts)
-        maps = "".join(
-            json.dumps(unit.map_notes.map_of(unit.python, piece), separators=(",", ":")) + "\n"
+        maps = _json_lines(
+            unit.map_notes.map_of(unit.python, piece)
             for unit, piece in zip(self.units, pieces, strict=True)
         )
         files = [source.name for source in self.sources[: self.files]]
@@ -122,6 +134,7 @@ class ModuleCode:
             sources=self.sources,
             files=self.files,
             maps=maps,
+            usage=self._usage(),
             records=self.records,
             package=runtime.package,
             installed=INSTALLED.package,

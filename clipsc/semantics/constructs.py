@@ -18,7 +18,7 @@ from ..syntax.source import CompileError, error
 from . import control, definitions, goals, instance_queries, tree  # noqa: F401
 from .attributes import check_template_slot
 from .classes import check_class
-from .context import Context, check_once
+from .context import MOST_HINTS, Context, check_once
 from .definitions import Definition
 from .expressions import Resolver
 from .facts import new_fact
@@ -44,6 +44,20 @@ def check(catalog: Catalog, form: nodes.Form, earlier_errors: int = 0) -> Iterat
             yield definition
     else:
         yield _checked(Context(catalog, earlier_errors), form)
+
+
+def check_again(catalog: Catalog, form: nodes.Form) -> tuple[Definition | None, bool]:
+    """The definition of a construct that the catalog has, and whether all of it is still sound.
+
+    A part that is not, such as a global variable that has been removed since, is left out.
+    """
+    context = Context(catalog, MOST_HINTS, defines=False)
+    node: nodes.Node = form
+    if isinstance(form, nodes.Defglobal) and form.module is not None:
+        catalog.current, node = catalog.modules[form.module.text], form.assignments[0]
+    with context.attempt():
+        return _definition(context, node), not context.errors
+    return None, False
 
 
 def _all_errors(trial: Catalog, assignments: Iterable[nodes.GlobalAssignment]) -> CompileError:
@@ -110,7 +124,7 @@ def check_command(context: Context, node: nodes.Expression, scope: Scope) -> Def
 def _template(context: Context, node: nodes.Deftemplate) -> Definition:
     name = context.enter(Template.kind, node.name)
     old = context.catalog.current.tables[Template.kind].get(name)
-    if old is not None and old.in_use():
+    if old is not None and old.in_use() and context.defines:
         notes = ["it has been used for ordered facts: define a template before its first use"]
         message = f"template `{name}` cannot be defined again while it is in use"
         raise error("CSTRCPSR4", message, node.name.span, *notes * old.implied)
@@ -147,7 +161,9 @@ def _global(context: Context, node: nodes.GlobalAssignment) -> Definition:
     scope.declare_bound([node.value])
     value = Resolver(context, scope).value(node.value)
     text = context.printer.assignment(node, module)
-    header = Header(node.span, Global.kind, module, name, text, tuple(context.uses))
+    header = Header(
+        node.span, Global.kind, module, name, text, tuple(context.uses), tuple(context.calls)
+    )
     return definitions.GlobalDefinition(header, value)
 
 

@@ -44,12 +44,14 @@ class _Attempt:
 class Context:
     """The catalog that names resolve in, what the construct uses, and its errors so far."""
 
-    def __init__(self, catalog: Catalog, earlier_errors: int = 0) -> None:
+    def __init__(self, catalog: Catalog, earlier_errors: int = 0, defines: bool = True) -> None:
         self.catalog = catalog
+        self.defines = defines  # False where a construct that the catalog has is only read again
         self._earlier_errors = earlier_errors
         self._noted: set[tuple[str, Span | None]] = set()
         self.builtins = builtins_of(catalog.dialect)
         self.uses: dict[Construct, None] = {}
+        self.calls: list[nodes.Call] = []
         self.errors: list[Diagnostic] = []
         self.stopped = False  # whether CLIPS would have given up reading by now
         self.defining: Construct | None = None  # visible to itself before the catalog has it
@@ -76,15 +78,15 @@ class Context:
 
     def finish(self) -> None:
         """Raise the errors that have been noted."""
-        if self.errors:
+        if self.errors and self.defines:
             raise CompileError(*self.errors)
 
     def header(self, node: nodes.Construct, name: str) -> Header:
         """What every definition has, once its construct has been checked without an error."""
         self.finish()
         kind, module = node.keyword, self.catalog.current.name
-        text = self.printer.construct(node, f"{module}::{name}")
-        return Header(node.span, kind, module, name, text, tuple(self.uses))
+        text = self.printer.construct(node, f"{module}::{name}") if self.defines else None
+        return Header(node.span, kind, module, name, text, tuple(self.uses), tuple(self.calls))
 
     def module(self, name: str, span: Span) -> Module:
         if name not in self.catalog.modules:

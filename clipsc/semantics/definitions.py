@@ -8,6 +8,7 @@ from clipsc_runtime.constructs.definitions import Deffacts, Function, Global, Ru
 from ..syntax.records import record
 from . import tree
 from .branches import Branch
+from .conditions import Element
 from .header import Header
 
 
@@ -104,10 +105,14 @@ class FunctionDefinition(Definition):
 
 @record
 class RuleDefinition(Definition):
-    """`logical` has, for each branch, the number of its joins that give support."""
+    """`branches` are the `conditions` in normal form.
+
+    `logical` has, for each branch, the number of its joins that give support.
+    """
 
     salience: tree.Node | None
     auto_focus: bool
+    conditions: Element
     branches: tuple[Branch, ...]
     logical: tuple[int, ...]
     body: tree.Body

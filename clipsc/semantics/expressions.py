@@ -167,9 +167,11 @@ class Resolver:
                 *notes,
                 lacks=(Function.kind, name),
             )
+        builtin = self.context.builtins[name]
+        if builtin.needs_engine:
+            self.context.calls.append(node)
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)
-        builtin = self.context.builtins[name]
         if self.context.catalog.checks_statically:
             return self.builtin_call(builtin, node)
         # Without static checking, a wrong count is an error only when the call is made.

@@ -113,7 +113,7 @@ def _generic(context: Context, written: nodes.Name) -> Generic:
     if builtin and name != "timer" and (not builtin.callable or name in _NOT_OVERLOADABLE):
         raise error("GENRCPSR16", f"the built-in function `{name}` cannot be overloaded", span)
     old: Generic | None = catalog.current.tables[Generic.kind].get(name)
-    if old is not None and old.is_executing():
+    if old is not None and old.is_executing() and context.defines:
         raise error("GENRCFUN1", f"the methods of `{name}` cannot change while one runs", span)
     return old or new_generic(catalog, catalog.current, name)
 

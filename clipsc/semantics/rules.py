@@ -32,20 +32,20 @@ def check_rule(context: Context, node: nodes.Defrule) -> RuleDefinition:
     with context.attempt():
         salience, auto_focus = _properties(context, node.properties)
     scope = Scope(Unknown.ERROR, "this rule", returns=True)
-    alternatives, logical, bindings = _conditions(context, node, scope)
+    element, alternatives, logical, bindings = _conditions(context, node, scope)
     scope.declare_bound(node.actions)
     body = Resolver(context, scope).body(node.actions)
     if context.catalog.checks_statically:
         for bound in bindings:
             check_actions(context, body, bound)
     header = context.header(node, name)
-    return RuleDefinition(header, salience, auto_focus, alternatives, logical, body)
+    return RuleDefinition(header, salience, auto_focus, element, alternatives, logical, body)
 
 
 def _conditions(
     context: Context, node: nodes.Defrule, actions: Scope
-) -> tuple[tuple[Branch, ...], tuple[int, ...], list[Bindings]]:
-    """The branches, how many joins of each are logical, and what each binds for the `actions`."""
+) -> tuple[And, tuple[Branch, ...], tuple[int, ...], list[Bindings]]:
+    """The conditions, their branches, the logical joins of each, and what each binds."""
     errors = len(context.errors)
     resolver = Resolver(context, Scope(Unknown.PATTERN, "the conditions"))
     element = And(tuple(resolve_element(resolver, condition) for condition in node.conditions))
@@ -68,7 +68,7 @@ def _conditions(
             logical = tuple(logical_count(one, node.name.span, classic) for one in alternatives)
     if not bindings:
         actions.unknown = Unknown.PATTERN  # what the conditions bind is not known
-    return tuple(alternatives), logical, bindings
+    return element, tuple(alternatives), logical, bindings
 
 
 def _offer(scope: Scope, bindings: list[Bindings]) -> None:

@@ -24,6 +24,7 @@ from .watching.tracing import warn_of_halt
 if TYPE_CHECKING:
     from .api.deciding import Decider, Functions
     from .api.decision import Decision
+    from .records.usage import UnitUsage
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
 # are compiled again from the source that they carry.
@@ -42,6 +43,7 @@ class Unit(NamedTuple):
     link: Link
     source: Callable[[], str]
     place: Callable[[], tuple[str, int]]  # the file and the line at which that begins
+    usage: Callable[[], UnitUsage] | None = None  # of its slots, if it belongs to a module
 
     def link_into(self, env: Engine, traces_joins: bool = False) -> Linker:
         catalog = env.catalog
@@ -78,6 +80,18 @@ class Unit(NamedTuple):
                 construct.users -= 1
 
 
+def _json_lines(text: str) -> Callable[[int], Any]:
+    """What reads one line of the text, by its position. Nothing is split or imported before."""
+    lines = cache(text.splitlines)
+
+    def read(position: int) -> Any:
+        import json
+
+        return json.loads(lines()[position])
+
+    return read
+
+
 @not_state
 class Program:
     """The methods that a generated module calls must go on taking what older modules pass."""
@@ -102,7 +116,8 @@ class Program:
         self.files: list[str] = []  # the sources that were named, and not loaded by another
         self.python: str | None = None  # its own text, if the import hook made it
         self.excerpts: list[str] | None = None  # the source of each unit, once it is asked for
-        self.families: tuple[str, ...] = ()  # of the built-in functions that its code names
+        self.may_last = True  # whether a built-in that it calls may affect a later decision
+        self._read_usage: Callable[[int], Any] = lambda _: ((), (), ())
         self._replacement: Program | None = None
         self._decider: Decider | None = None
         self._namespace = namespace
@@ -113,7 +128,8 @@ class Program:
         def add(link: Link) -> Link:
             source = partial(self._excerpt, len(self.units))
             place = partial(self._place, len(self.units))
-            self.units.append(Unit(kind, module, name, text, link, source, place))
+            usage = partial(self._usage, len(self.units))
+            self.units.append(Unit(kind, module, name, text, link, source, place, usage))
             self.atlas.units.append((kind, name, link.__code__))
             return link
 
@@ -128,11 +144,13 @@ class Program:
         code_map = self.atlas.map(position)
         return code_map["file"], code_map["places"][0][1]
 
+    def _usage(self, position: int) -> Any:
+        return self._read_usage(position)
+
     def functions(self, *families: str) -> ModuleType:
         """The built-in functions by their identifiers, with at least those of some families."""
         if self.interface == INTERFACE:
             load(families)
-            self.families = families
         return NAMESPACES[self.dialect.name]
 
     def add_source(self, name: str, text: str, loaded: bool = False) -> None:
@@ -142,17 +160,13 @@ class Program:
 
     def add_maps(self, text: str) -> None:
         """The `CodeMap` of each unit, as a line of JSON."""
-
-        lines = cache(text.splitlines)
-
-        def read_map(position: int) -> Any:
-            import json
-
-            return json.loads(lines()[position])
-
-        self.atlas.read_map = read_map
+        self.atlas.read_map = _json_lines(text)
         if Coverage.everywhere is not None:
             Coverage.everywhere.expect(self)
+
+    def add_usage(self, text: str, may_last: bool) -> None:
+        """The `UnitUsage` of each unit, as a line of JSON."""
+        self._read_usage, self.may_last = cache(_json_lines(text)), may_last
 
     def current(self) -> Program:
         """This program, built for this runtime."""

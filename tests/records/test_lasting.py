@@ -45,3 +45,19 @@ def test_sorting_by_a_harmless_function_keeps_the_engine(tmp_path, monkeypatch):
     rules = built(tmp_path, "(println (sort > 2 1))")
     outputs = {rules.decide(WATCHING).output for _ in range(3)}
     assert (outputs, len(loads)) == ({"(1 2)\nhi\n"}, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "may_last"),
+    [
+        ("(deftemplate watch (slot seed)) (defrule r (watch (seed 1)) => (gensym))", False),
+        ("(watch rules) (defrule r =>)", False),
+        ("(defrule r (declare (salience (progn (watch rules) 1))) =>)", True),
+        ("(defglobal ?*g* = (set-strategy breadth))", True),
+        ("(deftemplate t (slot s (default-dynamic (set-strategy breadth))))", True),
+        ("(defmethod sort ((?x STRING)))", True),
+    ],
+)
+def test_only_the_calls_of_constructs_count(tmp_path, text, may_last):
+    (tmp_path / "p.clp").write_text(text)
+    assert compile_program([str(tmp_path / "p.clp")]).module().program().may_last is may_last

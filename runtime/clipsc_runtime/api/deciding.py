@@ -20,7 +20,6 @@ from .calls import Reports, failure, guarded, raising
 from .decision import Decision
 from .errors import CLIPSError, refusal
 from .handles import Handle
-from .lasting import Calls
 from .top_level_settings import top_level_settings
 
 if TYPE_CHECKING:
@@ -135,7 +134,6 @@ class Decider:
         self._program, self._stacklevel = program, stacklevel
         self._settings = list(top_level_settings(program))
         self._idle: deque[_PooledEngine] = deque(maxlen=_MOST_IDLE)  # whose `pop` is atomic
-        self._calls: Calls | None = None
 
     def decide(
         self,
@@ -168,9 +166,7 @@ class Decider:
             raise refusal("RECORDS6", f"{problem}; `(halt)` stops a run") from None
         if reports or decision is None:
             raise failure(pooled.env, reports)
-        if self._calls is None:
-            self._calls = Calls(pooled.env.catalog, self._program.current().families)
-        if not self._calls.may_last() and pooled.clear(timeout) and not self._calls.may_last():
+        if not self._program.current().may_last and pooled.clear(timeout):
             self._idle.append(pooled)
         warnings.issue(self._stacklevel)
         return decision

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Final
 from ..constructs.definitions import Template
 from ..language.values import ANY, SINGLE, Values
 from . import incoming
-from .usage import NUMERIC
+from .evidence import NUMERIC
 from .warnings import Warnings
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Text(str):
 
 
 def may_have_codes(content: bytes) -> bool:
-    """A quick look, which spares most files a second reading. The NULs are those of UTF-16."""
+    """Whether a file may hold a code, which spares most a second reading. NULs are UTF-16's."""
     return _CODE_IN_FILE.search(content.replace(b"\0", b"")) is not None
 
 
@@ -54,7 +54,7 @@ def is_open(env: Engine, column: Column) -> bool:
 
 
 def _links(env: Engine, column: Column) -> set[Hashable]:
-    """Two columns are judged together if they have one of these in common."""
+    """A column and all that it is compared with. Columns that share a link are typed alike."""
     return {column, *incoming.usage_of(env, column[0]).joins(column[0], _place(column))}
 
 
@@ -74,7 +74,7 @@ class CodeColumns:
 
     @cached_property
     def _neighbours(self) -> dict[Hashable, list[set[Hashable]]]:
-        """For each link, all the links of each open slot that has it."""
+        """For each link, the sets of `_links` that include it, among columns without a type."""
         found = defaultdict(list)
         for template in self._env.catalog.every(Template):
             lengths = incoming.usage_of(self._env, template).lengths
@@ -107,7 +107,7 @@ class CodeColumns:
 
 
 def warn_of_missed_joins(env: Engine, warnings: Warnings) -> None:
-    """Where the files have left `12` and `"12"` in slots that the program compares."""
+    """Warn where the files have left `12` and `"12"` in slots that the program compares."""
     groups: defaultdict[Hashable, list[Column]] = defaultdict(list)
     for template in env.catalog.every(Template):
         width = max((len(fact.values) for fact in template.facts), default=0)

@@ -21,7 +21,7 @@ Row = tuple[int, int, list[str]]  # its line, the offset after it, and its cells
 
 
 def quoted_cells(separators: str) -> re.Pattern[str]:
-    """Finds the cells that are in quotes, whichever of these is the separator."""
+    """A pattern for the cells in quotes, in a table with any of these separators."""
     ends = rf"\r\n{re.escape(separators)}"
     blanks = rf"[^\S{ends}]*+"
     return re.compile(rf'(?<![^{ends}])({blanks}"(?:[^"]++|"")*+"{blanks})(?![^{ends}])')
@@ -71,7 +71,10 @@ def split_rows(
 def _quoted_row(
     text: str, offset: int, cell: re.Pattern[str], where: str | None
 ) -> tuple[list[str], int]:
-    """Spaces inside quotes are meant, unless the row has spaces around its other cells too."""
+    """The cells of a row that has quotes, and the offset after it.
+
+    Spaces inside quotes are kept, unless the row has spaces around its other cells too.
+    """
     cells, padded = [], False
     while found := cell.match(text, offset):
         if found[2] is not None:

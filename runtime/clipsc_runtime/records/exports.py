@@ -62,7 +62,7 @@ def _cell(value: Any) -> str:
 
 
 def plan_exports(arguments: Sequence[str], inputs: Sequence[str | int]) -> list[Export]:
-    """What the arguments ask for, unless that is sure to fail or would replace an input."""
+    """The exports that the arguments ask for. Refuses any that must fail or replaces an input."""
     exports: list[Export] = []
     for argument in arguments:
         export = _export(argument)
@@ -124,7 +124,7 @@ def write_exports(env: Engine, exports: Sequence[Export]) -> None:
 
 @contextmanager
 def output_aside(exports: Sequence[Export]) -> Iterator[None]:
-    """If an export is to be printed, all else goes to standard error, even what `system` prints."""
+    """Send all other output, even `system`'s, to standard error if an export is to be printed."""
     with ExitStack() as stack:
         if any(export.path is None for export in exports):
             sys.stdout.flush()

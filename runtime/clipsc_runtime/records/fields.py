@@ -33,8 +33,9 @@ from ..language.values import (
     type_of,
 )
 from .cells import TRUTHS, Misfit, items, numeral
+from .evidence import NUMERIC, TRUTH_AS_STRING, WHOLE_FLOAT, declared
 from .times import offset_of
-from .usage import NUMERIC, TRUTH_AS_STRING, WHOLE_FLOAT, Booleans, declared
+from .usage import Booleans
 
 _TEXT: Final = LEXEME | INSTANCE_NAME
 _REMEMBERED: Final = 1024  # texts for each slot, so that a column's repeats share one value
@@ -67,10 +68,11 @@ def _from_numpy(value: Any) -> Any:
 
 
 class SlotConverter:
-    """Converts for one slot. `find_use` is asked only where the declaration leaves a choice.
+    """Converts Python values and the text of cells to values of one slot.
 
+    `find_use` gives the program's evidence, and is asked only if the declaration leaves a choice.
     A value that is missing becomes UNSET, and one that does not fit raises Misfit.
-    The field adds itself to `doubts` for each boolean that the program may spell otherwise.
+    The converter adds itself to `doubts` for each boolean that the program may spell otherwise.
     """
 
     def __init__(
@@ -109,7 +111,7 @@ class SlotConverter:
 
     @cached_property
     def _text_type(self) -> int:
-        """What text becomes, unless the slot lists it. LEXEME if that cannot be told."""
+        """The type that text gets, unless it is an allowed value. LEXEME if that is unclear."""
         types, restricted = self._types & _TEXT, self._constraint.restricted
         if types & LEXEME != LEXEME:
             return types & LEXEME or types
@@ -124,7 +126,7 @@ class SlotConverter:
 
     @cached_property
     def _whole_type(self) -> int:
-        """What a whole number becomes. NUMBER if it stays as it is."""
+        """The type that a whole number gets. NUMBER if it stays as it is."""
         if self._types & NUMBER != NUMBER:
             return self._types & NUMBER
         use = declared(self.slot) & ~NUMERIC if self._constraint.restricted & NUMBER else 0
@@ -170,7 +172,7 @@ class SlotConverter:
         return self._checked("TRUE" if is_true else "FALSE")
 
     def _given_text(self, text: str) -> Value:
-        """Text from Python or JSON, which is a number or a boolean only if the program says so."""
+        """Convert text from Python or JSON. Only the slot's use makes it a number or boolean."""
         known = self._texts.get(text)
         if known is None:
             if (spelt := numeral(text.strip(), True)) is not None and self._has_only_numbers:
@@ -267,7 +269,7 @@ class SlotConverter:
         return bool(self._use & _TEXT) and not self._use & (NUMBER | NUMERIC)
 
     def item(self, value: Any) -> Value:
-        """One of several values, among which there are no defaults."""
+        """Convert one item of a list, in which a missing value has no default."""
         found = self._single(value)
         return self._checked("nil") if found is UNSET else found
 

@@ -35,7 +35,7 @@ def _shown(value: object) -> str:
 
 
 def _choice(name: object, known: Sequence[str], plural: str) -> str:
-    """The likely meaning of an unknown name, or else those that there are."""
+    """A hint for an unknown name: the one that is likely meant, or else the known ones."""
     shown = ", ".join(f"`{one}`" for one in known[:_MOST_NAMED])
     every = f"the {plural} are {shown}{' and more' * (len(known) > _MOST_NAMED)}"
     return [*did_you_mean(str(name), known), every if known else f"there are no {plural}"][0]
@@ -174,11 +174,11 @@ class Batch:
 
 
 class _Refusal(Exception):
-    """The code and the message for a row, which lacks only the row's name."""
+    """A row is refused: the code, and a message to which the caller adds the row's name."""
 
 
 class _UnknownKey(_Refusal):
-    """A refusal that an option lifts."""
+    """A row has a key that is no slot, which `ignore_extra` would allow."""
 
 
 def prepare(

@@ -171,7 +171,7 @@ def _holds_tables(env: Engine, value: dict[str, Any], named: Template | None) ->
 def _note_skipped_slots(
     value: dict[str, Any], where: str, templates: Sequence[Template], warnings: Warnings
 ) -> None:
-    """An object of templates may really be a row, with the rows of another template inside it."""
+    """Warn if an object of templates looks like a row, with another template's rows inside."""
     for key, plain in value.items():
         if not isinstance(plain, list | dict) and _slot_count([key], templates):
             problem = f"{where}: `{key}` is a slot, but is skipped, since other keys are templates"
@@ -183,7 +183,7 @@ def _note_skipped_slots(
 def _check_envelope(
     value: dict[str, Any], where: str, templates: Sequence[Template], warnings: Warnings
 ) -> None:
-    """A lone object is taken for a row, but the real rows may be under one of its keys."""
+    """Check that a lone object, which is taken for a row, has no real rows under a key."""
     is_row = _slot_count(value, templates) > 0
     for key, rows in value.items():
         if _has_rows(rows) and isinstance(rows[0], dict) and _slot_count(rows[0], templates):

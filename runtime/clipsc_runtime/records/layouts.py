@@ -43,7 +43,7 @@ class Layouts:
 
     @cached_property
     def spells_booleans(self) -> bool:
-        """If not, booleans are TRUE and FALSE in every slot, and `usage` need not be asked."""
+        """Whether the program may spell a boolean otherwise than as TRUE or FALSE."""
         return spells_booleans(self.catalog)
 
 
@@ -105,7 +105,7 @@ class Layout:
         return known
 
     def name_of(self, field: SlotConverter) -> str:
-        """A slot or a field, for a message."""
+        """The name of a converter's slot or field, as a message gives it."""
         return f"field {field.slot.name}" if self.template.implied else f"slot `{field.slot.name}`"
 
 

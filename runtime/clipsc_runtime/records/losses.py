@@ -39,7 +39,7 @@ def fill_numbers(
 
 
 def note_booleans(layout: Layout, where: Where, index: int, warnings: Warnings) -> None:
-    """Count a row for which there are `doubts`, and forget those."""
+    """Warn of a row whose booleans the program may spell otherwise, and clear `layout.doubts`."""
     doubts = layout.doubts
 
     def message() -> str:
@@ -58,7 +58,7 @@ def note_booleans(layout: Layout, where: Where, index: int, warnings: Warnings) 
 def note_offsets(
     layout: Layout, at: int, rows: list[Values], where: Where, warnings: Warnings
 ) -> None:
-    """Count the rows whose time has another offset than the first time in that slot."""
+    """Warn of the rows whose time has another offset than the first time in that slot."""
     field, firsts = layout.fields[at], warnings.offsets
     for fact in islice(layout.template.facts, 1):
         for offset in offsets_in(fact.values[at]) if at < len(fact.values) else ():

@@ -12,7 +12,7 @@ _GAPS: Final = re.compile(r"[\s_\ufeff-]+")
 
 
 class Matches(NamedTuple):
-    """What some keys stand for. If there is a `clash`, the data is to be refused with that text."""
+    """The name that each key stands for. A `clash` is the message with which to refuse the keys."""
 
     names: list[str | None]  # for each key; None for one that is extra
     clash: str | None

@@ -50,7 +50,7 @@ class _Marks:
             self.has_text = True
 
     def settle(self, takes_text: bool) -> None:
-        """Where text is allowed, 1.250.000 is a number only among other numbers."""
+        """Decide which marks group digits. In a slot for text, 1.250.000 needs other numbers."""
         is_numeric = not takes_text or (self.has_whole and not self.has_text)
         self.grouping |= self.whole if is_numeric else self.whole & self.doubtful
 
@@ -63,7 +63,7 @@ class _Marks:
 class Numerals:
     """Respells a table's numbers, each as its column and else its file shows them to be spelt.
 
-    In case of doubt, `cells` gives the column and the text of all that could be numbers.
+    `cells` gives the column and the text of each possible number, and is called only in doubt.
     """
 
     def __init__(
@@ -126,7 +126,7 @@ class Numerals:
         return mark in _OTHER and mark != self._mark and mark in self._columns[column].grouping
 
     def _is_decimal(self, mark: str, column: int, takes_fractions: bool) -> bool | None:
-        """What the mark of `1.500` or `1,500` is. None if that cannot be told."""
+        """Whether the mark of `1.500` or `1,500` is a decimal one. None if that cannot be told."""
         if self._mark:
             return mark == self._mark
         own, every = self._columns[column], self._file

@@ -46,7 +46,7 @@ def _plain(value: Any) -> Any:
 
 
 def _with_booleans(layout: Layout, position: int, value: Any) -> Any:
-    """A plain value, of a program that may write its booleans as `true` and `false`."""
+    """A slot's value as plain data, with `true` and `false` as booleans where they are such."""
     if type(value) is tuple:
         return [_with_booleans(layout, position, item) for item in value]
     if type(value) is str and value in ("true", "false") and layout.gives_booleans(position):

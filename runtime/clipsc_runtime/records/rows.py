@@ -15,7 +15,7 @@ Row = tuple[tuple[Any, ...] | None, Any]  # its keys if it has any, and its valu
 
 
 def rows_of(given: Any, slots: Collection[str]) -> Iterator[Row] | None:
-    """None if this is no collection of rows."""
+    """The keys and the values of each row, or None if `given` is no collection of rows."""
     kind = type(given)
     if kind is not list:
         if hasattr(kind, "itertuples"):
@@ -105,7 +105,7 @@ def _shape(kind: Any, slots: tuple[str, ...]) -> _Shape:
 
 
 def _key(name: str, description: Any, slots: Collection[str]) -> str:
-    """An alias that is just a slot's name, or else the first of the field's names to find one."""
+    """A field's key: an alias that is a slot's name, or else its first name that finds a slot."""
     alias, read, written = (
         getattr(description, one, None)
         for one in ("alias", "validation_alias", "serialization_alias")
@@ -117,7 +117,7 @@ def _key(name: str, description: Any, slots: Collection[str]) -> str:
 
 
 def _model_row(model: Any, shape: _Shape) -> Row:
-    """A model yields its extra values too, and the cached properties that have been read."""
+    """The row of a pydantic model, with its extra values but without its cached properties."""
     given = dict(iter(model))
     given.update((name, getattr(model, name)) for name in shape.computed)
     if tuple(given) == shape.names:

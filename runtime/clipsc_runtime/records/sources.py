@@ -27,7 +27,7 @@ _OTHER_FORMATS: Final = {
 
 
 class Reading(NamedTuple):
-    """What the user has said about tables that do not speak for themselves."""
+    """The user's options for reading tables, for what a table itself does not show."""
 
     encoding: str | None = None
     decimal_mark: str | None = None
@@ -64,7 +64,7 @@ def suffix(path: str) -> str:
 
 
 def read_path(path: str, template: str | None = None) -> InputFile:
-    """The file is the application's choice, so a restricted environment has no say."""
+    """Read a file that the application names, which a restricted environment does not limit."""
     try:
         return InputFile(path, Host().read(path), template)
     except OSError as error:
@@ -72,7 +72,7 @@ def read_path(path: str, template: str | None = None) -> InputFile:
 
 
 def read_argument(argument: str) -> InputFile:
-    """What `PATH`, `NAME=PATH` or `-` stands for."""
+    """Read the input that `PATH`, `NAME=PATH` or `-` names."""
     template, path = split_argument(argument)
     if is_standard_input(path):
         return InputFile("<stdin>", sys.stdin.buffer.read(), template)
@@ -88,7 +88,7 @@ def refuse_other_formats(source: InputFile) -> None:
 
 
 def data_text(source: InputFile, code_page: str | None, warn: Callable[[str, str], None]) -> str:
-    """The text of a table or of JSON. A code page that nobody has named is guessed, aloud."""
+    """The text of a table or of JSON. If no code page is named, it warns of its guess."""
     name, content = source.name, source.content
     advice = "name its encoding with `--data-encoding`, or save it as UTF-8"
     try:

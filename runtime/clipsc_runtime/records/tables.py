@@ -193,7 +193,7 @@ class Table:
             yield cells
 
     def _doubt_quotes(self, cells: list[str]) -> None:
-        """Many writers of tabs never quote, and two of their `"` may seem to enclose rows."""
+        """Warn if quotes join lines that could each be a row: many writers of tabs never quote."""
         tabs = {line.count("\t") for line in "\t".join(cells).split("\n")}
         if cells[1:] and tabs == {len(cells) - 1}:
             problem = "quotes make one row of several lines, though each line could be a row"
@@ -264,7 +264,7 @@ class Table:
             yield record
 
     def _fitted(self, cells: list[str], needed: int) -> list[str]:
-        """Some programs leave out the empty cells at the end of a row, and others add some."""
+        """A row with the `needed` cells. Programs leave out empty ones at the end, or add some."""
         width = len(self._header)
         if any(cells[width:]):
             problem = f"the row has {len(cells)} cells, but the header has {width}"
@@ -292,7 +292,7 @@ def _texts(cell: str) -> object:
 
 
 def _likeliest_header(rows: list[Row], templates: Sequence[Template]) -> tuple[int, int, int]:
-    """How many slots it names, its width, and its position among the rows."""
+    """For the row that names the most slots: how many, its width, and its position."""
     best = 0, len(rows[0][2]), 0
     for position, (_, _, cells) in enumerate(rows):
         known = max((headers.known_count(template, cells) for template in templates), default=0)

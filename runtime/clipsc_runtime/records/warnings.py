@@ -38,7 +38,7 @@ class _Kind:
 
 
 class Warnings:
-    """Collects during one call. Then `issue` tells Python, or `write` the command line."""
+    """The warnings of one call. `issue` gives them to Python, and `write` to the command line."""
 
     __slots__ = ("_kinds", "offsets")
 
@@ -74,12 +74,12 @@ class Warnings:
         return [(code, kind.text()) for code, kind in kinds.items()]
 
     def write(self, env: Engine) -> None:
-        """Print each on standard error, as a message with its code."""
+        """Print each warning on standard error, as a message with its code."""
         for code, text in self.take():
             env.routers.write("stderr", format_message("warning", code, text))
 
     def issue(self, stacklevel: int) -> None:
-        """Give each to Python's `warnings`. Level 1 is the caller of this method."""
+        """Give each warning to Python's `warnings`. Level 1 is the caller of this method."""
         for code, text in self.take() if self._kinds else ():
             warning = RecordsWarning(f"warning[{code}]: {text}", code)
             warnings.warn(warning, stacklevel=stacklevel + 1)
