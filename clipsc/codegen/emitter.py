@@ -23,7 +23,7 @@ from clipsc_runtime.language.values import (
     type_of,
 )
 from clipsc_runtime.stack.code_maps import Operation, Origin
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.types import Inference
@@ -313,7 +313,7 @@ class Emitter:
         bounds = (value, value) if type(value) is int else None
         return Code(text, type_of(value), binding, stable=True, bounds=bounds)
 
-    @roomy
+    @recursive
     def code(self, node: tree.Node) -> Code:
         """The node as an expression, which may be a Python bool."""
         if type(node) not in _EXPRESSIONS:
@@ -343,7 +343,7 @@ class Emitter:
     def condition(self, node: tree.Node) -> Code:
         return self.code(node).as_bool()
 
-    @roomy
+    @recursive
     def deliver(self, node: tree.Node, sink: Sink) -> None:
         """Evaluate the node as a statement."""
         if type(node) in _STATEMENTS:

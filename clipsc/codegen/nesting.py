@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import Final
 
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from .operations import unmarked
 
@@ -39,7 +39,7 @@ def shallow(lines: Sequence[str]) -> list[str]:
     return [*(f"{name}: object" for name in sorted(shared)), *definitions, *rest]
 
 
-@roomy
+@recursive
 def _cut(lines: Sequence[str], parts: list[list[str]]) -> list[str]:
     """The lines, with a call in place of each deep suite. The suites go to `parts`."""
     kept: list[str] = []

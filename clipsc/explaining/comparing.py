@@ -8,7 +8,7 @@ from typing import Any, Final, NamedTuple
 
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.values import Multifield, Value, Values, is_false, show, truth
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from ..lints.survey import one_line
 from ..semantics import tree
@@ -48,7 +48,7 @@ def distance(differences: Iterable[Difference]) -> int:
     return sum(one.weight for one in differences if one.certain)
 
 
-@roomy
+@recursive
 def _value(env: Engine, node: tree.Node, bound: Bindings) -> Value:
     match node:
         case tree.Constant():

@@ -14,7 +14,7 @@ from clipsc_runtime.kernel import Fact, Match, Node, ancestor
 from clipsc_runtime.language.values import show
 from clipsc_runtime.network import joins
 from clipsc_runtime.network.declarations import NEGATED
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from ..codegen.locations import match_text
 from ..lints.survey import one_line
@@ -157,7 +157,7 @@ class Examiner:
         missing, _ = self._nearest(last, [inner], self._reader(before))
         return lines + self._inner(last, missing)
 
-    @roomy
+    @recursive
     def _in_group(self, before: Branch, condition: Condition, outer: Match) -> list[str]:
         """The first member of a group that fails for one match, if any does."""
         items = outer.items()

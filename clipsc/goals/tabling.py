@@ -15,8 +15,8 @@ from clipsc_runtime.constructs.definitions import Template
 from clipsc_runtime.kernel import Fact
 from clipsc_runtime.language.values import Values
 from clipsc_runtime.network.declarations import EXISTS, NEGATED, POSITIVE
+from clipsc_runtime.stack.deep_calls import recursive
 from clipsc_runtime.stack.pulse import Pulse
-from clipsc_runtime.stack.segments import roomy
 
 from ..semantics.branches import Branch, Condition
 from ..semantics.goals import one_line
@@ -42,7 +42,7 @@ def _inside(condition: Condition) -> Branch:
     return condition.group or (replace(condition, kind=POSITIVE, after=()),)
 
 
-@roomy
+@recursive
 def _written(branch: Branch) -> list[str]:
     texts = []
     for condition in branch:
@@ -119,7 +119,7 @@ class Solver:
             else:
                 self._queue.popleft()()
 
-    @roomy
+    @recursive
     def _advance(self, attempt: _Attempt, at: int, bindings: Bindings, premises: Premises) -> None:
         if self._pulse.due:
             self._pulse.check()

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from clipsc_runtime.network.declarations import POSITIVE
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.purity import Effect
@@ -35,7 +35,7 @@ def is_quiet(actions: tree.Body) -> bool:
     return tree.effect_of(*actions) <= Effect.STATE
 
 
-@roomy
+@recursive
 def tests_of(joins: Iterable[plan.Join]) -> list[tree.Node]:
     return [
         test

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from clipsc_runtime.network.declarations import POSITIVE, TEST
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.branches import Branch as Conditions
@@ -33,7 +33,7 @@ def _chain(conditions: Conditions, depth: int, bound: Variables, span: Span) -> 
     return tuple(_join(one, at, bound, span) for at, one in enumerate(conditions, depth))
 
 
-@roomy
+@recursive
 def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Join:
     inner = bound if condition.kind == POSITIVE else Variables(bound)
     after = _tests(condition.after, bound)
@@ -72,7 +72,7 @@ def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> 
     return ObjectPatternPlanner(pattern, depth, bound)
 
 
-@roomy
+@recursive
 def _with_key(join: Join, key: tuple[Read, ...]) -> Join:
     """In CLIPS, groups that open at the same place have one key, which serves them all."""
     first = join.group[0]

@@ -11,7 +11,7 @@ from clipsc_runtime.constructs.definitions import DYNAMIC, Function, Global, Tem
 from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax.blanks import Blank
 from ..syntax.records import record
@@ -352,7 +352,7 @@ def rewrite(node: Any, change: Callable[[Node], Node | None]) -> Any:
     return change(node) or (node if node.is_leaf else _with_parts_rewritten(node, change))
 
 
-@roomy
+@recursive
 def _with_parts_rewritten(node: Node, change: Callable[[Node], Node | None]) -> Node:
     parts = [rewrite(getattr(node, name), change) for name in field_names(node)]
     return type(node)(node.span, *parts)

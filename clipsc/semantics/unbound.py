@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from . import tree
 
@@ -14,7 +14,7 @@ def maybe_unbound(body: tree.Body) -> set[tree.Var]:
     """The variables with a use that not every path reaches through a `bind`."""
     found: set[tree.Var] = set()
 
-    @roomy
+    @recursive
     def through(parts: Iterable[Any], bound: frozenset[tree.Var]) -> frozenset[tree.Var]:
         """The variables that are sure to be bound after the parts, if these are before them."""
         for part in parts:

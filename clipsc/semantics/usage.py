@@ -12,7 +12,7 @@ from clipsc_runtime.constructs.definitions import DYNAMIC, STATIC, Function, Tem
 from clipsc_runtime.language.values import STRING, SYMBOL
 from clipsc_runtime.records.evidence import NUMERIC, OTHER, UPPER, evidence_of
 from clipsc_runtime.records.usage import DISPATCHED, Term, UnitUsage
-from clipsc_runtime.stack.segments import roomy
+from clipsc_runtime.stack.deep_calls import recursive
 
 from . import conditions, definitions, tree
 from .defaults import LateGlobal
@@ -142,7 +142,7 @@ class _Reader:
             return [("slot of any", slot, *others)]
         return [_term("slot", template, slot) for template in self.facts[fact]]
 
-    @roomy
+    @recursive
     def condition(self, element: conditions.Element) -> None:
         outer = self.variables
         match element:
@@ -217,7 +217,7 @@ class _Reader:
                 return [_term("global", node.variable)]
         return self.compound(node)
 
-    @roomy
+    @recursive
     def compound(self, node: tree.Node) -> Terms:
         match node:
             case tree.BuiltinCall():

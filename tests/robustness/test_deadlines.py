@@ -10,7 +10,7 @@ import pytest
 
 import clipsc
 from clipsc_runtime.history.checkpoint import Checkpoint
-from clipsc_runtime.stack import alarm_clock, stopping
+from clipsc_runtime.stack import stopping
 
 SOUND = """
 (deftemplate item (slot n))
@@ -172,8 +172,7 @@ def test_a_python_function_cannot_swallow_the_deadline():
     assert code_of(env.run, timeout=0.01) == "LIMIT5"
 
 
-def test_a_deadline_needs_no_thread(monkeypatch):
-    monkeypatch.setattr(alarm_clock.alarm_clock, "set", lambda ring, when: False)
+def test_a_deadline_is_seen_between_firings():
     env = made(ENDLESS["firings"])
     env.assert_string("(go)")
     assert env.run(50, timeout=60) == 50

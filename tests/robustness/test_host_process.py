@@ -32,9 +32,9 @@ ROUTES = {
 }
 SMALL_STACK = """
 import json, sys, threading, clipsc
-from clipsc_runtime.stack import segments
+from clipsc_runtime.stack import deep_calls
 
-segments.FRAME_LIMIT = 5000  # sooner reached; a higher recursion limit takes its place
+deep_calls.FRAME_LIMIT = 5000  # sooner reached; a higher recursion limit takes its place
 
 def main():
     for program in json.load(sys.stdin):

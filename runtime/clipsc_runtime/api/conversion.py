@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from ..language import values
 from ..language.values import MAX_INTEGER, MIN_INTEGER, ExternalAddress, Value, Values, WholeFloat
-from ..stack.segments import roomy
+from ..stack.deep_calls import recursive
 from .handles import Handle
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def to_clips(env: Engine, value: Any) -> Value:
     return ExternalAddress(value)
 
 
-@roomy
+@recursive
 def _multifield(env: Engine, fields: Sequence[Any]) -> Value:
     return values.flatten([to_clips(env, field) for field in fields])
 

@@ -9,7 +9,7 @@ from types import FunctionType
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..language.errors import Overdue
-from ..stack.segments import running_frames
+from ..stack.deep_calls import running_frames
 from ..stack.turn_locks import orphans
 from .errors import refusal
 
@@ -33,7 +33,7 @@ def wait_for_turn(env: Engine, timeout: float | None) -> bool:
     """
     calls, innermost = env.host_calls[:1], env.host_calls[-1:]
     if innermost and any(frame is innermost[0] for frame in running_frames()):
-        return False  # That function is the caller, on another segment of its stack.
+        return False  # That function is the caller, whose call has moved to a large stack.
     turn = env.turn  # the one that the caller will release; the inspector puts in another
     if turn in orphans:
         raise refusal(

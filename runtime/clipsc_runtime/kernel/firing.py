@@ -30,9 +30,11 @@ class FiringLoop:
     attention: bool
     firing: Node | None  # the terminal of the rule that fires, or that fired last
     support: Support
+    poll: Callable[[], None] | None  # called between firings, while there is a deadline
 
     def __init__(self, support: Support) -> None:
         self.fired, self.attention, self.firing, self.support = 0, False, None, support
+        self.poll = None
 
     def fire(self, match: Match) -> bool:
         """A firing that something follows."""
@@ -51,12 +53,17 @@ class FiringLoop:
         It fires at least once, whatever another thread has asked by now.
         """
         level: Level
+        first = self.fired
         while self.fired != last:
             for level in levels:
                 if level.newest is not None:
                     break
             else:
                 break
+            if self.poll is not None and self.fired != first:
+                self.poll()
+                if self.attention:
+                    break
             if level.rank is None:
                 match = level.newest
                 level.remove(match)

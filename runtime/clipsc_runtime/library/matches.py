@@ -10,7 +10,7 @@ from ..language.declarations import Family
 from ..language.dialects import CLASSIC
 from ..language.values import Value
 from ..network.joins import memory_of, waiting
-from ..stack.segments import roomy
+from ..stack.deep_calls import recursive
 from .rules import named_rule
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Stage(NamedTuple):
     successor: Node
 
 
-@roomy
+@recursive
 def _stages(end: Node, before: tuple[Condition, ...] = ()) -> list[Stage]:
     """The joins between `before` and a terminal or a group's end. A group's own come first."""
     nodes, found = [end], []

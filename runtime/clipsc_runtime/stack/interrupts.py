@@ -25,7 +25,7 @@ _ADVICE: Final = b"\nThis cannot halt safely yet. Press Ctrl-C again to give up 
 class Abandoned(KeyboardInterrupt):
     """The user would not wait for a safe place. The environment must not be used again."""
 
-    is_final = True  # so that it waits for no segment of the stack
+    is_final = True  # so that it waits for no call on another thread
 
 
 class interruptible:

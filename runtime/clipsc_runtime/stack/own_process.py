@@ -10,7 +10,7 @@ from collections.abc import Callable
 from ..io.streams import ends_output, is_closed_pipe
 from ..language.errors import format_message
 from .collector import raise_threshold, restore_threshold
-from .segments import FRAME_LIMIT
+from .deep_calls import FRAME_LIMIT
 
 
 def _give_up_output(problem: OSError) -> int:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Final, TypeVar
 from ..language.errors import Overdue, Stopped
 from ..language.state import not_state
 from .collector import raise_threshold, restore_threshold
-from .segments import free_frames, has_room, on_new_segment
+from .deep_calls import free_frames, on_large_stack
 from .stopping import Stop
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _Result = TypeVar("_Result")
 _FRAMES_PER_CALL: Final = 20  # at most, from one procedure to the next
 _SPARE_FRAMES: Final = 100
 _LARGE: Final = 8  # looks, after which a call counts as large
-_FREQUENT: Final = 64  # new segments
+_FREQUENT: Final = 64  # moves to a large stack
 
 
 def seconds_of(timeout: float | None) -> float | None:
@@ -44,7 +44,7 @@ class Pulse:
     """`room` is how many more procedures may be entered before the stack is looked at."""
 
     __slots__ = (
-        "_calls", "_deadline", "_env", "_is_large", "_looks", "_polls", "_segments", "_thrown",
+        "_calls", "_deadline", "_env", "_is_large", "_looks", "_moves", "_thrown",
         "due", "in_network", "room", "stop",
     )  # fmt: skip
 
@@ -57,8 +57,7 @@ class Pulse:
         self._is_large = False  # whether it has raised the collector's threshold
         self._deadline: tuple[float, float] | None = None  # when it is, and after how long
         self._calls: list[tuple[tuple[float, float] | None, int]] = []  # what each one found
-        self._polls = False  # whether there is no alarm clock to tell of the deadline
-        self._segments = 0
+        self._moves = 0
         self._thrown: BaseException | None = None
 
     def begin(self, timeout: float | None = None, since: float | None = None) -> None:
@@ -121,16 +120,11 @@ class Pulse:
             self._set_deadline((monotonic() + self._deadline[1], self._deadline[1]))
 
     def _set_deadline(self, deadline: tuple[float, float] | None) -> None:
-        from .alarm_clock import alarm_clock
-
+        """While there is one, a check is always due, and reads the clock."""
         self.dismiss(Overdue)
-        self._deadline, self._polls = deadline, False
-        if deadline is None:
-            alarm_clock.cancel(self.wake)
-        else:
-            self._polls = not alarm_clock.set(self.wake, deadline[0])
-            if self._polls or deadline[0] <= monotonic():
-                self.wake()
+        self._deadline = deadline
+        self._env.runner.poll = None if deadline is None else self.check
+        self.due |= deadline is not None
 
     def wake(self) -> None:
         """Have `check` called soon. This is safe from any thread, and at any moment."""
@@ -153,19 +147,16 @@ class Pulse:
 
     def check(self) -> None:
         """See to what is due. This raises an exception to stop."""
-        self.due = False
+        deadline = self._deadline
+        self.due = deadline is not None
         if self._thrown is not None:
             thrown, self._thrown = self._thrown, None
             raise thrown
-        stop, deadline = self.stop, self._deadline
-        overdue = deadline is not None and monotonic() >= deadline[0]
-        if deadline and overdue and not (stop and stop.may_break_matching):
+        stop = self.stop
+        if deadline and monotonic() >= deadline[0] and not (stop and stop.may_break_matching):
             stop = self.stop = Stop(Overdue(deadline[1]), deadline[0])
-        elif deadline and not (stop or self._polls):
-            self._set_deadline(deadline)  # again, since a fork may have lost the alarm
-        if stop is not None or self._polls:
-            self.wake()
         if stop is not None:
+            self.wake()
             stop.consider(self._env)
 
     def look(self) -> None:
@@ -189,17 +180,16 @@ class Pulse:
 
     def find_room(self) -> int:
         """How many procedures may be entered one within another. At 0, the next must `descend`."""
-        # Where new segments are frequent, a busy loop lies just at the edge, so the edge moves.
-        if not has_room(0.25 if self._segments // _FREQUENT % 2 else 0.4):
-            return 0
-        return max(1, (free_frames() - _SPARE_FRAMES) // _FRAMES_PER_CALL)
+        # Where moves are frequent, a busy loop lies just at the edge, so the edge moves.
+        free = free_frames(0.25 if self._moves // _FREQUENT % 2 else 0.4)
+        return free and max(1, (free - _SPARE_FRAMES) // _FRAMES_PER_CALL)
 
     def descend(self, procedure: Callable[..., _Result], *arguments: object) -> _Result:
-        """Make again, on a new segment of the stack, the call that finds no room."""
-        self._segments += 1
+        """Make again, on a large stack, the call that finds no room."""
+        self._moves += 1
         caller = sys._getframe(2)  # since that call has done nothing yet
         try:
-            return on_new_segment(lambda: procedure(*arguments), caller, self._throw)
+            return on_large_stack(lambda: procedure(*arguments), caller, self._throw)
         finally:
             self.room = 0
 

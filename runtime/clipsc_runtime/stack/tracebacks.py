@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple, TypeVar
 from ..language.errors import ClipsError, Overdue, Place
 from ..language.values import number
 from .code_maps import Operation, Site, site_of
-from .segments import at_home, running_frames
+from .deep_calls import on_hosts_thread, running_frames
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -112,7 +112,7 @@ def call_host(env: Engine, function: Callable[..., _Result], *arguments: object)
     """Call the host's Python. It may use another environment, whose frames are then its own."""
     env.host_calls.append(sys._getframe())
     try:
-        return at_home(function, *arguments)
+        return on_hosts_thread(function, *arguments)
     finally:
         env.host_calls.pop()
 

@@ -16,7 +16,7 @@ from ..network.lazy import Gate
 from ..network.linking import Addition
 from ..network.siblings import children, reorder
 from ..objects.alpha import Fork, PatternMemory, Routes
-from ..stack.segments import roomy
+from ..stack.deep_calls import recursive
 from .envelope import numbered, require, typed
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 Place: TypeAlias = tuple[Any, ...]
 
 
-@roomy
+@recursive
 def _along(last: Node, start: Node | None, prefix: Place) -> list[tuple[Place, Node]]:
     nodes, found = [last], []
     while (parent := nodes[-1].parent) is not start and parent is not None:

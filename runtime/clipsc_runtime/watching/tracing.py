@@ -11,7 +11,7 @@ from ..constructs.catalog import Construct
 from ..constructs.definitions import Function, Global, Rule, Template
 from ..language.errors import Aftermath
 from ..language.values import Value, show
-from ..stack.segments import running_frames
+from ..stack.deep_calls import running_frames
 from ..stack.tracebacks import pending_calls, sites_since, traceback_frames
 from .profiling import CONSTRUCTS
 
