@@ -13,37 +13,39 @@ from . import tree
 def maybe_unbound(body: tree.Body) -> set[tree.Var]:
     """The variables with a use that not every path reaches through a `bind`."""
     found: set[tree.Var] = set()
-
-    @recursive
-    def through(parts: Iterable[Any], bound: frozenset[tree.Var]) -> frozenset[tree.Var]:
-        """The variables that are sure to be bound after the parts, if these are before them."""
-        for part in parts:
-            if isinstance(part, tree.Local) and not part.var.given and part.var not in bound:
-                found.add(part.var)
-            if not isinstance(part, tree.Node) or part.is_leaf:
-                continue
-            match part:
-                case tree.Bind(target=tree.Local(var=var), values=values):
-                    bound = through(values, bound) | {var}
-                    if not values and not var.given:
-                        found.add(var)
-                case tree.If():
-                    bound = through([part.condition], bound)
-                    bound = through(part.then, bound) & through(part.otherwise, bound)
-                case tree.While():
-                    bound = through([part.condition], bound)
-                    through(part.body, bound)
-                case tree.Progn(body=inner) | tree.BuiltinCall(arguments=inner):
-                    bound = through(inner, bound)
-                case _:
-                    for name in tree.field_names(part):
-                        inner = getattr(part, name)
-                        if type(inner) is tuple:
-                            through(inner, bound)
-                        elif isinstance(inner, tree.Node):
-                            through([inner], bound)
-        return bound
-
     if body:
-        through(body, frozenset())
+        _through(body, frozenset(), found)
     return found
+
+
+@recursive
+def _through(
+    parts: Iterable[Any], bound: frozenset[tree.Var], found: set[tree.Var]
+) -> frozenset[tree.Var]:
+    """The variables that are sure to be bound after the parts, if these are before them."""
+    for part in parts:
+        if isinstance(part, tree.Local) and not part.var.given and part.var not in bound:
+            found.add(part.var)
+        if not isinstance(part, tree.Node) or part.is_leaf:
+            continue
+        match part:
+            case tree.Bind(target=tree.Local(var=var), values=values):
+                bound = _through(values, bound, found) | {var}
+                if not values and not var.given:
+                    found.add(var)
+            case tree.If():
+                bound = _through([part.condition], bound, found)
+                bound = _through(part.then, bound, found) & _through(part.otherwise, bound, found)
+            case tree.While():
+                bound = _through([part.condition], bound, found)
+                _through(part.body, bound, found)
+            case tree.Progn(body=inner) | tree.BuiltinCall(arguments=inner):
+                bound = _through(inner, bound, found)
+            case _:
+                for name in tree.field_names(part):
+                    inner = getattr(part, name)
+                    if type(inner) is tuple:
+                        _through(inner, bound, found)
+                    elif isinstance(inner, tree.Node):
+                        _through([inner], bound, found)
+    return bound
