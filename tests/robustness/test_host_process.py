@@ -216,3 +216,40 @@ end(children[0], code)
 def test_a_forked_process_keeps_its_deadline_and_waits_for_no_lost_thread(python):
     ran = python("-W", "ignore", "-c", FORKS)
     assert (ran.stderr, ran.stdout) == ("", "THREAD1 3 True\nLIMIT5\n")
+
+
+GEVENT = """
+import time
+from gevent import monkey, sleep
+monkey.patch_all()
+import clipsc
+
+env = clipsc.Environment()
+env.build(%r + "(defrule spin => (while TRUE))")
+print(env.eval("(f 3000)"))
+try:
+    env.run(timeout=0.1)
+except clipsc.CLIPSError as error:
+    print(error.code)
+env.run(timeout=1000)
+sleep(0)
+"""
+
+
+def test_deep_calls_and_timeouts_work_under_gevent(python):
+    ran = python("-c", GEVENT % ROUTES["direct"])
+    assert (ran.stderr, ran.stdout) == ("", "3000\nLIMIT5\n")
+
+
+def test_calls_from_python_leave_no_cycles(monkeypatch):
+    monkeypatch.setenv("CLIPSC_NO_CACHE", "1")
+    env = clipsc.Environment()
+    env.eval("(progn (bind ?a 1) (+ ?a 2))")
+    gc.collect()
+    gc.disable()
+    try:
+        for _ in range(200):
+            env.eval("(progn (bind ?a 1) (+ ?a 2))")
+        assert gc.collect() < 200
+    finally:
+        gc.enable()

@@ -2,6 +2,7 @@
 
 import json
 import resource
+import sys
 
 import pytest
 
@@ -183,3 +184,25 @@ def test_a_rule_may_be_longer_than_a_stack_is_deep(conditions, facts):
         env.reset()
         assert env.run() == 1
     env.clear()
+
+
+SHORT_OF_MEMORY = """
+import resource, sys, clipsc
+
+env = clipsc.Environment()
+env.build("(deffunction f (?n) (if (= ?n 0) then 0 else (+ 1 (f (- ?n 1)))))")
+env.call("f", 1)
+with open("/proc/self/statm") as sizes:
+    used = int(sizes.read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (int(sys.argv[1]) << 20),) * 2)
+try:
+    print(env.call("f", 20_000))
+except clipsc.CLIPSError as error:
+    print(error.code)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize(("spare_megabytes", "outcome"), [(8, "LIMIT2"), (300, "20000")])
+def test_a_deep_recursion_fits_under_ulimit_or_says_so(spare_megabytes, outcome, python):
+    assert python("-c", SHORT_OF_MEMORY, spare_megabytes).stdout == f"{outcome}\n"
