@@ -124,7 +124,9 @@ def failure(engine: Engine, reports: Reports, first: ClipsError | None = None) -
     return raised.with_traceback(_through(calls, None))
 
 
-def _through(calls: list[tracebacks.Call], inner: TracebackType | None) -> TracebackType | None:
+def _through(
+    calls: list[tracebacks.RunningConstruct], inner: TracebackType | None
+) -> TracebackType | None:
     """A traceback that passes through the lines of CLIPS source, and goes on with `inner`."""
     for construct, place in calls:
         if construct and place:

@@ -30,7 +30,7 @@ _PYTHON_TYPES: Final = {
 }
 
 
-class Call(NamedTuple):
+class RunningConstruct(NamedTuple):
     """A construct that is running, such as "rule `greet`", and how far it has come."""
 
     construct: str
@@ -50,10 +50,10 @@ class Standing(NamedTuple):
         return self.site.operation_at(self.frame.f_code, self.offset)
 
     @property
-    def call(self) -> Call:
+    def call(self) -> RunningConstruct:
         site, operation = self.site, self.operation
         place = site.place_at(*operation[:2]) if operation else site.place(self.frame, self.line)
-        return Call(site.label, place)
+        return RunningConstruct(site.label, place)
 
 
 class NotANumber(ClipsError):
@@ -174,12 +174,12 @@ def pending_calls() -> int:
     return sum(site.pending_calls(frame) for site, frame in sites if site)
 
 
-def calls(error: BaseException | None = None) -> list[Call]:
+def calls(error: BaseException | None = None) -> list[RunningConstruct]:
     """The CLIPS code that raised an error, or that is running now, innermost first."""
     return list(calls_of(standings(error)))
 
 
-def calls_of(found: Iterable[Standing]) -> Iterator[Call]:
+def calls_of(found: Iterable[Standing]) -> Iterator[RunningConstruct]:
     """A condition that has only passed its match on to another is no caller."""
     in_network = False
     for standing in found:
