@@ -417,6 +417,25 @@ program.add_maps("""\
 {"file":"depot.clp","places":[[14,17,1],[24,22,3],[34,19,3],[36,20,8]],"calls":[[27,36,27,53],[26,36,26,55]],"operations":[[22,12],[22,38]],"extents":[[26,36,26,55,0],[27,36,27,53,1]]}
 """)
 
+# What each unit compares and copies, which decides what the values of records become.
+program.add_usage(
+    """\
+[[],[],[]]
+[[["global","MAIN","limit"],65537],[],[[0,1]]]
+[[["slot","MAIN","order","state"],65540],[],[[0,1]]]
+[[],[],[]]
+[[["variable",0],66560,["variable",2]],[[0,1]],[[2,1]]]
+[[],[],[]]
+[[["parameter","MAIN","total",0],66560,["result","MAIN","total"]],[[0,1]],[[2,1]]]
+[[],[],[]]
+[[["slot","MAIN","order","id"],65537,["slot","MAIN","order","weights"],65538],[],[[0,1],[2,1],[2,3]]]
+[[["slot","MAIN","order","state"],65540,["parameter","MAIN","total",0],["slot","MAIN","order","weights"],["result","MAIN","total"],66560,["global","MAIN","limit"],["dispatched"],["slot","MAIN","order","id"],65552],[[0,1],[4,5],[6,5]],[[2,3],[0,1],[7,8],[7,9],[7,1],[7,4]]]
+[[["slot","MAIN","order","state"],65540,["field","MAIN","excused",0,false],["slot","MAIN","order","id"],["dispatched"],["parameter","MAIN","carrier",0]],[[0,1],[2,3]],[[4,3],[5,3]]]
+""",
+    may_last=True,
+)
+
+
 if __name__ == "__main__":
     program.main()
 
