@@ -16,6 +16,8 @@ FORM = runpy.run_path(str(KERNEL_BUILD["KERNEL"] / "form.py"))
 class BuildKernelIfPossible(build_ext):  # type: ignore[misc]
     """Leaves a fresh compiled kernel or none, in which case the plain form runs."""
 
+    extensions: list[Extension]
+
     def run(self) -> None:
         [kernel] = self.extensions
         # An editable installation has it beside the source too.
