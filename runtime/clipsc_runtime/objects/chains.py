@@ -27,13 +27,12 @@ class ChainStep:
     `body` can be called at once with `count` arguments after the receiver; `call` takes any number.
     `shadowed` is what `call-next-handler` runs. The first step of a chain knows the `classes` that
     give it handlers, and the slot that it `reads` or `writes` if that is all that the chain does.
-    It is `bare` if the chain is one system handler, which no trace or profile follows.
     One that runs `before` and `after` handlers around a `primary` one lists these `parts`, if
     they all take `parts_count` arguments.
     """
 
     __slots__ = (
-        "bare", "body", "call", "classes", "count", "handler", "parts", "parts_count", "primary",
+        "body", "call", "classes", "count", "handler", "parts", "parts_count", "primary",
         "reads", "shadowed", "writes",
     )  # fmt: skip
 
@@ -43,7 +42,6 @@ class ChainStep:
         self.count = self.parts_count = -1
         self.parts: tuple[ChainStep, ...] = ()
         self.primary: ChainStep | None = None
-        self.bare = False
         self.shadowed: ChainStep | None = None
         self.classes: frozenset[Class] = frozenset()
         self.reads: str | None = None
@@ -75,11 +73,12 @@ def chain(messages: Messages, cls: Class, message: str, receiver: Value = None) 
 
 
 def _shorten(messages: Messages, cls: Class, step: ChainStep, handler: Handler) -> None:
-    """Let a sender do the work of a system handler itself, where nothing could tell."""
+    """Let a sender do the work of a slot's accessor itself, where nothing could tell."""
     profiled = messages.env.runner.profiler.mode == CONSTRUCTS
-    step.bare = handler.system and not (handler.watched or profiled)
     slot = handler.slot
-    if not step.bare or slot is None or cls.slots.get(slot.name) is not slot:
+    if not handler.system or handler.watched or profiled:
+        return
+    if slot is None or cls.slots.get(slot.name) is not slot:
         return
     if handler.most == 0:
         step.reads = slot.name

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..language.declarations import argument
 from ..language.dialects import CLASSIC
@@ -26,8 +26,6 @@ def request(
     name: Value = UNSET,
 ) -> Value:
     """Run one of the forms of `modify-instance` and `duplicate-instance`."""
-    if message == "direct-modify" and not active and _modify_plainly(store, target, overrides):
-        return "TRUE"
     function = message.removeprefix("direct-") + "-instance"
     for override in overrides:
         if type(override[0]) is not str:
@@ -51,35 +49,6 @@ def request(
         store.requested = outer
         if not delayed:
             store.patterns.delay(False)
-
-
-def _modify_plainly(store: Store, target: Value, overrides: Sequence[Values]) -> bool:
-    """Do a `modify-instance` without its message, if that would only store single values."""
-    instance = store.named.get(target) if type(target) is InstanceName else target
-    if type(instance) is not Instance or not instance.alive:
-        return False
-    cls, memory, patterns = instance.cls, store.env.memory, store.patterns
-    if "direct-modify" not in cls.chains or not cls.chains["direct-modify"].bare:
-        return False
-    if cls.slots_watched or memory.checks_constraints or memory.matching:
-        return False
-    if instance.initializing or instance.overridden:
-        return False
-    plain: dict[Any, ClassSlot] = cls.plain_slots
-    for override in overrides:
-        if len(override) != 2 or override[0] not in plain:
-            return False
-        if override[1] is None or type(override[1]) is tuple:
-            return False
-    delayed, memory.delayed = patterns.memory.delayed, True
-    for name, value in overrides:
-        slot = plain[name]
-        instance.slots[slot.name] = value
-        if cls.reactive and slot.reactive:
-            patterns.changed(instance, slot)
-    if not delayed:
-        patterns.delay(False)
-    return True
 
 
 def _accept(store: Store, instance: Instance, function: str, code: str) -> Sequence[Values]:

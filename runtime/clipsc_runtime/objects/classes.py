@@ -117,11 +117,6 @@ class Class(Construct):
             name: () if slot.slot.multifield else "nil" for name, slot in self.slots.items()
         }
         self.shared_slots = [slot for slot in self.slots.values() if slot.shared]
-        self.plain_slots = {  # those that hold one value for each instance
-            name: slot
-            for name, slot in self.slots.items()
-            if not (slot.shared or slot.slot.multifield)
-        }
         self.slots_watched = False
         self.handlers: dict[tuple[str, str], Handler] = {}  # by message and role, oldest first
         self.chains: dict[str, Any] = {}  # what each message runs, once it has been worked out

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..language.errors import UNSET, Aftermath, ClipsError
 from ..language.values import InstanceName, Value, Values, describe, flatten
-from .classes import Class, ClassSlot
+from .classes import Class
 from .instances import Instance
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def build(store: Store, name: Value, cls: Class | Value, sends: bool = True) -> 
         return None
     store.add(instance)
     try:
-        if sends and not ("create" in cls.chains and cls.chains["create"].bare):
+        if sends:
             store.messages.send_none(instance, "create")
     except Exception:
         store.delete(instance)
@@ -159,26 +159,12 @@ class Initialization:
                 raise ClipsError("PRCCODE2", f"an expression for slot `{slot.name}` has no value")
             if len(values) != 1:
                 self._store.send(instance, slot.override_message, *values)
-            elif not self._put_plainly(instance, slot, values[0]):
+            else:
                 self._store.messages.send_one(instance, slot.override_message, values[0])
         else:
             self._store.put(instance, slot, override_value(values))
         if name not in instance.overridden:
             instance.overridden += (name,)  # type: ignore[operator]
-
-    def _put_plainly(self, instance: Instance, slot: ClassSlot, value: Value) -> bool:
-        """Do the work of a slot's implicit `put-` handler, if that is only to store the value."""
-        cls, store = instance.cls, self._store
-        step = cls.chains.get(slot.override_message)
-        if step is None or step.writes is None or step.writes.slot is not slot:
-            return False
-        plain = slot.name in cls.plain_slots and type(value) is not tuple
-        if not (plain and instance.alive and store.is_unobserved(instance)):
-            return False
-        instance.slots[slot.name] = value
-        if cls.reactive and slot.reactive:
-            store.env.memory.clock += 1
-        return True
 
     def give(self, overrides: Iterable[Values]) -> Value:
         """Do it all, with overrides that are evaluated already."""
