@@ -50,7 +50,7 @@ def assemble(
         python, map_notes = listed()[position]
         return map_notes.map_of(python)
 
-    program.atlas.read_map = read_map
+    program.module_maps.read_map = read_map
     return program
 
 

@@ -10,7 +10,7 @@ from clipsc_runtime.constructs.definitions import Rule
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.network.declarations import POSITIVE
-from clipsc_runtime.stack.code_maps import ATLAS
+from clipsc_runtime.stack.code_maps import MODULE_MAPS
 
 from ..semantics import tree
 from ..semantics.branches import Condition
@@ -43,10 +43,10 @@ def _form(rule: Rule) -> RawForm:
     rest = alone.source.text[alone.tokens[2].end : alone.span.end]
     if rule.compile_now is not None:
         rule.compile_now()
-    atlas = getattr(rule.branches[0].actions, "__globals__", {}).get(ATLAS)
+    module_maps = getattr(rule.branches[0].actions, "__globals__", {}).get(MODULE_MAPS)
     places = [
         (module, raw)
-        for name, text in (atlas.sources.items() if atlas else ())
+        for name, text in (module_maps.sources.items() if module_maps else ())
         for module, raw in _rules_in(name, text)
         if raw.word(2) in (rule.name, rule.full_name) and raw.span.text.endswith(rest)
     ]

@@ -19,7 +19,7 @@ from clipsc_runtime.language.families import load
 from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import Values
 from clipsc_runtime.program import Link
-from clipsc_runtime.stack.code_maps import ATLAS, Atlas
+from clipsc_runtime.stack.code_maps import MODULE_MAPS, ModuleMaps
 
 from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
@@ -58,10 +58,14 @@ class CompiledUnit:
 
     def link(self, kind: str, name: str, span: Span, constants: Values = ()) -> Link:
         """The function that links the definition which is written at a place."""
-        atlas = Atlas(span.source.by_name)
-        atlas.units.append((kind, name, self._link))
-        atlas.read_map = partial(CompiledUnit._map, self, span)
-        namespace = {"__name__": "clipsc_generated", "__builtins__": _BUILTINS, ATLAS: atlas}
+        module_maps = ModuleMaps(span.source.by_name)
+        module_maps.units.append((kind, name, self._link))
+        module_maps.read_map = partial(CompiledUnit._map, self, span)
+        namespace = {
+            "__name__": "clipsc_generated",
+            "__builtins__": _BUILTINS,
+            MODULE_MAPS: module_maps,
+        }
         namespace["clips"] = NAMESPACES[self._dialect]
         if self._sample is not None:
             namespace[FILL] = partial(fill, constants, constant_text)

@@ -17,7 +17,7 @@ from .language.families import load
 from .language.state import not_state
 from .language.values import Value
 from .linker import Linker
-from .stack.code_maps import ATLAS, Atlas
+from .stack.code_maps import MODULE_MAPS, ModuleMaps
 from .watching.coverage import Coverage
 from .watching.tracing import warn_of_halt
 
@@ -112,7 +112,7 @@ class Program:
         self.units: list[Unit] = []
         self.resets = resets  # whether its own commands call (reset)
         self.sources: dict[str, str] = {}
-        self.atlas = namespace[ATLAS] = Atlas(self.sources)
+        self.module_maps = namespace[MODULE_MAPS] = ModuleMaps(self.sources)
         self.files: list[str] = []  # the sources that were named, and not loaded by another
         self.python: str | None = None  # its own text, if the import hook made it
         self.excerpts: list[str] | None = None  # the source of each unit, once it is asked for
@@ -130,7 +130,7 @@ class Program:
             place = partial(self._place, len(self.units))
             usage = partial(self._usage, len(self.units))
             self.units.append(Unit(kind, module, name, text, link, source, place, usage))
-            self.atlas.units.append((kind, name, link.__code__))
+            self.module_maps.units.append((kind, name, link.__code__))
             return link
 
         return add
@@ -141,7 +141,7 @@ class Program:
         return self.excerpts[position]
 
     def _place(self, position: int) -> tuple[str, int]:
-        code_map = self.atlas.map(position)
+        code_map = self.module_maps.map(position)
         return code_map["file"], code_map["places"][0][1]
 
     def _usage(self, position: int) -> Any:
@@ -160,7 +160,7 @@ class Program:
 
     def add_maps(self, text: str) -> None:
         """The `CodeMap` of each unit, as a line of JSON."""
-        self.atlas.read_map = _json_lines(text)
+        self.module_maps.read_map = _json_lines(text)
         if Coverage.everywhere is not None:
             Coverage.everywhere.expect(self)
 

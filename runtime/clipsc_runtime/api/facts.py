@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import kernel
 from ..constructs import definitions
-from ..language.errors import Aftermath
+from ..language.errors import LateHalt
 from ..language.values import (
     FLOAT,
     INTEGER,
@@ -156,7 +156,7 @@ class TemplateFact(Fact):
         with guarded(env, reports):
             try:
                 result = env.memory.modify(fact, tuple(values))
-            except Aftermath as halt:
+            except LateHalt as halt:
                 result = halt.value
         conclude(env, reports, isinstance(result, kernel.Fact) or not reports)
         if isinstance(result, kernel.Fact) and not env.catalog.dialect.modify_in_place:
@@ -281,7 +281,7 @@ class Template(Definition, Traceable):
             env.pulse.room = 0
             try:
                 fact = memory.assert_fact(template, row)
-            except Aftermath as halt:  # a pattern's error has been printed, and the fact is there
+            except LateHalt as halt:  # a pattern's error has been printed, and the fact is there
                 fact = halt.value
             finally:
                 memory.matching = False

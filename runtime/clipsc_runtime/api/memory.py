@@ -11,7 +11,7 @@ from typing import Any, cast
 from ..engine.engine import Engine
 from ..kernel import Fact
 from ..language import values
-from ..language.errors import Aftermath, ClipsError, Halted
+from ..language.errors import ClipsError, Halted, LateHalt
 from .base import Base
 from .calls import Reports, conclude, guarded
 from .enums import SaveMode
@@ -59,7 +59,7 @@ class FactsPart(Base):
         with guarded(env, reports):
             try:
                 fact = _assert_string()(env, values.string(string))
-            except Aftermath as halt:  # an error in a pattern, which leaves the fact asserted
+            except LateHalt as halt:  # an error in a pattern, which leaves the fact asserted
                 fact = halt.value
         if isinstance(fact, Fact):
             conclude(env, reports, succeeded=True)
@@ -93,7 +93,7 @@ class FactsPart(Base):
             for template, fields in FactReader(env, text):
                 if env.pulse.due:
                     env.pulse.check()
-                with suppress(Aftermath):
+                with suppress(LateHalt):
                     env.memory.assert_fact(template, fields)
                 count += 1
         except NotData as error:

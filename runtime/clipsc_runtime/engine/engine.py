@@ -11,7 +11,7 @@ from ..constructs.definitions import Deffacts, Function, Global, RemovedGlobal, 
 from ..io.routers import Routers
 from ..language.declarations import Builtin, builtins_of
 from ..language.dialects import MODERN, Dialect
-from ..language.errors import UNSET, Aftermath, ClipsError, Halted, Overdue, format_message
+from ..language.errors import UNSET, ClipsError, Halted, LateHalt, Overdue, format_message
 from ..language.values import Multifield, Value, WholeFloat, show, wrap
 from ..network.linking import Network
 from ..stack import tracebacks
@@ -141,12 +141,12 @@ class Engine:
         if known is None:
             raise error
         if not isinstance(known, Halted):
-            standings, notes = tracebacks.standings(error), []
-            if standings and not isinstance(error, RecursionError | MemoryError | Overdue):
+            positions, notes = tracebacks.frame_positions(error), []
+            if positions and not isinstance(error, RecursionError | MemoryError | Overdue):
                 from .failures import explain
 
-                notes = explain(self, known, standings)
-            calls = list(islice(tracebacks.calls_of(standings), _SHOWN_CALLS))
+                notes = explain(self, known, positions)
+            calls = list(islice(tracebacks.calls_of(positions), _SHOWN_CALLS))
             notes += [f"in {call.construct}" for call in calls[:1] if call.construct]
             for call in calls[1:]:
                 if call.construct:
@@ -173,7 +173,7 @@ class Engine:
         declaration = self.builtins.get(function or "")
         if declaration is None:
             return "FALSE"
-        if declaration.returns == "void" and isinstance(error, Aftermath):
+        if declaration.returns == "void" and isinstance(error, LateHalt):
             return None
         changes_fact = function in ("assert", "modify", "duplicate")
         if changes_fact and isinstance(error, Halted) and error.value is not UNSET:
@@ -207,7 +207,7 @@ class Engine:
         value = self.recover(error, function)
         self.memory.unsettled.pop()
         self.assign(variable, value)
-        raise (Aftermath(value) if isinstance(error, Aftermath) else Halted()) from None
+        raise (LateHalt(value) if isinstance(error, LateHalt) else Halted()) from None
 
     def count_instances(self) -> int:
         # Where there is an `initial-object`, it exists even if nothing has asked for it yet.

@@ -15,7 +15,7 @@ from ..language.declarations import WrongArgument
 from ..language.errors import UNSET, ClipsError
 from ..language.values import INSTANCE_ADDRESS, NUMBER, describe, quote, type_of
 from ..stack.code_maps import RUN, Operand, Origin
-from ..stack.tracebacks import NotANumber, Standing
+from ..stack.tracebacks import FramePosition, NotANumber
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -24,25 +24,25 @@ _MOST_NOTES: Final = 4  # of each kind
 _LONGEST_FACT: Final = 100  # characters
 
 
-def explain(env: Engine, error: ClipsError, standings: Sequence[Standing]) -> list[str]:
+def explain(env: Engine, error: ClipsError, positions: Sequence[FramePosition]) -> list[str]:
     """Give the notes for an error, and put the culprit into its message. Nothing is reported."""
     before = env.captured_errors, env.error_count, env.error_value, env.memory.unsettled[:]
     env.captured_errors = []
     try:
-        return _notes(error, standings)
+        return _notes(error, positions)
     finally:
         env.captured_errors, env.error_count, env.error_value, env.memory.unsettled[:] = before
 
 
-def _notes(error: ClipsError, standings: Sequence[Standing]) -> list[str]:
+def _notes(error: ClipsError, positions: Sequence[FramePosition]) -> list[str]:
     notes: list[str] = []
     culprit = None
-    for depth, standing in enumerate(standings):
-        operation = standing.operation
+    for depth, position in enumerate(positions):
+        operation = position.operation
         if operation is None:
             continue
         # Deep statements are in functions of their own, which have only the variables they use.
-        frames = [one.frame for one in standings[depth:] if one.site == standing.site]
+        frames = [one.frame for one in positions[depth:] if one.site == position.site]
         if depth == 0:
             operands = [Operand(*one) for one in operation.operands]
             if isinstance(error, NotANumber):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from ..language.errors import Aftermath, Halted
+from ..language.errors import Halted, LateHalt
 from ..language.values import Value, Values
 from .alpha import enter
 from .facts import Fact, new_fact
@@ -167,7 +167,7 @@ class FactMemory:
         if failed:
             self.unsettled.append(None)
 
-    def settle(self, result: Value, halt: type[Halted] = Aftermath) -> None:
+    def settle(self, result: Value, halt: type[Halted] = LateHalt) -> None:
         """Retract what has lost its support. Then halt with `result`, if there was an error."""
         self.retract_unsupported()
         if self.unsettled and not self.settling:

@@ -33,7 +33,7 @@ class Halted(ClipsError):
         super().__init__("PRCCODE4", "execution halted", value)
 
 
-class Aftermath(Halted):
+class LateHalt(Halted):
     """An assert or the like has gone through in spite of an error, and now execution stops."""
 
 

@@ -15,7 +15,7 @@ from ..io.decoding import decode
 from ..io.whole_files import read_file, touch_file, write_file
 from ..kernel import Fact
 from ..language.declarations import Family
-from ..language.errors import Aftermath, ClipsError, Halted, Place, format_message
+from ..language.errors import ClipsError, Halted, LateHalt, Place, format_message
 from ..language.suggestions import did_you_mean
 from ..language.values import Lexeme, string, text_of
 from .facts import visible_facts
@@ -72,7 +72,7 @@ def _assert_facts(env: Engine, name: str, text: str, may_stop: Callable[[int], b
                 env.pulse.check()
             try:
                 assert_fact(template, values)
-            except Aftermath:  # CLIPS loads the rest before it halts
+            except LateHalt:  # CLIPS loads the rest before it halts
                 halts = True
             count += 1
     except NoMoreFacts as stop:  # CLIPS stops here without a word
@@ -213,7 +213,7 @@ def bload_facts(env: Engine, file: Lexeme) -> int:
             values = tuple(map(partial(revived, env), template.slots, values))
         try:
             env.memory.assert_fact(template, values)
-        except Aftermath:  # as in `load-facts`
+        except LateHalt:  # as in `load-facts`
             halts = True
     if halts:
         raise Halted(len(rows))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from types import TracebackType
 from typing import TYPE_CHECKING
 
-from ..language.errors import UNSET, Aftermath, ClipsError
+from ..language.errors import UNSET, ClipsError, LateHalt
 from ..language.values import InstanceName, Value, Values, describe, flatten
 from .classes import Class
 from .instances import Instance
@@ -54,7 +54,7 @@ def _replace(store: Store, old: Instance, cls: Class, sends: bool) -> None:
     except Exception as error:
         store.env.fail(error)
         if not old.alive:
-            raise Aftermath("FALSE") from None
+            raise LateHalt("FALSE") from None
     if old.name in store.named:
         raise ClipsError("INSMNGR5", f"the old instance {old.label} could not be deleted")
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from ..constructs.definitions import Function
 from ..language.declarations import wrong_count
-from ..language.errors import Aftermath, ClipsError
+from ..language.errors import ClipsError, LateHalt
 from ..language.values import Multifield, Value, Values
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def single_default(value: Value, slot: str) -> Value:
 
 def caught(env: Engine, error: BaseException) -> bool:
     """Report an error that a `try` catches, after which execution goes on."""
-    if isinstance(error, Aftermath):  # CLIPS has forgotten the error, but not that it is to halt.
+    if isinstance(error, LateHalt):  # CLIPS has forgotten the error, but not that it is to halt.
         raise error
     env.fail(error)
     env.forgive()

@@ -32,7 +32,7 @@ if TYPE_CHECKING:  # Making the class would add to each start.
 
 
 RUN: Final = ":"  # some fields in a row
-ATLAS: Final = "__clips_atlas__"  # the global under which a generated module has its `Atlas`
+MODULE_MAPS: Final = "__clips_maps__"  # the global of a generated module that holds its maps
 
 
 class Operand(NamedTuple):
@@ -62,7 +62,7 @@ class Operation(NamedTuple):
     origins: Sequence[Origin] = ()
 
 
-class Atlas:
+class ModuleMaps:
     """The maps of one module. `read_map` gives that of the unit at a position."""
 
     def __init__(self, sources: Mapping[str, str]) -> None:
@@ -95,7 +95,7 @@ class Site(NamedTuple):
     The code that links the unit lies in none.
     """
 
-    atlas: Atlas
+    module_maps: ModuleMaps
     position: int
     kind: str
     name: str
@@ -104,7 +104,7 @@ class Site(NamedTuple):
 
     @property
     def map(self) -> CodeMap:
-        return self.atlas.map(self.position)
+        return self.module_maps.map(self.position)
 
     @property
     def label(self) -> str:
@@ -127,7 +127,7 @@ class Site(NamedTuple):
 
     def place_at(self, line: int, column: int) -> Place:
         file = self.map["file"]
-        text = "".join(self.atlas.sources.get(file, "").split("\n", line)[line - 1 : line])
+        text = "".join(self.module_maps.sources.get(file, "").split("\n", line)[line - 1 : line])
         rest = text[column - 1 :].split(maxsplit=1)
         return Place(file, line, column, text, len(rest[0]) if rest else 1)
 
@@ -160,5 +160,5 @@ class Site(NamedTuple):
 
 def site_of(frame: FrameType) -> Site | None:
     """None for a frame that runs no unit's code, or that of a module with a runtime of its own."""
-    atlas = frame.f_globals.get(ATLAS)
-    return atlas.sites.get(id(frame.f_code)) if isinstance(atlas, Atlas) else None
+    module_maps = frame.f_globals.get(MODULE_MAPS)
+    return module_maps.sites.get(id(frame.f_code)) if isinstance(module_maps, ModuleMaps) else None

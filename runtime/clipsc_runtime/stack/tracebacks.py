@@ -37,7 +37,7 @@ class RunningConstruct(NamedTuple):
     place: Place | None
 
 
-class Standing(NamedTuple):
+class FramePosition(NamedTuple):
     """A frame of generated code, with the line and the instruction that it has reached."""
 
     site: Site
@@ -176,30 +176,30 @@ def pending_calls() -> int:
 
 def calls(error: BaseException | None = None) -> list[RunningConstruct]:
     """The CLIPS code that raised an error, or that is running now, innermost first."""
-    return list(calls_of(standings(error)))
+    return list(calls_of(frame_positions(error)))
 
 
-def calls_of(found: Iterable[Standing]) -> Iterator[RunningConstruct]:
+def calls_of(found: Iterable[FramePosition]) -> Iterator[RunningConstruct]:
     """A condition that has only passed its match on to another is no caller."""
     in_network = False
-    for standing in found:
-        is_condition = standing.site.is_condition
+    for position in found:
+        is_condition = position.site.is_condition
         if not (in_network and is_condition):
-            yield standing.call
+            yield position.call
         in_network = is_condition
 
 
-def standings(error: BaseException | None = None) -> list[Standing]:
+def frame_positions(error: BaseException | None = None) -> list[FramePosition]:
     """The frames behind `calls`. A recursion has each of its lines once.
 
     The deffunction that stands for a Python function is left out, since the user did not write it.
     """
     left = list(_frames_left(error))[::-1] if error else []
     seen = {frame for frame, _, _ in left}
-    found: dict[tuple[int, int], Standing] = {}
+    found: dict[tuple[int, int], FramePosition] = {}
     for frame, line, offset in left + [one for one in _nearer_frames() if one[0] not in seen]:
         if (site := site_of(frame)) and (id(frame.f_code), line) not in found:
-            found[id(frame.f_code), line] = Standing(site, frame, line, offset)
+            found[id(frame.f_code), line] = FramePosition(site, frame, line, offset)
     return [one for one in found.values() if not one.site.map.get("extern")]
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from ..constructs.catalog import Construct
 from ..constructs.definitions import Function, Global, Rule, Template
-from ..language.errors import Aftermath
+from ..language.errors import LateHalt
 from ..language.values import Value, show
 from ..stack.deep_calls import running_frames
 from ..stack.tracebacks import pending_calls, sites_since, traceback_frames
@@ -144,6 +144,6 @@ def trace_function(env: Engine, function: Function) -> None:
 
 def warn_of_halt(env: Engine, error: BaseException) -> None:
     """Name the deffunctions that were left after an error which CLIPS has got over by then."""
-    if isinstance(error, Aftermath):
+    if isinstance(error, LateHalt):
         for function in reversed(_functions(env, (frame for frame, _ in traceback_frames(error)))):
             env.warn("PRCCODE4", f"execution halted during the actions of `{function.name}`")
