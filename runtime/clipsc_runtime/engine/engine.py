@@ -73,6 +73,7 @@ class Engine:
         self.watching |= dialect.watches
         self.network = Network(self.pulse.look)
         self.memory = WorkingMemory(self)
+        self.network.pace.unsettled = self.memory.unsettled
         self.agenda = Agenda(self)
         self.runner = Runner(self)
         self.focus = FocusStack(self)

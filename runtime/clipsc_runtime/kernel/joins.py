@@ -417,9 +417,9 @@ def unblock(entry: Entry) -> None:
         node = match.node
         other = entry.next
         if other is not None:
-            other = first_partner(node, match, other)
+            other = next_blocker(node, match, other)
         while node.sees_instances and other is not None and is_queued(other):
-            other = first_partner(node, match, other.next)
+            other = next_blocker(node, match, other.next)
         if other is not None:
             block(match, other)
             continue
@@ -430,6 +430,24 @@ def unblock(entry: Entry) -> None:
             continue
         elif node.check is None or passes(node.check, node, match, None):
             extend(node.child, match, None, None)
+
+
+@cython.cfunc
+@cython.inline
+def next_blocker(node: Node, match: Match, entry: Entry | None) -> Entry | None:
+    """`first_partner`, except that here CLIPS takes a test's error for a fit in an `exists` too."""
+    if not node.exists or node.test is None or node.test.code is None:
+        return first_partner(node, match, entry)
+    pace = node.pace
+    before = len(pace.unsettled)
+    while entry is not None:
+        if passes(node.test, node, match, entry) or len(pace.unsettled) > before:
+            break
+        entry = entry.next
+        pace.steps -= 1
+        if pace.steps < 0:
+            pace.pause()
+    return entry
 
 
 @cython.cfunc

@@ -30,12 +30,13 @@ class Pace:
     steps: int  # until the next look
     nesting: int  # of the groups whose results are being passed on or taken back
     deleting: bool  # whether a deleted instance may still be in the network, unknown to an index
+    unsettled: list[Item | None]  # the working memory's, which grows at a test's error
     look: Callable[[], None]
     with_room: Callable[..., None]
 
     def __init__(self, look: Callable[[], None], with_room: Callable[..., None]) -> None:
         self.steps, self.nesting, self.deleting = 0, 0, False
-        self.look, self.with_room = look, with_room
+        self.look, self.with_room, self.unsettled = look, with_room, []
 
     @cython.cfunc
     def pause(self) -> None:
