@@ -42,7 +42,7 @@ SPECIMENS = {
 }
 # Their members are those of clipspy's Environment.
 NAMESPACES = [
-    clips.facts.FactIterator,
+    clips.facts.Facts,
     clips.agenda.Agenda,
     clips.classes.Classes,
     clips.modules.Modules,
