@@ -175,5 +175,6 @@ def test_a_run_that_is_interrupted_anywhere_ends_as_one_that_is_not():
 
     outcome(None)
     calls, facts = outcome(None)
-    for moment in range(1, calls, calls // 8):
+    # Not the very last calls: their number varies with the callbacks that the collector runs.
+    for moment in range(1, calls - calls // 16, calls // 8):
         assert outcome(moment) == (None, facts)
