@@ -210,7 +210,7 @@ class Store:
             self._defaults[slot] = value
         return value
 
-    def is_unobserved(self, instance: Instance) -> bool:
+    def _is_unobserved(self, instance: Instance) -> bool:
         """Whether a write to an instance that is being initialized only uses up a time tag."""
         cls, memory = instance.cls, self.env.memory
         if cls.slots_watched or memory.matching or memory.checks_constraints:
@@ -222,7 +222,7 @@ class Store:
         if not instance.initializing:
             message = "`init-slots` can be called only while an instance is initialized"
             raise ClipsError("INSMNGR15", message)
-        cls, memory, unobserved = instance.cls, self.env.memory, self.is_unobserved(instance)
+        cls, memory, unobserved = instance.cls, self.env.memory, self._is_unobserved(instance)
         for name, slot in cls.slots.items():
             if name in instance.overridden:
                 continue

@@ -62,8 +62,8 @@ def on_large_stack(
     from .large_stack import move
 
     frames = max(FRAME_LIMIT, min(sys.getrecursionlimit(), 600_000))
-    frames -= 0 if _moved_call() else sum(1 for _ in running_frames())
-    if _moved_call() or frames <= 0:
+    frames = 0 if _moved_call() else frames - sum(1 for _ in running_frames())
+    if frames <= 0:
         raise RecursionError("calls are nested too deeply")
     result: _Result = move(call, caller, frames, on_signal)
     return result
