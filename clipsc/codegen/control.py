@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Final
 
@@ -72,17 +72,17 @@ def _choose(
     emitter: Emitter, arms: Sequence[tuple[list[str], Code, list[str]]], otherwise: list[str]
 ) -> None:
     """A chain of `if` and `elif`. Each arm has its test's statements, its test, and its body."""
-    for position, (preparation, test, body) in enumerate(arms):
-        if position and preparation:
-            with emitter.suite("else"):
-                _choose(emitter, arms[position:], otherwise)
-            return
-        emitter.lines += preparation
-        emitter.add_suite(f"{'elif' if position else 'if'} {test.text}", body)
-    if not arms:
-        emitter.lines += otherwise
-    elif otherwise:
-        emitter.add_suite("else", otherwise)
+    with ExitStack() as elses:
+        for position, (preparation, test, body) in enumerate(arms):
+            if position and preparation:
+                elses.enter_context(emitter.suite("else"))
+            emitter.lines += preparation
+            keyword = "elif" if position and not preparation else "if"
+            emitter.add_suite(f"{keyword} {test.text}", body)
+        if not arms:
+            emitter.lines += otherwise
+        elif otherwise:
+            emitter.add_suite("else", otherwise)
 
 
 def _written(emitter: Emitter, body: tree.Body, sink: Sink) -> list[str]:

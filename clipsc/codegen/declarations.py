@@ -8,7 +8,6 @@ from typing import Any, Final, NamedTuple
 
 from clipsc_runtime.language.dialects import CLASSIC, Dialect
 from clipsc_runtime.network.declarations import EXISTS, NEGATED, POSITIVE, TEST
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..network import plan
 from ..network.comparisons import Choice, Comparison, divide, equalities, is_field
@@ -89,7 +88,6 @@ class Declarer(ABC):
     ) -> object:
         """A function that gives some values of an item, of a match, or else of an entry."""
 
-    @recursive
     def joins(self, joins: Sequence[plan.Join]) -> list[RuntimeCall]:
         return [self._join(join) for join in joins]
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from clipsc_runtime.language.dialects import Dialect
-from clipsc_runtime.stack.last_resort import working_on
 
 from ..network import laziness, plan
 from ..network.planner import plan_rule
 from ..semantics import definitions, tree
+from ..syntax.passes import run_pass
 from . import (  # noqa: F401  (these register their emitters)
     classes,
     control,
@@ -44,10 +44,8 @@ def unit_code(
     """`names` has those of the module's other functions."""
     header = definition.header
     unit = UnitBuilder(header, dialect, has_blanks)
-    maker = MAKERS.get(type(definition))
-    with working_on(header.span):
-        parts = maker(unit, definition) if maker else _parts(unit, definition)
-        inner = render(f"{header.kind}.py.j2", **parts)
+    parts = run_pass(header.span, MAKERS.get(type(definition), _parts), unit, definition)
+    inner = render(f"{header.kind}.py.j2", **parts)
     inner = "link.count_activations()\n" * unit.may_draw + inner
     name = names.new(f"{header.kind.removeprefix('def')}_{header.name}")
     uses_engine = re.search(r"\benv\b", " ".join([inner, *unit.prologue.values()]))

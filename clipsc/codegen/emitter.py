@@ -23,7 +23,6 @@ from clipsc_runtime.language.values import (
     type_of,
 )
 from clipsc_runtime.stack.code_maps import Operation, Origin
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.types import Inference
@@ -313,7 +312,6 @@ class Emitter:
         bounds = (value, value) if type(value) is int else None
         return Code(text, type_of(value), binding, stable=True, bounds=bounds)
 
-    @recursive
     def code(self, node: tree.Node) -> Code:
         """The node as an expression, which may be a Python bool."""
         if type(node) not in _EXPRESSIONS:
@@ -343,7 +341,6 @@ class Emitter:
     def condition(self, node: tree.Node) -> Code:
         return self.code(node).as_bool()
 
-    @recursive
     def deliver(self, node: tree.Node, sink: Sink) -> None:
         """Evaluate the node as a statement."""
         if type(node) in _STATEMENTS:

@@ -14,6 +14,7 @@ from ..reuse.prepared import compile_unit
 from ..semantics import tree
 from ..semantics.definitions import Definition
 from ..semantics.header import Header
+from ..syntax.passes import run_pass
 from ..syntax.records import record
 
 Bindings: TypeAlias = dict[tree.Var, Value]
@@ -72,7 +73,8 @@ class Formulas:
             return None
 
         header = Header(node.span, "command", "MAIN", "formula", None, ())
-        formula = _Formula(header, tuple(parameters.values()), tree.rewrite(node, as_parameter))
+        body = run_pass(node.span, tree.rewrite, node, as_parameter)
+        formula = _Formula(header, tuple(parameters.values()), body)
         command = compile_unit(self._env.catalog, formula).link_into(self._env).command
         assert command is not None
         return command[0]

@@ -8,7 +8,6 @@ from typing import Any
 from clipsc_runtime.constructs.catalog import Construct
 from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value, quote
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.patterns import CLASS, NAME
@@ -72,7 +71,6 @@ def _show(part: Any, depth: int | None) -> str:
     return _show_compound(part, depth)
 
 
-@recursive
 def _show_compound(part: Any, depth: int | None) -> str:
     def each(*parts: Any) -> str:
         return " ".join([_show(one, depth) for one in parts])

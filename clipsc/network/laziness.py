@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Final
 
 from clipsc_runtime.network.declarations import POSITIVE
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.purity import Effect
@@ -35,7 +34,6 @@ def is_quiet(actions: tree.Body) -> bool:
     return tree.effect_of(*actions) <= Effect.STATE
 
 
-@recursive
 def tests_of(joins: Iterable[plan.Join]) -> list[tree.Node]:
     return [
         test

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from clipsc_runtime.network.declarations import POSITIVE, TEST
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..semantics import tree
 from ..semantics.branches import Branch as Conditions
 from ..semantics.branches import Condition
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import ObjectPattern, Pattern
+from ..syntax.passes import run_pass
 from ..syntax.records import replace
 from ..syntax.source import Span
 from .fact_patterns import FactPatternPlanner
@@ -21,19 +21,20 @@ from .plan import Branch, Join, Read
 
 
 def plan_rule(rule: RuleDefinition) -> list[Branch]:
-    planned = []
-    for conditions, logical in zip(rule.branches, rule.logical, strict=True):
-        variables = Variables()
-        joins = _chain(conditions, 0, variables, rule.header.span)
-        planned.append(Branch(joins, variables, _complexity(joins), logical))
-    return planned
+    span, branches = rule.header.span, zip(rule.branches, rule.logical, strict=True)
+    return [run_pass(span, _branch, conditions, logical, span) for conditions, logical in branches]
+
+
+def _branch(conditions: Conditions, logical: int, span: Span) -> Branch:
+    variables = Variables()
+    joins = _chain(conditions, 0, variables, span)
+    return Branch(joins, variables, _complexity(joins), logical)
 
 
 def _chain(conditions: Conditions, depth: int, bound: Variables, span: Span) -> tuple[Join, ...]:
     return tuple(_join(one, at, bound, span) for at, one in enumerate(conditions, depth))
 
 
-@recursive
 def _join(condition: Condition, depth: int, bound: Variables, span: Span) -> Join:
     inner = bound if condition.kind == POSITIVE else Variables(bound)
     after = _tests(condition.after, bound)
@@ -72,7 +73,6 @@ def _planned(pattern: Pattern | ObjectPattern, depth: int, bound: Variables) -> 
     return ObjectPatternPlanner(pattern, depth, bound)
 
 
-@recursive
 def _with_key(join: Join, key: tuple[Read, ...]) -> Join:
     """In CLIPS, groups that open at the same place have one key, which serves them all."""
     first = join.group[0]

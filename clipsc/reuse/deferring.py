@@ -19,7 +19,6 @@ from clipsc_runtime.language.values import Value
 from clipsc_runtime.linker import Linker
 from clipsc_runtime.network.declarations import Branch, Join, Step
 from clipsc_runtime.program import Link, Unit
-from clipsc_runtime.stack.deep_calls import recursive
 from clipsc_runtime.watching.tracing import trace_function
 
 from ..codegen.declarations import RuntimeCall
@@ -224,7 +223,6 @@ class _LateLinker(Linker):
         function.body, function.compile_now = self._code, None
         trace_function(self.env, function)
 
-    @recursive
     def compile(self) -> None:
         prepared = self._deferred.prepared
         if prepared.code is None:

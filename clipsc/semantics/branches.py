@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
 from clipsc_runtime.network.declarations import EXISTS, NEGATED, POSITIVE, TEST
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax.records import record, replace
 from ..syntax.source import Span, error
@@ -82,7 +81,6 @@ def object_patterns_of(branch: Branch) -> Iterator[ObjectPattern]:
     return (one.pattern for one in conditions_of(branch) if isinstance(one.pattern, ObjectPattern))
 
 
-@recursive
 def with_patterns(branch: Branch, replacements: dict[Span, ObjectPattern]) -> Branch:
     """A branch with other patterns at some places in the source."""
     return tuple(
@@ -95,7 +93,6 @@ def with_patterns(branch: Branch, replacements: dict[Span, ObjectPattern]) -> Br
     )
 
 
-@recursive
 def _size(element: Element) -> tuple[int, int]:
     """How many branches an element expands to, and the most that any part of it does."""
     match element:
@@ -108,7 +105,6 @@ def _size(element: Element) -> tuple[int, int]:
     return 1, 1
 
 
-@recursive
 def _expand(element: Element) -> list[Branch]:
     """Here every `not` is still a group, even of one pattern."""
     match element:
@@ -148,7 +144,6 @@ def _only(group: Sequence[Condition], kind: str) -> Condition | None:
     return group[0] if len(group) == 1 and group[0].kind == kind else None
 
 
-@recursive
 def _is_thin(condition: Condition) -> bool:
     """Whether it is a group of one pattern. CLIPS gives a test after that a join of its own,
     and overlooks the test where it also ends an enclosing group."""
@@ -158,7 +153,6 @@ def _is_thin(condition: Condition) -> bool:
     return not only.group or (_is_thin(only) and not only.after and not only.ignored)
 
 
-@recursive
 def _lower(branch: Branch, nested: bool) -> Branch:
     """Give each `not` its kind of join, and put a test after a group into the group's join."""
     lowered: list[Condition] = []
@@ -174,7 +168,6 @@ def _lower(branch: Branch, nested: bool) -> Branch:
     return tuple(lowered)
 
 
-@recursive
 def _lower_not(condition: Condition, leading: bool) -> Condition:
     """`leading` says that it is the first condition of an enclosing group."""
     inner = _only(condition.group, NEGATED)
@@ -191,7 +184,6 @@ def _lower_not(condition: Condition, leading: bool) -> Condition:
     return replace(condition, group=group)
 
 
-@recursive
 def _ends_in_test(condition: Condition) -> bool:
     """Whether it is a group that ends with an inner group and then a test."""
     if not condition.group or not (last := condition.group[-1]).group:

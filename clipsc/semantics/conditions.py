@@ -10,7 +10,6 @@ from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.constraints import UNCONSTRAINED
 from clipsc_runtime.language.dialects import CLASSIC
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax import nodes
 from ..syntax.records import record
@@ -48,7 +47,6 @@ class Or:
 Element: TypeAlias = Pattern | ObjectPattern | Test | Not | And | Or
 
 
-@recursive
 def resolve_element(
     resolver: Resolver, node: nodes.Condition, negated: bool = False, logical: bool = False
 ) -> Element:

@@ -8,10 +8,10 @@ from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Deffacts, Function, Global, Template
 from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
 from clipsc_runtime.generics.dispatch import Generic
-from clipsc_runtime.stack.last_resort import working_on
 
 from ..syntax import nodes
 from ..syntax.forms import CONSTRUCT_KEYWORDS
+from ..syntax.passes import run_pass
 from ..syntax.source import CompileError, error
 
 # `control`, `goals` and `instance_queries` are imported to register their special forms.
@@ -56,7 +56,7 @@ def check_again(catalog: Catalog, form: nodes.Form) -> tuple[Definition | None, 
     if isinstance(form, nodes.Defglobal) and form.module is not None:
         catalog.current, node = catalog.modules[form.module.text], form.assignments[0]
     with context.attempt():
-        return _definition(context, node), not context.errors
+        return run_pass(node.span, _definition, context, node), not context.errors
     return None, False
 
 
@@ -72,8 +72,8 @@ def _all_errors(trial: Catalog, assignments: Iterable[nodes.GlobalAssignment]) -
 
 
 def _checked(context: Context, node: nodes.Node) -> Definition:
-    with working_on(node.span), context.attempt():
-        definition = _definition(context, node)
+    with context.attempt():
+        definition = run_pass(node.span, _definition, context, node)
     context.finish()
     return definition
 
@@ -111,7 +111,7 @@ def check_command(context: Context, node: nodes.Expression, scope: Scope) -> Def
     if isinstance(node, nodes.Call) and node.head is None:
         raise error("COMMLINE2", "a command must begin with the name of a function", node.span)
     with context.attempt():
-        expression = Resolver(context, scope).action(node)
+        expression = run_pass(node.span, Resolver(context, scope).action, node)
     context.finish()
     if isinstance(expression, tree.Expand):
         expression = tree.Failure(node.span, "MISCFUN1", "`expand$` must be an argument of a call")

@@ -12,7 +12,6 @@ from clipsc_runtime.language.declarations import BUILTINS, Builtin, wrong_count
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.scanner import read_word
 from clipsc_runtime.language.values import MULTIFIELD, describe, describe_types
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax import nodes
 from ..syntax.blanks import Hole
@@ -145,7 +144,6 @@ class Resolver:
             self.context.uses[found] = None
         return found
 
-    @recursive
     def _call(self, node: nodes.Call) -> tree.Node:
         name = node.head
         if name is None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from clipsc_runtime.language.values import Value, quote
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax import nodes
 
@@ -15,7 +14,6 @@ def exact_text(value: Value) -> str:
     return repr(+value).replace("inf", "1e999") if isinstance(value, float) else quote(value)
 
 
-@recursive
 def expression_text(node: nodes.Expression, parameters: Sequence[str] = ()) -> str:
     """A text that depends neither on the layout nor on the names of the parameters."""
     match node:

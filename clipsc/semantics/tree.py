@@ -11,7 +11,6 @@ from clipsc_runtime.constructs.definitions import DYNAMIC, Function, Global, Tem
 from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.values import Value
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax.blanks import Blank
 from ..syntax.records import record
@@ -349,10 +348,9 @@ def rewrite(node: Any, change: Callable[[Node], Node | None]) -> Any:
         return tuple([rewrite(part, change) for part in node])
     if not isinstance(node, Node):
         return node
-    return change(node) or (node if node.is_leaf else _with_parts_rewritten(node, change))
-
-
-@recursive
-def _with_parts_rewritten(node: Node, change: Callable[[Node], Node | None]) -> Node:
+    if replacement := change(node):
+        return replacement
+    if node.is_leaf:
+        return node
     parts = [rewrite(getattr(node, name), change) for name in field_names(node)]
     return type(node)(node.span, *parts)

@@ -17,7 +17,6 @@ from clipsc_runtime.language.values import (
     VOID,
     type_of,
 )
-from clipsc_runtime.stack.deep_calls import recursive
 
 from . import tree
 
@@ -74,7 +73,6 @@ class Inference:
     def of_variable(self, var: tree.Var) -> int:
         return (var.given | self._bound.get(var, 0)) or ANY
 
-    @recursive
     def _so_far(self, node: tree.Node) -> int:
         """An expression's types, given what is known yet. 0 is none, as yet."""
         match node:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from clipsc_runtime.stack.deep_calls import recursive
-
 from . import tree
 
 
@@ -18,7 +16,6 @@ def maybe_unbound(body: tree.Body) -> set[tree.Var]:
     return found
 
 
-@recursive
 def _through(
     parts: Iterable[Any], bound: frozenset[tree.Var], found: set[tree.Var]
 ) -> frozenset[tree.Var]:

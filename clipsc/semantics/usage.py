@@ -12,8 +12,8 @@ from clipsc_runtime.constructs.definitions import DYNAMIC, STATIC, Function, Tem
 from clipsc_runtime.language.values import STRING, SYMBOL
 from clipsc_runtime.records.evidence import NUMERIC, OTHER, UPPER, evidence_of
 from clipsc_runtime.records.usage import DISPATCHED, Term, UnitUsage
-from clipsc_runtime.stack.deep_calls import recursive
 
+from ..syntax.passes import run_pass
 from . import conditions, definitions, tree
 from .defaults import LateGlobal
 from .generics import MethodDefinition
@@ -51,7 +51,7 @@ Terms = Sequence[Term]  # what an expression may give
 
 def usage_of(definition: definitions.Definition) -> UnitUsage:
     reader = _Reader(definition)
-    reader.read()
+    run_pass(definition.header.span, reader.read)
     return list(reader.terms), list(reader.comparisons), list(reader.copies)
 
 
@@ -142,7 +142,6 @@ class _Reader:
             return [("slot of any", slot, *others)]
         return [_term("slot", template, slot) for template in self.facts[fact]]
 
-    @recursive
     def condition(self, element: conditions.Element) -> None:
         outer = self.variables
         match element:
@@ -217,7 +216,6 @@ class _Reader:
                 return [_term("global", node.variable)]
         return self.compound(node)
 
-    @recursive
     def compound(self, node: tree.Node) -> Terms:
         match node:
             case tree.BuiltinCall():

@@ -20,7 +20,6 @@ from clipsc_runtime.language.values import (
     quote,
 )
 from clipsc_runtime.network.declarations import POSITIVE
-from clipsc_runtime.stack.deep_calls import recursive
 
 from ..syntax.records import record, replace
 from ..syntax.source import CompileError, Diagnostic, Span, error
@@ -100,7 +99,6 @@ class Analysis:
         self.bound: Bindings = dict(outer or {})
         self.narrowed: dict[Span, ObjectPattern] = {}  # the patterns that lost some classes
 
-    @recursive
     def branch(self, branch: Branch) -> Bindings:
         """The variables that a branch binds for the rule's actions."""
         for condition in branch:

@@ -43,9 +43,11 @@ def check_tokens(form: RawForm, dialect: Dialect) -> None:
             continue
         if token.kind == "(":
             opened.append(token)
-            if len(opened) > MAX_NESTING:
-                message = f"parentheses are nested more than {MAX_NESTING} deep"
-                raise error("LIMIT3", message, form.span_of(token))
+            if len(opened) > form.source.nesting:
+                if len(opened) > MAX_NESTING:
+                    message = f"parentheses are nested more than {MAX_NESTING} deep"
+                    raise error("LIMIT3", message, form.span_of(token))
+                form.source.nesting = len(opened)
         elif token.kind == ")" and opened:
             opened.pop()
         elif token.kind == scanner.UNCLOSED_STRING:

@@ -13,13 +13,13 @@ import lark
 from clipsc_runtime.language import scanner
 from clipsc_runtime.language.dialects import MODERN, Dialect
 from clipsc_runtime.language.values import InstanceName
-from clipsc_runtime.stack.last_resort import working_on
 
 from ..caching import store
 from . import nodes
 from .builder import TreeBuilder
 from .forms import CONSTRUCT_KEYWORDS, RawForm, depth_change
 from .mistakes import check_tokens, unexpected
+from .passes import run_pass
 from .source import Source, Span
 
 # These tables give the grammar's terminal for each of the scanner's tokens.
@@ -107,8 +107,7 @@ def _repeat(children: list[Any]) -> Any:
 
 def parse(form: RawForm, dialect: Dialect = MODERN) -> nodes.Form:
     """The syntax tree of a form."""
-    with working_on(form.span):
-        return _parse(form, dialect)
+    return run_pass(form.span, _parse, form, dialect)
 
 
 def as_call(form: RawForm) -> nodes.Call | None:

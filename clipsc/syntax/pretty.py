@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from clipsc_runtime.language.values import quote
-from clipsc_runtime.stack.deep_calls import recursive
 
 from . import nodes
 from .blanks import Hole
@@ -132,7 +131,6 @@ class Printer:
             return node.blank.mark if type(node) is Hole else quote(node.value)
         return self._call(node, indent) if isinstance(node, Call) else node.span.text
 
-    @recursive
     def _call(self, node: Call, indent: int) -> str:
         head = node.head or ""
         if head == "assert":
@@ -179,7 +177,6 @@ class Printer:
         parts = [part if part == "=" else part + " " for part in self._each(node.items, indent)]
         return f"({''.join(parts).removesuffix(' ')})"
 
-    @recursive
     def _condition(self, node: nodes.Condition, indent: int) -> str:
         match node:
             case nodes.Test():

@@ -21,6 +21,7 @@ class Source:
         self.first_line = first_line
         self.name = name
         self.text = text
+        self.nesting = 0  # of the deepest parentheses that have been parsed
 
     @cached_property
     def _line_starts(self) -> list[int]:

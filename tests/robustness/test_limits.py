@@ -114,13 +114,17 @@ def test_input_deeper_than_the_stack_is_compiled_explained_and_proved(python):
     fields = "(a $?x" + " $?" * 3 + ")"
     members = "".join(f"(?f{n} a)" for n in range(200))
     never = f"(defrule never (a ?x) (test (eq nothing {nested('(abs ', '?x')})) =>)"
+    cases = "".join(f"(case (progn (if ?x then {n})) then {n})" for n in range(250, 0, -1))
     programs = [
+        f"(deffacts d (a 1)) (defrule r (a ?x) => (assert (ok)) (println (switch ?x {cases})))"
+        + never,
         f"(deffacts d (a 1)) (defrule r {deep} => (assert (ok))) {never}",
         f"(deffacts d (a 1)) (defrule r (exists {fields}) => (assert (ok))"
         f" (println (any-factp ({members}) TRUE))) {never}",
     ]
     ran = python("-c", SHORT_STACK, stdin=json.dumps(programs))
-    assert (ran.stderr, ran.stdout.split()) == ("", ["1", "1", "TRUE", "1", "1", "3001"])
+    assert ran.stderr == ""
+    assert ran.stdout.split() == ["1", "1", "1", "1", "1", "TRUE", "1", "1", "3001"]
 
 
 NESTED_FILES = """

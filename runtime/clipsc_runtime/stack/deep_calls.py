@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import wraps
+from functools import partial, wraps
 from types import FrameType
 from typing import TYPE_CHECKING, Any, Final, ParamSpec, TypeVar
 
@@ -78,20 +78,22 @@ def on_hosts_thread(function: Callable[..., _Result], *arguments: object) -> _Re
     return result
 
 
+def with_room(frames: int, function: Callable[..., _Result], *arguments: object) -> _Result:
+    """Call a function that may need so many frames, on a large stack if this one has too few."""
+    free = free_frames()
+    if free > frames or (free and _moved_call()):
+        return function(*arguments)
+    return on_large_stack(partial(function, *arguments), sys._getframe())
+
+
 def recursive(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-    """For a function through which a recursion passes that is as deep as the user's input."""
+    """For a function through which a recursion passes whose depth is not known beforehand."""
 
     @wraps(function)
-    def with_room(*arguments: _Parameters.args, **options: _Parameters.kwargs) -> _Result:
-        if free_frames():
-            return function(*arguments, **options)
-        return _continued(function, arguments, options)
+    def call(*arguments: _Parameters.args, **options: _Parameters.kwargs) -> _Result:
+        return with_room(0, partial(function, *arguments, **options))
 
-    return with_room
-
-
-def _continued(function: Callable[..., _Result], arguments: Any, options: Any) -> _Result:
-    return on_large_stack(lambda: function(*arguments, **options), sys._getframe(1))
+    return call
 
 
 def running_frames() -> Iterator[FrameType]:

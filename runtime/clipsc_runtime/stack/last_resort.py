@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Final, Protocol
 
 from ..language.errors import Place, format_message
@@ -18,14 +17,9 @@ class Placed(Protocol):
     def place(self) -> Place: ...
 
 
-@contextmanager
-def working_on(source: Placed) -> Iterator[None]:
-    """Say which piece of CLIPS source is being compiled, should clipsc fail on it."""
-    try:
-        yield
-    except Exception as error:
-        vars(error).setdefault("clips_source", source)
-        raise
+def note_place(error: Exception, source: Placed) -> None:
+    """Say which piece of CLIPS source was being compiled when clipsc failed."""
+    vars(error).setdefault("clips_source", source)
 
 
 def _place_of(error: Exception) -> Place | None:
