@@ -92,3 +92,26 @@ def test_a_file_of_facts_loads(depot, load):
 def test_an_image_of_instances_loads(depot):
     assert depot.eval("(bload-instances instances-1.image)") == 1
     assert depot.find_instance("van")["load"] == 5.5
+
+
+TWO_MEMORIES = """(defclass A (is-a USER) (slot x (default 1)))
+(defrule bare (object (x ?x)) => (println "bare " ?x))
+(defrule with-class (object (is-a A) (x ?x)) => (println "with-class " ?x))
+(defrule pair (go) (object (is-a A) (x ?x)) (not (object (x 9))) => (println "pair " ?x))
+(defrule bare-again (object (x ?x)) => (println "bare-again " ?x))"""
+
+
+def test_a_state_keeps_two_memories_that_would_now_be_one(capsys):
+    """Saved at f20b14b after `[a]`, `(go)` and one firing. That release went on as below."""
+    env = clipsc.Environment()
+    env.build(TWO_MEMORIES)
+    env.load_state(FOLDER / "two-memories-1.state")
+    env = pickle.loads(pickle.dumps(env))
+    for command in "(run)", "(send [a] put-x 2)", "(undefrule with-class)", "(make-instance of A)":
+        env.eval(command)
+        env.run()
+    assert capsys.readouterr().out.splitlines() == [
+        *("bare 1", "bare-again 1", "with-class 1"),
+        *("bare 2", "bare-again 2", "with-class 2", "pair 2"),
+        *("bare 1", "bare-again 1", "pair 1"),
+    ]

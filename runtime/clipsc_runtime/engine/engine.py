@@ -71,9 +71,8 @@ class Engine:
         self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
         self.watching |= dialect.watches
-        self.network = Network(self.pulse.look)
         self.memory = WorkingMemory(self)
-        self.network.pace.unsettled = self.memory.unsettled
+        self.network = Network(self.pulse.look, self.memory.unsettled)
         self.agenda = Agenda(self)
         self.runner = Runner(self)
         self.focus = FocusStack(self)

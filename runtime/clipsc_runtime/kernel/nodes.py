@@ -34,9 +34,11 @@ class Pace:
     look: Callable[[], None]
     with_room: Callable[..., None]
 
-    def __init__(self, look: Callable[[], None], with_room: Callable[..., None]) -> None:
+    def __init__(
+        self, look: Callable[[], None], with_room: Callable[..., None], unsettled: list[Item | None]
+    ) -> None:
         self.steps, self.nesting, self.deleting = 0, 0, False
-        self.look, self.with_room, self.unsettled = look, with_room, []
+        self.look, self.with_room, self.unsettled = look, with_room, unsettled
 
     @cython.cfunc
     def pause(self) -> None:

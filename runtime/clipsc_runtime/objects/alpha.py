@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any
 
 from ..kernel import AlphaNode, Pace, Route
 from ..network.alpha import Memory, add_step, new_root
@@ -11,8 +11,6 @@ from ..network.declarations import Step
 
 if TYPE_CHECKING:
     from .classes import Class
-
-_UNCHANGING: Final = frozenset(("is-a", "name"))
 
 
 class Fork:
@@ -43,21 +41,12 @@ class Fork:
         fork = self
         for step in steps[:-1]:
             fork = fork.child(step.key)
-        named = frozenset(attributes)
-        new = PatternMemory(
-            fork, frozenset(classes), frozenset() if named <= _UNCHANGING else named, steps
-        )
+        slots = frozenset(attributes) - {"is-a"}
+        wanted = frozenset(classes), frozenset() if slots == {"name"} else slots
         for old in fork.memories:
-            if (old.classes, old.slots, old.steps[-1].key) == (
-                new.classes,
-                new.slots,
-                steps[-1].key,
-            ):
+            if (old.classes, old.slots) == wanted and old.steps[-1].key == steps[-1].key:
                 return old
-        fork.memories.insert(0, new)
-        for cls in new.classes:
-            cls.alpha = Routes(new, *(cls.alpha.memories if cls.alpha is not None else ()))
-        return new
+        return PatternMemory(fork, *wanted, steps)
 
 
 class PatternMemory(Memory):
@@ -70,6 +59,9 @@ class PatternMemory(Memory):
     ) -> None:
         super().__init__()
         self.fork, self.classes, self.slots, self.steps = fork, classes, slots, steps
+        fork.memories.insert(0, self)
+        for cls in classes:
+            cls.alpha = Routes(self, *(cls.alpha.memories if cls.alpha is not None else ()))
 
     def release(self) -> None:
         super().release()

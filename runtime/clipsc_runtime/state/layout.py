@@ -132,9 +132,24 @@ class SavedLayout:
                 fed.setdefault(number if model.group else model.memory, []).append(number)
         for number, join in enumerate(joins):
             require(_sorted_numbers(join["feeds"]) == successors.get(number, []))
-        require(sorted(_sorted_numbers(one["feeds"]) for one in memories) == sorted(fed.values()))
-        for memory in memories:
-            require(memory["classes"] == _class_names(self.model_of(memory).memory))
+        self._check_memories(fed)
+
+    def _check_memories(self, fed: dict[Any, list[int]]) -> None:
+        """A state may have several memories for object patterns that would now share one.
+
+        Earlier releases kept a pattern with an `is-a` apart from one for the same classes without.
+        """
+        self.parted: list[list[int]] = []  # the joins of each such memory but the first
+        saved: dict[Any, list[int]] = {}
+        for memory in self.memories:
+            model, feeds = self.model_of(memory), _sorted_numbers(memory["feeds"])
+            require(memory["classes"] == _class_names(model.memory))
+            key = memory["feeds"][0] if model.group else model.memory
+            if key in saved:
+                require(type(key) is PatternMemory)
+                self.parted.append(feeds)
+            saved[key] = sorted(saved.get(key, []) + feeds)
+        require(saved == fed)
 
     def model_of(self, memory: dict[str, Any]) -> Node:
         """A node like those that a saved memory feeds."""
@@ -155,7 +170,7 @@ class SavedLayout:
             empty(node)
             node.shared.clear()
         same = len(set(self.models)) == len(self.models) == len(set(self.present.values()))
-        nodes = self.models if same else self._link_again()
+        nodes = self.models if same and not self.parted else self._link_again()
         first_joins = self.env.network.first_joins
         first_joins.clear()
         for node, join in zip(nodes, self.joins, strict=True):
@@ -179,6 +194,12 @@ class SavedLayout:
         env = self.env
         addition = Addition(env.network)
         addition.has_objects = env.cool is not None
+        memories: list[Any] = [model.memory for model in self.models]
+        for feeds in self.parted:
+            like = memories[feeds[0]]
+            own = PatternMemory(like.fork, like.classes, like.slots, like.steps)
+            for number in feeds:
+                memories[number] = own
         made: dict[int | None, Any] = {None: None}
         for place in self.present:
             number = self.numbers[place]
@@ -193,7 +214,7 @@ class SavedLayout:
                 if model.declared.gated:
                     Gate(env, terminal)
                 continue
-            right: Any = model.memory if group is None else made[self.parents[group]]
+            right = memories[number] if group is None else made[self.parents[group]]
             key = (*model.key[:2], right) if type(model.key) is tuple else object()
             made[number] = addition.create(model.declared, key, parent, right)
             if group is not None:
