@@ -25,6 +25,7 @@ from clipsc_runtime.language.values import (
 from clipsc_runtime.stack.code_maps import Operation, Origin
 
 from ..semantics import tree
+from ..semantics.purity import Effect
 from ..semantics.types import Inference
 from ..semantics.unbound import maybe_unbound
 from .literals import Names, tuple_text
@@ -165,8 +166,10 @@ class Emitter:
         self.lines: list[str] = []
         self.risks = 0
         self.names = Names(unit.names)
-        self.inference = Inference(body)
-        self.maybe_unbound = maybe_unbound(body)
+        self.parts = list(tree.walk(*body))
+        self.effect = max([part.effect for part in self.parts], default=Effect.NONE)
+        self.inference = Inference(self.parts)
+        self.maybe_unbound = maybe_unbound(body if tree.Local in map(type, self.parts) else ())
         self.try_result: Code | None = None  # of the outermost `try` around this point
         self.named: dict[object, str] = {}
         self.restored = self.inference.restored
@@ -227,8 +230,9 @@ class Emitter:
         return [f"if {self.unit.shortcut('pulse')}.due: pulse.check()"]
 
     def add_suite(self, header: str, lines: Sequence[str]) -> None:
-        idle = all(line.startswith("#") for line in lines)
-        self.lines += [f"{header}:", *("    " + line for line in [*lines, *["pass"] * idle])]
+        self.lines += [f"{header}:", *["    " + line for line in lines]]
+        if not lines or (lines[-1][:1] == "#" and all(line[:1] == "#" for line in lines)):
+            self.line("    pass")
 
     def hold(self, code: Code, wanted: str = "value") -> Code:
         """Evaluate now, for use later or more than once."""
@@ -281,12 +285,12 @@ class Emitter:
         if self.open_nodes:
             self.open_nodes[-1].inner_risks += risks
         if opened.number is not None:
-            node = opened.node
-            operation = operations[opened.number]._replace(origins=self.origins(node))
+            node, (line, column, function, operands, _) = opened.node, operations[opened.number]
             if isinstance(node, tree.BuiltinCall):
+                function = node.builtin.name
                 operands = list(operands_of(node, opened.arguments, opened.unchecked))
-                operation = operation._replace(function=node.builtin.name, operands=operands)
-            operations[opened.number] = operation
+            origins = self.origins(node)
+            operations[opened.number] = Operation(line, column, function, operands, origins)
 
     def assigner(self, name: str) -> Callable[[Code], None]:
         return lambda code: self.line(f"{name} = {code.as_value().text}")

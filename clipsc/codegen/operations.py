@@ -33,16 +33,15 @@ def take_marks(text: str) -> tuple[str, list[Stretch]]:
     """The plain text, and its stretches, each after those inside it."""
     stretches: list[Stretch] = []
     opened: list[tuple[int, int]] = []
-    removed = 0
-    for mark in _MARKS.finditer(text):
-        offset, removed = mark.start() - removed, removed + len(mark[0])
-        if mark[1]:
-            opened.append((offset, int(mark[1])))
+    pieces = _MARKS.split(text)
+    for offset, number in zip(accumulate(map(len, pieces[::2])), pieces[1::2], strict=False):
+        if number:
+            opened.append((offset, int(number)))
             continue
         start, operation = opened.pop()
         if not opened or opened[-1][1] != operation:
             stretches.append((start, offset, operation))
-    return unmarked(text), stretches
+    return "".join(pieces[::2]), stretches
 
 
 def extents(stretches: Sequence[Stretch], python: str, laid_out: str) -> list[list[int]]:

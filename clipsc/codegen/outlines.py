@@ -11,12 +11,12 @@ from typing import Final, NamedTuple
 from clipsc_runtime.constructs.catalog import Catalog, Construct
 from clipsc_runtime.constructs.definitions import Function, Global, Template
 from clipsc_runtime.language.dialects import Dialect
-from clipsc_runtime.language.values import Value
 
 from ..network import laziness, plan
 from ..network.planner import plan_rule
 from ..semantics import definitions, tree
 from .declarations import Declarer, NetworkSite, RuntimeCall
+from .parts import LONG_LIST
 
 _PLAIN_KINDS: Final = (Template.kind, Global.kind, Function.kind)
 
@@ -47,12 +47,6 @@ class FunctionOutline(NamedTuple):
     most: int | None
 
 
-class GlobalOutline(NamedTuple):
-    """A global whose value is a constant never needs code."""
-
-    value: Value
-
-
 class Use(NamedTuple):
     """A function has its `signature`: its fewest and most arguments, and whether it is extern."""
 
@@ -74,7 +68,7 @@ class Outline(NamedTuple):
     sequence_operator: bool
     checks_statically: bool
     may_draw: bool
-    body: RuleOutline | FunctionOutline | GlobalOutline
+    body: RuleOutline | FunctionOutline
 
 
 class _NeedsCode(Exception):
@@ -82,15 +76,15 @@ class _NeedsCode(Exception):
 
 
 def outline_of(definition: definitions.Definition, catalog: Catalog) -> Outline | None:
-    """None if the definition cannot be linked without its code."""
+    """None if the definition is not to be linked without its code."""
     uses = definition.header.uses
     if not all(one.kind in _PLAIN_KINDS for one in uses):
         return None
-    body: RuleOutline | FunctionOutline | GlobalOutline
+    body: RuleOutline | FunctionOutline
     tests: tree.Body = ()
     match definition:
-        case definitions.GlobalDefinition(value=tree.Constant(value=value)):
-            body = GlobalOutline(value)
+        case definitions.FunctionDefinition(parameters=()) if len(definition.actions) > LONG_LIST:
+            return None  # It sets things up, so it will be called, and would be checked twice.
         case definitions.FunctionDefinition() if not definition.is_extern:
             least = len(definition.parameters)
             body = FunctionOutline(least, None if definition.wildcard else least)

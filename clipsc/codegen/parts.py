@@ -27,7 +27,7 @@ _Maker = TypeVar("_Maker", bound=Callable[[UnitBuilder, Any], Parts])
 # For the definitions whose code has a module of its own.
 MAKERS: Final[dict[type, Callable[[UnitBuilder, Any], Parts]]] = {}
 
-_LONG_LIST: Final = 40  # actions in a row: such a procedure sets things up, and is seldom hot
+LONG_LIST: Final = 40  # actions in a row: such a procedure sets things up, and is seldom hot
 _MOST_BASE_CASES: Final = 8
 _SAME_IN_ANY_MODULE: Final = frozenset({
     "printout", "print", "println", "format", "read", "readline", "random", "gensym", "gensym*",
@@ -56,25 +56,24 @@ class Function:
 def computing(unit: UnitBuilder, name: str, value: tree.Node) -> Function:
     emitter = Emitter(unit, (value,))
     emitter.frequency = Frequency.ONCE
-    return counted(emitter, name, (value,), lambda: emitter.body((value,), emitter.returner))
+    return counted(emitter, name, lambda: emitter.body((value,), emitter.returner))
 
 
 def counted(
     emitter: Emitter,
     wanted: str,
-    body: tree.Body,
     write: Callable[[], None],
     parameters: Sequence[str] = (),
     settings: Sequence[tuple[str, str, str]] = (),
     opening: Sequence[str] = (),
 ) -> Function:
-    """A function that `write` fills with a body. If that can call others, it counts its depth.
+    """A function that `write` fills. If the emitter's body can call others, it counts its depth.
 
     Each of `settings` is something to set while it runs, a name for the old value, and the new one.
     The `opening` comes before all that, and runs twice if the call has to be made again.
     """
     name, restoring = emitter.unit.names.new(wanted), []
-    if tree.effect_of(*body) == Effect.ANY:
+    if emitter.effect == Effect.ANY:
         emitter.lines[:0] = [
             *emitter.pulse(),
             "if not (room := pulse.room or pulse.find_room()):",
@@ -113,9 +112,11 @@ def _minds_module(builtin: Builtin | None) -> bool:
     return builtin is not None and builtin.needs_engine and builtin.name not in _SAME_IN_ANY_MODULE
 
 
-def _depends_on_module(unit: UnitBuilder, body: tree.Body) -> bool:
+def _depends_on_module(unit: UnitBuilder, parts: Sequence[tree.Node]) -> bool:
     builtins = builtins_of(unit.dialect)
-    for part in tree.walk(*body):
+    for part in parts:
+        if part.is_leaf:
+            continue
         match part:
             case tree.BuiltinCall(builtin=builtin) if _minds_module(builtin):
                 return True
@@ -174,7 +175,7 @@ def procedure(
     A `method` is noted in the engine while it runs.
     """
     emitter = Emitter(unit, body)
-    if len(body) > _LONG_LIST:
+    if len(body) > LONG_LIST:
         emitter.frequency = Frequency.ONCE
     parameters = [emitter.name(var, var.name) for var in regular]
     for var in regular:
@@ -184,11 +185,11 @@ def procedure(
     settings = []
     if method:
         settings.append(("env.method_call", "outer", f"({method}, {tuple_text(parameters)})"))
-    if _depends_on_module(unit, body):  # It runs in its own module, which only some code can tell.
+    if _depends_on_module(unit, emitter.parts):  # Only some code can tell where it runs.
         settings.append(("env.catalog.current", "caller", unit.linked("home", module)))
 
     with emitter.aside() as opening:
-        if not (settings or wildcard or emitter.restored) and tree.effect_of(*body) == Effect.ANY:
+        if not (settings or wildcard or emitter.restored) and emitter.effect == Effect.ANY:
             body = _base_cases(emitter, body)
 
     def write() -> None:
@@ -196,7 +197,7 @@ def procedure(
             emitter.start_with(wildcard, f"flatten({emitter.named[wildcard]})")
         emitter.body(body, emitter.returner)
 
-    return counted(emitter, "body", body, write, parameters, settings, opening)
+    return counted(emitter, "body", write, parameters, settings, opening)
 
 
 def _types_text(types: int) -> str:
@@ -220,7 +221,7 @@ def default_function(
             value = emitter.value(default.values[0]).text
             emitter.line(f"return single_default({value}, {text_literal(slot.name)})")
 
-    return counted(emitter, f"default_{slot.name}", default.values, write)
+    return counted(emitter, f"default_{slot.name}", write)
 
 
 def slot_text(

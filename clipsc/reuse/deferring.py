@@ -22,15 +22,8 @@ from clipsc_runtime.program import Link, Unit
 from clipsc_runtime.watching.tracing import trace_function
 
 from ..codegen.declarations import RuntimeCall
-from ..codegen.outlines import (
-    FUNCTION,
-    TEMPLATE,
-    FunctionOutline,
-    GlobalOutline,
-    Outline,
-    RuleOutline,
-    outline_of,
-)
+from ..codegen.outlines import FUNCTION, TEMPLATE, FunctionOutline, Outline, RuleOutline, outline_of
+from ..semantics import tree
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition, GlobalDefinition
 from ..syntax.forms import RawForm, form_at
@@ -47,12 +40,12 @@ DEEPEST: Final = 24  # parentheses. A deeper form may need more room than is lef
 
 def prepare(catalog: Catalog, raw: RawForm, definition: Definition) -> PreparedDefinition:
     """Prepare a definition: with only an outline if its code can wait, or else with its code."""
-    outline = None
-    if isinstance(definition, GlobalDefinition) or _can_be_checked_again(raw):
-        outline = outline_of(definition, catalog)
-    if outline is None or _has_facts(outline.body, definition.header.uses):
-        return PreparedDefinition.of(definition, CompiledUnit(definition, catalog.dialect))
-    return PreparedDefinition.of(definition, None, outline)
+    if isinstance(definition, GlobalDefinition) and isinstance(definition.value, tree.Constant):
+        return PreparedDefinition.of(definition, None, (definition.value.value,))
+    outline = outline_of(definition, catalog) if _can_be_checked_again(raw) else None
+    if outline and not _has_facts(outline, definition.header.uses):
+        return PreparedDefinition.of(definition, None, (), outline)
+    return PreparedDefinition.of(definition, CompiledUnit(definition, catalog.dialect))
 
 
 def _can_be_checked_again(raw: RawForm) -> bool:
@@ -62,16 +55,16 @@ def _can_be_checked_again(raw: RawForm) -> bool:
     return not qualified and raw.depth <= DEEPEST
 
 
-def _has_facts(body: object, uses: Sequence[Any]) -> bool:
+def _has_facts(outline: Outline, uses: Sequence[Any]) -> bool:
     """Whether a new rule would have matching to catch up on."""
+    body = outline.body
     return isinstance(body, RuleOutline) and any(uses[at].facts for at in body.sources)
 
 
 def unit_of(prepared: PreparedDefinition, source: Source) -> Unit:
     if prepared.shared_unit is None:
-        prepared.shared_unit = prepared.unit(
-            source, None if prepared.code else _Deferred(prepared, source)
-        )
+        deferred = _Deferred(prepared, source) if prepared.outline else None
+        prepared.shared_unit = prepared.unit(source, deferred)
     return prepared.shared_unit
 
 
@@ -87,8 +80,6 @@ class _Deferred:
         outline = self.prepared.outline
         if outline is None or self.prepared.code is not None:
             self.link_code(link)
-        elif isinstance(outline.body, GlobalOutline):
-            link.define_global(partial(_constant, outline.body.value))
         elif not (late := _LateLinker(self, outline, link)).define_stub(link):
             link.uses.clear()
             late.compile()
@@ -97,10 +88,6 @@ class _Deferred:
     def link_code(self, link: Linker) -> None:
         self._link = self._link or self.prepared.link(self.source)
         self._link(link)
-
-
-def _constant(value: Value) -> Value:
-    return value
 
 
 class _EarlierCatalog(Catalog):
@@ -161,7 +148,7 @@ class _LateLinker(Linker):
             salience = partial(getattr, self.uses[outline.salience_global], "value")
             if type(value := salience()) is not int or abs(value) > MAX_SALIENCE:
                 return False
-        if _has_facts(outline, self.uses):
+        if _has_facts(self._outline, self.uses):
             return False
         self._stubs = [
             Branch(self._declared(joins), partial(self._fire, at), complexity, logical)

@@ -10,7 +10,8 @@ from typing import Any
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Global
 from clipsc_runtime.language import scanner
-from clipsc_runtime.language.values import Values
+from clipsc_runtime.language.values import Value, Values
+from clipsc_runtime.linker import Linker
 from clipsc_runtime.program import Link, Unit
 
 from ..codegen.outlines import Outline
@@ -42,7 +43,7 @@ class PreparedDefinition:
     """The definition between the offsets `start` and `end` of a source.
 
     A deferred one has an `outline`, and gets its `code` later. `constants` fill the blanks of code
-    that is shared with other definitions.
+    that is shared with other definitions. A constant global has only its value there, and no code.
     """
 
     kind: str
@@ -58,13 +59,10 @@ class PreparedDefinition:
     shared_unit: Unit | None = None  # for every environment of this process
 
     @staticmethod
-    def of(
-        definition: Definition, code: CompiledUnit | None, outline: Outline | None = None
-    ) -> PreparedDefinition:
-        kind, module, name, text, span = (
-            getattr(definition.header, part) for part in ("kind", "module", "name", "text", "span")
-        )
-        return PreparedDefinition(kind, module, name, text, span.start, span.end, code, (), outline)
+    def of(definition: Definition, code: CompiledUnit | None, *rest: Any) -> PreparedDefinition:
+        header = definition.header
+        named = header.kind, header.module, header.name, header.text
+        return PreparedDefinition(*named, header.span.start, header.span.end, code, *rest)
 
     def __reduce__(self) -> tuple[Any, ...]:
         outline = None if self.code else self.outline
@@ -75,8 +73,15 @@ class PreparedDefinition:
         return Span(source, self.start, self.end)
 
     def link(self, source: Source) -> Link:
-        assert self.code is not None
+        if self.code is None:
+            return self._link_constant
         return self.code.link(self.kind, self.name, self.span(source), self.constants)
+
+    def _constant(self) -> Value:
+        return self.constants[0]
+
+    def _link_constant(self, link: Linker) -> None:
+        link.define_global(self._constant)
 
     def unit(self, source: Source, link: Link | None = None) -> Unit:
         """A unit that links the definition: with `link` if that is given, or else with its code."""

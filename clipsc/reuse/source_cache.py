@@ -45,7 +45,12 @@ class SourceCache:
 
     def _without_code(self) -> list[PreparedDefinition]:
         forms = list(self.forms.values())
-        return [one for form in forms for one in form.definitions if one and one.code is None]
+        return [
+            one
+            for form in forms
+            for one in form.definitions
+            if one and one.outline and not one.code
+        ]
 
     def save(self, with_late_code: bool = False) -> None:
         """Write to disk, if a definition is new, or a deferred one has been compiled since."""

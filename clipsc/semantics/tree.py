@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, ClassVar, TypeAlias
 
 from clipsc_runtime.constructs.definitions import DYNAMIC, Function, Global, Template
@@ -317,12 +316,6 @@ def field_names(node: Node) -> tuple[str, ...]:
     return node.__match_args__[1:]
 
 
-@cache
-def _holders(kind: Any) -> tuple[str, ...]:
-    """The fields of a kind of node that may hold other nodes, from last to first."""
-    return () if kind.is_leaf else tuple(kind.__match_args__[:0:-1])
-
-
 def walk(*roots: Node) -> Iterator[Node]:
     """These nodes and all inside them, each before its parts."""
     waiting: list[Any] = list(roots[::-1])
@@ -330,9 +323,9 @@ def walk(*roots: Node) -> Iterator[Node]:
         part = waiting.pop()
         if isinstance(part, Node):
             yield part
-            kind: type = type(part)
-            for name in _holders(kind):
-                waiting.append(getattr(part, name))
+            if not part.is_leaf:
+                for name in field_names(part)[::-1]:
+                    waiting.append(getattr(part, name))
         elif type(part) is tuple:
             waiting += part[::-1]
 

@@ -53,11 +53,11 @@ def result_types(builtin: Builtin, arguments: Sequence[int]) -> int:
 
 
 class Inference:
-    """The types of one body's variables: all that each starts with or is ever bound to."""
+    """The types of one body's variables: all that each starts with or its `parts` bind it to."""
 
-    def __init__(self, body: tree.Body) -> None:
+    def __init__(self, parts: Sequence[tree.Node]) -> None:
         self._bound: dict[tree.Var, int] = {}
-        every = [node for node in tree.walk(*body) if isinstance(node, tree.Bind)]
+        every = [node for node in parts if isinstance(node, tree.Bind)]
         binds = [node for node in every if node.values]
         # The variables that a `bind` without values gives back their first value.
         self.restored = {getattr(node.target, "var", None) for node in every if not node.values}

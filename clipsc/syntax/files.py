@@ -13,6 +13,7 @@ from .code_pages import PAGES, Guess, guess
 from .source import Diagnostic, Source, error
 
 MAX_FILE_SIZE: Final = 64 * 2**20
+_USUAL_SIZE: Final = 2**16
 
 
 class SourceFile(Source):
@@ -52,7 +53,9 @@ def read_source(path: str, encoding: str | None = None, host: Host | None = None
     """The text of a file. One that is not in Unicode is in `encoding`, or else that is guessed."""
     try:
         with (host or Host()).open_whole(path) as file:
-            content = file.read(MAX_FILE_SIZE + 1)
+            content = file.read(_USUAL_SIZE)  # `read` first allocates all that it is asked for
+            if len(content) == _USUAL_SIZE:
+                content += file.read(MAX_FILE_SIZE + 1 - _USUAL_SIZE)
     except OSError as problem:
         raise error("ARGACCES3", why_unread(path, problem), None) from None
     if len(content) > MAX_FILE_SIZE:

@@ -135,6 +135,7 @@ def compare(commands):
     with (
         mock.patch.dict(os.environ, CLIPSC_NO_CACHE="1"),
         mock.patch.object(deferring, "outline_of", return_value=None),
+        mock.patch.object(deferring, "GlobalDefinition", type(None)),
     ):
         live.forget()
         plain = list(_outputs(commands, iter(dialects)))

@@ -40,6 +40,13 @@ def test_only_what_runs_is_compiled(env, compiled):
     assert (env.run(), sums(env), compiled) == (1, [4], ["pair", "double"])
 
 
+def test_a_long_function_without_parameters_is_compiled_at_once(env, compiled):
+    actions = "(bind ?*limit* (+ ?*limit* 1)) " * 50
+    env.build(f"(deffunction set-up () {actions}) (deffunction later (?x) {actions})")
+    assert compiled == ["set-up"]
+    assert (env.eval("(set-up)"), env.eval("(later 0)")) == (53, 103)
+
+
 def test_errors_still_come_at_once(env):
     with pytest.raises(clipsc.CLIPSError, match="ARGACCES1"):
         env.build("(defrule wrong (q) => (double 1 2))")
