@@ -19,10 +19,7 @@ from .declarations import Declarer, NetworkSite, RuntimeCall
 from .parts import LONG_LIST
 
 _PLAIN_KINDS: Final = (Template.kind, Global.kind, Function.kind)
-
-
-TEMPLATE: Final = "template"  # the call that stands for a template, by its position among the uses
-FUNCTION: Final = "function"  # and the one for any function in a rule's conditions
+FUNCTION: Final = "function"  # the call that stands for any function in a rule's conditions
 
 
 class BranchOutline(NamedTuple):
@@ -113,7 +110,7 @@ class _Outliner(Declarer):
         if join.template is None:
             raise _NeedsCode
         self.sources[self.uses[join.template]] = None
-        return RuntimeCall(TEMPLATE, (self.uses[join.template],))
+        return self.uses[join.template]
 
     def key(self, text: str | None) -> object:
         if text is None:

@@ -27,7 +27,9 @@ _SHORTCUTS: Final = {
     "retract": "env.memory.retract",
     "write": "env.routers.write",
 }
-FILL: Final = "_fill"  # With the blanks, it is among the globals of code that has any.
+# With the blanks, these are among the globals of code that has any.
+FILL: Final = "_fill"
+SHARED: Final = "_shared"  # a dict of the declarations that serve every environment
 
 
 def blank_name(position: int) -> str:
@@ -42,6 +44,7 @@ class UnitBuilder:
 
     def __init__(self, header: Header, dialect: Dialect, has_blanks: bool = False) -> None:
         self.dialect, self.has_blanks = dialect, has_blanks
+        self.uses = header.uses
         self.text = header.text  # the pretty-printed form, unless the code gives that itself
         self.names = Names()
         self.map_notes = MapNotes(header.span.source.name)

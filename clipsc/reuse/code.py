@@ -24,7 +24,7 @@ from clipsc_runtime.stack.code_maps import MODULE_MAPS, ModuleMaps
 from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
 from ..codegen.module import families_called
-from ..codegen.unit import FILL, blank_name
+from ..codegen.unit import FILL, SHARED, blank_name
 from ..network.keys import constant_text
 from ..semantics.definitions import Definition
 from ..syntax.blanks import fill
@@ -68,7 +68,7 @@ class CompiledUnit:
         }
         namespace["clips"] = NAMESPACES[self._dialect]
         if self._sample is not None:
-            namespace[FILL] = partial(fill, constants, constant_text)
+            namespace[FILL], namespace[SHARED] = partial(fill, constants, constant_text), {}
             for position in self._blanks:
                 namespace[blank_name(position)] = constants[position]
         return FunctionType(self._link, namespace)

@@ -21,8 +21,8 @@ from clipsc_runtime.network.declarations import Branch, Join, Step
 from clipsc_runtime.program import Link, Unit
 from clipsc_runtime.watching.tracing import trace_function
 
-from ..codegen.declarations import RuntimeCall
-from ..codegen.outlines import FUNCTION, TEMPLATE, FunctionOutline, Outline, RuleOutline, outline_of
+from ..codegen.declarations import RuntimeCall, keeps_state
+from ..codegen.outlines import FUNCTION, FunctionOutline, Outline, RuleOutline, outline_of
 from ..semantics import tree
 from ..semantics.constructs import check
 from ..semantics.definitions import Definition, GlobalDefinition
@@ -74,7 +74,7 @@ class _Deferred:
     def __init__(self, prepared: PreparedDefinition, source: Source) -> None:
         self.prepared, self.source = prepared, source
         self._link: Link | None = None
-        self.steps: dict[int, Step] = {}  # those with no function, by the identity of their call
+        self.shared: dict[int, object] = {}  # declarations, by the identity of their outline
 
     def __call__(self, link: Linker) -> None:
         outline = self.prepared.outline
@@ -122,7 +122,7 @@ class _LateLinker(Linker):
         super().__init__(link.env, link.name, link.text, link.origin)
         self.home, self._deferred, self._outline = link.module, deferred, outline
         self.uses = [_FINDERS[kind](link, module, name) for kind, module, name, _ in outline.uses]
-        self._stand_ins = 0
+        self._unshared = 0  # counts the parts of declarations that only this environment may have
 
     def define_stub(self, link: Linker) -> bool:
         """Define the construct without its code, or say False if that is needed at once."""
@@ -164,20 +164,19 @@ class _LateLinker(Linker):
     def _declared(self, part: Any) -> Any:
         """The runtime's object for a part of an outline's declarations."""
         if type(part) is not RuntimeCall:
-            return list(map(self._declared, part)) if type(part) is list else part
-        if step := self._deferred.steps.get(id(part)):
-            return step
+            return tuple(map(self._declared, part)) if type(part) is list else part
+        if made := self._deferred.shared.get(id(part)):
+            return made
         if part.name == "Field":
             return _field(part)
-        if part.name == TEMPLATE:
-            return self.uses[part.arguments[0]]
         if part.name == FUNCTION:
             return self._stand_in()
-        before = self._stand_ins
+        before = self._unshared
         options = {name: self._declared(value) for name, value in part.options}
         made = getattr(interface, part.name)(*map(self._declared, part.arguments), **options)
-        if type(made) is Step and self._stand_ins == before:
-            self._deferred.steps[id(part)] = made
+        self._unshared += keeps_state(part)
+        if isinstance(made, (Step, Join)) and self._unshared == before:
+            self._deferred.shared[id(part)] = made
         return made
 
     def _stand_in(self) -> object:
@@ -187,7 +186,7 @@ class _LateLinker(Linker):
             self._complete_rule()
             return made(*arguments)
 
-        self._stand_ins += 1
+        self._unshared += 1
         made = partial(first_call)
         return made
 

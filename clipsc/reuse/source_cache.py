@@ -8,9 +8,12 @@ from contextlib import suppress
 from hashlib import blake2b
 from typing import Final, NamedTuple
 
+from clipsc_runtime.constructs.catalog import Catalog
+from clipsc_runtime.constructs.definitions import Rule
+
 from ..caching import store
 from ..syntax.source import Source
-from .catalog_keys import CatalogKey
+from .catalog_keys import CatalogKey, key_of
 from .prepared import PreparedDefinition
 from .recent import Recent
 
@@ -23,6 +26,13 @@ class CachedForm(NamedTuple):
 
     end: int
     definitions: list[PreparedDefinition | None]
+
+    def new_rule(self, catalog: Catalog) -> PreparedDefinition | None:
+        """Its definition, if that is a rule which is valid here and replaces none."""
+        one = self.definitions[0]
+        if one is None or one.kind != Rule.kind or one.name in catalog.current.tables[Rule.kind]:
+            return None
+        return one if one.catalog_key == key_of(catalog) else None
 
 
 class SourceCache:

@@ -59,9 +59,9 @@ class Linker:
     def template(self, module: str, name: str) -> Any:
         """A template. That of an ordered fact is made at its first mention."""
         owner = self.env.catalog.modules[module]
-        if name not in owner.tables[Template.kind]:
-            imply(self.env.catalog, owner, name)
-        return self.find(Template.kind, module, name)
+        template = owner.tables[Template.kind].get(name) or imply(self.env.catalog, owner, name)
+        self.uses.append(template)
+        return template
 
     def variable(self, module: str, name: str) -> Any:
         return self.find(Global.kind, module, name)
@@ -176,7 +176,7 @@ class Linker:
             rule.mark = env.coverage.mark(self.origin.unit)
         self.install(rule, "rules")
 
-        addition = Addition(env.network)
+        addition = Addition(env.network, rule.uses)
         for branch in branches:
             terminal = addition.add_branch(branch)
             terminal.rule = rule
@@ -188,7 +188,7 @@ class Linker:
                 Gate(env, terminal)
         env.memory.era += 1
         if self.traces_joins:
-            env.write("".join(marks + "\n" for marks in addition.trace))
+            env.write("".join(addition.trace))
         env.memory.matching = True
         try:
             addition.catch_up(rule.branches)

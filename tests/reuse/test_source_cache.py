@@ -9,6 +9,7 @@ from clipsc import live
 from clipsc.live import defining
 from clipsc.reuse import catalog_keys, source_cache
 from clipsc.syntax.blanks import Blank
+from clipsc_runtime.constructs.definitions import Rule
 
 RULES = """\
 (defclass A (is-a USER) (slot s (default 4)))
@@ -155,3 +156,46 @@ def test_a_file_is_remembered_for_each_of_many_programs(path, parsed):
             assert outcome(path, template) == f"(item (size 3) (kind {number}))"
             as_a_new_process()
     assert {raw.word(2) for raw in parsed} == {"item"}
+
+
+def test_environments_share_declarations_but_not_facts_or_globals(tmp_path):
+    rules = [
+        f"(defrule plain-{n} (a {n} ?x) (not (b {n} ?x)) => (assert (plain {n} ?x)))"
+        f"(defrule coded-{n} (a {n} ?x&:(oddp (+ ?x ?*g*))) (b ? ~?x) => (assert (coded {n} ?x)))"
+        for n in range(12)
+    ]
+    (file := tmp_path / "table.clp").write_text("\n".join(["(defglobal ?*g* = 0)", *rules]))
+    first, second = clipsc.Environment(), clipsc.Environment()
+    for env in (first, second):
+        env.load(file)
+    joins = [
+        [
+            env._engine.catalog.find(Rule, name).branches[0].parent.declared
+            for env in (first, second)
+        ]
+        for name in ("plain-0", "plain-11", "coded-0", "coded-11")
+    ]
+    assert [one is other for one, other in joins] == [True, True, False, False]
+    first.eval("(assert (a 0 1) (a 11 1) (b 11 1) (b 5 2))")
+    second.eval("(progn (bind ?*g* 1) (assert (a 0 1) (a 11 2) (b 0 1)))")
+    found = []
+    for env in (first, second):
+        env.run()
+        found.append(sorted(str(one) for one in env.facts() if len(one.template.name) > 1))
+    assert found == [
+        ["(coded 0 1)", "(coded 11 1)", "(plain 0 1)"],
+        ["(coded 11 2)", "(plain 11 2)"],
+    ]
+
+
+def test_a_cached_rule_that_fails_to_link_does_not_stop_the_load(tmp_path):
+    rules = "(defrule bad (declare (salience ?*s*)) =>) (defrule good =>)"
+    (file := tmp_path / "s.clp").write_text(rules)
+    envs = [clipsc.Environment(), clipsc.Environment()]
+    for env in envs:
+        env.build("(defglobal ?*s* = 1)")
+    envs[0].load(file)
+    envs[1].eval("(bind ?*s* high)")
+    with pytest.raises(clipsc.CLIPSError, match="PRNTUTIL10"):
+        envs[1].load(file)
+    assert [rule.name for rule in envs[1].rules()] == ["good"]

@@ -93,11 +93,20 @@ class AlphaNode:
     memory: AlphaMemory | None
     pace: Pace
 
-    def __init__(self, parent: AlphaNode | None, step: Step) -> None:
-        self.parent, self.step, self.children = parent, step, {}
-        self.child = self.sibling = self.test = self.fields = self.read = None
-        self.sieve = self.sift = self.before = self.split = self.memory = self.pace = None
-        self.selects = False
+    def __init__(self, parent: AlphaNode | None, step: Step, pace: Pace | None) -> None:
+        """It becomes the first child that its parent visits."""
+        self.parent, self.step, self.pace, self.children = parent, step, pace, {}
+        key, self.test, select, index, self.split, self.leave, self.longest_first = step
+        self.child = self.sibling = self.sieve = self.sift = self.before = self.memory = None
+        reader, self.selects = select or index, bool(select)
+        self.read = reader if callable(reader) else None
+        self.fields = tuple(reader) if reader and not callable(reader) else None
+        if parent is not None:
+            parent.children[key] = self
+            if not parent.selects:
+                self.sibling, parent.child = parent.child, self
+        if self.sibling is not None:
+            self.sibling.before = self
 
 
 @cython.final
@@ -115,8 +124,7 @@ class Node:
     sibling: Node | None  # the next to hear of what its parent passes on
     before: Node | None  # the one whose sibling it is
     key: Any  # by which rules share it
-    shared: dict[Any, Node]  # the children that other rules may share
-    shared_in: dict[Any, Node]  # that of its parent, or the network's first joins
+    shared_in: dict[Any, Node]  # the network's first joins, or its later ones
     removed: bool
     support: Support | None  # if its matches give any
     on_drop: Callable[[Match], None] | None
@@ -155,7 +163,7 @@ class Node:
         self.depth = 0 if parent is None else parent.depth + 1
         self.is_join = kind not in ("results", "terminal")
         self.positive, self.exists = kind == "and", kind == "exists"
-        self.shared, self.matches = {}, {}
+        self.matches = {}
         self.root = self.child = self.sibling = self.key = self.support = self.on_drop = None
         self.memory = self.fields = self.read = self.test = self.check = self.index = None
         self.before = self.group = self.gate = self.rule = self.logical = self.level = (

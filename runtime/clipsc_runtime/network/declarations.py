@@ -47,7 +47,7 @@ class Join:
     Its entries come by some `steps` from a template or from what `objects.patterns.pattern` gives,
     or from a nested `group`. A match meets those whose index is its values `on`, and that pass the
     `test`. `equates` has a function for each side, which must agree for that. `check` is a test of
-    the match alone.
+    the match alone. Environments can share one that gives its template's position in `Rule.uses`.
     """
 
     __slots__ = ("check", "equates", "group", "key", "on", "source", "steps", "test")
@@ -55,7 +55,7 @@ class Join:
 
     def __init__(
         self,
-        source: Template | Callable[[Sequence[Step]], Memory] | None = None,
+        source: Template | int | Callable[[Sequence[Step]], Memory] | None = None,
         *steps: Step,
         group: Sequence[Join] = (),
         on: Reader = (),

@@ -6,12 +6,10 @@ function that spells them out, so there they become such functions.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, Final
 
-from ..kernel import AlphaNode, Comparison, Field, Test, ancestor, compiled
-from .declarations import Reader
+from ..kernel import AlphaNode, Comparison, Field, Node, Test, ancestor, compiled
 
 _OPERATORS: Final = {"=": "==", "<>": "!="}
 _SIFT: Final = """def make(constant, children):
@@ -23,21 +21,19 @@ _SIFT: Final = """def make(constant, children):
     return sift"""
 
 
-def reading(
-    reader: Reader, depth: int | None = None
-) -> tuple[tuple[Field, ...] | None, Callable[..., object] | None]:
-    """The `fields` and the `read` of an alpha node, or of a join at some depth."""
-    if callable(reader):
-        return None, reader
-    if compiled or not reader:
-        return tuple(reader) or None, None
-    values = ", ".join([_value(field, depth) for field in reader])
-    return None, _function(f"lambda {'item, view' if depth is None else 'match'}: ({values})")
+def give_functions(node: AlphaNode | Node) -> None:
+    """Replace a node's fields and comparisons by functions, for the plain kernel."""
+    depth, parameters = None, "item, view"
+    if isinstance(node, Node):
+        depth, parameters, node.check = node.depth, "match", _testing(node.check, node.depth)
+    node.test = _testing(node.test, depth)
+    if node.fields is not None:
+        values = ", ".join([_value(field, depth) for field in node.fields])
+        node.fields, node.read = None, _function(f"lambda {parameters}: ({values})")
 
 
-def testing(test: Test | None, depth: int | None = None) -> Test | None:
-    """The test of an alpha node, or of a join at some depth."""
-    if compiled or test is None or test.comparisons is None:
+def _testing(test: Test | None, depth: int | None) -> Test | None:
+    if test is None or test.comparisons is None:
         return test
     terms: list[str] = []
     constants: list[object] = []

@@ -168,13 +168,13 @@ class SavedLayout:
         """Empty the network, give it this layout, and give its nodes by number."""
         for node in self.present.values():
             empty(node)
-            node.shared.clear()
         same = len(set(self.models)) == len(self.models) == len(set(self.present.values()))
         nodes = self.models if same and not self.parted else self._link_again()
-        first_joins = self.env.network.first_joins
-        first_joins.clear()
+        network = self.env.network
+        network.first_joins.clear()
+        network.later_joins.clear()
         for node, join in zip(nodes, self.joins, strict=True):
-            node.shared_in = first_joins if node.parent is None else node.parent.shared
+            node.shared_in = network.first_joins if node.parent is None else network.later_joins
             if join["shared"] or node.parent is None:
                 node.shared_in[node.key] = node
             node.support = self.env.memory.support if join["supports"] else None
@@ -215,7 +215,7 @@ class SavedLayout:
                     Gate(env, terminal)
                 continue
             right = memories[number] if group is None else made[self.parents[group]]
-            key = (*model.key[:2], right) if type(model.key) is tuple else object()
+            key = (*model.key[:2], right, parent) if type(model.key) is tuple else object()
             made[number] = addition.create(model.declared, key, parent, right)
             if group is not None:
                 made[group] = made[number].group

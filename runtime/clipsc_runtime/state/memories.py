@@ -212,5 +212,5 @@ class MemoryReader:
 
 def _belongs(item: Any, model: Node) -> bool:
     if type(item) is Fact:
-        return item.template is model.declared.source
+        return item.template.facts is getattr(model.memory, "facts", None)
     return item.cls in getattr(model.memory, "classes", ())
