@@ -1,7 +1,4 @@
-"""Compiles CLIPS text into a running environment: all that the runtime asks of the compiler."""
-
-from importlib import import_module
-from types import ModuleType
+"""Compiles CLIPS text into a running environment, when the runtime asks for that."""
 
 from .rehearsal import loads
 from .stored import excerpts, recompile, restore, write_constructs
@@ -9,10 +6,5 @@ from .texts import assert_text, build, check_syntax, evaluate, execute, forget, 
 
 __all__ = [
     "assert_text", "build", "check_syntax", "evaluate", "excerpts", "execute", "forget", "load",
-    "loads", "part", "recompile", "restore", "write_constructs",
+    "loads", "recompile", "restore", "write_constructs",
 ]  # fmt: skip
-
-
-def part(name: str) -> ModuleType:
-    """A tool that the runtime offers, and that needs the compiler."""
-    return import_module(f"clipsc.{name}")

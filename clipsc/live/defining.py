@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 import sys
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, chain, islice
+from itertools import accumulate, chain, islice, pairwise
 from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog, Construct
@@ -243,8 +242,7 @@ class Definer:
                     continue
                 self._link(raw, sound)
                 if tokens[end].kind == scanner.GLOBAL:
-                    name = tokens[end].word
-                    self._announce(Global.kind, name, name in catalog.current.tables[Global.kind])
+                    self._announce_global(catalog.current.name, tokens[end].word)
                 break
             raise
 
@@ -280,10 +278,6 @@ class Definer:
         env, keyword, written = self.env, raw.word(1) or "", raw.word(2)
         catalog = env.catalog
         if written is None or keyword == Global.kind:
-            return None
-        is_local = keyword in NAMED and "::" not in written
-        if is_local and written not in catalog.current.tables[keyword]:  # the usual case, in short
-            self._announce(keyword, written, again=False)
             return None
         span = raw.span_of(raw.tokens[2])
         if keyword == _MODULE:
@@ -355,9 +349,7 @@ class Definer:
         if objection(self.env.catalog, stub) is not None:
             return
         if function.in_use():
-            Definer(self.env, source, cached=False)._link(
-                stub, parse(stub, self.env.catalog.dialect)
-            )
+            self._link(stub, self._parse(stub))
             function.text = None
         else:
             self.env.catalog.remove(function)
@@ -395,9 +387,9 @@ class Definer:
                 if not recovering:
                     stray = RawForm(source, head[:1])
                     self._report(error("CSTRCPSR1", "expected a construct here", stray.span), stray)
-                last = deque(_through_keyword(chain(head, pulse.paced(tokens))), maxlen=2)
-                is_next = len(last) == 2 and _begins_construct(last, 0)
-                offset, defined = last[0].start if is_next else len(source.text), False
+                pairs = pairwise(chain(head, pulse.paced(tokens)))
+                starts = (pair[0].start for pair in pairs if _begins_construct(pair, 0))
+                offset, defined = next(starts, len(source.text)), False
             succeeded, recovering = succeeded and defined, not defined
         if self.signs:
             self.env.write("\n")

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import takewhile
 from typing import Final
 
-from clipsc_runtime.api.calls import Reports
 from clipsc_runtime.constructs.catalog import Catalog, Construct, Module
 from clipsc_runtime.constructs.definitions import STATIC, Deffacts, Function, Global, Rule, Template
 from clipsc_runtime.engine.engine import Engine
@@ -114,8 +113,7 @@ class Redefinition:
                 if _is_unchanged(old, raw):
                     catalog.current = old.module
                     return True
-                self._set_aside([old])
-                self._aside.pop(old, None)
+                self.withdraw([old])
             elif kind in (Handler.kind, Method.kind):
                 for one in [one for one in self._aside if one.kind == kind]:
                     if _heading(_form(one)) == _heading(raw):
@@ -171,16 +169,14 @@ class Redefinition:
     def _set_aside(self, constructs: Iterable[Construct]) -> None:
         """Remove some constructs, and all that depend on them."""
         env, going = self.env, list(constructs)
-        users: dict[Construct, list[Construct]] = {}
+        users = defaultdict[Construct, set[Construct]](set)
         for one in all_constructs(env.catalog):
             for used in _needs(one):
-                users.setdefault(used, []).append(one)
+                users[used].add(one)
         seen = set(going)
         for one in going:
-            going += (
-                new := [user for user in dict.fromkeys(users.get(one, ())) if user not in seen]
-            )
-            seen.update(new)
+            going += users[one] - seen
+            seen |= users[one]
         going.sort(key=lambda one: one.serial)
         self._aside |= {one: "" for one in going if one.origin}
         # Rules go first, so that what they support does not go with the facts that they matched.
@@ -227,12 +223,6 @@ class Redefinition:
 
     def _attempt(self, old: Construct, raw: RawForm) -> str:
         """Define a form as the old construct was defined. Give the text of its errors."""
-        with self._as_when_defined(old) as reports:
-            Definer(self.env, raw.source, cached=False).define(raw)
-        return "".join(text for _, text in reports).rstrip()
-
-    @contextmanager
-    def _as_when_defined(self, old: Construct) -> Iterator[Reports]:
         env, catalog = self.env, self.env.catalog
         assert old.origin is not None
         settings = catalog.current, catalog.sequence_operator, catalog.class_defaults
@@ -240,7 +230,8 @@ class Redefinition:
         catalog.sequence_operator = old.origin.sequence_operator
         catalog.class_defaults = "conservation" if old.origin.conservative else "convenience"
         try:
-            yield env.captured_errors
+            Definer(env, raw.source, cached=False).define(raw)
+            return "".join(text for _, text in env.captured_errors).rstrip()
         finally:
             env.captured_errors = outer
             catalog.current, catalog.sequence_operator, catalog.class_defaults = settings

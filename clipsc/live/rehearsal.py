@@ -41,9 +41,7 @@ def _calls_too_early(definition: Definition, finished: set[str]) -> bool:
 
 def loads(like: Catalog, text: str) -> bool:
     """Whether an empty environment, with the settings of a catalog, could load the text."""
-    trial = new_catalog(like.dialect)
-    trial.sequence_operator, trial.class_defaults = like.sequence_operator, like.class_defaults
-    trial.checks_statically = like.checks_statically
+    trial = new_catalog(like.dialect, like)
     finished: set[str] = set()
     try:
         for raw in split(Source("<save>", text)):

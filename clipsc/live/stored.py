@@ -30,17 +30,14 @@ from ..syntax.source import CompileError, Source, error
 from .defining import report
 
 
-def _class_defaults(step: LoadStep) -> str:
-    return "conservation" if step.conservative else "convenience"
-
-
 def _replay(
     catalog: Catalog,
     steps: Sequence[LoadStep],
     name: str,
     add: Callable[[RawForm, Definition], object],
 ) -> None:
-    settings = catalog.sequence_operator, catalog.class_defaults
+    settings = catalog.sequence_operator, catalog.class_defaults, catalog.checks_statically
+    catalog.checks_statically = False
     try:
         for step in steps:
             module, _, relation = step.relation.partition("::")
@@ -48,14 +45,14 @@ def _replay(
             if home is not None and relation not in home.tables[Template.kind]:
                 imply(catalog, home, relation)
             catalog.sequence_operator = step.sequence_operator
-            catalog.class_defaults = _class_defaults(step)
+            catalog.class_defaults = "conservation" if step.conservative else "convenience"
             for raw in split(Source(name, step.source)):
                 if not raw.is_construct:
                     raise error("CSTRCPSR1", "expected a construct here", raw.span)
                 for definition in check(catalog, parse(raw, catalog.dialect)):
                     add(raw, definition)
     finally:
-        catalog.sequence_operator, catalog.class_defaults = settings
+        catalog.sequence_operator, catalog.class_defaults, catalog.checks_statically = settings
         catalog.current = catalog.modules["MAIN"]
 
 
@@ -66,15 +63,10 @@ def restore(env: Engine, steps: Sequence[LoadStep], name: str) -> bool:
         unit_of(prepare(env.catalog, raw, definition), raw.source).link_into(env)
 
     trial = new_catalog(env.catalog.dialect)
-    trial.checks_statically = False
     try:
         _replay(trial, steps, name, lambda _, one: one.declare(trial))
         env.clear()
-        checks, env.catalog.checks_statically = env.catalog.checks_statically, False
-        try:
-            _replay(env.catalog, steps, name, link)
-        finally:
-            env.catalog.checks_statically = checks
+        _replay(env.catalog, steps, name, link)
     except CompileError as problem:
         report(env, problem)
         return False

@@ -34,7 +34,6 @@ def test_a_module_needs_no_compiler(tmp_path, monkeypatch, is_packed):
     (tmp_path / "p.clp").write_text(THROUGH_FUNCTION)
     module = compile_program([str(tmp_path / "p.clp")]).module()
     program = unpack(module.packed()) if is_packed else instantiate(module.text())
-    monkeypatch.setattr(compiler_hook, "_compiler", None)
     monkeypatch.setattr(compiler_hook, "_refusal", "which this test withholds")
     assert converted(program.environment_class()()) == "(t (s a))"
 

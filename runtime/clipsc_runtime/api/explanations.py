@@ -35,5 +35,5 @@ class ExplanationsPart(Base):
             hint = self._engine.catalog.suggestion(Rule.kind, name)
             raise LookupError(f"there is no defrule `{name}`{hint}")
         with self._raising():
-            answer: WhyNot = compiler().part("explaining").why_not(self._engine, rule)
+            answer: WhyNot = compiler("explaining").why_not(self._engine, rule)
         return answer

@@ -32,7 +32,7 @@ class GoalsPart(Base):
         if not isinstance(goal, str):
             raise TypeError(f"a goal must be a str, not {type(goal).__name__}")
         with self._raising():
-            search = compiler().part("goals.search").Search(env, goal)
+            search = compiler("goals.search").Search(env, goal)
 
         def answers() -> Iterator[Answer]:
             while True:

@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
 from ..language.errors import ClipsError
 
+_import = cache(import_module)  # since each `eval` asks
 _refusal: str | None = None
-_compiler: ModuleType | None = None
 
 
 def refuse_compiler(reason: str) -> None:
     """From now on, fail with this reason though a compiler may be installed."""
-    global _refusal, _compiler
-    _refusal, _compiler = reason, None
+    global _refusal
+    _refusal = reason
 
 
-def compiler() -> ModuleType:
-    """The package `clipsc.live`."""
-    global _compiler
-    if _compiler is not None:
-        return _compiler
+def compiler(part: str = "live") -> ModuleType:
+    """A module of the package `clipsc`."""
     needs = "compiling CLIPS text needs the clipsc package"
     if _refusal is not None:
         raise ClipsError("COMPILER1", f"{needs}, {_refusal}")
     try:
-        _compiler = import_module("clipsc.live")
+        return _import(f"clipsc.{part}")
     except ImportError as error:
         raise ClipsError("COMPILER1", f"{needs}, which did not load: {error}") from error
-    return _compiler

@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from ..api.slot_values import TemplateDefaults
     from ..formats.fact_text import FactStrings
     from ..generics.dispatch import Method
+    from ..history.recorder import Recorder
     from ..history.timeline import History
     from ..objects.system import ObjectSystem
-    from .listener import Listener
     from .symbols_in_use import SymbolsInUse
 
 _SHOWN_CALLS: Final = 6
@@ -40,9 +40,11 @@ _NO_STEP: Final = nullcontext()
 _OBJECT_TRACES: Final = frozenset({"instances", "messages", "message-handlers"})
 
 
-def new_catalog(dialect: Dialect) -> Catalog:
-    """A catalog with only what the dialect predefines."""
+def new_catalog(dialect: Dialect, like: Catalog | None = None) -> Catalog:
+    """A catalog with only what the dialect predefines, and the settings of another if given."""
     catalog = Catalog(dialect)
+    for setting in ("sequence_operator", "class_defaults", "checks_statically") if like else ():
+        setattr(catalog, setting, getattr(like, setting))
     if dialect.initial_fact:
         template = catalog.add(Template(catalog.current, "initial-fact", None, ()))
         catalog.add(Deffacts(catalog.current, "initial-fact"), [template])
@@ -66,7 +68,7 @@ class Engine:
         self.timeout: float | None = None  # for each such call
         self.strict = False  # whether each raises for any error
         self.history: History | None = None
-        self.listener: Listener | None = None
+        self.listener: Recorder | None = None  # the history's, except during a replay
         self.coverage = Coverage.everywhere  # marks the rules that are defined from now on
         self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
@@ -115,7 +117,7 @@ class Engine:
         """What happens inside is one step to undo, or part of the step that is under way."""
         return _NO_STEP if self.history is None else self.history.step(label)
 
-    def listen(self, listener: Listener | None) -> None:
+    def listen(self, listener: Recorder | None) -> None:
         """Take the paths on which a listener hears of everything, or with None the fast ones."""
         self.listener = listener
         self.memory.review()
@@ -326,11 +328,7 @@ class Engine:
                 self.catalog.remove(construct)
                 if kind is Global:  # the command that clears may still name it
                     construct.__class__ = RemovedGlobal
-        fresh = new_catalog(self.catalog.dialect)
-        fresh.sequence_operator = self.catalog.sequence_operator
-        fresh.class_defaults = self.catalog.class_defaults
-        fresh.checks_statically = self.catalog.checks_statically
-        self.catalog = fresh
+        fresh = self.catalog = new_catalog(self.catalog.dialect, like=self.catalog)
         if self.page_guess:
             self.code_page = self.page_guess = None
         self.consultation = None

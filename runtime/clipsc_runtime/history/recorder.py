@@ -29,6 +29,9 @@ class Recorder:
 
     `journal` becomes None when something happens that a replay would miss. The step then ends with
     a checkpoint instead.
+
+    Each `on_` method hears of an event just before it happens, and lets it happen by calling
+    `proceed` once. `changed` has the positions of the slots that a modify changes, in both halves.
     """
 
     def __init__(self, env: Engine) -> None:

@@ -14,4 +14,4 @@ builtin = Family("explanations")
 def why_not(env: Engine, name: str) -> None:
     """Print why a rule does not fire: the condition that fails, or what the rule waits for."""
     if rule := named_rule(env, name, suggests=True):
-        env.write(f"{compiler().part('explaining').why_not(env, rule)}\n")
+        env.write(f"{compiler('explaining').why_not(env, rule)}\n")

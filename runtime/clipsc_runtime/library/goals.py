@@ -13,7 +13,7 @@ builtin = Family("goals")
 
 
 def _consultation(env: Engine) -> Any:
-    return compiler().part("goals.consultation").consultation_of(env)
+    return compiler("goals.consultation").consultation_of(env)
 
 
 @builtin("defgoal", "string", yields=True, callable=False)

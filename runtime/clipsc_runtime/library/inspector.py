@@ -15,4 +15,4 @@ builtin = Family("inspector")
 def inspect(env: Engine, port: int = 0) -> None:
     """Show and drive the environment in a browser, on this port or any, until that is closed."""
     env.routers.host.approve("start the inspector")
-    compiler().part("inspector").serve(env, port, sys.stdin.isatty())
+    compiler("inspector").serve(env, port, sys.stdin.isatty())

@@ -111,7 +111,7 @@ def _is_damaged_utf8(content: bytes) -> bool:
 
 def _likely_pages(content: bytes) -> tuple[str, ...]:
     try:
-        guess = compiler().part("syntax.code_pages").guess
+        guess = compiler("syntax.code_pages").guess
     except ClipsError:
         # Without the compiler's statistics, only Western text shows: its accents stand apart.
         with suppress(UnicodeError):

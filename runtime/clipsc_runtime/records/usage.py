@@ -59,7 +59,7 @@ def _usages(catalog: Catalog) -> Iterator[UnitUsage]:
         elif unit:
             others.append(construct)
     if others:
-        yield from compiler().part("live.usage").usages(catalog, others)
+        yield from compiler("live.usage").usages(catalog, others)
 
 
 def spells_booleans(catalog: Catalog) -> bool:
