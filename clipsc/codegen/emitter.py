@@ -62,7 +62,7 @@ class Binding(IntEnum):
     ATOM = 8
 
 
-class Term(NamedTuple):
+class Arithmetic(NamedTuple):
     """Arithmetic that is cheap for some integers, and its `general` code if not for all."""
 
     name: str
@@ -83,7 +83,7 @@ class Code(NamedTuple):
     stable: bool = False
     is_global: bool = False
     bounds: Bounds | None = None  # of an integer
-    term: Term | None = None  # that it computes
+    term: Arithmetic | None = None  # that it computes
     raw: Code | None = None  # the number, before it is wrapped or marked as a whole float
     truth: Code | None = None  # a cheaper way to tell that it is not FALSE
     opposite: Code | None = None  # of a bool, where that is plainer than a `not` before it

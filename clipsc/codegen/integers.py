@@ -10,7 +10,7 @@ from typing import Final
 
 from clipsc_runtime.language.values import INTEGER, MAX_INTEGER, MIN_INTEGER
 
-from .emitter import SHORT, Binding, Bounds, Code, Emitter, Frequency, Term
+from .emitter import SHORT, Arithmetic, Binding, Bounds, Code, Emitter, Frequency
 
 SMALL: Final = "10**9"  # within one machine digit, where CPython compares fastest
 _SMALL: Final = 10**9
@@ -25,7 +25,7 @@ def bounds_of(code: Code) -> Bounds:
     return code.bounds or _WIDEST
 
 
-def _leaves(term: Term) -> Iterator[tuple[Code, bool]]:
+def _leaves(term: Arithmetic) -> Iterator[tuple[Code, bool]]:
     """The operands that are no terms themselves, each with whether it is a divisor."""
     for position, code in enumerate(term.operands):
         if code.term:
@@ -55,7 +55,7 @@ def _applied(name: str, left: Code, right: Code) -> Code | None:
     return Code(text, INTEGER, binding, bounds=(min(ends), max(ends)))
 
 
-def _bare(term: Term, assumed: dict[str, Bounds]) -> Code | None:
+def _bare(term: Arithmetic, assumed: dict[str, Bounds]) -> Code | None:
     """The term in bare operators, if those are right for leaves within these bounds."""
     total = None
     for one in term.operands:
@@ -76,7 +76,7 @@ def _tests(code: Code, assumed: Bounds) -> list[str]:
     return typed + [lower] * (least > low) + [upper] * (most < high)
 
 
-def _cheapest(term: Term) -> tuple[Code, dict[str, list[str]]] | None:
+def _cheapest(term: Arithmetic) -> tuple[Code, dict[str, list[str]]] | None:
     """The term in bare operators, and the tests that this needs of each leaf."""
     leaves = list(_leaves(term))
     divisors = {code.text for code, divides in leaves if divides}
@@ -107,7 +107,7 @@ def calculation(
     """The best code for `+`, `-`, `*`, `mod`, `div` or `abs`. `general` is for any operands."""
     if emitter.frequency == Frequency.ONCE and any(code.types != INTEGER for code in operands):
         return general(operands)
-    term = Term(name, tuple(operands))
+    term = Arithmetic(name, tuple(operands))
     short = sum(code.size for code in operands) <= SHORT
     found = short and all(code.types & INTEGER for code in operands) and _cheapest(term)
     if not found:

@@ -15,11 +15,11 @@ from ..semantics import tree
 from ..semantics.patterns import (
     CLASS,
     NAME,
+    CheckedTerm,
     ObjectPattern,
     Pattern,
     PatternField,
     SlotPattern,
-    Term,
 )
 from ..semantics.purity import only_computes
 
@@ -104,7 +104,7 @@ def _is_folded(test: tree.Node) -> bool:
     return isinstance(test, tree.Negation) and test.span == test.test.span
 
 
-def _holds(env: Engine, term: Term, value: Value, bound: Bindings) -> bool | None:
+def _holds(env: Engine, term: CheckedTerm, value: Value, bound: Bindings) -> bool | None:
     try:
         result = _value(env, term.value, bound)
     except _MayHaveEffects:

@@ -11,7 +11,7 @@ from clipsc_runtime.language.values import Multifield, Value, Values
 from clipsc_runtime.stack.backtracking import outcomes
 
 from ..semantics import tree
-from ..semantics.patterns import Pattern, PatternField, SlotPattern, Term
+from ..semantics.patterns import CheckedTerm, Pattern, PatternField, SlotPattern
 from .formulas import Bindings, Formulas
 
 # The values that a fact must have at some positions, in the order of those.
@@ -85,6 +85,6 @@ def _field(
             yield at + size, spare - size * field.multifield, bound
 
 
-def _holds(term: Term, value: Value, bindings: Bindings, formulas: Formulas) -> bool:
+def _holds(term: CheckedTerm, value: Value, bindings: Bindings, formulas: Formulas) -> bool:
     result = formulas.value(term.value, bindings)
     return bool(result != "FALSE" if term.operator == ":" else result == value) != term.negated

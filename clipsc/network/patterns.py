@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from clipsc_runtime.language.values import FACT_ADDRESS, INSTANCE_ADDRESS, MULTIFIELD, SINGLE
 
 from ..semantics import tree
-from ..semantics.patterns import ObjectPattern, Pattern, PatternField, SlotPattern, Term
+from ..semantics.patterns import CheckedTerm, ObjectPattern, Pattern, PatternField, SlotPattern
 from ..syntax.records import replace
 from ..syntax.source import Span
 from .plan import AlphaStep, Location, Read, Same
@@ -144,12 +144,12 @@ class PatternPlanner(ABC):
             (own if local else self.tests).append(test)
         return own
 
-    def _term(self, term: Term, here: Read) -> tree.Node:
+    def _term(self, term: CheckedTerm, here: Read) -> tree.Node:
         value = substitute(term.value, self.variables)
         if term.operator != ":":
             return Same(term.span, here, value, term.negated)
         return tree.Negation(term.span, value) if term.negated else value
 
 
-def _variables(term: Term) -> Iterator[tree.Var]:
+def _variables(term: CheckedTerm) -> Iterator[tree.Var]:
     return (part.var for part in tree.walk(term.value) if isinstance(part, tree.Local))

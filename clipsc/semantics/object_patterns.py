@@ -20,7 +20,15 @@ from . import tree
 from .context import Context
 from .domains import Domain
 from .expressions import Resolver
-from .patterns import CLASS, NAME, ObjectPattern, PatternField, SlotPattern, Term, resolve_field
+from .patterns import (
+    CLASS,
+    NAME,
+    CheckedTerm,
+    ObjectPattern,
+    PatternField,
+    SlotPattern,
+    resolve_field,
+)
 from .slots import SlotRules
 
 _ATTRIBUTE_TYPES: Final = {CLASS: SYMBOL, NAME: INSTANCE_NAME}
@@ -168,7 +176,7 @@ def _class_restriction(
     return replace(field, alternatives=tuple(tested)), allowed
 
 
-def _class_name(term: Term) -> str | None:
+def _class_name(term: CheckedTerm) -> str | None:
     value = term.value
     return value.value if isinstance(value, tree.Constant) and type(value.value) is str else None
 

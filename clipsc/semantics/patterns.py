@@ -23,7 +23,7 @@ NAME: Final = "name"
 
 
 @record
-class Term:
+class CheckedTerm:
     """One checked constraint on a field.
 
     `operator` is `:` for a predicate, `=` for a value to compute, and otherwise empty.
@@ -42,7 +42,7 @@ class PatternField:
     span: Span
     multifield: bool
     binds: tree.Local | None = None
-    alternatives: tuple[tuple[Term, ...], ...] = ()
+    alternatives: tuple[tuple[CheckedTerm, ...], ...] = ()
 
 
 @record
@@ -89,7 +89,7 @@ def resolve_field(resolver: Resolver, node: nodes.Constraint) -> PatternField:
     if isinstance(node, nodes.Mark):
         return PatternField(node.span, node.text == "$?")
     terms = [
-        Term(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
+        CheckedTerm(term.span, term.negated, term.operator, spliced(resolver.argument(term.value)))
         for term in node.terms
     ]
     if len(terms) == 1:
@@ -108,13 +108,13 @@ def resolve_field(resolver: Resolver, node: nodes.Constraint) -> PatternField:
         and connectives[1:2] != ["|"]
     ):
         binds, terms, connectives = terms[0].value, terms[1:], ["|", *connectives[2:]]
-    alternatives: list[tuple[Term, ...]] = []
+    alternatives: list[tuple[CheckedTerm, ...]] = []
     for connective, term in zip(connectives, terms, strict=False):
         alternatives.append((*(alternatives.pop() if connective == "&" else ()), term))
     return PatternField(node.span, sizes == {MULTIFIELD}, binds, tuple(alternatives))
 
 
-def _size(written: nodes.Term, term: Term) -> int | None:
+def _size(written: nodes.Term, term: CheckedTerm) -> int | None:
     """Whether a term makes its field SINGLE or MULTIFIELD, if it decides that."""
     if isinstance(written.value, nodes.Variable):
         return MULTIFIELD if written.value.multifield else SINGLE

@@ -28,7 +28,7 @@ from .branches import Branch
 from .context import Context
 from .domains import EVERYTHING, Domain
 from .object_patterns import can_hold
-from .patterns import CLASS, NAME, ObjectPattern, Pattern, PatternField, SlotPattern, Term
+from .patterns import CLASS, NAME, CheckedTerm, ObjectPattern, Pattern, PatternField, SlotPattern
 from .scopes import Scope
 from .types import declared_types
 
@@ -256,7 +256,7 @@ class Analysis:
 
     def _check_term(
         self,
-        term: Term,
+        term: CheckedTerm,
         size: int,
         domain: Domain,
         declared: Domain,
@@ -278,7 +278,7 @@ class Analysis:
             if rules.constraint.classes and rules.objection(value.value):
                 raise rules.refusal(value)
 
-    def _remaining(self, domain: Domain, terms: Sequence[Term], telling: bool) -> Domain:
+    def _remaining(self, domain: Domain, terms: Sequence[CheckedTerm], telling: bool) -> Domain:
         """What is left of a field's domain under terms that must all hold.
 
         Unless it is `telling`, all that matters is whether anything is left.

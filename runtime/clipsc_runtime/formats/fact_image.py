@@ -47,7 +47,7 @@ NO_ADDRESSES: Final = {
 }
 
 
-class Layout(NamedTuple):
+class SavedTemplate(NamedTuple):
     """A template as it was saved: whether each slot is a multislot, or None if it is ordered."""
 
     name: str
@@ -98,7 +98,7 @@ def write_image(facts: Iterable[Fact]) -> bytes:
     return _FORMAT.write({"templates": templates, "facts": rows})
 
 
-def _row(layout: Layout, items: list[Any]) -> Values:
+def _row(layout: SavedTemplate, items: list[Any]) -> Values:
     if layout.slots is None:
         return tuple(map(decode_value, items))
     return tuple(  # `list.copy` refuses what is no list, such as a text, which `map` would take
@@ -107,11 +107,11 @@ def _row(layout: Layout, items: list[Any]) -> Values:
     )
 
 
-def _rows(image: Any) -> list[tuple[Layout, Values]]:
-    layouts = {name: Layout(name, slots) for name, slots in image["templates"].items()}
+def _rows(image: Any) -> list[tuple[SavedTemplate, Values]]:
+    layouts = {name: SavedTemplate(name, slots) for name, slots in image["templates"].items()}
     return [(layouts[name], _row(layouts[name], items)) for name, *items in image["facts"]]
 
 
-def read_image(content: bytes, file: str) -> list[tuple[Layout, Values]]:
+def read_image(content: bytes, file: str) -> list[tuple[SavedTemplate, Values]]:
     """The facts of a file, all checked before any is given."""
     return _FORMAT.read(content, file, _rows)

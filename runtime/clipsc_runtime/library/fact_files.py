@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..constructs.definitions import Template
-from ..formats.fact_image import C_ENGINE_MAGIC, MAGIC, Layout, read_image, write_image
+from ..formats.fact_image import C_ENGINE_MAGIC, MAGIC, SavedTemplate, read_image, write_image
 from ..formats.fact_text import FactReader, NoMoreFacts, NotData, relation_template
 from ..formats.saved_values import field_text, revived, slot_text
 from ..io.decoding import decode
@@ -178,7 +178,7 @@ def bsave_facts(env: Engine, file: Lexeme, scope: str = "local", *templates: str
     return _save(env, text_of(file), scope, templates, write_image)
 
 
-def _template_for(env: Engine, layout: Layout) -> Template:
+def _template_for(env: Engine, layout: SavedTemplate) -> Template:
     if layout.slots is not None and env.catalog.find(Template, layout.name) is None:
         raise ClipsError("PRNTUTIL1", f"there is no template `{layout.name}`")
     template = relation_template(env, layout.name)

@@ -73,7 +73,7 @@ def _class_names(memory: AlphaMemory | None) -> list[str]:
     return sorted(cls.full_name for cls in getattr(memory, "classes", ()))
 
 
-class Layout:
+class NetworkLayout:
     """An environment's joins and memories, numbered."""
 
     def __init__(self, env: Engine) -> None:

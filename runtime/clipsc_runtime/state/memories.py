@@ -11,7 +11,7 @@ from ..network.declarations import EXISTS, NEGATED, POSITIVE, RESULTS, TERMINAL
 from ..network.joins import blocker_of, first_matches, is_shut, memory_of, shut, waiting
 from .envelope import numbered, require, typed
 from .items import ItemReader, ItemWriter
-from .layout import Layout, SavedLayout
+from .layout import NetworkLayout, SavedLayout
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -29,7 +29,7 @@ class MemoryWriter:
     """Matches are numbered after their parents, and entries item by item; both oldest first."""
 
     def __init__(self, env: Engine, items: ItemWriter) -> None:
-        self.items, self.layout = items, Layout(env)
+        self.items, self.layout = items, NetworkLayout(env)
         self._paced = env.pulse.paced
         matches = [node.matches[None] for node in env.network.first_joins.values()]
         for match in self._paced(matches):
