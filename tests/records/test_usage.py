@@ -35,6 +35,7 @@ def test_a_module_needs_no_compiler(tmp_path, monkeypatch, is_packed):
     module = compile_program([str(tmp_path / "p.clp")]).module()
     program = unpack(module.packed()) if is_packed else instantiate(module.text())
     monkeypatch.setattr(compiler_hook, "_refusal", "which this test withholds")
+    compiler_hook.compiler.cache_clear()
     assert converted(program.environment_class()()) == "(t (s a))"
 
 

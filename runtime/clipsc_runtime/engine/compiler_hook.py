@@ -8,7 +8,6 @@ from types import ModuleType
 
 from ..language.errors import ClipsError
 
-_import = cache(import_module)  # since each `eval` asks
 _refusal: str | None = None
 
 
@@ -16,14 +15,16 @@ def refuse_compiler(reason: str) -> None:
     """From now on, fail with this reason though a compiler may be installed."""
     global _refusal
     _refusal = reason
+    compiler.cache_clear()
 
 
+@cache  # since each `eval` asks
 def compiler(part: str = "live") -> ModuleType:
     """A module of the package `clipsc`."""
     needs = "compiling CLIPS text needs the clipsc package"
     if _refusal is not None:
         raise ClipsError("COMPILER1", f"{needs}, {_refusal}")
     try:
-        return _import(f"clipsc.{part}")
+        return import_module(f"clipsc.{part}")
     except ImportError as error:
         raise ClipsError("COMPILER1", f"{needs}, which did not load: {error}") from error
