@@ -10,7 +10,7 @@ def test_known_numbers():
     assert GlibcRandom(7).draw() == 1045618677
 
 
-@pytest.mark.parametrize("count", [0, 1, 31, 4096])
+@pytest.mark.parametrize("count", [0, 1, 31, 1499, 1500, 4096, 70001])
 def test_skipping_is_drawing(count):
     skipped, drawn = GlibcRandom(7), GlibcRandom(7)
     skipped.skip(count)

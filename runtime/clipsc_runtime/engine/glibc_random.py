@@ -6,6 +6,7 @@ import itertools
 import os
 from collections import deque
 from functools import lru_cache
+from operator import mul
 from typing import Final
 
 # Each word of the sequence is the sum of those 31 and 3 places before it, in 32 bits.
@@ -13,6 +14,9 @@ _LONG_LAG: Final = 31
 _SHORT_LAG: Final = 3
 _WORD: Final = (1 << 32) - 1
 _DISCARDED: Final = 310
+
+_JUMP_FROM: Final = 1500  # from about here on, jumping is faster than stepping
+_CELL: Final = 72  # bits that hold a sum of 31 products of two words
 
 _environments: Final = itertools.count()  # of this process; `next` is atomic
 
@@ -58,10 +62,17 @@ class GlibcRandom:
         return word >> 1
 
     def skip(self, count: int) -> None:
-        """Pass over this many numbers."""
+        """Pass over this many numbers, in logarithmic time."""
         words = self._words
-        for _ in range(count):
-            words.append((words[0] + words[-_SHORT_LAG]) & _WORD)
+        if count < _JUMP_FROM:
+            for _ in range(count):
+                words.append((words[0] + words[-_SHORT_LAG]) & _WORD)
+            return
+        known = list(words)
+        self.skip(_LONG_LAG)
+        known += words
+        weights = _weights(count)
+        words.extend(sum(map(mul, weights, known[start:])) & _WORD for start in range(_LONG_LAG))
 
 
 @lru_cache(maxsize=2)  # This was half of making an environment.
@@ -74,3 +85,21 @@ def _seeded(seed: int) -> tuple[int, ...]:
     for _ in range(_DISCARDED):
         words.append(words[-_LONG_LAG] + words[-_SHORT_LAG])
     return tuple(word & _WORD for word in words[-_LONG_LAG:])
+
+
+def _weights(distance: int) -> list[int]:
+    """How much each of 31 successive words adds to the word at this distance from the first.
+
+    These are the coefficients of x**distance modulo x**31 - x**28 - 1. Packed into one integer,
+    a polynomial is squared by one multiplication.
+    """
+    weights = [1]
+    for bit in f"{distance:b}":
+        packed = sum(weight << _CELL * degree for degree, weight in enumerate(weights))
+        packed = packed * packed << _CELL * int(bit)
+        terms = [packed >> shift & _WORD for shift in range(0, packed.bit_length(), _CELL)]
+        for degree in range(len(terms) - 1, _LONG_LAG - 1, -1):
+            terms[degree - _SHORT_LAG] += terms[degree]
+            terms[degree - _LONG_LAG] += terms[degree]
+        weights = [term & _WORD for term in terms[:_LONG_LAG]]
+    return weights

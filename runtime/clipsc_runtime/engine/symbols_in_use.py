@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import TYPE_CHECKING, Final
 
 from ..constructs.catalog import Construct, Module
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _GENERATED: Final = re.compile(r"\bgen-?\d+\b")
 _SLACK: Final = 1000  # notes that may gather before those of retracted facts are swept out
+_LONG: Final = 50  # fields
 
 
 def _holds(values: Iterable[Value], name: str) -> bool:
@@ -47,6 +48,7 @@ class SymbolsInUse:
         self.clock = 0
         self.words: set[str] = set()
         self.serial = -1
+        self.long: dict[int, tuple[Value, Container[Value]]] = {}  # multifields, by identity
 
     def __contains__(self, name: str) -> bool:
         env = self.env
@@ -54,7 +56,20 @@ class SymbolsInUse:
             return True
         values = [variable.value for variable in env.catalog.existing(Global.kind)]
         values += env.bindings.values()
-        return _holds(values, name) or self._in_a_fact(name) or self._in_a_construct(name)
+        return self._among(values, name) or self._in_a_fact(name) or self._in_a_construct(name)
+
+    def _among(self, values: list[Value], name: str) -> bool:
+        """A long multifield that is there at two questions in a row is made a set."""
+        earlier, self.long = self.long, {}
+        for value in values:
+            fields: Container[Value] = value if type(value) is tuple else (value,)
+            if type(value) is tuple and len(value) > _LONG:
+                if known := earlier.get(id(value)):
+                    fields = frozenset(value) if known[1] is value else known[1]
+                self.long[id(value)] = value, fields
+            if name in fields:
+                return True
+        return False
 
     def _in_a_fact(self, name: str) -> bool:
         memory = self.env.memory
