@@ -33,11 +33,6 @@ def call(name: str, *arguments: object, **options: object) -> RuntimeCall:
     )
 
 
-def keeps_state(part: RuntimeCall) -> bool:
-    """Whether a call makes a join with a test, in which the kernel notes the match at hand."""
-    return part.name in _CLASSES.values() and "test" in dict(part.options)
-
-
 class NetworkSite(NamedTuple):
     """Where a test is made: at a join, or at a `step` of its pattern with `cuts` above it."""
 

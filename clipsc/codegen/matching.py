@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..network import plan
 from ..semantics import tree
 from .conditions import ConditionEmitter
-from .declarations import Declarer, NetworkSite, RuntimeCall, keeps_state
+from .declarations import Declarer, NetworkSite, RuntimeCall
 from .literals import literal, tuple_text
 from .maps import marker
 from .parts import Function
@@ -43,8 +43,8 @@ def _is_linked(part: object) -> bool:
     """Whether a part of the declarations has to be made for each environment."""
     if isinstance(part, _Python):
         return part.is_linked
-    if isinstance(part, RuntimeCall) and keeps_state(part):
-        return True
+    if isinstance(part, RuntimeCall) and part.name != "Step" and "test" in dict(part.options):
+        return True  # The kernel notes the match at hand in a join's test.
     return isinstance(part, list | tuple) and any(map(_is_linked, part))
 
 

@@ -17,11 +17,11 @@ from clipsc_runtime.engine.agenda import MAX_SALIENCE
 from clipsc_runtime.kernel import Match
 from clipsc_runtime.language.values import Value
 from clipsc_runtime.linker import Linker
-from clipsc_runtime.network.declarations import Branch, Join, Step
+from clipsc_runtime.network.declarations import Branch, Join
 from clipsc_runtime.program import Link, Unit
 from clipsc_runtime.watching.tracing import trace_function
 
-from ..codegen.declarations import RuntimeCall, keeps_state
+from ..codegen.declarations import RuntimeCall
 from ..codegen.outlines import FUNCTION, FunctionOutline, Outline, RuleOutline, outline_of
 from ..semantics import tree
 from ..semantics.constructs import check
@@ -161,21 +161,22 @@ class _LateLinker(Linker):
         rule.compile_now = self._complete_rule
         return True
 
-    def _declared(self, part: Any) -> Any:
+    def _declared(self, part: Any, in_step: bool = False) -> Any:
         """The runtime's object for a part of an outline's declarations."""
-        if type(part) is not RuntimeCall:
-            return tuple(map(self._declared, part)) if type(part) is list else part
-        if made := self._deferred.shared.get(id(part)):
-            return made
-        if part.name == "Field":
-            return _field(part)
-        if part.name == FUNCTION:
-            return self._stand_in()
+        if (made := self._deferred.shared.get(id(part))) or type(part) not in (RuntimeCall, list):
+            return made or part
         before = self._unshared
-        options = {name: self._declared(value) for name, value in part.options}
-        made = getattr(interface, part.name)(*map(self._declared, part.arguments), **options)
-        self._unshared += keeps_state(part)
-        if isinstance(made, (Step, Join)) and self._unshared == before:
+        if type(part) is list:
+            made = tuple([self._declared(one, in_step) for one in part])
+        elif part.name in ("Field", FUNCTION):
+            return _field(part) if part.name == "Field" else self._stand_in()
+        else:  # The kernel notes the match at hand in a join's test and in its comparisons.
+            in_step |= part.name == "Step"
+            self._unshared += part.name in ("Test", "Comparison") and not in_step
+            arguments = [self._declared(one, in_step) for one in part.arguments]
+            options = {name: self._declared(one, in_step) for name, one in part.options}
+            made = getattr(interface, part.name)(*arguments, **options)
+        if self._unshared == before:
             self._deferred.shared[id(part)] = made
         return made
 
