@@ -7,7 +7,7 @@ it is larger than the code: the form is parsed and checked again, against what i
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, Final
 
 from clipsc_runtime import interface
@@ -168,8 +168,8 @@ class _LateLinker(Linker):
         before = self._unshared
         if type(part) is list:
             made = tuple([self._declared(one, in_step) for one in part])
-        elif part.name in ("Field", FUNCTION):
-            return _field(part) if part.name == "Field" else self._stand_in()
+        elif part.name == FUNCTION:
+            return self._stand_in()
         else:  # The kernel notes the match at hand in a join's test and in its comparisons.
             in_step |= part.name == "Step"
             self._unshared += part.name in ("Test", "Comparison") and not in_step
@@ -253,11 +253,6 @@ def _functions(joins: Iterable[Join]) -> Iterator[Any]:
         readers = [join.on, *(step.select or step.index for step in join.steps)]
         yield from filter(callable, [*readers, *(join.equates or ())])
         yield from _functions(join.group)
-
-
-@lru_cache(maxsize=4096)
-def _field(call: RuntimeCall) -> object:
-    return interface.Field(*call.arguments, **dict(call.options))
 
 
 def _unmade(*_: Value) -> Value:
