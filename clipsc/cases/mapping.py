@@ -21,6 +21,7 @@ from clipsc_runtime.records.sources import (
     LINES_SUFFIXES,
     InputFile,
     Reading,
+    nested_pairs,
     read_path,
     split_argument,
     suffix,
@@ -54,6 +55,7 @@ def map_cases(
     timeout: float | None = None,
     restricted: bool = False,
     ignore_extra: bool = False,
+    nested: Mapping[str, str] | None = None,
 ) -> Generator[CaseResult, None, None]:
     """Run a compiled module on each case in a fresh environment, and yield the results in order.
 
@@ -64,7 +66,8 @@ def map_cases(
     at most `window` are under way at once. `functions` has the Python functions that the program
     calls, by name; they are pickled if the executor uses other processes. A case fails
     after `timeout` seconds, and a `restricted` one is refused `system` and all files.
-    `ignore_extra` skips the columns and keys that are no slots.
+    `ignore_extra` skips the columns and keys that are no slots. `nested` gives the template of
+    the objects at each path, as in `{"order.lines": "line"}`.
     """
     program = getattr(module, "__clips_program__", None)
     if program is None:
@@ -83,7 +86,8 @@ def map_cases(
     shipment = Shipment.of(
         _text_of(module, program), limit, functions, seconds_of(timeout), restricted
     )
-    shipment = replace(shipment, reading=Reading(ignore_extra=ignore_extra))
+    reading = Reading(ignore_extra=ignore_extra, nested=nested_pairs(nested))
+    shipment = replace(shipment, reading=reading)
     return map_shipment(shipment, iter(cases), executor, window)
 
 

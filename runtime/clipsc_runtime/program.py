@@ -201,6 +201,7 @@ class Program:
         functions: Functions | None = None,
         ignore_extra: bool = False,
         seed: int | None = None,
+        nested: Mapping[str, str] | None = None,
     ) -> Decision:
         """Reset, assert the records and run, in an environment that no other call sees."""
         if self._decider is None:
@@ -208,7 +209,7 @@ class Program:
 
             is_wrapped = self._namespace.get("decide") != self.decide  # as in all but older modules
             self._decider = Decider(self, stacklevel=3 + is_wrapped)
-        return self._decider.decide(records, limit, timeout, functions, ignore_extra, seed)
+        return self._decider.decide(records, limit, timeout, functions, ignore_extra, seed, nested)
 
     def environment_class(self) -> type:
         """For an older module, which defines neither its `Environment` nor its `decide`."""

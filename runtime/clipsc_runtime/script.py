@@ -57,8 +57,24 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
             raise ValueError(name) from None
         return name
 
+    def path_and_template(text: str) -> tuple[str, str]:
+        from argparse import ArgumentTypeError
+
+        path, _, template = text.partition("=")
+        if not (path and template):
+            raise ArgumentTypeError(f"`{text}` is not PATH=NAME, such as order.lines=line")
+        return path, template
+
     parser.add_argument(
         "--ignore-extra", action="store_true", help="skip the columns that are no slots"
+    )
+    parser.add_argument(
+        "--nested",
+        action="append",
+        default=[],
+        type=path_and_template,
+        metavar="PATH=NAME",
+        help="make facts of the objects at a path in JSON, as in order.lines=line",
     )
     parser.add_argument("--decimal", choices=["comma", "point"], help="the decimal mark of tables")
     parser.add_argument(
@@ -70,7 +86,7 @@ def reading_of(options: argparse.Namespace) -> Reading:
     from .records.sources import Reading
 
     mark = {"comma": ",", "point": "."}.get(options.decimal)
-    return Reading(options.data_encoding, mark, options.ignore_extra)
+    return Reading(options.data_encoding, mark, options.ignore_extra, tuple(options.nested))
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

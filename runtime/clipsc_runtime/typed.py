@@ -23,12 +23,13 @@ from .api.records import PandasFrame, PolarsFrame
 from .environment import Environment
 
 __all__ = [
-    "Decision", "DecisionOf", "Environment", "Functions", "Integer", "Literal", "Many", "Number",
-    "Ordered", "Required", "Rows", "String", "Symbol", "TypedDict", "Value", "cast",
+    "Decision", "DecisionOf", "Environment", "Functions", "Integer", "Literal", "Many", "Nested",
+    "Number", "Ordered", "Required", "Rows", "String", "Symbol", "TypedDict", "Value", "cast",
 ]  # fmt: skip
 
 _Row = TypeVar("_Row")
 Functions: TypeAlias = Mapping[str, Callable[..., object]]
+Nested: TypeAlias = Mapping[str, str]
 Ordered: TypeAlias = list[Any] | tuple[Any, ...]
 Value: TypeAlias = Any
 

@@ -11,8 +11,9 @@ from ..constructs.definitions import Global
 from ..engine.engine import Engine
 from ..io.recording import Recording
 from ..language.errors import Exit
-from ..records.incoming import prepare, tables_of
+from ..records.incoming import prepare_records
 from ..records.outgoing import all_records
+from ..records.sources import Nested, nested_pairs
 from ..records.warnings import Warnings
 from ..stack.pulse import seconds_of
 from .awaitables import refusing_awaitables
@@ -79,16 +80,18 @@ class _PooledEngine:
         self._is_used = True
 
     def decide(
-        self, records: Mapping[str, Any], limit: int, ignore_extra: bool, warnings: Warnings
+        self,
+        records: Mapping[str, Any],
+        limit: int,
+        ignore_extra: bool,
+        nested: Nested,
+        warnings: Warnings,
     ) -> Decision | None:
         """None after an error that has been reported."""
         env = self.env
         try:
             env.reset()
-            batches = [
-                prepare(env, template, rows, ignore_extra=ignore_extra, warnings=warnings)
-                for _, template, rows in tables_of(env, records, ignore_extra, warnings)
-            ]
+            batches = prepare_records(env, records, ignore_extra, nested, warnings)
             for batch in batches:
                 batch.assert_all(env)
             if not env.captured_errors:
@@ -143,12 +146,14 @@ class Decider:
         functions: Functions | None,
         ignore_extra: bool,
         seed: int | None,
+        nested: Mapping[str, str] | None,
     ) -> Decision:
         if not isinstance(records, Mapping):
             problem = f"`decide` takes a dict, but is given a `{type(records).__name__}`"
             raise refusal("RECORDS2", f'{problem}; write `{{"template": rows}}`')
         most, timeout = -1 if limit is None else operator.index(limit), seconds_of(timeout)
         seed = None if seed is None else operator.index(seed)
+        paths = () if nested is None else nested_pairs(nested)
         reports: Reports = []
         decision, warnings = None, Warnings()
         for setting in self._settings:
@@ -159,7 +164,7 @@ class Decider:
             pooled = self._take(_checked(functions), timeout)
             pooled.seed(seed)
             with guarded(pooled.env, reports, timeout=timeout):
-                decision = pooled.decide(records, most, ignore_extra, warnings)
+                decision = pooled.decide(records, most, ignore_extra, paths, warnings)
         except Exit as leaving:
             call = "(exit)" if leaving.status is None else f"(exit {leaving.status})"
             problem = f"the program ended the decision with `{call}`"

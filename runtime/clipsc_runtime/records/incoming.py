@@ -18,6 +18,7 @@ from .layouts import Layout, Layouts, Plan
 from .names import listed, match_names, meanings
 from .outgoing import named_templates
 from .rows import row_count, rows_of
+from .sources import Nested
 from .usage import Usage
 from .warnings import Warnings
 
@@ -103,6 +104,20 @@ def tables_of(
             message = f"{opening}`{key}` is no template, so its rows are skipped, from row 1"
             warnings.note("RECORDS11", f"{message}; {advice}", count=count, subject=f"`{key}`")
     return iter(found)
+
+
+def prepare_records(
+    env: Engine,
+    records: Mapping[str, Any],
+    ignore_extra: bool,
+    nested: Nested,
+    warnings: Warnings,
+) -> list[Batch]:
+    """Convert and check the rows of each template, and assert none."""
+    return [
+        prepare(env, template, rows, ignore_extra=ignore_extra, warnings=warnings)
+        for _, template, rows in tables_of(env, records, ignore_extra, warnings)
+    ]
 
 
 def field_of(env: Engine, template: Template, position: int) -> SlotConverter:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Final, NamedTuple
 
@@ -26,12 +26,28 @@ _OTHER_FORMATS: Final = {
 }
 
 
+Nested = tuple[tuple[str, str], ...]  # paths such as `order.lines`, each with its template
+
+
+def nested_pairs(nested: Mapping[str, str] | None) -> Nested:
+    """The argument `nested` of a call, in the form that `Reading` has."""
+    if nested is None:
+        return ()
+    if not isinstance(nested, Mapping) or not all(
+        isinstance(name, str) for pair in nested.items() for name in pair
+    ):
+        wanted = 'a mapping from paths to templates, such as {"order.lines": "line"}'
+        raise TypeError(f"expected {wanted}, but got {nested!r}")
+    return tuple(nested.items())
+
+
 class Reading(NamedTuple):
     """The user's options for reading tables, for what a table itself does not show."""
 
     encoding: str | None = None
     decimal_mark: str | None = None
     ignore_extra: bool = False
+    nested: Nested = ()
 
 
 class InputFile(NamedTuple):
