@@ -15,7 +15,7 @@ ORDERS = {
     "clipsc_runtime": [
         "language", "kernel", "io", "stack", "network", "constructs", "watching", "engine",
         "objects", "generics", "operations", "formats", "state", "history", "library", "records",
-        "api", TOP,
+        "steps", "api", TOP,
     ],
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",

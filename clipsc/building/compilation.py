@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import takewhile
-from typing import Final
+from typing import Any, Final
 
 from clipsc_runtime.constructs.definitions import Function
 from clipsc_runtime.constructs.externs import extern_source
@@ -18,9 +18,10 @@ from ..codegen.definitions import unit_code
 from ..codegen.literals import Names
 from ..codegen.module import ModuleCode
 from ..codegen.record_types import record_types
+from ..codegen.rule_notes import rule_notes
 from ..semantics import definitions, tree
 from ..semantics.constructs import check
-from ..semantics.lasting import may_last
+from ..semantics.lasting import may_last, reaches_outside
 from ..semantics.stand_ins import declare_stand_ins
 from ..semantics.usage import usage_of
 from ..syntax import nodes
@@ -283,6 +284,7 @@ class Compilation:
     def module(self) -> ModuleCode:
         names = Names()
         units = [unit_code(one, self.dialect, names) for one in self.definitions]
+        forms: dict[int, Any] = {id(one): w.form for w in self.written for one in w.definitions}
         return ModuleCode(
             units,
             self.dialect,
@@ -293,6 +295,13 @@ class Compilation:
             record_types(self.catalog),
             list(map(usage_of, self.definitions)),
             may_last(self.definitions, builtins_of(self.dialect)),
+            [
+                rule_notes(one, forms[id(one)])
+                if isinstance(one, definitions.RuleDefinition)
+                else ()
+                for one in self.definitions
+            ],
+            reaches_outside(self.definitions, builtins_of(self.dialect)),
         )
 
 

@@ -15,6 +15,7 @@ from clipsc_runtime.language.declarations import builtins_of
 from clipsc_runtime.language.dialects import Dialect
 from clipsc_runtime.program import INTERFACE, Program
 from clipsc_runtime.records.usage import UnitUsage
+from clipsc_runtime.steps.rule_notes import BranchNotes
 
 from ..syntax.source import Source
 from .maps import MapNotes
@@ -83,6 +84,8 @@ class ModuleCode:
     records: Sequence[RecordType] = ()
     usages: Sequence[UnitUsage] = ()  # one for each unit
     may_last: bool = True
+    rule_notes: Sequence[Sequence[BranchNotes]] = ()  # one for each unit
+    reaches_outside: bool = True
 
     def _opening(self, package: str) -> str:
         needs = _needs([unit.python for unit in self.units], self.dialect)
@@ -91,7 +94,13 @@ class ModuleCode:
         )
 
     def _usage(self) -> str:
-        return render("usage.py.j2", usages=_json_lines(self.usages), may_last=self.may_last)
+        return render(
+            "usage.py.j2",
+            usages=_json_lines(self.usages),
+            may_last=self.may_last,
+            rule_notes=_json_lines(self.rule_notes),
+            reaches_outside=self.reaches_outside,
+        )
 
     def _code(self) -> CodeType:
         opening = self._opening(INSTALLED.package)

@@ -10,7 +10,6 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.values import Multifield, Value, Values, is_false, show, truth
 from clipsc_runtime.stack.deep_calls import recursive
 
-from ..lints.survey import one_line
 from ..semantics import tree
 from ..semantics.patterns import (
     CLASS,
@@ -22,6 +21,7 @@ from ..semantics.patterns import (
     SlotPattern,
 )
 from ..semantics.purity import only_computes
+from ..syntax.pretty import one_line
 
 Bindings = dict[tree.Var, Value]
 

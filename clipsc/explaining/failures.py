@@ -17,12 +17,12 @@ from clipsc_runtime.network.declarations import NEGATED
 from clipsc_runtime.stack.deep_calls import recursive
 
 from ..codegen.locations import match_text
-from ..lints.survey import one_line
 from ..network.planner import plan_rule
 from ..semantics import tree
 from ..semantics.branches import Branch, Condition
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import ObjectPattern, Pattern
+from ..syntax.pretty import one_line
 from .comparing import Bindings, Difference, differences, distance, failing_tests
 
 _NEAREST: Final = 3

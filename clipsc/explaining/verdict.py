@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Final
 
 from clipsc_runtime.constructs.definitions import Rule
@@ -12,8 +12,8 @@ from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.kernel import Match
 from clipsc_runtime.network import joins
 
-from ..lints.survey import one_line
 from ..semantics.branches import Branch
+from ..syntax.pretty import one_line
 from .failures import Examiner, joins_before, listed
 from .hints import hints
 from .written import WrittenRule
@@ -38,13 +38,35 @@ class WhyNot:
 
     conditions: tuple[Condition, ...]
     _text: str = field(repr=False)
+    _rule: str = field(default="", repr=False, compare=False)
+    _state: str = field(default="", repr=False, compare=False)
 
     def __str__(self) -> str:
         return self._text
 
+    def as_dict(self) -> dict[str, Any]:
+        """The same for a program, ready for `json.dumps`."""
+        conditions = list(map(asdict, self.conditions))
+        return {
+            "rule": self._rule,
+            "state": self._state,
+            "conditions": conditions,
+            "text": str(self),
+        }
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """A notebook shows the explanation."""
         printer.text(str(self))
+
+
+def _restore(answer: WhyNot, state: list[object]) -> None:
+    """An older pickle has only the first two fields."""
+    for each, value in zip(fields(answer), [*state, "", ""], strict=False):
+        object.__setattr__(answer, each.name, value)
+
+
+# Early releases of Python 3.11 replace one that is defined in the class.
+WhyNot.__setstate__ = _restore  # type: ignore[attr-defined]
 
 
 def _some(texts: Sequence[str]) -> list[str]:
@@ -109,6 +131,7 @@ def why_not(env: Engine, rule: Rule) -> WhyNot:
         if not waiting[-1]:
             stopped.append((number, branch, waiting))
     lines = _on_agenda(env, rule)
+    state = "waiting" if lines else "fired" if fired else "unmatched"
     if not lines:
         lines = [f"Rule {rule.name} is not activated."]
         if fired:
@@ -121,4 +144,4 @@ def why_not(env: Engine, rule: Rule) -> WhyNot:
             lines.append(f"  and {len(stopped) - _SHOWN_BRANCHES} more branches fail")
         if stopped:
             lines += [f"  {line}" for line in hints(env, written.definition)]
-    return WhyNot(tuple(conditions), "\n".join(lines))
+    return WhyNot(tuple(conditions), "\n".join(lines), rule.name, state)

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 from clipsc_runtime.constructs.definitions import Rule
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.language.errors import ClipsError
-from clipsc_runtime.network.declarations import POSITIVE
 from clipsc_runtime.stack.code_maps import MODULE_MAPS
+from clipsc_runtime.steps.rule_notes import BranchNotes
 
-from ..semantics import tree
-from ..semantics.branches import Condition
+from ..codegen.rule_notes import rule_notes
 from ..semantics.constructs import check
 from ..semantics.definitions import RuleDefinition
+from ..semantics.written_conditions import WrittenConditions
 from ..syntax import nodes
 from ..syntax.forms import RawForm, split
 from ..syntax.parser import parse
-from ..syntax.source import CompileError, Source, Span
+from ..syntax.source import CompileError, Source
 
 
 @lru_cache(maxsize=8)
@@ -54,24 +53,7 @@ def _form(rule: Rule) -> RawForm:
     return own[-1][1] if own else alone
 
 
-def _elements(conditions: Iterable[nodes.Condition]) -> Iterator[nodes.Condition]:
-    """The conditions and all their members, each group before its own."""
-    waiting = list(conditions)[::-1]
-    while waiting:
-        yield (condition := waiting.pop())
-        if isinstance(condition, nodes.Group):
-            waiting += reversed(condition.members)
-
-
-def _first_span(condition: Condition) -> Span | None:
-    while condition.group:
-        condition = condition.group[0]
-    if condition.pattern:
-        return condition.pattern.span
-    return condition.tests[0].span if condition.tests else None
-
-
-class WrittenRule:
+class WrittenRule(WrittenConditions):
     """The rule's conditions checked again, in a draft of the catalog."""
 
     def __init__(self, env: Engine, rule: Rule) -> None:
@@ -88,30 +70,11 @@ class WrittenRule:
             message = f"rule `{rule.name}` no longer compiles as it is written: {reason.message}"
             raise ClipsError(reason.code, message) from None
         assert isinstance(definition, RuleDefinition)
-        self.definition = definition
-        self._name = form.name.span
-        self._elements = list(_elements(form.conditions))
+        super().__init__(form)
+        self.definition, self.form = definition, form
 
-    def _around(self, span: Span) -> list[nodes.Condition]:
-        return [one for one in self._elements if one.span.start <= span.start < one.span.end]
 
-    def test_span(self, test: tree.Node) -> Span:
-        """The whole `test` of an expression, with any `not` that is folded into it."""
-        return self._outermost(test.span)
-
-    def _outermost(self, span: Span) -> Span:
-        around = self._around(span)
-        negating = (
-            one for one in around if getattr(one, "keyword", "") in ("not", "exists", "forall")
-        )
-        return next(negating, around[-1]).span
-
-    def spans(self, condition: Condition) -> list[Span]:
-        """What makes up one of the rule's own joins: a pattern or a group, and its tests."""
-        first = _first_span(condition)
-        if first is None:
-            return [self._name]
-        tests = condition.after
-        if condition.kind == POSITIVE or not condition.pattern:
-            tests = condition.tests + tests
-        return list(dict.fromkeys([self._outermost(first), *map(self.test_span, tests)]))
+def notes_of(env: Engine, rule: Rule) -> list[BranchNotes]:
+    """What a module would carry for a rule that has been compiled into an environment."""
+    written = WrittenRule(env, rule)
+    return rule_notes(written.definition, written.form)

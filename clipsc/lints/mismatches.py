@@ -23,6 +23,7 @@ from clipsc_runtime.language.values import (
 
 from ..semantics import tree
 from ..semantics.patterns import Pattern, PatternField
+from ..syntax.pretty import one_line
 from ..syntax.source import Diagnostic, Span, warning
 from .notation import is_operator, only_term
 from .slips import SlipIndex, is_slip, one_slip_from
@@ -33,7 +34,6 @@ from .survey import (
     condition_parts,
     fields_of,
     fits,
-    one_line,
     rewritten,
     shown_part,
 )

@@ -16,9 +16,10 @@ from ..semantics.branches import conditions_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import Pattern, PatternField, SlotPattern
 from ..syntax.infix import operator, prefix
+from ..syntax.pretty import one_line
 from ..syntax.source import Diagnostic, Span, warning
 from .supply import Place, Supply
-from .survey import fields_of, fits, one_line, rewritten, shown_part
+from .survey import fields_of, fits, rewritten, shown_part
 
 _COMPARING: Final = ("<", "<=", ">", ">=", "=<", "=>", "<>", "!=", "==", "=")
 _EQUATING: Final = ("==", "!=", "<>")  # these may have any constant after them

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Final
 
-from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import text_of
 
 from ..building.compilation import Compilation
@@ -14,6 +13,7 @@ from ..semantics import tree
 from ..semantics.branches import Branch, patterns_of
 from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import ObjectPattern, Pattern, PatternField, SlotPattern
+from ..syntax.pretty import one_line
 from ..syntax.source import Source, Span
 
 RUNS_TEXT: Final = ("eval", "build", "assert-string", "str-assert")
@@ -77,15 +77,6 @@ def condition_parts(branch: Branch) -> Iterator[tree.Node]:
 def condition_variables(branch: Branch) -> Iterator[tree.Local]:
     """Each place in the conditions where a variable is written."""
     return (part for part in condition_parts(branch) if isinstance(part, tree.Local))
-
-
-def one_line(span: Span) -> str:
-    """The text without its comments and line breaks."""
-    text, parts, end = span.text, [], 0
-    for token in scan(text):
-        parts.append(" " * (token.start > end) + text[token.start : token.end])
-        end = token.end
-    return "".join(parts)
 
 
 def rewritten(whole: Span, part: Span, new: str) -> str:

@@ -166,7 +166,7 @@ class Resolver:
                 lacks=(Function.kind, name),
             )
         builtin = self.context.builtins[name]
-        if builtin.needs_engine:
+        if builtin.needs_engine or builtin.reaches_outside:
             self.context.calls.append(node)
         if name in SPECIAL_FORMS:
             return SPECIAL_FORMS[name](self, node)

@@ -13,7 +13,7 @@ from ..syntax.source import Span
 class Header:
     """`text` is the pretty-printed form. `uses` is what the definition refers to, in order.
 
-    `calls` are its calls of those built-ins that are given the engine.
+    `calls` are its calls of those built-ins that are given the engine, or reach outside it.
     """
 
     span: Span

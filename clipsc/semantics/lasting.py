@@ -31,9 +31,20 @@ _SORT: Final = "sort"
 
 
 def may_last(definitions: Iterable[Definition], builtins: Mapping[str, Builtin]) -> bool:
+    return not all(map(_passes, _builtins_called(definitions, builtins)))
+
+
+def reaches_outside(definitions: Iterable[Definition], builtins: Mapping[str, Builtin]) -> bool:
+    """Whether a decision may read a clock or use a file."""
+    return any(one.reaches_outside for one in _builtins_called(definitions, builtins))
+
+
+def _builtins_called(
+    definitions: Iterable[Definition], builtins: Mapping[str, Builtin]
+) -> Iterator[Builtin]:
     """Commands do not count, since `decide` runs none."""
     names = (name for one in definitions if not isinstance(one, Command) for name in _called(one))
-    return any(name in builtins and not _passes(builtins[name]) for name in names)
+    return (builtins[name] for name in names if name in builtins)
 
 
 def _called(definition: Definition) -> Iterator[str]:

@@ -6,11 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
+from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.values import quote
 
 from . import nodes
 from .blanks import Hole
 from .nodes import Call, Expression, symbol_of
+from .source import Span
 
 _STEP: Final = 3
 # The forms that put each argument on a line of its own, and how many they keep on the first.
@@ -217,3 +219,12 @@ def _begins_with_variable(arguments: Sequence[Expression]) -> bool:
         case [Call(items=[nodes.Variable(), *_]), *_]:
             return True
     return False
+
+
+def one_line(span: Span) -> str:
+    """The text without its comments and line breaks."""
+    text, parts, end = span.text, [], 0
+    for token in scan(text):
+        parts.append(" " * (token.start > end) + text[token.start : token.end])
+        end = token.end
+    return "".join(parts)

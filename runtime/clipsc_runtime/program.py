@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn
@@ -22,8 +22,9 @@ from .watching.coverage import Coverage
 from .watching.tracing import warn_of_halt
 
 if TYPE_CHECKING:
-    from .api.deciding import Decider, Functions
+    from .api.deciding import Decider
     from .api.decision import Decision
+    from .api.decision_engine import Functions
     from .records.usage import UnitUsage
 
 # Raise this with any change to what generated code may rely on. Modules built for another number
@@ -44,6 +45,7 @@ class Unit(NamedTuple):
     source: Callable[[], str]
     place: Callable[[], tuple[str, int]]  # the file and the line at which that begins
     usage: Callable[[], UnitUsage] | None = None  # of its slots, if it belongs to a module
+    branches: Callable[[], Sequence[Any]] | None = None  # a rule's `BranchNotes`, likewise
 
     def link_into(self, env: Engine, traces_joins: bool = False) -> Linker:
         catalog = env.catalog
@@ -118,6 +120,8 @@ class Program:
         self.excerpts: list[str] | None = None  # the source of each unit, once it is asked for
         self.may_last = True  # whether a built-in that it calls may affect a later decision
         self._read_usage: Callable[[int], Any] = lambda _: ((), (), ())
+        self.reaches_outside = True  # whether it may read a clock or use a file
+        self._read_rule_notes: Callable[[int], Any] = lambda _: ()
         self._replacement: Program | None = None
         self._decider: Decider | None = None
         self._namespace = namespace
@@ -129,7 +133,8 @@ class Program:
             source = partial(self._excerpt, len(self.units))
             place = partial(self._place, len(self.units))
             usage = partial(self._usage, len(self.units))
-            self.units.append(Unit(kind, module, name, text, link, source, place, usage))
+            branches = partial(self._branches, len(self.units))
+            self.units.append(Unit(kind, module, name, text, link, source, place, usage, branches))
             self.module_maps.units.append((kind, name, link.__code__))
             return link
 
@@ -146,6 +151,9 @@ class Program:
 
     def _usage(self, position: int) -> Any:
         return self._read_usage(position)
+
+    def _branches(self, position: int) -> Any:
+        return self._read_rule_notes(position)
 
     def functions(self, *families: str) -> ModuleType:
         """The built-in functions by their identifiers, with at least those of some families."""
@@ -167,6 +175,10 @@ class Program:
     def add_usage(self, text: str, may_last: bool) -> None:
         """The `UnitUsage` of each unit, as a line of JSON."""
         self._read_usage, self.may_last = cache(_json_lines(text)), may_last
+
+    def add_rule_notes(self, text: str, reaches_outside: bool) -> None:
+        """The `BranchNotes` of each unit, as a line of JSON."""
+        self._read_rule_notes, self.reaches_outside = _json_lines(text), reaches_outside
 
     def current(self) -> Program:
         """This program, built for this runtime."""
@@ -202,6 +214,7 @@ class Program:
         ignore_extra: bool = False,
         seed: int | None = None,
         nested: Mapping[str, str] | None = None,
+        explain: bool = False,
     ) -> Decision:
         """Reset, assert the records and run, in an environment that no other call sees."""
         if self._decider is None:
@@ -209,7 +222,9 @@ class Program:
 
             is_wrapped = self._namespace.get("decide") != self.decide  # as in all but older modules
             self._decider = Decider(self, stacklevel=3 + is_wrapped)
-        return self._decider.decide(records, limit, timeout, functions, ignore_extra, seed, nested)
+        return self._decider.decide(
+            records, limit, timeout, functions, ignore_extra, seed, nested, explain
+        )
 
     def environment_class(self) -> type:
         """For an older module, which defines neither its `Environment` nor its `decide`."""

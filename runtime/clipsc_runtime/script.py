@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, cast
 
 from .engine.agenda import STRATEGIES
@@ -29,7 +30,7 @@ class _NoOptions:
     facts = export = watch = strategy = show = ()
     limit = -1
     restricted = False
-    timeout = None
+    explain = timeout = None
 
 
 def add_restricted(parser: argparse.ArgumentParser) -> None:
@@ -105,6 +106,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
     repeatable("--facts", "[NAME=]FILE", "assert facts, a table or JSON first; - is standard input")
     repeatable("--export", "[NAME=]FILE", "write the facts left as a table or JSON; - prints them")
+    parser.add_argument(
+        "--explain", metavar="FILE", help="write a line of JSON for each firing; - prints them"
+    )
     add_reading(parser)
     repeatable("--watch", "ITEM", "trace an item", [*tracing.WATCH_ITEMS, "all"])
     repeatable("--strategy", "NAME", "order activations by a strategy", list(STRATEGIES))
@@ -139,14 +143,15 @@ class Script:
         self.has_run = False
         self.refused = False  # whether the data or the options have kept it from running
         self.exports: list[Export] = []
+        self.steps_target: Export | None = None
 
     def run(self) -> int:
         """Give the exit status."""
-        if not (self.options.facts or self.options.export):
+        if not (self.options.facts or self.options.export or self.options.explain is not None):
             return self._run()
         try:
             self._check_arguments()
-            return self._run_and_export() if self.exports else self._run()
+            return self._run_and_write() if self.exports or self.steps_target else self._run()
         except ClipsError as error:
             self.env.report(error.code, error.message)
             return 1
@@ -157,22 +162,30 @@ class Script:
         paths = [split_argument(argument)[1] for argument in self.options.facts]
         if sum(map(is_standard_input, paths)) > 1:
             raise ClipsError("ARGACCES3", "only one `--facts` can read standard input")
-        if self.options.export:
-            from .records.exports import plan_exports
+        if self.options.export or self.options.explain is not None:
+            from .records.exports import plan_exports, plan_steps
 
             inputs: list[str | int] = [*paths, *self.program.sources, sys.argv[0], 0]
             self.exports = plan_exports(self.options.export, inputs)
+            if self.options.explain is not None:
+                self.steps_target = plan_steps(self.options.explain, self.exports, inputs)
 
-    def _run_and_export(self) -> int:
+    def _run_and_write(self) -> int:
         from .records.exports import output_aside, write_exports
 
-        env = self.env
-        with output_aside(self.exports):
+        env, targets = self.env, [*self.exports, *filter(None, [self.steps_target])]
+        with ExitStack() as stack:
+            if self.steps_target is not None:
+                from .steps.step_file import StepFile
+
+                steps = StepFile(env, self.steps_target)
+                stack.callback(lambda: steps.close(self.has_run and not self.refused))
+            stack.enter_context(output_aside(targets))
             status = self._run()
         if not env.error_count:
             write_exports(env, self.exports)
             return status or int(env.error_count > 0)
-        if not self.refused:
+        if self.exports and not self.refused:
             sys.stderr.write("nothing is exported, because of the error\n")
         return status or 1
 

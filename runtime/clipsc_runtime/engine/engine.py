@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from ..api.slot_values import TemplateDefaults
     from ..formats.fact_text import FactStrings
     from ..generics.dispatch import Method
-    from ..history.recorder import Recorder
     from ..history.timeline import History
     from ..objects.system import ObjectSystem
+    from .listener import Listener
     from .symbols_in_use import SymbolsInUse
 
 _SHOWN_CALLS: Final = 6
@@ -57,8 +57,8 @@ class Engine:
     # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
     NOT_STATE: Final = frozenset({
         "symbols", "captured_errors", "code_page", "commands", "consultation", "template_defaults",
-        "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listener",
-        "page_guess", "pulse", "routers", "runner", "strict", "timeout", "turn",
+        "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listeners",
+        "deffacts_starts", "page_guess", "pulse", "routers", "runner", "strict", "timeout", "turn",
     })  # fmt: skip
 
     def __init__(self, dialect: Dialect = MODERN, restricted: bool = False) -> None:
@@ -68,7 +68,8 @@ class Engine:
         self.timeout: float | None = None  # for each such call
         self.strict = False  # whether each raises for any error
         self.history: History | None = None
-        self.listener: Recorder | None = None  # the history's, except during a replay
+        self.listeners: tuple[Listener, ...] = ()
+        self.deffacts_starts: list[tuple[int, str]] = []  # since the reset: first index, and name
         self.coverage = Coverage.everywhere  # marks the rules that are defined from now on
         self.routers = Routers(restricted, dialect.old_routers)
         self.watching = self.catalog.watching
@@ -117,9 +118,10 @@ class Engine:
         """What happens inside is one step to undo, or part of the step that is under way."""
         return _NO_STEP if self.history is None else self.history.step(label)
 
-    def listen(self, listener: Recorder | None) -> None:
-        """Take the paths on which a listener hears of everything, or with None the fast ones."""
-        self.listener = listener
+    def listen(self, listener: Listener, hears: bool = True) -> None:
+        """Add a listener, or take one away. While there is any, no short path is taken."""
+        others = tuple(one for one in self.listeners if one is not listener)
+        self.listeners = (*others, listener) if hears else others
         self.memory.review()
         self.agenda.reconnect()
 
@@ -263,6 +265,7 @@ class Engine:
         catalog = self.catalog
         main = catalog.modules["MAIN"]
         catalog.serial_at_reset = catalog.serial
+        self.deffacts_starts = []
         self.bindings.clear()
         self.focus.clear()
         self.focus.push(main)
@@ -291,8 +294,7 @@ class Engine:
                 self.cool.store.make_initial()
             for deffacts in catalog.every(Deffacts):
                 catalog.current = deffacts.module
-                if self.history:
-                    self.history.recorder.deffacts = deffacts.name
+                self.deffacts_starts.append((self.memory.next_index, deffacts.name))
                 if deffacts.assert_facts is None:
                     self.memory.assert_fact(main.tables[Template.kind]["initial-fact"], ())
                 else:

@@ -39,7 +39,6 @@ class Recorder:
         self.derivations: dict[Any, Derivation] = {}  # of the facts that exist
         self.journal: list[Firing | Change] | None = []
         self.log: FiringLog | None = None  # is passed every event
-        self.deffacts = ""  # the name of the deffacts that a reset is asserting
         self._firing: tuple[str, tuple[Derivation, ...]] | None = None
         self._replaced: dict[Fact, Derivation] = {}  # between the halves of a modify
         self._unrepeatable: set[Construct] | None = None
@@ -62,7 +61,7 @@ class Recorder:
 
     def end_reset(self) -> None:
         """Give up the journal: a reset may change the network and move no counter."""
-        self.deffacts, self.journal = "", None
+        self.journal = None
         if self.log:
             self.log.end_reset()
 
@@ -118,8 +117,8 @@ class Recorder:
         if old is not None and old not in premises:
             premises = (*premises, old)
         verb = "asserted" if old is None else "modified"
-        if self.env.resetting and self.deffacts:
-            return Derivation(fact, f"from deffacts {self.deffacts}")
+        if self.env.resetting and self.env.deffacts_starts:
+            return Derivation(fact, f"from deffacts {self.env.deffacts_starts[-1][1]}")
         source = f"rule {rule}" if rule else "input"
         return Derivation(fact, f"{verb} by {source}", rule, premises)
 

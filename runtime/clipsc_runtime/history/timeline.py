@@ -136,12 +136,12 @@ class History:
         checkpoint, derivations = base.checkpoint
         checkpoint.restore()
         recorder.derivations = dict(derivations)
-        env.listener = None
+        listeners, env.listeners = env.listeners, ()
         try:
             entries = [entry for journal in reversed(journals) for entry in journal]
             replay(env, entries, recorder.derivations)
         finally:
-            env.listener = recorder
+            env.listeners = listeners
         step.variables.restore(env)
         if recorder.log:
             recorder.log.return_to(step)
@@ -210,11 +210,12 @@ def set_limit(env: Engine, limit: int) -> None:
         history.keep(limit)
     elif history is not None or limit:
         _require_idle(env, "the history cannot be switched on or off")
-        env.history = History(env, limit) if limit else None
-        if env.history is None:
-            env.listen(None)
-        else:
+        if history is None:
+            env.history = History(env, limit)
             env.history.start()
+        else:
+            env.history = None
+            env.listen(history.recorder, hears=False)
 
 
 def savepoint(env: Engine) -> Callable[[], None]:
@@ -222,10 +223,10 @@ def savepoint(env: Engine) -> Callable[[], None]:
     _require_idle(env, "nothing that may have to be undone can begin")
     if env.history is not None:
         return env.history.savepoint()
-    checkpoint = Checkpoint(env)
+    checkpoint, listeners = Checkpoint(env), env.listeners
 
     def go_back() -> None:
-        env.history = env.listener = None
+        env.history, env.listeners = None, listeners
         checkpoint.restore()
 
     return go_back

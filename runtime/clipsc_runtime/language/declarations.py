@@ -88,7 +88,8 @@ class Builtin:
     `inline` is Python text that does the work, with `{0}` and so on for the arguments, each used
     once and in order. `total` says that arguments of the right types never cause an error.
     One that `yields` gives way to a program's own function of its name, as all that clipsc adds do.
-    One that is not `callable` has a syntax of its own.
+    One that is not `callable` has a syntax of its own. One that `reaches_outside`, to a clock or a
+    file, keeps a decision from being run a second time, as does one whose effect may last.
     """
 
     def __init__(
@@ -105,6 +106,7 @@ class Builtin:
         dialects: Sequence[str] = tuple(DIALECTS),
         yields: bool = False,
         callable: bool = True,
+        reaches_outside: bool = False,
     ) -> None:
         words = takes.split()
         code = getattr(function, "__wrapped__", function).__code__
@@ -118,6 +120,7 @@ class Builtin:
         self.dialects = dialects
         self.yields = yields
         self.callable = callable
+        self.reaches_outside = reaches_outside
         self.family = family
         self.on_error = _placeholder(returns) if on_error is UNSET else on_error
         self.result_types = types_of_words(returns)

@@ -41,7 +41,7 @@ def _known_file(env: Engine, value: Value, function: str) -> File | None:
     return env.routers.files.get(name)
 
 
-@builtin("open", "lexeme router string?", "boolean")
+@builtin("open", "lexeme router string?", "boolean", reaches_outside=True)
 def open_file(env: Engine, path: Lexeme, router: Value, mode: bytes = b"r") -> bool:
     """Open a file under a logical name. The mode is r, w or a, and may add + and b."""
     routers, name = env.routers, _file_name(router, "open")

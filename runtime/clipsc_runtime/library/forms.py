@@ -65,7 +65,7 @@ class Enclosure:
         self.value: Value = "FALSE"
 
 
-@builtin("timer", "any*", "float", callable=False)
+@builtin("timer", "any*", "float", callable=False, reaches_outside=True)
 @contextmanager
 def timer() -> Iterator[Enclosure]:
     """The seconds that it takes to evaluate the arguments."""

@@ -57,7 +57,7 @@ def setgen(env: Engine, count: int) -> int:
     return env.gensym_counter
 
 
-@builtin("time", "", "float")
+@builtin("time", "", "float", reaches_outside=True)
 def seconds() -> float:
     """The time in seconds, for measuring how long something takes."""
     return real(time.time())

@@ -68,13 +68,13 @@ def _calendar(now: time.struct_time) -> Multifield:
     return (*now[:6], _DAYS[now.tm_wday], now.tm_yday - 1, truth(now.tm_isdst > 0))
 
 
-@builtin("gm-time", "", "multifield")
+@builtin("gm-time", "", "multifield", reaches_outside=True)
 def gm_time() -> Multifield:
     """As `local-time`, but in UTC."""
     return _calendar(time.gmtime())
 
 
-@builtin("local-time", "", "multifield")
+@builtin("local-time", "", "multifield", reaches_outside=True)
 def local_time() -> Multifield:
     """Year, month, day, hour, minute, second, weekday, days since 1 January, and summer time."""
     return _calendar(time.localtime())

@@ -33,15 +33,15 @@ class Export(NamedTuple):
 
     def content(self, env: Engine) -> bytes:
         if self.template is None:
-            return _encoded([outgoing.all_records(env)])
+            return encoded([outgoing.all_records(env)])
         template = incoming.find_template(env, self.template)
         records = outgoing.records(template)
         if self.format in _JSON:
-            return _encoded([records] if self.format == ".json" else records)
+            return encoded([records] if self.format == ".json" else records)
         return string("".join(_table(template, records, _SEPARATORS[self.format])))
 
 
-def _encoded(values: Iterable[object]) -> bytes:
+def encoded(values: Iterable[object]) -> bytes:
     # A byte that is not UTF-8 is a lone surrogate, which Python and JSON escape alike.
     return "".join(map(json_line, values)).encode("utf-8", "backslashreplace")
 
@@ -73,6 +73,19 @@ def plan_exports(arguments: Sequence[str], inputs: Sequence[str | int]) -> list[
             raise ClipsError("EXPORT1", f"cannot export to `{export.name}`: {problem}")
         exports.append(export)
     return exports
+
+
+def plan_steps(name: str, exports: Sequence[Export], inputs: Sequence[str | int]) -> Export:
+    """Where `--explain` is to write, checked in the same way."""
+    path = None if name == STANDARD_STREAM else os.path.join(os.getcwd(), os.path.normpath(name))
+    problem = path and _obstacle(path, inputs)
+    if any(path == other.path for other in exports):
+        problem = "an `--export` goes there too"
+    elif suffix(name) == ".clp":
+        problem = "that is a name for a program; the option needs one of its own, as `steps.jsonl`"
+    if problem:
+        raise ClipsError("EXPORT1", f"cannot write the steps to `{name}`: {problem}")
+    return Export(None, name, path, ".jsonl")
 
 
 def _export(argument: str) -> Export:

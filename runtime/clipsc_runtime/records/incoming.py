@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Final
 from ..constructs.definitions import Template
 from ..language.errors import UNSET, ClipsError
 from ..language.suggestions import did_you_mean
-from ..language.values import Values
+from ..language.values import Value, Values
 from . import losses
 from .cells import Misfit
 from .fields import SlotConverter, Undecided
@@ -142,8 +142,9 @@ class Batch:
         where: Callable[[int], str],
         warnings: Warnings,
     ) -> None:
-        self.template, self.rows, self._computed = template, rows, computed
-        self._where, self._warnings = where, warnings
+        self.template, self.rows, self.computed = template, rows, computed
+        self.where, self._warnings = where, warnings
+        self.facts: list[Value] | None = None  # if a list, it gets what each row's assert gives
         self.asserted = 0  # how many rows went in, even if an error came next
 
     def __len__(self) -> int:
@@ -159,9 +160,11 @@ class Batch:
             for row in self.rows:
                 if pulse.due:
                     pulse.check()
-                values = self._completed(row) if self._computed else row
+                values = self._completed(row) if self.computed else row
                 index = memory.next_index
-                assert_fact(template, values)
+                fact = assert_fact(template, values)
+                if self.facts is not None:
+                    self.facts.append(fact)
                 if memory.next_index == index and values in template.facts.by_values:
                     message, subject = partial(self._merged, done), f"`{template.name}`"
                     self._warnings.note("RECORDS8", message, subject=subject)
@@ -172,17 +175,17 @@ class Batch:
 
     def _merged(self, index: int) -> str:
         problem = "this row equals an earlier fact, so the two merge into one"
-        return f"{self._where(index)}: {problem}; add a slot that tells them apart, such as an id"
+        return f"{self.where(index)}: {problem}; add a slot that tells them apart, such as an id"
 
     def part(self, start: int, end: int) -> Batch:
         def where(index: int) -> str:
-            return self._where(start + index)
+            return self.where(start + index)
 
-        return Batch(self.template, self.rows[start:end], self._computed, where, self._warnings)
+        return Batch(self.template, self.rows[start:end], self.computed, where, self._warnings)
 
     def _completed(self, row: Values) -> Values:
         values = list(row)
-        for at in self._computed:
+        for at in self.computed:
             if values[at] is UNSET:
                 values[at] = self.template.slots[at].default_value()
         return tuple(values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from typing import TYPE_CHECKING, Any, Final
@@ -14,6 +15,7 @@ from ..language.values import (
     DUMMY_INSTANCE,
     INSTANCE_ADDRESS,
     ExternalAddress,
+    Values,
     WholeFloat,
     text_of,
     type_of,
@@ -45,29 +47,45 @@ def _plain(value: Any) -> Any:
     return text_of(value.name if type_of(value) == INSTANCE_ADDRESS else value)
 
 
-def _with_booleans(layout: Layout, position: int, value: Any) -> Any:
+def plain_data(value: Any) -> Any:
+    """A value that is ready for JSON and for pickling: the host's own object becomes its `repr`."""
+    kind = type(value)
+    if kind is int or kind is float:
+        return value
+    if kind is str:
+        return _WORDS.get(value, value)
+    if kind is tuple:
+        return list(map(plain_data, value))
+    return repr(value.target) if kind is ExternalAddress else _plain(value)
+
+
+def _with_booleans(layout: Layout, plain: Callable[[Any], Any], position: int, value: Any) -> Any:
     """A slot's value as plain data, with `true` and `false` as booleans where they are such."""
     if type(value) is tuple:
-        return [_with_booleans(layout, position, item) for item in value]
+        return [_with_booleans(layout, plain, position, item) for item in value]
     if type(value) is str and value in ("true", "false") and layout.gives_booleans(position):
         return value == "true"
-    return _plain(value)
+    return plain(value)
+
+
+def record_maker(template: Template, plain: Callable[[Any], Any]) -> Callable[[Values], Any]:
+    """What makes a record of the values of one of the template's facts."""
+    catalog = template.module.tables.catalog
+    assert catalog is not None
+    layouts, names = Layouts.of(catalog), template.positions
+    convert: Callable[[Values], Iterator[Any]] = partial(map, plain)
+    if layouts.spells_booleans:
+        each = partial(_with_booleans, layouts[template], plain)
+        convert = lambda values: map(each, count(), values)  # noqa: E731
+    if template.implied:
+        return lambda values: list(convert(values))
+    return lambda values: dict(zip(names, convert(values)))  # noqa: B905 (the keyword is slow)
 
 
 def records(template: Template) -> list[Any]:
     """The template's facts, oldest first: a dict for each, or for an ordered fact a list."""
-    catalog = template.module.tables.catalog
-    assert catalog is not None
-    facts, layouts = template.facts, Layouts.of(catalog)
-    if layouts.spells_booleans:
-        convert = partial(_with_booleans, layouts[template])
-        rows = (map(convert, count(), fact.values) for fact in facts if fact.alive)
-    else:
-        rows = (map(_plain, fact.values) for fact in facts if fact.alive)
-    if template.implied:
-        return list(map(list, rows))
-    names = template.positions
-    return [dict(zip(names, row, strict=False)) for row in rows]
+    make = record_maker(template, _plain)
+    return [make(fact.values) for fact in template.facts if fact.alive]
 
 
 def named_templates(catalog: Catalog) -> dict[str, Template]:

@@ -22,11 +22,10 @@ class RecentFirings:
     def __init__(self) -> None:
         self.terminals: deque[Node] = deque(maxlen=_KEPT)
         self.stopped = False  # by Ctrl-C or a deadline
-        self.at_limit = False  # with rules still waiting
 
     def forget(self) -> None:
         self.terminals.clear()
-        self.stopped = self.at_limit = False
+        self.stopped = False
 
 
 def report_firings(env: Engine, limit: int = -1) -> None:
@@ -35,7 +34,7 @@ def report_firings(env: Engine, limit: int = -1) -> None:
     if recent is None:
         return
     rules = [terminal.rule for terminal in recent.terminals if terminal.rule]
-    if rules and (recent.stopped or (recent.at_limit and fired == limit)):
+    if rules and (recent.stopped or (env.runner.at_limit and fired == limit)):
         firings = f"{fired:,} firing{'s' * (fired != 1)}"
         message = f"the run has reached its limit of {firings}, with rules still waiting"
         if recent.stopped:
