@@ -7,31 +7,36 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
-from typing import Final, NamedTuple
+from typing import Final, Generic, NamedTuple
 
-from .worker import CaseResult, failure
+from .jobs import Job, Result
+from .worker import CaseResult
 
 _RESUBMISSIONS: Final = 3
 
 
-class Task(NamedTuple):
+class Task(NamedTuple, Generic[Result]):
     """A case's path or position, and the call that runs it."""
 
     case: str | int
-    run: Callable[[], CaseResult]
+    run: Callable[[], Result]
 
 
-def outcome(case: str | int, result: Callable[[], CaseResult]) -> CaseResult:
+def outcome(job: Job[Result], case: str | int, result: Callable[[], Result]) -> Result:
     try:
         return result()
     except BrokenProcessPool:
-        return failure(case, "CASE4", "the worker process died while it ran this case")
+        return job.failure(case, "CASE4", "the worker process died while it ran this case")
     except Exception as error:
-        return failure(case, "CASE4", f"the case gave no result: {type(error).__name__}: {error}")
+        problem = f"the case gave no result: {type(error).__name__}: {error}"
+        return job.failure(case, "CASE4", problem)
 
 
-def _was_dropped(future: Future[CaseResult]) -> bool:
-    """If a worker dies just after its result arrives, Dask's executor unpacks that as an error."""
+def _was_dropped(future: Future[Result]) -> bool:
+    """If a worker dies just after its result arrives, Dask's executor unpacks that as an error.
+
+    The message names the result's class, which for every job ends in `CaseResult`.
+    """
     try:
         future.result()
     except Exception as error:
@@ -39,14 +44,15 @@ def _was_dropped(future: Future[CaseResult]) -> bool:
     return False
 
 
-class Workers:
+class Workers(Generic[Result]):
     """An executor, or its replacement once it is a process pool that has lost a process."""
 
-    def __init__(self, executor: Executor) -> None:
+    def __init__(self, executor: Executor, job: Job[Result]) -> None:
+        self._job = job
         self._given = self._executor = executor
 
-    def results(self, tasks: Iterator[Task], window: int) -> Generator[CaseResult, None, None]:
-        pending: deque[tuple[Task, Future[CaseResult]]] = deque()
+    def results(self, tasks: Iterator[Task[Result]], window: int) -> Generator[Result, None, None]:
+        pending: deque[tuple[Task[Result], Future[Result]]] = deque()
         recovering = False
         try:
             while True:
@@ -66,7 +72,7 @@ class Workers:
                 for _ in range(_RESUBMISSIONS):
                     if _was_dropped(future):
                         future = self._submit(task)
-                result = outcome(task.case, future.result)
+                result = outcome(self._job, task.case, future.result)
                 pending.popleft()
                 recovering = recovering and bool(pending)
                 yield result
@@ -75,15 +81,15 @@ class Workers:
                 future.cancel()
             self._release(idle=not pending)
 
-    def _submit(self, task: Task) -> Future[CaseResult]:
+    def _submit(self, task: Task[Result]) -> Future[Result]:
         try:
             return self._executor.submit(task.run)
         except Exception as error:
-            refused: Future[CaseResult] = Future()
+            refused: Future[Result] = Future()
             refused.set_exception(error)
             return refused
 
-    def _broke(self, future: Future[CaseResult]) -> bool:
+    def _broke(self, future: Future[Result]) -> bool:
         if not isinstance(self._executor, ProcessPoolExecutor):
             return False
         try:

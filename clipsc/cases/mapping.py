@@ -29,7 +29,8 @@ from clipsc_runtime.records.sources import (
 from clipsc_runtime.stack.pulse import seconds_of
 
 from .executors import Task, Workers, outcome
-from .worker import CaseResult, Data, Functions, Shipment, failure, run_case, unpack
+from .jobs import Job, Result, program_job
+from .worker import CaseResult, Data, Functions, Shipment, unpack
 
 Case = str | os.PathLike[str] | Iterable[str] | Mapping[str, Any]
 
@@ -56,6 +57,7 @@ def map_cases(
     restricted: bool = False,
     ignore_extra: bool = False,
     nested: Mapping[str, str] | None = None,
+    explain: bool = False,
 ) -> Generator[CaseResult, None, None]:
     """Run a compiled module on each case in a fresh environment, and yield the results in order.
 
@@ -68,6 +70,7 @@ def map_cases(
     after `timeout` seconds, and a `restricted` one is refused `system` and all files.
     `ignore_extra` skips the columns and keys that are no slots. `nested` gives the template of
     the objects at each path, as in `{"order.lines": "line"}`.
+    With `explain`, each result has `steps` too: a dict for each firing.
     """
     program = getattr(module, "__clips_program__", None)
     if program is None:
@@ -88,7 +91,9 @@ def map_cases(
     )
     reading = Reading(ignore_extra=ignore_extra, nested=nested_pairs(nested))
     shipment = replace(shipment, reading=reading)
-    return map_shipment(shipment, iter(cases), executor, window)
+    return map_job(
+        program_job(replace(shipment, explain=bool(explain))), iter(cases), executor, window
+    )
 
 
 def _is_one_case(cases: object) -> bool:
@@ -114,21 +119,19 @@ def _text_of(module: ModuleType, program: Program) -> str:
     return compilation.module().text()
 
 
-def map_shipment(
-    shipment: Shipment,
+def map_job(
+    job: Job[Result],
     cases: Iterable[Case | CaseFile | InputFile],
     executor: Executor | None,
     window: int | None,
-) -> Generator[CaseResult, None, None]:
-    """`map_cases`, for a module that is in no file."""
-    tasks = (
-        task for position, case in enumerate(cases) for task in _tasks(shipment, position, case)
-    )
+) -> Generator[Result, None, None]:
+    """Do a job on each case, and yield the results in order."""
+    tasks = (task for position, case in enumerate(cases) for task in _tasks(job, position, case))
     if executor is None:
-        return (outcome(task.case, task.run) for task in tasks)
+        return (outcome(job, task.case, task.run) for task in tasks)
     size = getattr(executor, "_max_workers", None)
     window = window or (CASES_PER_WORKER * size if size else USUAL_WINDOW)
-    return Workers(executor).results(tasks, window)
+    return Workers(executor, job).results(tasks, window)
 
 
 def _is_path(text: str) -> bool:
@@ -136,7 +139,9 @@ def _is_path(text: str) -> bool:
     return "\n" not in text and text.lstrip("\ufeff \t\r")[:1] not in ("(", ";", "")
 
 
-def _tasks(shipment: Shipment, position: int, case: Case | CaseFile | InputFile) -> Iterator[Task]:
+def _tasks(
+    job: Job[Result], position: int, case: Case | CaseFile | InputFile
+) -> Iterator[Task[Result]]:
     """A file is read here, since the worker may be on another machine."""
     label: str | int = position
     parts: Iterable[Data]
@@ -156,14 +161,14 @@ def _tasks(shipment: Shipment, position: int, case: Case | CaseFile | InputFile)
         else:
             parts = [string(case if isinstance(case, str) else "\n".join(case))]
     except ClipsError as error:
-        yield Task(label, partial(failure, label, error.code, error.message))
+        yield Task(label, partial(job.failure, label, error.code, error.message))
     except (TypeError, UnicodeError) as error:
         kinds = "a path, a text of facts, a list of facts as strings, or a dict of records"
-        yield Task(label, partial(failure, label, "CASE3", f"a case is {kinds}: {error}"))
+        yield Task(label, partial(job.failure, label, "CASE3", f"a case is {kinds}: {error}"))
     else:
         for part in parts:
             label = part.name if isinstance(part, InputFile) else position
-            yield Task(label, partial(run_case, shipment, label, part))
+            yield Task(label, partial(job.run, label, part))
 
 
 def _sendable(rows: object) -> object:

@@ -7,9 +7,8 @@ import subprocess
 import sys
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from functools import lru_cache
-from itertools import chain
 from typing import Any
 
 from clipsc_runtime.api.awaitables import refusing_awaitables
@@ -25,6 +24,7 @@ from clipsc_runtime.records.outgoing import all_records
 from clipsc_runtime.records.sources import InputFile, Reading
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.last_resort import fault_message
+from clipsc_runtime.steps.recorder import Step, StepRecorder
 from clipsc_runtime.watching.coverage import Coverage, Row
 
 from ..codegen.running import instantiate
@@ -48,20 +48,18 @@ class CaseResult:
 
 
 @dataclass(frozen=True, slots=True)
+class ExplainedCaseResult(CaseResult):
+    """The result for a shipment that asks to `explain`."""
+
+    steps: list[Step] = field(default_factory=list)  # a dict for each firing
+
+
+@dataclass(frozen=True, slots=True)
 class CoveredCaseResult(CaseResult):
     """The result for a shipment that asks for `coverage`."""
 
     coverage: list[Row] = field(default_factory=list, compare=False)
-
-
-def _restore(result: CaseResult, state: list[object]) -> None:
-    """An older pickle has no `records`."""
-    for each, value in zip(fields(result), chain(state, [{}]), strict=False):
-        object.__setattr__(result, each.name, value)
-
-
-# Early releases of Python 3.11 replace one that is defined in the class.
-CaseResult.__setstate__ = _restore  # type: ignore[attr-defined]
+    steps: list[Step] = field(default_factory=list)  # if it asks to `explain` too
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +74,7 @@ class Shipment:
     reading: Reading = field(default_factory=Reading)
     records: bool = True  # whether results have them
     coverage: bool = False  # whether they tell which rules fired
+    explain: bool = False  # whether they have `steps`
 
     @classmethod
     def of(
@@ -90,9 +89,32 @@ class Shipment:
         return cls(zlib.compress(text.encode()), limit, dict(functions), timeout, bool(restricted))
 
 
+def _restore(instance: Any, state: list[object]) -> None:
+    """An older pickle lacks the last fields, which take their defaults."""
+    for position, each in enumerate(fields(instance)):
+        if position < len(state):
+            value = state[position]
+        else:
+            value = each.default if each.default_factory is MISSING else each.default_factory()
+        object.__setattr__(instance, each.name, value)
+
+
+# Early releases of Python 3.11 replace one that is defined in the class.
+for _pickled in (CaseResult, CoveredCaseResult, Shipment):
+    _pickled.__setstate__ = _restore  # type: ignore[union-attr]
+
+
+def _fields_of(result: CaseResult) -> dict[str, Any]:
+    return {each.name: getattr(result, each.name) for each in fields(result)}
+
+
 def failure(case: str | int, code: str, message: str) -> CaseResult:
     """The result of a case that has nothing to show."""
     return CaseResult(case, 0, [], "", format_message("error", code, message).rstrip())
+
+
+def explained_failure(case: str | int, code: str, message: str) -> ExplainedCaseResult:
+    return ExplainedCaseResult(**_fields_of(failure(case, code, message)))
 
 
 @lru_cache(maxsize=8)
@@ -103,12 +125,12 @@ def unpack(module: bytes) -> Program:
 
 def run_case(shipment: Shipment, case: str | int, facts: Data) -> CaseResult:
     """Run the program in a fresh environment, as `clipsc run --facts` does."""
-    if not shipment.coverage:
-        return _CaseRun(shipment, case, facts).result()
-    coverage = Coverage(has_files=False)  # The worker may be on another machine.
-    result = _CaseRun(shipment, case, facts, coverage).result()
-    parts: list[Any] = [getattr(result, each.name) for each in fields(result)]
-    return CoveredCaseResult(*parts, coverage=coverage.rows())  # type: ignore[misc]
+    steps: list[Step] = []
+    run = CaseRun(shipment, case, facts, steps.append if shipment.explain else None)
+    result = run.result()
+    if run.coverage is not None:
+        return CoveredCaseResult(**_fields_of(result), coverage=run.coverage.rows(), steps=steps)
+    return ExplainedCaseResult(**_fields_of(result), steps=steps) if shipment.explain else result
 
 
 class _CaseHost(Host):
@@ -129,30 +151,38 @@ class _CaseHost(Host):
         return done.returncode << 8 if done.returncode >= 0 else -done.returncode
 
 
-class _CaseRun:
+class CaseRun:
     """The case's facts are asserted just before the first run, so after any reset."""
 
     def __init__(
-        self, shipment: Shipment, case: str | int, facts: Data, coverage: Coverage | None = None
+        self,
+        shipment: Shipment,
+        case: str | int,
+        facts: Data,
+        on_step: Callable[[Step], object] | None,
     ) -> None:
         self._shipment, self._case, self._facts = shipment, case, facts
         self._program = unpack(shipment.module)
         problem = "the program reads from the keyboard, but a case has no input"
         self._console = Recording("case", "CASE1", problem)
-        self._errors: list[tuple[ClipsError, str]] = []
+        self.errors: list[tuple[ClipsError, str]] = []
         self._has_run = False
         self._fired = 0  # in the runs before the latest
-        env = self._env = Engine(self._program.dialect)
-        env.coverage = coverage or env.coverage
+        env = self.env = Engine(self._program.dialect)
+        # The worker may be on another machine than the program's files.
+        self.coverage = Coverage(has_files=False) if shipment.coverage else None
+        env.coverage = self.coverage or env.coverage
+        if on_step is not None:
+            StepRecorder(env, on_step)
         env.routers.add(self._console)
         env.routers.host = RestrictedHost() if shipment.restricted else _CaseHost(self._console)
         for name, function in shipment.functions.items():
             env.externs[name] = refusing_awaitables(function)
-        env.captured_errors = self._errors
+        env.captured_errors = self.errors
         env.runner.before_run = self._before_run
 
     def result(self) -> CaseResult:
-        env = self._env
+        env = self.env
         try:
             self._program.current()  # Compiling does not count against the time.
             with env.pulse.timing(self._shipment.timeout):
@@ -176,18 +206,18 @@ class _CaseRun:
             self._fired + env.runner.fired,
             [fact.text(saved_form) for fact in env.memory.facts()],
             "".join(self._console.printed),
-            "".join(text for _, text in self._errors).rstrip() or None,
+            "".join(text for _, text in self.errors).rstrip() or None,
             self._records() if self._shipment.records else {},
         )
 
     def _records(self) -> dict[str, list[Any]]:
-        records = all_records(self._env)
+        records = all_records(self.env)
         if self._shipment.functions:  # An object that one of them gave may not survive pickling.
             records = json.loads(json.dumps(records, default=repr))
         return records
 
     def _run(self) -> None:
-        env = self._env
+        env = self.env
         self._program.load(env)
         for command in self._program.open(env):
             command.execute(env)
@@ -196,7 +226,7 @@ class _CaseRun:
 
     def _before_run(self, limit: int) -> int:
         """Give the limit for this run, since that of the case spans all its runs."""
-        runner, most = self._env.runner, self._shipment.limit
+        runner, most = self.env.runner, self._shipment.limit
         self._fired, runner.fired = self._fired + runner.fired, 0
         if not self._has_run:
             self._has_run = True
@@ -206,7 +236,7 @@ class _CaseRun:
         return most - self._fired if limit < 0 else min(limit, most - self._fired)
 
     def _load_facts(self) -> None:
-        env, data, reading = self._env, self._facts, self._shipment.reading
+        env, data, reading = self.env, self._facts, self._shipment.reading
         name = self._case if isinstance(self._case, str) else f"<case {self._case}>"
         try:
             if isinstance(data, dict):
@@ -226,4 +256,4 @@ class _CaseRun:
             return
         call = "(exit)" if leaving.status is None else f"(exit {leaving.status})"
         error = ClipsError("CASE2", f"the program ended the case with `{call}`")
-        self._env.fail(error.with_traceback(leaving.__traceback__))
+        self.env.fail(error.with_traceback(leaving.__traceback__))

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
     from clipsc_runtime.records.sources import InputFile
 
+    from ..cases.jobs import Job
     from ..cases.mapping import CaseFile
+    from ..cases.worker import Shipment
+    from .map_reports import ComparisonReport, ResultReport
 
 _BAR: Final = 24  # columns
 _CONNECTING: Final = 10  # seconds
@@ -39,6 +42,10 @@ def add_parser(commands: argparse._SubParsersAction[Any]) -> None:
         metavar="[NAME=]CASE",
         help="facts, a table or JSON; a .jsonl file has a case on each line",
     )
+    parser.add_argument(
+        "--against", metavar="OLD.clp", help="print only the cases on which this version differs"
+    )
+    parser.add_argument("--explain", action="store_true", help="add a step for each firing")
     parser.add_argument("--records", action="store_true", help="add the facts left as records")
     parser.add_argument("--coverage", action="store_true", help="list the rules that no case fired")
     add_reading(parser)
@@ -58,55 +65,80 @@ def _count(text: str) -> int:
 
 
 def run(options: argparse.Namespace) -> int:
-    """Give the exit status: 1 if the program has errors, or any case failed."""
-    from dataclasses import fields, replace
+    """Give the exit status: 1 if a program has errors, or any case failed or, compared, differs."""
+    from dataclasses import replace
 
-    from clipsc_runtime.records.json_text import json_line
-    from clipsc_runtime.watching.coverage import Coverage
+    from ..cases.comparing import comparison_job
+    from ..cases.jobs import program_job
+    from ..cases.worker import unpack
+    from .map_reports import ComparisonReport, ResultReport
 
-    from ..cases.mapping import map_shipment
-    from ..cases.worker import CaseResult, CoveredCaseResult, Shipment, unpack
+    compares = options.against is not None
+    new = _shipment(options.program, options)
+    old = _shipment(options.against, options) if compares else new
+    if new is None or old is None:
+        return 1
+    cases = [case for argument in options.cases for case in _cases(argument, compares)]
+    job: Job[Any]
+    report: ComparisonReport | ResultReport
+    if compares:
+        job, report = comparison_job(replace(old, coverage=False), new), ComparisonReport()
+    else:
+        job, report = program_job(new), ResultReport(options.records, options.explain)
+    faults = _work_through(cases, job, report, options) if cases else 0
+    if options.coverage and cases:
+        report.coverage.expect(unpack(new.module))
+        print(*report.coverage.report("."), sep="\n", file=sys.stderr)
+    report.finish()
+    return int(faults > 0)
 
-    request = Request([options.program], options.dialect, options.encoding, (), options.restricted)
+
+def _shipment(program: str, options: argparse.Namespace) -> Shipment | None:
+    """Compile a program, and print its messages. None if it has errors."""
+    from dataclasses import replace
+
+    from ..cases.worker import Shipment
+
+    request = Request([program], options.dialect, options.encoding, (), options.restricted)
     report, text = result_of(request, "text", lambda checked: checked.module().text())
     report.write_text()
     if text is None:
-        return 1
-    shipment = Shipment.of(text, options.limit, {}, options.timeout, options.restricted)
-    shipment = replace(
-        shipment, reading=reading_of(options), records=options.records, coverage=options.coverage
+        return None
+    return replace(
+        Shipment.of(text, options.limit, {}, options.timeout, options.restricted),
+        reading=reading_of(options),
+        records=options.records,
+        coverage=options.coverage,
+        explain=options.explain,
     )
-    coverage = Coverage()
-    cases = [case for argument in options.cases for case in _cases(argument)]
-    if not cases:
-        return 0
+
+
+def _work_through(
+    cases: list[CaseFile | InputFile],
+    job: Job[Any],
+    report: ComparisonReport | ResultReport,
+    options: argparse.Namespace,
+) -> int:
+    """Report the result of each case, and give the number of faults."""
+    from ..cases.mapping import map_job
+
     with ExitStack() as stack:
         executor, window = None, None
         if options.scheduler is not None:
             executor, window = stack.enter_context(_cluster(options.scheduler))
         elif options.jobs:
             executor = stack.enter_context(_processes(min(options.jobs, len(cases))))
-        results = map_shipment(shipment, cases, executor, window)
-        stack.enter_context(closing(results))
-        progress = _Progress(len(cases))
+        results = stack.enter_context(closing(map_job(job, cases, executor, window)))
+        progress = _Progress(len(cases), report.fault)
         stack.callback(progress.erase)
         progress.draw()
         for result in results:
             progress.erase()
-            line = {field.name: getattr(result, field.name) for field in fields(CaseResult)}
-            if not options.records:
-                del line["records"]
-            print(json_line(line, ascii_only=True), end="", flush=True)
-            progress.advance(failed=result.error is not None)
-            if isinstance(result, CoveredCaseResult):
-                coverage.merge(result.coverage)
-    if options.coverage:
-        coverage.expect(unpack(shipment.module))
-        print(*coverage.report("."), sep="\n", file=sys.stderr)
-    return int(progress.failed > 0)
+            progress.advance(report.add(result))
+    return progress.faults
 
 
-def _cases(argument: str) -> list[CaseFile] | list[InputFile]:
+def _cases(argument: str, compares: bool) -> list[CaseFile] | list[InputFile]:
     """Standard input and files of lines are read at once, so that their cases can be counted."""
     from clipsc_runtime.inputs import cases_in
     from clipsc_runtime.language.errors import ClipsError
@@ -117,6 +149,8 @@ def _cases(argument: str) -> list[CaseFile] | list[InputFile]:
     template, path = sources.split_argument(argument)
     if sources.is_standard_input(path):
         source = sources.read_argument(argument)
+        if compares and not source.content.strip():  # Nothing must not pass for a case that agrees.
+            return []
         first = source.content.lstrip().partition(b"\n")[0].rstrip()
         return list(cases_in(source)) if first.endswith(b"}") else [source]
     if sources.suffix(path) in sources.LINES_SUFFIXES:
@@ -177,16 +211,17 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
 class _Progress:
     """Counts the cases, and shows the count as a bar if standard error is a terminal."""
 
-    def __init__(self, total: int) -> None:
-        self.failed = 0
+    def __init__(self, total: int, fault: str) -> None:
+        self.faults = 0
+        self._fault = fault
         self._done = 0
         self._total = total
         self._start = time.monotonic()
         self._shown = sys.stderr.isatty()
 
-    def advance(self, failed: bool) -> None:
+    def advance(self, is_fault: bool) -> None:
         self._done += 1
-        self.failed += failed
+        self.faults += is_fault
         self.draw()
 
     def draw(self) -> None:
@@ -196,8 +231,8 @@ class _Progress:
 
         done, total = self._done, self._total
         line = f"[{'#' * (_BAR * done // total):-<{_BAR}}] {done}/{total} cases"
-        if self.failed:
-            line += f", {self.failed} failed"
+        if self.faults:
+            line += f", {self.faults} {self._fault}"
         if done:
             left = round((time.monotonic() - self._start) * (total - done) / done)
             line += f", {left // 60}:{left % 60:02} left"

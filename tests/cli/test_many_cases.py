@@ -293,7 +293,12 @@ def test_a_dask_cluster_loses_a_worker_and_no_case(rules, tmp_path):
         (row,) = clipsc.map_cases(rules, [{"n": [[4]]}], client.get_executor(pure=False))
         # The command's relative paths mean nothing where the workers run.
         status, lines, _ = finished(tmp_path, numbers(3), "--scheduler", cluster.scheduler_address)
+        (tmp_path / "old.clp").write_text(RULES.replace("(* 2 ?n)", "(* ?n ?n)"))
+        against = "--against", "old.clp", "--scheduler", cluster.scheduler_address
+        _, differences, count = finished(tmp_path, numbers(3), *against)
         client.wait_for_workers(2, timeout=120)  # Closing gives a starting worker only seconds.
+    assert [(one["case"], one["added"]) for one in differences] == [("./1.fct", {"twice": [[2]]})]
+    assert count.endswith("1 of 3 cases differs\n")
     assert int(mark.read_text()) in workers
     assert (row.records["twice"], results[3].records["twice"]) == ([[8]], [[6]])
     assert [(one.case, one.error) for one in results] == [(n, None) for n in range(100)]
