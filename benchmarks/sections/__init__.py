@@ -2,13 +2,14 @@
 
 from typing import Final
 
-from . import embedding, experta, growth, loading, startup, workloads
+from . import embedding, experta, explaining, growth, loading, startup, workloads
 
 SECTIONS: Final = (
     workloads.SECTION,
     experta.SECTION,
     growth.SECTION,
     embedding.SECTION,
+    explaining.SECTION,
     loading.SECTION,
     startup.SECTION,
 )

@@ -20,12 +20,12 @@ _PROGRAM: Final = """
   =>
   (assert (total (id ?id) (amount (* ?price ?quantity)))))
 """
-_DECISIONS: Final = 1000
+DECISIONS: Final = 1000
 _TIERS: Final = ("basic", "bronze", "silver", "gold", "platinum")
-_ORDERS: Final[list[dict[str, Any]]] = [
+ORDERS: Final[list[dict[str, Any]]] = [
     {"id": number, "tier": _TIERS[number % 5], "total": 100 * number + 50} for number in range(10)
 ]
-_SHOP: Final = """
+SHOP: Final = """
 (deftemplate order (slot id) (slot tier) (slot total))
 (deftemplate discount (slot order) (slot percent) (slot vip))
 """ + "".join(
@@ -67,7 +67,7 @@ def _by_hand(env: Any) -> Callable[[], Any]:
 
     def decide() -> Any:
         env.reset()
-        for order in _ORDERS:
+        for order in ORDERS:
             templates["order"].assert_fact(**{**order, "tier": symbol(order["tier"])})
         env.run()
         return {
@@ -81,13 +81,13 @@ def _by_hand(env: Any) -> Callable[[], Any]:
 def decisions(new_environment: probe.NewEnvironment) -> probe.Reading:
     env, module = new_environment(), sys.modules.get(probe.MODULE)
     decide: Callable[[], Any]
-    decide = (lambda: module.decide({"order": _ORDERS}).records) if module else _by_hand(env)
+    decide = (lambda: module.decide({"order": ORDERS}).records) if module else _by_hand(env)
     records = decide()
     start = time.process_time()
-    for _ in range(_DECISIONS):
+    for _ in range(DECISIONS):
         records = decide()
     seconds = time.process_time() - start
-    if records["order"] != _ORDERS:
+    if records["order"] != ORDERS:
         raise ValueError("the orders that were read back are wrong")
     return probe.Reading(seconds, probe.peak_megabytes(), len(records["discount"]), repr(records))
 
@@ -102,7 +102,7 @@ def _round_trip(bench: Bench) -> Row:
 
 
 def _decide(bench: Bench) -> Row:
-    return _row(bench.race(_SHOP, decisions, also=(probe.PLAIN,)), _DECISIONS * len(_ORDERS), 1)
+    return _row(bench.race(SHOP, decisions, also=(probe.PLAIN,)), DECISIONS * len(ORDERS), 1)
 
 
 def _headline(rows: Mapping[str, Row]) -> str:
