@@ -1,5 +1,6 @@
 """The recipes give what they say, and keep the promises that their examples do not show."""
 
+import json
 import re
 
 from docs.test_manual import STEP, follow, page
@@ -38,6 +39,26 @@ for spoil in (lambda: write("(div 1 0)"), lambda: write(""), lambda: os.remove("
 """
 
 
+REFUSED = """
+import logging, sys, audited
+logging.basicConfig(stream=sys.stdout, level=logging.INFO, format="%(message)s")
+audited.decide("r-2", {"order": [{"totl": 1}]})
+"""
+
+WAITING = """
+import asyncio, clipsc
+clipsc.install_import_hook(externs={"asking": ["look-up"]})
+import asking
+
+async def main():
+    loop = asyncio.get_running_loop()
+    fetch = lambda key: asyncio.run_coroutine_threadsafe(asyncio.sleep(0, key + 1), loop).result(5)
+    print((await asyncio.to_thread(asking.decide, {}, functions={"look-up": fetch})).records)
+
+asyncio.run(main())
+"""
+
+
 def save_files(folder):
     for step in STEP.finditer(page("recipes.md")):
         if step["file"]:
@@ -45,13 +66,26 @@ def save_files(folder):
 
 
 def test_the_recipes(tmp_path, python):
-    assert follow(page("recipes.md"), tmp_path, python) == 5
+    assert follow(page("recipes.md"), tmp_path, python) == 6
 
 
 def test_a_reload_disturbs_no_call_and_a_bad_one_changes_nothing(tmp_path, python):
     save_files(tmp_path)
     ran = python("-c", RELOADING)
     assert ran.stdout == "[[1]]\nCLIPSError [[2]]\nValueError [[2]]\nImportError [[2]]\n"
+
+
+def test_a_refused_call_is_in_the_audit_log(tmp_path, python):
+    save_files(tmp_path)
+    ran = python("-c", REFUSED)
+    entry = json.loads(ran.stdout)
+    assert (ran.returncode, entry["given"]) == (1, {"order": [{"totl": 1}]})
+    assert "totl" in entry["error"]
+
+
+def test_a_function_can_wait_for_the_event_loop(tmp_path, python):
+    (tmp_path / "asking.clp").write_text("(defrule ask => (assert (got (look-up 1))))")
+    assert python("-c", WAITING).stdout == "{'got': [[2]]}\n"
 
 
 def test_the_decision_table_is_checked(tmp_path, clipsc):
