@@ -27,6 +27,7 @@ from .records.warnings import Warnings
 if TYPE_CHECKING:
     from .engine.engine import Engine
     from .records.codes import CodeColumns
+    from .records.nesting import Nesting
 
 _TABLE_SUFFIXES: Final = (".csv", ".tsv")
 _HEAD: Final = re.compile(r"(?<![^\r\n])[ \t]*+\([ \t]*+([^ \t\r\n();]++)")
@@ -79,6 +80,12 @@ class _Loader:
 
         return find_template(self._env, source.template)
 
+    def _nesting(self, warnings: Warnings) -> Nesting:
+        from .records.nesting import Nesting
+
+        nested, ignore_extra = self._reading.nested, self._reading.ignore_extra
+        return Nesting(self._env, nested, ignore_extra, warnings, is_command_line=True)
+
     def _warn_at_once(self, code: str, message: str) -> None:
         self._env.routers.write("stderr", format_message("warning", code, message))
 
@@ -89,6 +96,8 @@ class _Loader:
             raise ClipsError("PRNTUTIL2", problem)
         refuse_other_formats(source)
         template = self._template(source)
+        if self._reading.nested:
+            self._nesting(self._warnings)  # A wrong path is refused, whatever the source holds.
         if not source.content.strip() and suffix(name) not in LINES_SUFFIXES:
             if template is not None and not template.implied:
                 raise ClipsError("TABLE3", f"`{name}` is empty, and lacks even a header")
@@ -113,8 +122,7 @@ class _Loader:
             progress = partial(bar.show, "reading")
             progress(0)
             if kind == "json":
-                extra = reading.ignore_extra
-                batches = prepare_json(env, source, text, template, extra, warnings, progress)
+                batches = prepare_json(self._nesting(warnings), source, text, template, progress)
             else:
                 table = Table(env, source.name, text, template, reading, warnings)
                 batches = [table.prepare(self._codes, progress)]
@@ -150,8 +158,7 @@ class _Loader:
                     table = Table(env, source.name, text, template, reading, unheard)
                     codes.add(table.columns_with_codes())
                     continue
-                extra = reading.ignore_extra
-                for batch in prepare_json(env, source, text, template, extra, unheard, _ignore):
+                for batch in prepare_json(self._nesting(unheard), source, text, template, _ignore):
                     codes.add_batch(batch)
             except Halted:
                 raise
@@ -175,9 +182,11 @@ def _ignore(*_: object) -> None:
 def load_records(env: Engine, tables: Mapping[str, Any], where: str, reading: Reading) -> None:
     """Assert the rows of each template, unless any is bad."""
     from .records.json_text import prepare_tables
+    from .records.nesting import Nesting
 
-    warnings, extra = Warnings(), reading.ignore_extra
-    for batch in prepare_tables(env, tables, where, extra, "ignore_extra=True", warnings):
+    warnings = Warnings()
+    nesting = Nesting(env, reading.nested, reading.ignore_extra, warnings)
+    for batch in prepare_tables(nesting, tables, where):
         batch.assert_all(env)
     warnings.write(env)
 

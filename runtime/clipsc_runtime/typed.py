@@ -17,6 +17,7 @@ from typing import (
     TypedDict,
     TypeVar,
     cast,
+    overload,
 )
 
 from .api.records import PandasFrame, PolarsFrame
@@ -24,7 +25,8 @@ from .environment import Environment
 
 __all__ = [
     "Decision", "DecisionOf", "Environment", "Functions", "Integer", "Literal", "Many", "Nested",
-    "Number", "Ordered", "Required", "Rows", "String", "Symbol", "TypedDict", "Value", "cast",
+    "Number", "Object", "OpenRows", "Ordered", "Required", "Rows", "String", "Symbol", "TypedDict",
+    "Value", "cast", "overload",
 ]  # fmt: skip
 
 _Row = TypeVar("_Row")
@@ -81,9 +83,13 @@ if TYPE_CHECKING:
         | PandasFrame
         | PolarsFrame
     )
+    Object: TypeAlias = _Row | _ParsedRow | _Dataclass | _NamedTuple | _Model | None
+    # With `nested`, the caller chooses the keys of the rows' children.
+    OpenRows: TypeAlias = Mapping[_Template, Rows[Mapping[str, object] | Ordered]]
 else:
     Integer, Number, String, Symbol = int | None, float | None, str | None, str | bool | None
     Many, Rows = Sequence[_Row] | None, Iterable
+    Object, OpenRows = _Row | None, Mapping[_Row, Iterable[Any]]
 
     class DecisionOf:
         def __class_getitem__(cls, templates):

@@ -13,6 +13,7 @@ shop = importlib.import_module("shop")  # shop.clp, compiled once and cached
 app = Flask(__name__)
 app.config["MAX_CONTENT_LENGTH"] = 1_000_000
 INPUTS = {"customer", "order"}  # A client must not grant itself a `discount`.
+NESTED = {"order.customer": "customer", "order.lines": "line"}
 
 
 @app.post("/discounts")
@@ -21,7 +22,7 @@ def discounts() -> ResponseReturnValue:
     if not isinstance(records, dict) or not records.keys() <= INPUTS:
         return {"error": "send a JSON object with the lists `customer` and `order`"}, 400
     try:
-        decision = shop.decide(records, timeout=5)
+        decision = shop.decide(records, nested=NESTED, timeout=5)
     except clipsc.CLIPSError as error:
         if not str(error.code).startswith("RECORDS"):
             raise  # a fault of the rules, and not of the request

@@ -44,6 +44,24 @@ def test_a_gold_customer_gets_ten_percent(post):
     assert post(body) == (200, {"discounts": [discount], "rules": ["gold-customer"]})
 
 
+def test_an_order_may_hold_its_customer_and_its_lines(post):
+    ann = {"id": 1, "customer": {"name": "Ann", "tier": "gold"}, "lines": [{"sku": "a", "qty": 2}]}
+    ben = {"id": 2, "customer": {"name": "Ben"}, "lines": [{"sku": "a", "qty": 12}]}
+    status, answer = post({"order": [ann, ben]})
+    assert status == 200
+    assert {one["order"]: one["percent"] for one in answer["discounts"]} == {1: 10, 2: 3}
+
+
+def test_a_nested_value_is_named_by_its_path(post):
+    status, answer = post({"order": [{"id": 1, "lines": [{"sku": "a", "qty": 0}]}]})
+    assert status == 422
+    assert "order[0].lines[0].qty: slot `qty`" in answer["error"]
+
+
+def test_an_order_cannot_bring_its_own_discount(post):
+    assert post({"order": [{"id": 1, "discount": [{"percent": 100}]}]})[0] == 422
+
+
 def test_a_wrong_value_is_named(post):
     status, answer = post({"customer": [{"name": "Ann", "tier": "glod"}]})
     assert status == 422

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any, Final, Protocol, cast
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Final, Protocol
 
 from .base import Base
 from .errors import CLIPSError
@@ -28,28 +28,34 @@ class RecordsPart(Base):
         rows: Iterable[Any] | PandasFrame | PolarsFrame,
         *,
         ignore_extra: bool = False,
+        nested: Mapping[str, str] | None = None,
     ) -> None:
         """Assert a fact for each row: a mapping, a dataclass, a named tuple or a pydantic model.
 
         The rows may be a DataFrame, and those of ordered facts are lists. If one does not fit, this
         raises CLIPSError and asserts none. With `ignore_extra`, keys that are no slots are skipped.
+        `nested` gives the template of the objects at each path, as in `{"order.lines": "line"}`.
         What is guessed or lost gives a RecordsWarning.
         """
-        from ..records.incoming import find_template, prepare
+        from ..records.incoming import find_template
+        from ..records.nesting import Nesting
+        from ..records.sources import nested_pairs
         from ..records.warnings import Warnings
 
-        env, given = self._engine, cast("Iterable[Any]", rows)
-        warnings, batch = Warnings(), None
+        env, paths = self._engine, nested_pairs(nested)
+        warnings, batches = Warnings(), []
         try:
             with self._raising():
                 found = find_template(env, template)
-                batch = prepare(env, found, given, ignore_extra=ignore_extra, warnings=warnings)
+                batches = Nesting(env, paths, ignore_extra, warnings).prepare(found, rows)
                 warnings.issue(_CALLER)  # A filter that makes it an error then keeps all rows out.
-                batch.assert_all(env)
+                for batch in batches:
+                    batch.assert_all(env)
         except CLIPSError as error:
-            if batch is not None:
-                count = f"{batch.asserted} of {len(batch)} rows went in before this error"
-                error.args = (f"{error}\n      = {count}{', and stay' * bool(batch.asserted)}",)
+            if batches:
+                done = sum(batch.asserted for batch in batches)
+                count = f"{done} of {sum(map(len, batches))} rows went in before this error"
+                error.args = (f"{error}\n      = {count}{', and stay' * bool(done)}",)
             raise
         warnings.issue(_CALLER)
 

@@ -52,7 +52,7 @@ def _is(value: object, module: str, *classes: str) -> bool:
     return home is not None and isinstance(value, tuple(getattr(home, one) for one in classes))
 
 
-def _is_missing(value: object) -> bool:
+def is_missing(value: object) -> bool:
     if value is None or (isinstance(value, float) and value != value):
         return True
     pandas = sys.modules.get("pandas")
@@ -216,7 +216,7 @@ class SlotConverter:
             return self._boolean(value)
         if kind is float:
             return self._number(value) if value == value else UNSET
-        return UNSET if _is_missing(value) else self._unusual(value)
+        return UNSET if is_missing(value) else self._unusual(value)
 
     def _unusual(self, value: Any) -> Value:
         if self._types == EXTERNAL_ADDRESS:
@@ -276,7 +276,7 @@ class SlotConverter:
     def _list(self, value: Any) -> Value:
         if not isinstance(value, list | tuple):
             value = _from_numpy(value)
-            if _is_missing(value):
+            if is_missing(value):
                 return UNSET
             if not isinstance(value, list):
                 raise Misfit("a list", "put the values in a list, even if there is only one")

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..constructs.definitions import REQUIRED, Template
 from ..language.errors import ClipsError
 from ..language.suggestions import did_you_mean
+from .names import begins_a_name, match_names, meanings
 from .names import listed as listed
-from .names import match_names, meanings
 
 
 def slots_named(template: Template, columns: Sequence[str]) -> list[str | None]:
@@ -20,24 +20,42 @@ def known_count(template: Template, columns: Sequence[str]) -> int:
     return len(set(slots_named(template, columns)) - {None})
 
 
+def is_opened(template: Template, column: str, header: Sequence[str]) -> bool:
+    """Whether `customer` stands beside `customer.name`, as it does if some rows had no object."""
+    inner = (one for one in header if one.startswith(f"{column}."))
+    return begins_a_name(column, template.positions) and any(inner)
+
+
 def unknown_column(template: Template, column: str) -> str:
     if meant := meanings(column, template.positions):
         problem = f"`{column[:40]}` is extra, since another column is named `{meant[0]}`"
         return f"{problem}; `--ignore-extra` skips such columns"
-    close = did_you_mean(column, template.positions)
+    slot = column.replace(".", "-") if all(column.split(".")) else column
+    close = did_you_mean(slot, template.positions)
     fix = close[0] if close else f"it has {listed(template.positions)}."
-    problem = f"template `{template.name}` has no slot `{column[:40]}`"
+    problem = f"template `{template.name}` has no slot `{slot[:40]}`"
+    problem += f" for the column `{column[:40]}`" * (slot != column)
     return f"{problem}; {fix} `--ignore-extra` skips such columns"
 
 
 def fitting_template(
-    templates: Sequence[Template], columns: Sequence[str], where: str, ignore_extra: bool
+    templates: Sequence[Template],
+    columns: Sequence[str],
+    where: str,
+    ignore_extra: bool,
+    opens: Callable[[Template, str], bool],
 ) -> Template:
-    """The one template that has a slot for each column, or for the most if others are ignored."""
+    """The one template that has a slot for each column, or for the most if others are ignored.
+
+    `opens` tells whether a template takes the objects of a column that is none of its slots.
+    """
     columns = list(filter(None, columns))
     # Each by itself, since the keys of different rows may spell one slot in different ways.
     slots = {
-        template: [next(iter(meanings(one, template.positions)), None) for one in columns]
+        template: [
+            next(iter(meanings(one, template.positions)), "" if opens(template, one) else None)
+            for one in columns
+        ]
         for template in templates
     }
     fewest = min((named.count(None) for named in slots.values()), default=len(columns))

@@ -11,16 +11,17 @@ from typing import TYPE_CHECKING, Any, Final
 from ..constructs.definitions import Template
 from ..language.errors import ClipsError
 from . import headers, incoming
-from .names import meanings
+from .names import begins_a_name, meanings
+from .refusals import first_object
 from .sources import InputFile
 from .warnings import Warnings
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
+    from .nesting import Nesting
 
 _BLANKS: Final = re.compile(r"[\s\ufeff]*+")
 _STRIDE: Final = 4096  # values between two reports of progress
-_EXTRA_OPTION: Final = "--ignore-extra"
 _NOT_FINITE: Final = {"Infinity": "1e999", "NaN": "null"}
 _LIKELY_CAUSES: Final = {
     r"[\]}]": "JSON allows no comma after the last item",
@@ -72,29 +73,31 @@ def _at(source: InputFile, line: int) -> str:
 
 
 def prepare_json(
-    env: Engine,
+    nesting: Nesting,
     source: InputFile,
     text: str,
     template: Template | None,
-    ignore_extra: bool,
-    warnings: Warnings,
     progress: Progress,
 ) -> list[incoming.Batch]:
     """Convert and check all the records of a text."""
+    env, warnings = nesting.env, nesting.warnings
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     templates = list(env.catalog.every(Template))
     values = list(_values(source, text, lambda share: progress(share / 2)))
     if not values:
         return []
     first, name = values[0][1], f"`{source.name}`"
-    if isinstance(first, dict) and _holds_tables(env, first, template):
+    if isinstance(first, dict):
+        first = _without_children(nesting, first, template)
+    is_row = first is not values[0][1] and not first  # It has nothing but children.
+    if isinstance(first, dict) and not is_row and _holds_tables(env, first, template):
         batches = []
         for line, value in values:
             where = _at(source, line) if values[1:] else name
             if not isinstance(value, dict):
                 raise ClipsError("TABLE5", f"{where}: expected an object of templates and rows")
-            batches += prepare_tables(env, value, where, ignore_extra, _EXTRA_OPTION, warnings)
-            if ignore_extra:
+            batches += prepare_tables(nesting, value, where)
+            if nesting.ignore_extra:
                 _note_skipped_slots(value, where, templates, warnings)
         return batches
 
@@ -108,26 +111,52 @@ def prepare_json(
     if isinstance(first, dict) and not values[1:]:
         _check_envelope(first, name, [template] if template else templates, warnings)
     if template is None:
-        keys = list({key: None for row in rows if isinstance(row, dict) for key in row})
-        if not keys:
-            raise ClipsError("TABLE3", f"{name}: name the template of these rows: `NAME=FILE`")
-        template = headers.fitting_template(templates, keys, name, ignore_extra)
+        template = _fitting_template(nesting, templates, rows, name)
 
     def place(index: int) -> str:
         return f"{name}, row {index + 1}" if is_array else _at(source, values[index][0])
 
     counted = _counted(rows, lambda share: progress((1 + share) / 2))
-    return [
-        incoming.prepare(
-            env,
-            template,
-            counted,
-            ignore_extra=ignore_extra,
-            where=place,
-            extra_option=_EXTRA_OPTION,
-            warnings=warnings,
-        )
+    return nesting.prepare(template, counted, place, (lambda _: name) if is_array else place)
+
+
+def _fitting_template(
+    nesting: Nesting, templates: Sequence[Template], rows: Sequence[object], name: str
+) -> Template:
+    """The template of rows for which none is named."""
+    keys: dict[str, Any] = {}  # each with a value, and if it can be with one that is not empty
+    for row in rows:
+        if isinstance(row, dict):
+            keys.update({key: value for key, value in row.items() if not keys.get(key)})
+    if not keys:
+        raise ClipsError("TABLE3", f"{name}: name the template of these rows: `NAME=FILE`")
+
+    def opens(template: Template, key: str) -> bool:
+        may_be_object = keys[key] is None or isinstance(keys[key], dict)
+        is_opened = may_be_object and begins_a_name(key, template.positions)
+        return is_opened or nesting.is_nested(template, key)
+
+    # Objects that no template takes are left for the row's own error, which says what would.
+    telling = [
+        key
+        for key, value in keys.items()
+        if first_object(value) is None
+        or any(opens(one, key) or meanings(key, one.positions) for one in templates)
     ]
+    columns = telling or list(keys)
+    return headers.fitting_template(templates, columns, name, nesting.ignore_extra, opens)
+
+
+def _without_children(
+    nesting: Nesting, value: dict[str, Any], named: Template | None
+) -> dict[str, Any]:
+    """An object without the keys of nested paths, if it is a row of the template that has them."""
+    for template in [named] if named else nesting.trees:
+        own = {key: one for key, one in value.items() if not nesting.is_nested(template, key)}
+        plain = [key for key, one in own.items() if not isinstance(one, list)]
+        if len(own) < len(value) and (named or _slot_count(plain, [template])):
+            return own
+    return value
 
 
 def _counted(rows: Sequence[object], progress: Progress) -> Iterator[object]:
@@ -151,7 +180,7 @@ def _holds_tables(env: Engine, value: dict[str, Any], named: Template | None) ->
     """Whether an object is one of templates and their rows, and not itself a row."""
     templates = [named] if named else list(env.catalog.every(Template))
     names = {name for one in templates for name in (one.name, one.full_name)}
-    tables = {key: rows for key, rows in value.items() if meanings(key, names)}
+    tables = {key: rows for key, rows in value.items() if meanings(key, names, paths=False)}
     lists = [rows for rows in tables.values() if isinstance(rows, list)]
     if any(map(_has_rows, lists)):
         return True
@@ -195,31 +224,18 @@ def _check_envelope(
             warnings.note("RECORDS11", message, count=len(rows), subject=f"`{key[:80]}`")
 
 
-def prepare_tables(
-    env: Engine,
-    tables: Mapping[str, Any],
-    where: str,
-    ignore_extra: bool,
-    extra_option: str,
-    warnings: Warnings,
-) -> list[incoming.Batch]:
+def prepare_tables(nesting: Nesting, tables: Mapping[str, Any], where: str) -> list[incoming.Batch]:
     """Convert and check the rows of each template."""
 
-    def prepare(name: str, template: Template, rows: Any) -> incoming.Batch:
+    def prepare(name: str, template: Template, rows: Any) -> list[incoming.Batch]:
         if rows is None or isinstance(rows, str | float | int | Mapping):
             raise ClipsError("TABLE5", f"{where}: the rows of `{name}` must be a list, in `[ ]`")
-        return incoming.prepare(
-            env,
-            template,
-            rows,
-            ignore_extra=ignore_extra,
-            extra_option=extra_option,
-            where=lambda index: f"{where}, row {index + 1} of `{name}`",
-            warnings=warnings,
+        return nesting.prepare(
+            template, rows, lambda index: f"{where}, row {index + 1} of `{name}`", lambda _: where
         )
 
-    found = incoming.tables_of(env, tables, ignore_extra, warnings, where)
-    return [prepare(*each) for each in found]
+    found = incoming.tables_of(nesting.env, tables, nesting.ignore_extra, nesting.warnings, where)
+    return [batch for each in found for batch in prepare(*each)]
 
 
 def json_line(value: object, ascii_only: bool = False) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..constructs.catalog import Catalog
 from ..constructs.definitions import DERIVED, REQUIRED, Slot, Template
@@ -13,6 +13,10 @@ from ..language.state import not_state
 from ..language.values import NUMBER, Value, type_of
 from .fields import SlotConverter
 from .usage import Booleans, Usage, spells_booleans
+
+if TYPE_CHECKING:
+    from .branches import Branch
+    from .objects import Reach
 
 Plan = list[tuple[int, Callable[[Any], Value]] | None]  # for each key: its slot, and its converter
 
@@ -24,6 +28,7 @@ class Layouts:
     def __init__(self, catalog: Catalog) -> None:
         self.catalog, self.version = catalog, catalog.version
         self._templates: dict[Template, Layout] = {}
+        self.nestings: dict[object, dict[Template, Branch]] = {}  # for each `nested` so far
 
     @staticmethod
     def of(catalog: Catalog) -> Layouts:
@@ -70,6 +75,7 @@ class Layout:
             self.defaults[at] = UNSET
         self.with_classes = [at for at, slot in enumerate(slots) if slot.constraint.classes]
         self.plans: dict[tuple[object, bool, bool], Plan] = {}
+        self.reaches: dict[str, Reach] = {}  # for each path into a row's objects
         self._gives_booleans: dict[int, bool] = {}
 
     def _field(self, slot: Slot, place: str | int) -> SlotConverter:

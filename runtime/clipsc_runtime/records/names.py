@@ -9,6 +9,8 @@ from typing import Final, NamedTuple
 from unicodedata import normalize
 
 _GAPS: Final = re.compile(r"[\s_\ufeff-]+")
+_WORD_ENDS: Final = re.compile(r"(?<=[^\s_.-])[\s_.-]+(?=[^\s_.-])|(?<=[a-z0-9])(?=[A-Z])")
+_LONGEST: Final = 1000  # characters of a key that is matched loosely
 
 
 class Matches(NamedTuple):
@@ -23,18 +25,41 @@ def _folded(name: str) -> str:
     return _GAPS.sub("", normalize("NFKC", name).casefold())
 
 
-def meanings(key: object, names: Collection[str]) -> list[str]:
+def meanings(key: object, names: Collection[str], paths: bool = True) -> list[str]:
     """The names that one key may stand for.
 
-    Letter case, spaces, `_` and `-` count only to tell two names apart.
+    Letter case, spaces, `_` and `-` count only to tell two names apart. With `paths`,
+    `customer.name` stands for `customer-name`, unless a name has that dot itself.
     """
     if not isinstance(key, str):
         return []
     for spelling in key, key.replace("_", "-"), key.removesuffix("_").replace("_", "-"):
         if spelling in names:
             return [str.__str__(spelling)]
-    folded = _folded(key) if len(key) < 1000 else ""
-    return [name for name in names if _folded(name) == folded] if folded else []
+    folded = _folded(key) if len(key) < _LONGEST else ""
+    found = [name for name in names if _folded(name) == folded] if folded else []
+    if not found and paths and "." in folded and all(folded.split(".")):
+        return meanings(key.replace(".", "-"), names, paths=False)
+    return found
+
+
+def names_below(path: object, names: Iterable[str]) -> tuple[str, ...]:
+    """What is left of each name that begins as the path does: `name`, below `customer`."""
+    parts = _folded(path).split(".") if isinstance(path, str) and len(path) < _LONGEST else [""]
+    if not all(parts):
+        return ()
+    start, whole = "".join(parts), (_folded(name).replace(".", "") for name in names)
+    return tuple(one[len(start) :] for one in whole if one.startswith(start) and one != start)
+
+
+def splits(name: str) -> list[tuple[str, str]]:
+    """Each way to part a name between two words, such as `customer` and `name`."""
+    return [(name[: gap.start()], name[gap.end() :]) for gap in _WORD_ENDS.finditer(name)]
+
+
+def begins_a_name(path: object, names: Iterable[str]) -> bool:
+    """Whether the path is the first words of a name, as `customer` is of `customer-name`."""
+    return bool(meanings(path, [start for name in names for start, _ in splits(name)]))
 
 
 def match_names(keys: Sequence[object], names: Collection[str], noun: str = "slot") -> Matches:
@@ -44,7 +69,8 @@ def match_names(keys: Sequence[object], names: Collection[str], noun: str = "slo
     found: list[str | None] = []
     clash = None
     for key in keys:
-        free = [name for name in meanings(key, names) if name == key or name not in exact]
+        meant = meanings(key, names, paths=noun == "slot")
+        free = [name for name in meant if name == key or name not in exact]
         name = free[0] if free else None
         if free[1:]:
             choice = " or ".join(f"`{one}`" for one in free)

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
-from .names import meanings
+from .names import begins_a_name, meanings
 
 Row = tuple[tuple[Any, ...] | None, Any]  # its keys if it has any, and its values
+_PLAIN: Final = frozenset({str, int, float, bool, list, type(None)})
 
 
 def rows_of(given: Any, slots: Collection[str]) -> Iterator[Row] | None:
@@ -23,10 +24,12 @@ def rows_of(given: Any, slots: Collection[str]) -> Iterator[Row] | None:
         if hasattr(kind, "iter_rows"):
             keys = tuple(given.columns)
             return ((keys, row) for row in given.iter_rows())
-        is_one = isinstance(given, str | bytes | Mapping) or _row(given, slots)[0] is not None
+        is_one = isinstance(given, str | bytes | Mapping) or row_of(given, slots)[0] is not None
         if is_one or not isinstance(given, Iterable):
             return None
-    return ((tuple(row), row.values()) if type(row) is dict else _row(row, slots) for row in given)
+    return (
+        (tuple(row), row.values()) if type(row) is dict else row_of(row, slots) for row in given
+    )
 
 
 def row_count(given: Any) -> int:
@@ -55,7 +58,28 @@ def _pandas_rows(frame: Any, slots: Collection[str]) -> Iterator[Row]:
     return ((keys, row) for row in zip(*columns, strict=True))
 
 
-def _row(row: Any, slots: Collection[str]) -> Row:
+def is_object(value: object) -> bool:
+    """Whether a value has keys, as a row has."""
+    kind: Any = type(value)
+    return kind is dict or (kind not in _PLAIN and _has_keys(kind))
+
+
+@lru_cache(maxsize=256)
+def _has_keys(kind: Any) -> bool:
+    if hasattr(kind, "itertuples"):
+        return False
+    is_named_tuple = issubclass(kind, tuple) and hasattr(kind, "_fields")
+    is_class = hasattr(kind, "__dataclass_fields__") or _described(kind) is not None
+    return is_named_tuple or is_class or hasattr(kind, "keys")
+
+
+def unwrapped(value: Any) -> Any:
+    """The list or the dict that a root model of pydantic's stands for. Any other value stays."""
+    return value.root if getattr(type(value), "__pydantic_root_model__", False) else value
+
+
+def row_of(row: Any, slots: Collection[str]) -> Row:
+    """The keys and the values of one row. `slots` chooses among the aliases of a field."""
     kind: Any = type(row)
     if isinstance(row, tuple) and hasattr(kind, "_fields"):
         return tuple(row._fields), row  # type: ignore[attr-defined]
@@ -105,7 +129,7 @@ def _shape(kind: Any, slots: tuple[str, ...]) -> _Shape:
 
 
 def _key(name: str, description: Any, slots: Collection[str]) -> str:
-    """A field's key: an alias that is a slot's name, or else its first name that finds a slot."""
+    """A field's key: an alias that is a slot's name, or else its first name that leads to one."""
     alias, read, written = (
         getattr(description, one, None)
         for one in ("alias", "validation_alias", "serialization_alias")
@@ -113,7 +137,8 @@ def _key(name: str, description: Any, slots: Collection[str]) -> str:
     if alias in slots:
         return str(alias)
     names = name, alias, written, *getattr(read, "choices", [read])
-    return next((str(one) for one in names if meanings(one, slots)), name)
+    found = [one for one in names if meanings(one, slots)]
+    return str((found or [one for one in names if begins_a_name(one, slots)] or names)[0])
 
 
 def _model_row(model: Any, shape: _Shape) -> Row:

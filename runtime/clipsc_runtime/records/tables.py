@@ -116,8 +116,9 @@ class Table:
                 raise ClipsError("TABLE3", f"{problem}; {advice}")
             message = f"{problem}, so it is skipped as a title; if it is one, begin it with `#`"
             self._warnings.note("TABLE3", message, count=suspect.rows)
+        opens = partial(headers.is_opened, header=header)
         self._template = named or headers.fitting_template(
-            templates, header, self._at(line), self._reading.ignore_extra
+            templates, header, self._at(line), self._reading.ignore_extra, opens
         )
         self._header = header
         self._slots, clash = match_names(header, self._template.positions)
@@ -130,6 +131,8 @@ class Table:
     def _check_header(self, line: int) -> None:
         for column, slot in zip(self._header, self._slots, strict=True):
             if slot is None and column and not self._reading.ignore_extra:
+                if headers.is_opened(self._template, column, self._header):
+                    continue  # Its cells must be empty.
                 problem = headers.unknown_column(self._template, column)
                 raise ClipsError("TABLE3", f"{self._at(line)}: {problem}")
 
@@ -244,14 +247,16 @@ class Table:
         numeric = [
             at for at, slot in used if slot not in texts and _reads_numerals(self._field(at))
         ]
-        unnamed = [column for column, name in enumerate(self._header) if not name]
+        unused = [column for column, slot in enumerate(self._slots) if slot is None]
         needed = max(self._positions) + 1
         for cells in rows:
             if len(cells) != width:
                 cells = self._fitted(cells, needed)
-            for column in () if self._reading.ignore_extra else unnamed:
+            for column in () if self._reading.ignore_extra else unused:
                 if column >= len(cells):
                     break
+                if cells[column] and (name := self._header[column]):
+                    raise self._bad_row(headers.unknown_column(self._template, name), "TABLE3")
                 if cells[column]:
                     problem = f"column {column + 1} holds `{cells[column][:40]}`, but has no name"
                     raise self._bad_row(f"{problem}; name it, or skip it with `--ignore-extra`")
