@@ -34,15 +34,18 @@ def prepare_records(
 ) -> list[Batch]:
     """Convert and check the rows of each template, and those nested in them, and assert none."""
     tables = tables_of(env, records, ignore_extra, warnings)
-    if not nested:
-        return [
-            prepare(env, template, rows, ignore_extra=ignore_extra, warnings=warnings)
-            for _, template, rows in tables
-        ]
-    from .nesting import Nesting
+    batches = []
+    if nested:
+        from .nesting import Nesting
 
-    nesting = Nesting(env, nested, ignore_extra, warnings)
-    return [batch for _, template, rows in tables for batch in nesting.prepare(template, rows)]
+        nesting = Nesting(env, nested, ignore_extra, warnings)
+        for _, template, rows in tables:
+            batches += nesting.prepare(template, rows)
+    else:
+        for _, template, rows in tables:
+            batch = prepare(env, template, rows, ignore_extra=ignore_extra, warnings=warnings)
+            batches.append(batch)
+    return batches
 
 
 def find_template(env: Engine, name: str) -> Template:
@@ -77,11 +80,11 @@ def tables_of(
 
     Any other key is an error, or with `ignore_extra` is skipped: with a warning, if it has rows.
     """
-    catalog, opening = env.catalog, f"{where}: " * bool(where)
+    catalog = env.catalog
     exact = [catalog.find(Template, key) if isinstance(key, str) else None for key in tables]
     if None not in exact:
         return zip(tables, exact, tables.values())  # type: ignore[arg-type]  # noqa: B905
-    named = named_templates(catalog)
+    named, opening = named_templates(catalog), f"{where}: " * bool(where)
     meant, clash = match_names(list(tables), named, "template")
     if clash:
         raise ClipsError("RECORDS1", opening + clash)
@@ -240,9 +243,9 @@ def prepare(
         if "." in refusal.path or first_object(refusal.value) is not None:
             place += f", at {key_of(env, template)}[{len(done)}].{refusal.path}"
         raise refusal.error(env, place, key_of(env, template), is_command_line) from None
-    for at, field in enumerate(layout.fields):
+    for field in layout.fields:
         if field.has_times:
-            losses.note_offsets(layout, at, done, where, warnings)
+            losses.note_offsets(layout, layout.fields.index(field), done, where, warnings)
     return Batch(template, done, layout.computed, where, warnings)
 
 

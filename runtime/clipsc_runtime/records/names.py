@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from unicodedata import normalize
 
 _GAPS: Final = re.compile(r"[\s_\ufeff-]+")
-_WORD_ENDS: Final = re.compile(r"(?<=[^\s_.-])[\s_.-]+(?=[^\s_.-])|(?<=[a-z0-9])(?=[A-Z])")
+_WORD_ENDS: Final = r"(?<=[^\s_.-])[\s_.-]+(?=[^\s_.-])|(?<=[a-z0-9])(?=[A-Z])"
 _LONGEST: Final = 1000  # characters of a key that is matched loosely
 
 
@@ -54,7 +54,7 @@ def names_below(path: object, names: Iterable[str]) -> tuple[str, ...]:
 
 def splits(name: str) -> list[tuple[str, str]]:
     """Each way to part a name between two words, such as `customer` and `name`."""
-    return [(name[: gap.start()], name[gap.end() :]) for gap in _WORD_ENDS.finditer(name)]
+    return [(name[: gap.start()], name[gap.end() :]) for gap in re.finditer(_WORD_ENDS, name)]
 
 
 def begins_a_name(path: object, names: Iterable[str]) -> bool:
