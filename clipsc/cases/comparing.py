@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from clipsc_runtime.language.errors import format_message
-from clipsc_runtime.steps.recorder import Step
+from clipsc_runtime.steps.making import Step
 from clipsc_runtime.watching.coverage import Row
 
 from . import differences

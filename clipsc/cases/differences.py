@@ -15,7 +15,7 @@ from typing import Any, Final, NamedTuple
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.kernel import Fact
 from clipsc_runtime.records.outgoing import named_templates, plain_data, records
-from clipsc_runtime.steps.recorder import Step
+from clipsc_runtime.steps.making import Step
 
 _json: Final = json.JSONEncoder(sort_keys=True, default=repr).encode
 _FACT_INDEX: Final = re.compile(r"(?<=<Fact-)\d+(?=>)")

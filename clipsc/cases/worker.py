@@ -24,7 +24,8 @@ from clipsc_runtime.records.outgoing import all_records
 from clipsc_runtime.records.sources import InputFile, Reading
 from clipsc_runtime.stack import tracebacks
 from clipsc_runtime.stack.last_resort import fault_message
-from clipsc_runtime.steps.recorder import Step, StepRecorder
+from clipsc_runtime.steps.making import Step
+from clipsc_runtime.steps.recorder import StepRecorder
 from clipsc_runtime.watching.coverage import Coverage, Row
 
 from ..codegen.running import instantiate

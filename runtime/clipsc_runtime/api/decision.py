@@ -11,7 +11,7 @@ from ..language.suggestions import did_you_mean
 from .errors import refusal
 
 if TYPE_CHECKING:
-    from ..steps.origins import Origins
+    from ..steps.origins import FinishedRun, Origins
     from ..steps.reasons import Why
     from .explanations import WhyNot
 
@@ -20,7 +20,7 @@ class Details(NamedTuple):
     """What a decision knows beside its fields. The last two are there only if it is explained."""
 
     complete: bool = True
-    origins: Origins | None = None
+    run: FinishedRun | Origins | None = None
     why_not: Callable[[str], WhyNot] | None = None
 
 
@@ -45,17 +45,17 @@ class Decision:
     @property
     def steps(self) -> list[dict[str, Any]]:
         """A dict for each firing, ready for `json.dumps`. This needs `explain=True`."""
-        return _origins(self, "steps").steps
+        return _run(self, "steps").steps
 
     def why(self, template: str, row: int) -> Why:
         """How `records[template][row]` came about. This needs `explain=True`."""
         from ..steps.reasons import why
 
-        origins, row = _origins(self, "why"), operator.index(row)
+        origins, row = _origins(_run(self, "why")), operator.index(row)
         if template not in origins.results:
             hints = did_you_mean(str(template), list(origins.results))
             raise LookupError("; ".join([f"there is no template `{template}`", *hints]))
-        if not -(count := len(origins.results[template][0])) <= row < count:
+        if not -(count := len(origins.results[template])) <= row < count:
             rows = f"{count} row{'s' * (count != 1)}"
             advice = "the first is 0" if count else "`why_not` tells why a rule has not fired"
             raise IndexError(f"`{template}` has {rows}, and so no row {row}; {advice}")
@@ -63,15 +63,15 @@ class Decision:
 
     def why_not(self, rule: str) -> WhyNot:
         """Why a rule does not fire at the end of the run. This needs `explain=True`."""
-        _origins(self, "why_not")
+        _run(self, "why_not")
         if (answer := _details(self).why_not) is None:
             problem = "a decision that has been pickled has its `steps` and `why`, but no `why_not`"
             raise refusal("EXPLAIN1", f"{problem}; ask before, and pickle the answer")
         return answer(rule)
 
     def __getstate__(self) -> list[Any]:
-        complete, origins, _ = _details(self)
-        return [self.records, self.firings, self.output, complete, origins]
+        complete, run, _ = _details(self)
+        return [self.records, self.firings, self.output, complete, run and _origins(run)]
 
     def __setstate__(self, state: list[Any]) -> None:
         """An older pickle has only the three fields."""
@@ -89,7 +89,14 @@ def _details(decision: Decision) -> Details:
     return getattr(decision, "_details", _NO_DETAILS)
 
 
-def _origins(decision: Decision, wanted: str) -> Origins:
-    if (origins := _details(decision).origins) is None:
+def _run(decision: Decision, wanted: str) -> FinishedRun | Origins:
+    if (run := _details(decision).run) is None:
         raise refusal("EXPLAIN1", f"`{wanted}` needs a decision that is made with `explain=True`")
-    return origins
+    return run
+
+
+def _origins(run: FinishedRun | Origins) -> Origins:
+    """A decision that has been pickled has only these."""
+    from ..steps.origins import Origins
+
+    return run if isinstance(run, Origins) else run.origins

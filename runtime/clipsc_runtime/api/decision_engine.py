@@ -19,7 +19,8 @@ from .handles import Handle
 
 if TYPE_CHECKING:
     from ..program import Program
-    from ..steps.origins import OriginRecorder
+    from ..steps.making import StepMaker
+    from ..steps.run_log import RunLog
 
 Functions = Mapping[str, Callable[..., object]]
 Prepare = Callable[[Engine], Sequence[Batch]]  # converts the records, once the engine is reset
@@ -34,7 +35,7 @@ class DecisionEngine:
         self.console = Recording("decide", "RECORDS6", f"{problem}; give the answers as records")
         self.firings: list[str] = []
         self.is_spoilt = False  # whether a later call might tell it from a new one
-        self.recorder: OriginRecorder | None = None  # made for the first call that is explained
+        self.tools: tuple[RunLog, StepMaker] | None = None  # for the calls that are explained
         self._is_loading = True
         env.routers.add(self.console)
         env.runner.firings = self.firings
@@ -75,17 +76,13 @@ class DecisionEngine:
                 agenda.seed(seed)
         self._is_used = True
 
-    def decide(
-        self, prepare: Prepare, limit: int, before_run: Callable[[], None] | None = None
-    ) -> Decision | None:
+    def decide(self, prepare: Prepare, limit: int) -> Decision | None:
         """None after an error that has been reported."""
         env = self.env
         try:
             env.reset()
             for batch in prepare(env):
                 batch.assert_all(env)
-            if before_run is not None:
-                before_run()
             if not env.captured_errors:
                 env.runner.run(limit)
         finally:

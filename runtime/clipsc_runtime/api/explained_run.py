@@ -19,7 +19,9 @@ from ..kernel import Fact
 from ..language.values import Values
 from ..records.incoming import Batch
 from ..records.warnings import Warnings
-from ..steps.origins import OriginRecorder
+from ..steps.making import StepMaker
+from ..steps.origins import FinishedRun
+from ..steps.run_log import RunLog
 from .calls import raising
 from .decision import Decision, Details, with_details
 from .decision_engine import DecisionEngine, Functions, Prepare
@@ -61,30 +63,29 @@ class ExplainedRun:
 
     def decide(self, engine: DecisionEngine, prepare: Prepare, limit: int) -> Decision | None:
         env, self._limit = engine.env, limit
-        recorder = engine.recorder = engine.recorder or OriginRecorder(env)
+        log, maker = engine.tools = engine.tools or (RunLog(env), StepMaker(env.catalog))
         if env.agenda.counts_activations:
             self._random = env.agenda.position()[1]
         batches: list[Batch] = []
+        deffacts: list[tuple[int, str | None]] = []
 
         def prepare_and_note(env: Engine) -> list[Batch]:
-            recorder.origins.deffacts += [*env.deffacts_starts, (env.memory.next_index, None)]
+            deffacts.extend([*env.deffacts_starts, (env.memory.next_index, None)])
             batches.extend(prepare(env))
             for batch in batches:
                 batch.facts = []
                 self._tables.append((batch.template.full_name, batch.rows, batch.computed))
+            env.runner.observer = log
             return batches
 
-        # The recorder hears only the run, so that the facts before it take the short paths.
-        others = env.listeners
-        decision = engine.decide(prepare_and_note, limit, partial(_listen, env, *others, recorder))
-        _listen(env, *others)
+        decision = engine.decide(prepare_and_note, limit)
+        env.runner.observer, events, log.events = None, log.events, []
         if decision is None:
             return None
-        origins = recorder.finish(decision.records)
-        origins.rows = _given_rows(batches)
+        run = FinishedRun(env, maker, events, _given_rows(batches), deffacts)
         if not self._repeatable or engine.is_spoilt or env.cool is not None:
             self._env, engine.is_spoilt = env, True
-        return with_details(decision, Details(decision.complete, origins, self._why_not))
+        return with_details(decision, Details(decision.complete, run, self._why_not))
 
     def _why_not(self, rule: str) -> WhyNot:
         with self._lock:
@@ -110,12 +111,6 @@ class ExplainedRun:
         with raising(engine.env):
             engine.decide(prepare, self._limit)
         return engine.env
-
-
-def _listen(env: Engine, *listeners: Any) -> None:
-    """`Engine.listen` would also go through all rules, whose firings `decide` follows anyway."""
-    env.listeners = listeners
-    env.memory.review()
 
 
 def _given_rows(batches: Sequence[Batch]) -> dict[int, tuple[int, str]]:

@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from ..api.slot_values import TemplateDefaults
     from ..formats.fact_text import FactStrings
     from ..generics.dispatch import Method
+    from ..history.recorder import Recorder
     from ..history.timeline import History
     from ..objects.system import ObjectSystem
-    from .listener import Listener
     from .symbols_in_use import SymbolsInUse
 
 _SHOWN_CALLS: Final = 6
@@ -57,7 +57,7 @@ class Engine:
     # What undo leaves alone: what belongs to the host or the running command, caches, and goals.
     NOT_STATE: Final = frozenset({
         "symbols", "captured_errors", "code_page", "commands", "consultation", "template_defaults",
-        "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listeners",
+        "coverage", "error_count", "externs", "fact_strings", "history", "host_calls", "listener",
         "deffacts_starts", "page_guess", "pulse", "routers", "runner", "strict", "timeout", "turn",
     })  # fmt: skip
 
@@ -68,7 +68,7 @@ class Engine:
         self.timeout: float | None = None  # for each such call
         self.strict = False  # whether each raises for any error
         self.history: History | None = None
-        self.listeners: tuple[Listener, ...] = ()
+        self.listener: Recorder | None = None  # the history's, except during a replay
         self.deffacts_starts: list[tuple[int, str]] = []  # since the reset: first index, and name
         self.coverage = Coverage.everywhere  # marks the rules that are defined from now on
         self.routers = Routers(restricted, dialect.old_routers)
@@ -118,10 +118,9 @@ class Engine:
         """What happens inside is one step to undo, or part of the step that is under way."""
         return _NO_STEP if self.history is None else self.history.step(label)
 
-    def listen(self, listener: Listener, hears: bool = True) -> None:
-        """Add a listener, or take one away. While there is any, no short path is taken."""
-        others = tuple(one for one in self.listeners if one is not listener)
-        self.listeners = (*others, listener) if hears else others
+    def listen(self, listener: Recorder | None) -> None:
+        """Take the paths on which a listener hears of everything, or with None the fast ones."""
+        self.listener = listener
         self.memory.review()
         self.agenda.reconnect()
 

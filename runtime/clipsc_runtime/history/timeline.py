@@ -136,12 +136,12 @@ class History:
         checkpoint, derivations = base.checkpoint
         checkpoint.restore()
         recorder.derivations = dict(derivations)
-        listeners, env.listeners = env.listeners, ()
+        env.listener = None
         try:
             entries = [entry for journal in reversed(journals) for entry in journal]
             replay(env, entries, recorder.derivations)
         finally:
-            env.listeners = listeners
+            env.listener = recorder
         step.variables.restore(env)
         if recorder.log:
             recorder.log.return_to(step)
@@ -210,12 +210,11 @@ def set_limit(env: Engine, limit: int) -> None:
         history.keep(limit)
     elif history is not None or limit:
         _require_idle(env, "the history cannot be switched on or off")
-        if history is None:
-            env.history = History(env, limit)
-            env.history.start()
+        env.history = History(env, limit) if limit else None
+        if env.history is None:
+            env.listen(None)
         else:
-            env.history = None
-            env.listen(history.recorder, hears=False)
+            env.history.start()
 
 
 def savepoint(env: Engine) -> Callable[[], None]:
@@ -223,10 +222,10 @@ def savepoint(env: Engine) -> Callable[[], None]:
     _require_idle(env, "nothing that may have to be undone can begin")
     if env.history is not None:
         return env.history.savepoint()
-    checkpoint, listeners = Checkpoint(env), env.listeners
+    checkpoint = Checkpoint(env)
 
     def go_back() -> None:
-        env.history, env.listeners = None, listeners
+        env.history = env.listener = None
         checkpoint.restore()
 
     return go_back

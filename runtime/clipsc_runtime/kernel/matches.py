@@ -86,6 +86,16 @@ class Match:
         found.reverse()
         return found
 
+    def item_values(self) -> list[View]:
+        """For each of those, what its pattern saw."""
+        found = []
+        match: Match = self
+        while match is not None and (match.parent is not None or match.entry is not None):
+            found.append(None if match.entry is None else match.entry.values)
+            match = match.parent
+        found.reverse()
+        return found
+
     def __str__(self) -> str:
         return ",".join(["*" if item is None else item.label for item in self.items()])
 

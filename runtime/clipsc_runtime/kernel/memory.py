@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..language.errors import Halted, LateHalt
 from ..language.values import Value, Values
@@ -37,11 +37,15 @@ class FactMemory:
     unsettled: list[Item | None]
     settling: bool  # whether the unsupported items are being removed
     support: Support
+    # Gets "asserted", "retracted" or the second half of "modified", with a fact and its values;
+    # "succeeded" with the two facts of a modify of CLIPS 6.3; and "supported" with a fact that has
+    # logical support and is asserted again, and the new support.
+    log: list[tuple[str, Any, Any]] | None
 
     def __init__(self, modern: bool) -> None:
         self.modern, self.next_index, self.clock = modern, 1, 1
         self.matching = self.careful = self.settling = self.delayed = False
-        self.era = 0
+        self.era, self.log = 0, None
         self.unsettled = []
         self.support = Support(self.unsettled)
 
@@ -77,6 +81,8 @@ class FactMemory:
         self.next_index += 1
         self.clock += 1
         table.append(fact)
+        if self.log is not None:
+            self.log.append(("asserted", fact, values))
         if table.tests.child is not None:
             self.matching = True
             enter(table.tests.child, fact, values)
@@ -89,6 +95,8 @@ class FactMemory:
         """The result of asserting a fact that is there already."""
         if known.support is not None:
             self.support.grant(known, False)
+            if self.log is not None:
+                self.log.append(("supported", known, self.support.basis))
         result = known if self.modern else "FALSE"
         if self.unsettled:
             self.settle(result, Halted)
@@ -110,6 +118,8 @@ class FactMemory:
             return
         if fact.support is not None:
             self.support.release(fact)
+        if self.log is not None:
+            self.log.append(("retracted", fact, fact.values))
         fact.alive = False
         del table.by_values[fact.values]
         table.discard(fact)
@@ -124,7 +134,10 @@ class FactMemory:
             return self.replace(fact, values)
         if not self.modern:
             self.retract(fact)
-            return self.assert_fact(fact.template, values)
+            successor = self.assert_fact(fact.template, values)
+            if self.log is not None and isinstance(successor, Fact):
+                self.log.append(("succeeded", fact, successor))
+            return successor
         table = fact.table
         if fact.support is not None or self.support.basis is not None:
             return self.replace(fact, values)
@@ -134,6 +147,8 @@ class FactMemory:
         if len(table.by_values) == count:  # It has these values already.
             return fact
         del table.by_values[fact.values]
+        if self.log is not None:
+            self.log.append(("retracted", fact, fact.values))
         self.matching = True
         withdraw(fact)
         if self.unsettled:
@@ -142,6 +157,8 @@ class FactMemory:
             self.matching = True
         fact.values, fact.time = values, self.clock
         self.clock += 1
+        if self.log is not None:
+            self.log.append(("modified", fact, values))
         enter(table.tests.child, fact, values)
         self.matching = False
         if self.unsettled:

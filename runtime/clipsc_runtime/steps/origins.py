@@ -1,16 +1,18 @@
-"""Where each fact of a run came from. All that is kept is flat and plain, so that it pickles."""
+"""Where each fact of a run came from, worked out from its log at the first need."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from functools import cached_property
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from ..kernel import Fact, Match, members
+from ..kernel import Fact, Match
 from ..records.outgoing import named_templates
-from .recorder import Step, StepRecorder
-from .rule_notes import FiringRule, Item
+from .making import Step, StepMaker
+from .rule_notes import Item
+from .run_log import Event, oldest_support
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -22,93 +24,90 @@ Premise = tuple[Item, int | None, int | None]
 
 @dataclass(slots=True)
 class Origins:
-    """The steps of one run, and how they hang together."""
+    """The steps of one run, and how they hang together. All is flat and plain, and so pickles."""
 
-    steps: list[Step] = field(default_factory=list)
+    steps: list[Step]
+    rows: dict[int, tuple[int, str]]  # by a fact's index: its row's number from 1, and name
+    deffacts: list[tuple[int, str | None]]  # each from an index on
     # For each step, what it rests on, and the text of its `not`, `exists` and `forall`.
     grounds: list[tuple[list[Premise], tuple[str, ...]]] = field(default_factory=list)
     # For each assert or modify, its step, and what a modify began with.
     changes: list[tuple[int, Premise | None]] = field(default_factory=list)
-    latest: dict[int, int] = field(default_factory=dict)  # the change that each fact is due to
-    rows: dict[int, tuple[int, str]] = field(default_factory=dict)  # number from 1, and name
-    deffacts: list[tuple[int, str | None]] = field(default_factory=list)  # each from an index on
-    # By template, the records at the end, and the indices of their facts.
-    results: dict[str, tuple[list[Any], list[int]]] = field(default_factory=dict)
+    results: dict[str, list[Premise]] = field(default_factory=dict)  # as in `Decision.records`
 
     def deffacts_of(self, index: int) -> str | None:
         passed = bisect_right(self.deffacts, index, key=itemgetter(0))
         return self.deffacts[passed - 1][1] if passed else None
 
 
-class OriginRecorder(StepRecorder):
-    """Fills `origins` during a run. It serves one engine, for one run after another."""
+class FinishedRun:
+    """The log of a run and the facts that it left, which later runs of the engine do not alter."""
 
-    def __init__(self, env: Engine) -> None:
-        self.origins = Origins()
-        super().__init__(env, self.origins.steps.append, listens=False)
-        # For a fact that was asserted again while it had logical support: the change that goes with
-        # each supporting match, and under None the one that has made it unconditional.
-        self._supports: dict[Fact, dict[Match | None, int]] = {}
+    def __init__(
+        self,
+        env: Engine,
+        maker: StepMaker,
+        events: list[Event],
+        rows: dict[int, tuple[int, str]],
+        deffacts: list[tuple[int, str | None]],
+    ) -> None:
+        self._maker, self._events, self._rows, self._deffacts = maker, events, rows, deffacts
+        named = named_templates(env.catalog).items()
+        self._facts = {name: list(one.facts) if one.facts else [] for name, one in named}
+        supported = self._facts.values() if env.memory.support.dependents else ()
+        self._supports = {fact: oldest_support(fact) for facts in supported for fact in facts}
 
-    def finish(self, records: dict[str, list[Any]]) -> Origins:
-        """Give all that is known of the run that has led to these records, and forget it."""
-        origins = self.origins
-        for fact in self._supports:
-            if fact.alive:
-                self._change_of(fact)
-        for name, template in named_templates(self.env.catalog).items():
-            rows = records[name]
-            indices = [fact.index for fact in template.facts if fact.alive] if rows else []
-            origins.results[name] = rows[:], indices
-        self.origins, self._supports = Origins(), {}
-        self.on_step = self.origins.steps.append
+    @cached_property
+    def steps(self) -> list[Step]:
+        return self._maker.steps(self._events)
+
+    @cached_property
+    def origins(self) -> Origins:
+        """They have steps of their own, so that a user may change the others."""
+        origins = Origins(self._maker.steps(self._events), self._rows, self._deffacts)
+        tracer = _Tracer(origins, self._maker)
+        for event in self._events:
+            tracer.take(*event)
+        for name, facts in self._facts.items():
+            left = (tracer.premise(one, one.values, self._supports.get(one)) for one in facts)
+            origins.results[name] = list(filter(None, left))
         return origins
 
-    def _change_of(self, fact: Fact) -> int | None:
-        latest = self.origins.latest
-        if self._supports and (changes := self._supports.get(fact)):
-            support = next(iter(members(fact.support)), None)
-            latest[fact.index] = changes.get(support, latest[fact.index])
-        return latest.get(fact.index)
 
-    def _premise(self, matched: Any, item: Item) -> Premise:
+class _Tracer:
+    """Follows each fact through a log."""
+
+    def __init__(self, origins: Origins, maker: StepMaker) -> None:
+        self._origins, self._item = origins, maker.items()
+        self._latest: dict[Any, int] = {}  # the change that each fact is due to
+        self._removed: dict[Fact, Premise | None] = {}
+        # For a fact that was asserted again while it had logical support: the change that goes with
+        # each further supporting match, and under None the one that has made it unconditional.
+        self._supports: dict[Any, dict[Match | None, int]] = {}
+
+    def premise(self, matched: Any, values: Any, support: Match | None) -> Premise | None:
+        if (item := self._item(matched, values)) is None:
+            return None
         if type(matched) is not Fact:
             return item, None, None
-        return item, matched.index, self._change_of(matched)
+        change = self._supports.get(matched, {}).get(support, self._latest.get(matched))
+        return item, matched.index, change
 
-    def note_firing(
-        self, rule: FiringRule, match: Match, matched: list[Any], items: list[Item | None]
-    ) -> None:
-        pairs = zip(matched, items)  # noqa: B905 (the keyword is slow)
-        premises = [self._premise(one, item) for one, item in pairs if item]
-        if rule.held:
-            witnesses = ((one, self.item(one)) for one in _witnesses(match))
-            premises += [self._premise(one, item) for one, item in witnesses if item]
-        self.origins.grounds.append((premises, rule.held))
-
-    def _new_change(self, earlier: Premise | None = None) -> int:
-        changes = self.origins.changes
-        changes.append((len(self.origins.steps), earlier))
-        return len(changes) - 1
-
-    def note_assert(self, fact: Fact, old: Fact | None, before: Item | None) -> None:
-        earlier = None if old is None or before is None else self._premise(old, before)
-        self._supports.pop(fact, None)
-        self.origins.latest[fact.index] = self._new_change(earlier)
-
-    def note_support(self, fact: Fact) -> None:
-        self._supports.setdefault(fact, {}).setdefault(
-            self.env.memory.support.basis, self._new_change()
-        )
-
-
-def _witnesses(match: Match) -> list[Any]:
-    """The facts and instances that satisfy the `exists` conditions of a match."""
-    found: list[Any] = []
-    while (parent := match.parent) is not None:
-        holder: Any = parent.holder
-        if parent.node.exists and holder is not None:
-            inner = [holder.item] if holder.item else holder.values.items()[parent.node.depth :]
-            found[:0] = filter(None, inner)
-        match = parent
-    return found
+    def take(self, kind: str, subject: Any, detail: Any) -> None:
+        grounds, changes = self._origins.grounds, self._origins.changes
+        if kind == "fired":
+            matched, values, _, supports = detail
+            premises = map(self.premise, matched, values, supports or [None] * len(matched))
+            grounds.append((list(filter(None, premises)), subject.held))
+        elif kind == "retracted":
+            self._removed[subject] = self.premise(subject, detail, None)
+            self._supports.pop(subject, None)
+        elif kind == "supported":
+            self._supports.setdefault(subject, {}).setdefault(detail, len(changes))
+            changes.append((len(grounds) - 1, None))
+        elif kind == "succeeded":
+            changes[self._latest[detail]] = len(grounds) - 1, self._removed.pop(subject)
+        else:
+            self._latest[subject] = len(changes)
+            earlier = self._removed.pop(subject) if kind == "modified" else None
+            changes.append((len(grounds) - 1, earlier))

@@ -34,9 +34,7 @@ class Why:
 
 
 def why(origins: Origins, template: str, row: int) -> Why:
-    records, indices = origins.results[template]
-    item = {"template": template, "record": records[row]}
-    return Why(_Tree(origins).node((item, indices[row], origins.latest.get(indices[row])), 0))
+    return Why(_Tree(origins).node(origins.results[template][row], 0))
 
 
 class _Tree:

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from ..engine.compiler_hook import compiler
-from ..kernel import Match, Node, ancestor
-from ..language.values import Value
+from ..kernel import Fact, Node
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
@@ -54,13 +53,25 @@ class FiringRule:
         notes = BranchNotes(*branches[rule.branches.index(terminal)])
         self.name, self.held = rule.name, tuple(notes.held)
         self.file, self.line = unit.place()
-        self._variables = [Variable(*one) for one in notes.variables]
-        self._keys = [(one.name, one.condition, _key(one), one) for one in self._variables]
+        self.depth = terminal.depth  # its conditions
+        variables = [Variable(*one) for one in notes.variables]
+        self._keys = [(one.name, one.condition, _key(one), one) for one in variables]
+        joins, node = [], terminal.parent
+        while node is not None:
+            joins.append(node)
+            node = node.parent
+        # Whether it matches only facts, whole: with no instance, no cut and no `exists`.
+        self.is_plain = not any(
+            one.exists or one.sees_instances or any(step.split for step in one.declared.steps)
+            for one in joins
+        )
 
-    def bindings(self, match: Match, items: Sequence[Any]) -> dict[str, Any]:
-        """The variables' values. `items` has an `Item` for each condition that has matched one."""
+    def bindings(self, matched: Sequence[Any], items: Sequence[Any], views: Any) -> dict[str, Any]:
+        """The variables' values, given what each condition has matched, its `Item` and its view."""
         return {
-            name: _value(variable, match, items[at]) if key is None else items[at]["record"][key]
+            name: _value(variable, matched[at], items[at], views and views[at])
+            if key is None
+            else items[at]["record"][key]
             for name, at, key, variable in self._keys
         }
 
@@ -74,10 +85,9 @@ def _key(variable: Variable) -> str | int | None:
     return variable.start[1] if variable.slot is None and variable.start[0] <= START else None
 
 
-def _value(variable: Variable, match: Match, item: Item) -> Any:
-    entry: Any = ancestor(match, match.node.depth - 1 - variable.condition).entry
+def _value(variable: Variable, matched: Any, item: Item, cuts: Sequence[int]) -> Any:
     if variable.is_address:
-        return item.get("instance") or str(entry.item)
+        return str(matched) if type(matched) is Fact else item["instance"]
     if "instance" in item and variable.slot in _OF_INSTANCES:
         return item[_OF_INSTANCES[variable.slot]]
     fields = item["record"] if variable.slot is None else item["record"][variable.slot]
@@ -85,9 +95,7 @@ def _value(variable: Variable, match: Match, item: Item) -> Any:
         return fields
 
     def position(anchor: int, offset: int) -> int:
-        cuts: Sequence[Value] = entry.values
-        base: Any = 0 if anchor == START else len(fields) if anchor == END else cuts[anchor]
-        return int(base) + offset
+        return offset + (0 if anchor == START else len(fields) if anchor == END else cuts[anchor])
 
     start = position(*variable.start)
     return fields[start] if variable.end is None else fields[start : position(*variable.end)]

@@ -6,7 +6,8 @@ import os
 from typing import TYPE_CHECKING, BinaryIO
 
 from ..records.exports import Export, encoded
-from .recorder import Step, StepRecorder
+from .making import Step
+from .recorder import StepRecorder
 
 if TYPE_CHECKING:
     from ..engine.engine import Engine
