@@ -95,3 +95,7 @@ def test_the_decision_table_is_checked(tmp_path, clipsc):
         ran = clipsc("run", "rates.clp", "--facts", "rate=bad.csv")
         assert ran.returncode == 1
         assert re.search(r"error\[RECORDS\d\].*line 2", ran.stderr)
+
+
+def test_the_page_on_explanations(tmp_path, python):
+    assert follow(page("explanations.md"), tmp_path, python) == 1

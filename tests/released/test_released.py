@@ -22,3 +22,10 @@ def test_a_released_module_runs(number, capsys):
     env.reset()
     assert env.run() == 2
     assert capsys.readouterr() == ("#01 brings the load to 5.5\n#02 waits for lorry 2\n", "")
+
+
+@pytest.mark.parametrize("number", range(1, INTERFACE + 1))
+def test_a_released_module_explains_itself(number):
+    program = runpy.run_path(str(FOLDER / f"interface_{number}.py"))["__clips_program__"]
+    steps = program.decide({}, functions={"carrier": str}, explain=True).steps
+    assert [step["bindings"]["id"] for step in steps] == [1, 2]

@@ -115,3 +115,20 @@ def test_a_state_keeps_two_memories_that_would_now_be_one(capsys):
         *("bare 2", "bare-again 2", "with-class 2", "pair 2"),
         *("bare 1", "bare-again 1", "pair 1"),
     ]
+
+
+def test_a_pickled_decision_keeps_its_explanation():
+    """From `(defrule r (a ?x) (not (c)) => (assert (b ?x)))`, stopped after one of two firings."""
+    decision = pickle.loads((FOLDER / "decision-2.pickle").read_bytes())
+    assert (decision.complete, decision.steps[0]["bindings"]) == (False, {"x": 2})
+    assert str(decision.why("b", 0)).splitlines() == [
+        "b [2]: asserted by rule r (p.clp:1)",
+        "  a [2]: given as row 2 of `a`",
+        "  (not (c)) held",
+    ]
+
+
+def test_older_decisions_and_answers_have_the_new_attributes():
+    assert unpickled("decision").complete
+    why_not = unpickled("answers")["why_not"]
+    assert why_not.as_dict()["text"] == str(why_not)

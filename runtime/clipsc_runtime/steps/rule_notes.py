@@ -46,10 +46,9 @@ class FiringRule:
         rule = terminal.rule
         assert rule.origin is not None
         unit = rule.origin.unit
-        if unit.branches is None:  # It was compiled while the program ran.
+        branches = unit.branches and unit.branches()
+        if not branches:  # It was compiled while the program ran, or its module has no notes.
             branches = compiler("explaining").notes_of(env, rule)
-        else:
-            branches = unit.branches()
         notes = BranchNotes(*branches[rule.branches.index(terminal)])
         self.name, self.held = rule.name, tuple(notes.held)
         self.file, self.line = unit.place()
