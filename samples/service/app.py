@@ -21,10 +21,15 @@ def discounts() -> ResponseReturnValue:
     records = request.get_json(silent=True)
     if not isinstance(records, dict) or not records.keys() <= INPUTS:
         return {"error": "send a JSON object with the lists `customer` and `order`"}, 400
+    explain = "explain" in request.args  # This shows the rules' names and file to the client.
     try:
-        decision = shop.decide(records, nested=NESTED, timeout=5)
+        decision = shop.decide(records, nested=NESTED, timeout=5, explain=explain)
     except clipsc.CLIPSError as error:
         if not str(error.code).startswith("RECORDS"):
             raise  # a fault of the rules, and not of the request
         return {"error": str(error)}, 422
-    return {"discounts": decision.records["discount"], "rules": decision.firings}
+    found = decision.records["discount"]
+    answer = {"discounts": found, "rules": decision.firings}
+    if explain:
+        answer["why"] = [decision.why("discount", row).as_dict() for row in range(len(found))]
+    return answer

@@ -26,10 +26,10 @@ def post():
     thread = threading.Thread(target=server.serve_forever, args=(0.01,))
     thread.start()
 
-    def send(body):
+    def send(body, query=""):
         with closing(HTTPConnection("127.0.0.1", server.server_port, timeout=60)) as connection:
             headers = {"Content-Type": "application/json"}
-            connection.request("POST", "/discounts", json.dumps(body), headers)
+            connection.request("POST", "/discounts" + query, json.dumps(body), headers)
             response = connection.getresponse()
             return response.status, json.load(response)
 
@@ -50,6 +50,14 @@ def test_an_order_may_hold_its_customer_and_its_lines(post):
     status, answer = post({"order": [ann, ben]})
     assert status == 200
     assert {one["order"]: one["percent"] for one in answer["discounts"]} == {1: 10, 2: 3}
+
+
+def test_a_discount_can_be_explained(post):
+    order = {"id": 2, "customer": {"name": "Ben"}, "lines": [{"sku": "a", "qty": 12}]}
+    (why,) = post({"order": [order]}, "?explain")[1]["why"]
+    assert (why["rule"], why["record"]["percent"]) == ("bulk-order", 3)
+    assert why["because"][-1]["where"] == "order[0].lines[0]"
+    assert "(not (customer (name ?name) (tier gold)))" in why["held"]
 
 
 def test_a_nested_value_is_named_by_its_path(post):

@@ -117,3 +117,17 @@ def test_why_not_sees_the_numbers_that_the_run_drew(module):
     for _ in range(3):
         decision = made.decide({}, explain=True)
         assert f"?n = {decision.records['n'][0][0]}" in str(decision.why_not("never"))
+
+
+def test_nested_rows_are_named_by_their_paths_and_keep_their_generated_ids(module):
+    made = module(
+        """(deftemplate order (slot id (default-dynamic (gensym))) (slot note))
+        (deftemplate line (slot order) (slot qty))
+        (defrule mark (line (qty 2)) => (assert (mark (gensym))))
+        (defrule never (mark ?m) (none ?m) =>)"""
+    )
+    given = {"order": [{"lines": [{"qty": 1}]}, {"lines": [{"qty": 2}]}]}
+    decision = made.decide(given, nested={"order.lines": "line"}, explain=True)
+    (line,) = decision.why("mark", 0).as_dict()["because"]
+    assert (line["template"], line["row"], line["where"]) == ("line", 2, "order[1].lines[0]")
+    assert f"?m = {decision.records['mark'][0][0]}" in str(decision.why_not("never"))

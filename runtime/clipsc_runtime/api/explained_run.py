@@ -18,6 +18,7 @@ from ..engine.engine import Engine
 from ..kernel import Fact
 from ..language.values import Values
 from ..records.incoming import Batch
+from ..records.row_values import Deferred
 from ..records.warnings import Warnings
 from ..steps.making import StepMaker
 from ..steps.origins import FinishedRun
@@ -75,6 +76,9 @@ class ExplainedRun:
             for batch in batches:
                 batch.facts = []
                 self._tables.append((batch.template.full_name, batch.rows, batch.computed))
+                # A default that a nested row shares with its parent is evaluated only once.
+                values = (row[at] for at in batch.computed for row in batch.rows)
+                self._repeatable &= Deferred not in map(type, values)
             env.runner.observer = log
             return batches
 
