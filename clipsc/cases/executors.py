@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
+from queue import SimpleQueue
 from typing import Final, Generic, NamedTuple
 
 from .jobs import Job, Result
@@ -32,16 +33,25 @@ def outcome(job: Job[Result], case: str | int, result: Callable[[], Result]) -> 
         return job.failure(case, "CASE4", problem)
 
 
+def _failure_of(future: Future[Result]) -> Exception | None:
+    """Wait for a future. Its own wait can turn Ctrl-C into a RuntimeError, like a case's error."""
+    ended = SimpleQueue[object]()
+    future.add_done_callback(ended.put)
+    ended.get()
+    try:
+        future.result()
+    except Exception as error:
+        return error
+    return None
+
+
 def _was_dropped(future: Future[Result]) -> bool:
     """If a worker dies just after its result arrives, Dask's executor unpacks that as an error.
 
     The message names the result's class, which for every job ends in `CaseResult`.
     """
-    try:
-        future.result()
-    except Exception as error:
-        return isinstance(error, TypeError) and CaseResult.__name__ in str(error)
-    return False
+    error = _failure_of(future)
+    return isinstance(error, TypeError) and CaseResult.__name__ in str(error)
 
 
 class Workers(Generic[Result]):
@@ -90,13 +100,8 @@ class Workers(Generic[Result]):
             return refused
 
     def _broke(self, future: Future[Result]) -> bool:
-        if not isinstance(self._executor, ProcessPoolExecutor):
-            return False
-        try:
-            future.result()
-        except Exception as error:
-            return isinstance(error, BrokenProcessPool)
-        return False
+        is_pool = isinstance(self._executor, ProcessPoolExecutor)
+        return is_pool and isinstance(_failure_of(future), BrokenProcessPool)
 
     def _replace(self) -> None:
         """A pool has no public way to be restarted, nor to tell how it was made."""

@@ -11,13 +11,14 @@ import re
 import signal
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import pytest
 
 import clipsc
+from clipsc.cases.executors import Task, Workers
 from clipsc.cases.worker import unpack
 from clipsc.cli import main
 
@@ -317,3 +318,21 @@ def test_the_example_in_the_manual(tmp_path):
         [sys.executable, "example.py"], cwd=tmp_path, capture_output=True, text=True, timeout=60
     )
     assert (done.stdout, done.stderr) == (blocks["text"], "")
+
+
+def test_a_case_is_not_waited_for_where_ctrl_c_could_pass_for_its_error():
+    class Finishing(Future):
+        def result(self):
+            assert self.done()
+            return super().result()
+
+        def add_done_callback(self, call):
+            super().add_done_callback(call)
+            if not self.done():
+                self.set_result("finished")
+
+    class Executor:
+        def submit(self, _):
+            return Finishing()
+
+    assert list(Workers(Executor(), None).results(iter([Task(0, None)]), 1)) == ["finished"]
