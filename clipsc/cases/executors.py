@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from itertools import islice
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Final, Generic, NamedTuple
 
 from .jobs import Job, Result
@@ -37,7 +38,9 @@ def _failure_of(future: Future[Result]) -> Exception | None:
     """Wait for a future. Its own wait can turn Ctrl-C into a RuntimeError, like a case's error."""
     ended = SimpleQueue[object]()
     future.add_done_callback(ended.put)
-    ended.get()
+    while not future.done():  # A signal that comes just before a wait is seen only after it.
+        with suppress(Empty):
+            ended.get(timeout=0.5)
     try:
         future.result()
     except Exception as error:
