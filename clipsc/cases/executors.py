@@ -34,27 +34,41 @@ def outcome(job: Job[Result], case: str | int, result: Callable[[], Result]) -> 
         return job.failure(case, "CASE4", problem)
 
 
-def _failure_of(future: Future[Result]) -> Exception | None:
-    """Wait for a future. Its own wait can turn Ctrl-C into a RuntimeError, like a case's error."""
-    ended = SimpleQueue[object]()
-    future.add_done_callback(ended.put)
-    while not future.done():  # A signal that comes just before a wait is seen only after it.
-        with suppress(Empty):
-            ended.get(timeout=0.5)
-    try:
-        future.result()
-    except Exception as error:
-        return error
-    return None
+class _Submitted(Generic[Result]):
+    """A task that an executor has been given.
 
-
-def _was_dropped(future: Future[Result]) -> bool:
-    """If a worker dies just after its result arrives, Dask's executor unpacks that as an error.
-
-    The message names the result's class, which for every job ends in `CaseResult`.
+    Ctrl-C amid a future's own wait can pass for the case's error, or leave the future locked.
+    So the wait here is for a queue, which is safe to interrupt.
     """
-    error = _failure_of(future)
-    return isinstance(error, TypeError) and CaseResult.__name__ in str(error)
+
+    def __init__(self, executor: Executor, task: Task[Result]) -> None:
+        try:
+            self.future = executor.submit(task.run)
+        except Exception as error:
+            self.future = Future()
+            self.future.set_exception(error)
+        self._ended, self._has_ended = SimpleQueue[object](), False
+        self.future.add_done_callback(self._ended.put)
+
+    def failure(self) -> Exception | None:
+        """Wait for the end."""
+        while not self._has_ended:  # A signal that comes just before a wait is seen after it.
+            with suppress(Empty):
+                self._ended.get(timeout=0.5)
+                self._has_ended = True
+        try:
+            self.future.result()
+        except Exception as error:
+            return error
+        return None
+
+    def was_dropped(self) -> bool:
+        """If a worker dies just after its result arrives, Dask's executor unpacks that as an error.
+
+        The message names the result's class, which for every job ends in `CaseResult`.
+        """
+        error = self.failure()
+        return isinstance(error, TypeError) and CaseResult.__name__ in str(error)
 
 
 class Workers(Generic[Result]):
@@ -65,46 +79,38 @@ class Workers(Generic[Result]):
         self._given = self._executor = executor
 
     def results(self, tasks: Iterator[Task[Result]], window: int) -> Generator[Result, None, None]:
-        pending: deque[tuple[Task[Result], Future[Result]]] = deque()
+        pending: deque[tuple[Task[Result], _Submitted[Result]]] = deque()
         recovering = False
         try:
             while True:
                 if not recovering:
                     for task in islice(tasks, window - len(pending)):
-                        pending.append((task, self._submit(task)))
+                        pending.append((task, _Submitted(self._executor, task)))
                 if not pending:
                     return
-                task, future = pending[0]
-                if self._broke(future):
+                task, sent = pending[0]
+                if self._broke(sent):
                     # One death fails all that the pool holds. Run alone, the guilty case shows.
                     if not recovering:
                         self._replace()
-                    recovering, future = True, self._submit(task)
-                    if self._broke(future):
+                    recovering, sent = True, _Submitted(self._executor, task)
+                    if self._broke(sent):
                         self._replace()
                 for _ in range(_RESUBMISSIONS):
-                    if _was_dropped(future):
-                        future = self._submit(task)
-                result = outcome(self._job, task.case, future.result)
+                    if sent.was_dropped():
+                        sent = _Submitted(self._executor, task)
+                result = outcome(self._job, task.case, sent.future.result)
                 pending.popleft()
                 recovering = recovering and bool(pending)
                 yield result
         finally:
-            for _, future in pending:
-                future.cancel()
+            for _, sent in pending:
+                sent.future.cancel()
             self._release(idle=not pending)
 
-    def _submit(self, task: Task[Result]) -> Future[Result]:
-        try:
-            return self._executor.submit(task.run)
-        except Exception as error:
-            refused: Future[Result] = Future()
-            refused.set_exception(error)
-            return refused
-
-    def _broke(self, future: Future[Result]) -> bool:
+    def _broke(self, sent: _Submitted[Result]) -> bool:
         is_pool = isinstance(self._executor, ProcessPoolExecutor)
-        return is_pool and isinstance(_failure_of(future), BrokenProcessPool)
+        return is_pool and isinstance(sent.failure(), BrokenProcessPool)
 
     def _replace(self) -> None:
         """A pool has no public way to be restarted, nor to tell how it was made."""

@@ -11,6 +11,7 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from pathlib import Path
@@ -321,18 +322,15 @@ def test_the_example_in_the_manual(tmp_path):
 
 
 def test_a_case_is_not_waited_for_where_ctrl_c_could_pass_for_its_error():
-    class Finishing(Future):
+    class Unwaited(Future):
         def result(self):
             assert self.done()
             return super().result()
 
-        def add_done_callback(self, call):
-            super().add_done_callback(call)
-            if not self.done():
-                self.set_result("finished")
-
     class Executor:
         def submit(self, _):
-            return Finishing()
+            future = Unwaited()
+            threading.Timer(0.01, future.set_result, ["finished"]).start()
+            return future
 
     assert list(Workers(Executor(), None).results(iter([Task(0, None)]), 1)) == ["finished"]
