@@ -19,8 +19,8 @@ ORDERS = {
     ],
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",
-        "lints", "explaining", "goals", "shell", "notebook", "inspector", "cases", "cli",
-        "freezing", TOP,
+        "lints", "explaining", "goals", "shell", "notebook", "inspector", "cases",
+        "projects", "editor", "cli", "freezing", TOP,
     ],
 }  # fmt: skip
 # Each file that imports a later folder, with that folder.
@@ -32,6 +32,7 @@ EXCEPTIONS = {
     },
     "clipsc": {
         ("cli/command_line.py", TOP),  # `__version__`
+        ("editor/server.py", TOP),  # the same
         ("cli/commands.py", TOP),  # a standalone build reads `__all__`
     },
 }

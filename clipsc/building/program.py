@@ -38,13 +38,18 @@ def compile_request(request: Request) -> tuple[Compilation, dict[str, FileSnapsh
     """The same, with what was found under each name that the compiler looked for."""
     encoding = None if request.encoding is None else known_encoding(request.encoding)
     disk = Disk(encoding, request.files if request.restricted else None)
-    program = _compile_from(disk, request.files, request.dialect, request.externs)
+    return compile_from(disk, request), disk.seen
+
+
+def compile_from(disk: Disk, request: Request) -> Compilation:
+    """Check a program whose files come from somewhere of the caller's choice."""
+    program = _in_best_way(disk, request.files, request.dialect, request.externs)
     if request.warns_of_order and not program.failed:
         program.diagnostics += order_warnings(program, disk.peek)
-    return program, disk.seen
+    return program
 
 
-def _compile_from(
+def _in_best_way(
     disk: Disk, files: Sequence[str], dialect: str, externs: Sequence[str]
 ) -> Compilation:
     declared = extern_declarations(externs)

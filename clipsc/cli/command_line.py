@@ -71,6 +71,11 @@ def _parser() -> argparse.ArgumentParser:
     script.add_restricted(inspect)
     map_command.add_parser(subparsers)
 
+    purpose = "serve an editor, over standard input and output"
+    lsp = subparsers.add_parser("lsp", help=purpose, description=f"S{purpose[1:]}.")
+    lsp.set_defaults(action=commands.lsp)
+    lsp.add_argument("--stdio", action="store_true", help="does nothing; some editors pass it")
+
     purpose = "enter commands at the CLIPS prompt"
     shell = subparsers.add_parser(
         "shell", help=purpose, description="Enter commands at the prompt."

@@ -1,4 +1,4 @@
-"""What `clipsc build`, `run`, `check`, `inspect` and `shell` do. Each gives the exit status."""
+"""What the commands of `clipsc` do, but for `map`. Each gives the exit status."""
 
 from __future__ import annotations
 
@@ -128,6 +128,20 @@ def inspect(options: argparse.Namespace) -> int:
         env.fail(error)
         return 1
     return 0
+
+
+def lsp(_: argparse.Namespace) -> int:
+    try:
+        import pygls.lsp.server  # noqa: F401
+    except ImportError:
+        from ..syntax.source import error
+
+        raise error(
+            "EDITOR1", "`clipsc lsp` needs pygls: pip install 'clipsc[editor]'", None
+        ) from None
+    from ..editor.server import serve
+
+    return serve()
 
 
 def shell(options: argparse.Namespace) -> int:

@@ -1,0 +1,1 @@
+"""The language server, `clipsc lsp`. It checks programs, and never runs them."""

@@ -1,0 +1,61 @@
+"""Errors and warnings, and their quick fixes."""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from lsprotocol import types
+
+from clipsc_runtime.stack.last_resort import fault_message
+
+from ..building.reporting import in_source_order
+from ..syntax.source import CompileError, Diagnostic
+from .documents import Document
+from .features import Feature
+from .workspace import Workspace
+
+_SEVERITIES: Final = {
+    "error": types.DiagnosticSeverity.Error,
+    "warning": types.DiagnosticSeverity.Warning,
+    "note": types.DiagnosticSeverity.Information,
+}
+_MOST: Final = 500  # messages for one document
+_START: Final = types.Range(types.Position(0, 0), types.Position(0, 0))
+
+
+def _found(workspace: Workspace, document: Document) -> list[Diagnostic]:
+    """The document's own, and those about no place, such as a file that cannot be read."""
+    try:
+        analysis = workspace.analysis(document)
+    except CompileError as problem:
+        return list(problem.diagnostics)
+    own = (
+        one
+        for one in dict.fromkeys(analysis.diagnostics)
+        if (one.span.source is document.source if one.span else one.severity == "error")
+    )
+    return in_source_order(own, analysis.compilation.sources)[:_MOST]
+
+
+def _message(workspace: Workspace, document: Document, found: Diagnostic) -> types.Diagnostic:
+    span, lines = found.span, [found.message, *found.notes]
+    is_here = span is not None and span.source is document.source
+    if span is not None and not is_here:
+        lines[0] = f"{span.place}: {found.message}"
+    text = "\n".join(lines)
+    if document.path is not None and (folder := os.path.dirname(document.path)).strip(os.sep):
+        text = text.replace(folder + os.sep, "")
+    place = workspace.range(span) if span and is_here else _START
+    return types.Diagnostic(place, text, _SEVERITIES[found.severity], found.code, source="clipsc")
+
+
+def messages_of(workspace: Workspace, document: Document) -> list[types.Diagnostic]:
+    try:
+        return [_message(workspace, document, one) for one in _found(workspace, document)]
+    except Exception as fault:
+        text = fault_message(fault)
+        return [types.Diagnostic(_START, text, _SEVERITIES["error"], "INTERNAL1", source="clipsc")]
+
+
+FEATURES: Final[list[Feature]] = []

@@ -1,0 +1,153 @@
+"""The open documents, and the checked programs that they belong to."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Final, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+from lsprotocol import types
+from pygls.uris import from_fs_path
+
+from clipsc_runtime.io.windows_paths import local_path
+
+from ..building.compilation import Compilation
+from ..building.program import compile_from
+from ..building.results import Request
+from ..building.sources import ABSENT, Disk, Read
+from ..lints import warnings
+from ..projects.finding import ProgramFinder
+from ..syntax.files import read_source
+from ..syntax.source import CompileError, Diagnostic, Source, Span, error
+from .documents import Document
+from .positions import Positions
+
+_Product = TypeVar("_Product")
+_MOST_FILES: Final = 2000  # that are not open, and are kept as they were read
+
+
+class _Files(Disk):
+    """A program's files as some function gives them. `sources` has each that was asked for."""
+
+    def __init__(self, read: Read, encoding: str | None) -> None:
+        super().__init__(encoding)
+        self._read = read
+        self.sources: dict[str, Source | None] = {}
+
+    def _get(self, path: str, any_kind: bool) -> Source:
+        self.sources[path] = None
+        source = self.sources[path] = self._read(path)
+        return source
+
+
+class Analysis:
+    """A program, checked as `clipsc check` would check it. `read` gives its files."""
+
+    def __init__(self, request: Request, read: Read) -> None:
+        self.request, self._files = request, _Files(read, request.encoding)
+        self.compilation: Compilation = compile_from(self._files, request)
+        self._derived: dict[object, object] = {}
+
+    @cached_property
+    def diagnostics(self) -> list[Diagnostic]:
+        return [*self.compilation.diagnostics, *warnings(self.compilation)]
+
+    def derived(self, make: Callable[[Analysis], _Product]) -> _Product:
+        """What a function makes of this analysis. It is called only once."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return cast(_Product, self._derived[make])
+
+    def is_current(self, read: Read) -> bool:
+        for path, source in self._files.sources.items():
+            try:
+                if read(path) is not source:
+                    return False
+            except CompileError:
+                if source is not None:
+                    return False
+        return True
+
+
+class Workspace:
+    """The text of an open document stands in for its file. A source is named by its real path."""
+
+    def __init__(self) -> None:
+        self.encoding = "utf-16"  # whose code units the columns count
+        self.capabilities = types.ClientCapabilities()
+        self.documents: dict[str, Document] = {}  # by URI
+        self._closed: dict[tuple[str, str | None], tuple[object, Source]] = {}
+        self._finder = ProgramFinder(self.read)
+        self._analyses: dict[str, Analysis] = {}  # the latest of each document, by URI
+        self._positions = WeakKeyDictionary[Source, Positions]()
+
+    def close(self, uri: str) -> None:
+        self.documents.pop(uri, None)
+        self._analyses.pop(uri, None)
+
+    def document_of(self, name: str) -> Document | None:
+        """The open document whose source has this name."""
+        return next((one for one in self.documents.values() if one.source.name == name), None)
+
+    def read(self, path: str, encoding: str | None = None) -> Source:
+        """The same source for as long as the text is the same. No pipe or device is read."""
+        try:
+            document = self.document_of(path)
+            real = path if document else os.path.realpath(local_path(path))
+            if document := document or self.document_of(real):
+                return document.source
+            status = os.stat(real)
+        except (OSError, ValueError):
+            return read_source(path, encoding)  # for its error
+        if not os.path.isfile(real):
+            raise error(ABSENT, f"`{path}` is no ordinary file", None)
+        stamp = status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+        known = self._closed.get((real, encoding))
+        if known is None or known[0] != stamp:
+            if len(self._closed) >= _MOST_FILES:
+                self._closed.clear()
+            known = self._closed[real, encoding] = stamp, read_source(real, encoding)
+        return known[1]
+
+    def _reader(self, request: Request) -> Read:
+        return lambda path: self.read(path, request.encoding)
+
+    def analysis(self, document: Document) -> Analysis:
+        """The document's program as it is now. A wrong settings file raises CompileError."""
+        request = Request([document.source.name])
+        if document.path is not None:
+            request = self._finder.program_of(document.path)
+        read = self._reader(request)
+        alike = (one for one in self._analyses.values() if one.request == request)
+        found = next((one for one in alike if one.is_current(read)), None)
+        found = self._analyses[document.uri] = found or Analysis(request, read)
+        return found
+
+    def last_analysis(self, document: Document) -> Analysis:
+        """The same without waiting, so perhaps for an earlier version of the text."""
+        return self._analyses.get(document.uri) or self.analysis(document)
+
+    def trial(self, request: Request, texts: Mapping[str, str]) -> Analysis:
+        """A program as it would be with other texts for the sources of some names."""
+        read, changed = self._reader(request), {k: Source(k, text) for k, text in texts.items()}
+        return Analysis(request, lambda path: changed.get((source := read(path)).name, source))
+
+    def range(self, span: Span) -> types.Range:
+        source, document = span.source, self.document_of(span.source.name)
+        if document is not None and document.source is source:
+            return document.positions.range(span.start, span.end)
+        if source not in self._positions:
+            self._positions[source] = Positions(source.text, self.encoding)
+        return self._positions[source].range(span.start, span.end)
+
+    def uri(self, source: Source) -> str | None:
+        """None for a source that is in no file, as the declarations of externs are."""
+        if document := self.document_of(source.name):
+            return document.uri
+        return from_fs_path(source.name) if os.path.isabs(source.name) else None
+
+    def location(self, span: Span) -> types.Location | None:
+        uri = self.uri(span.source)
+        return None if uri is None else types.Location(uri, self.range(span))
