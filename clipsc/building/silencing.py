@@ -8,13 +8,26 @@ from typing import Final
 
 from clipsc_runtime.language.scanner import scan
 
-from ..syntax.source import Diagnostic, Source
+from ..syntax.source import Diagnostic, Edit, Source, Span
 
 _COMMENT: Final = re.compile(r";.*?clipsc:[ \t]*ignore\b(.*)")
 
 
 def advice(code: str) -> str:
     return f"if this is meant, write `; clipsc: ignore {code}` on this line or above it"
+
+
+def silencing(warning: Diagnostic) -> Edit | None:
+    """The edit that puts the advised comment above a warning's line, unless that is in a string."""
+    if warning.span is None or advice(warning.code) not in warning.notes:
+        return None
+    source, text = warning.span.source, warning.span.source.text
+    start = text.rfind("\n", 0, warning.span.start) + 1
+    following = next(token for token in scan(text) if token.end > start)
+    if following.start < start:
+        return None
+    comment = f"{text[start : following.start]}; clipsc: ignore {warning.code}\n"
+    return Edit(Span(source, start, start), comment)
 
 
 class Silencers:

@@ -10,7 +10,8 @@ from lsprotocol import types
 from clipsc_runtime.stack.last_resort import fault_message
 
 from ..building.reporting import in_source_order
-from ..syntax.source import CompileError, Diagnostic
+from ..building.silencing import silencing
+from ..syntax.source import CompileError, Diagnostic, Edit
 from .documents import Document
 from .features import Feature
 from .workspace import Workspace
@@ -21,6 +22,7 @@ _SEVERITIES: Final = {
     "note": types.DiagnosticSeverity.Information,
 }
 _MOST: Final = 500  # messages for one document
+_LONGEST_TITLE: Final = 60
 _START: Final = types.Range(types.Position(0, 0), types.Position(0, 0))
 
 
@@ -58,4 +60,48 @@ def messages_of(workspace: Workspace, document: Document) -> list[types.Diagnost
         return [types.Diagnostic(_START, text, _SEVERITIES["error"], "INTERNAL1", source="clipsc")]
 
 
-FEATURES: Final[list[Feature]] = []
+def _title(edit: Edit) -> str:
+    new = " ".join(edit.text.split())
+    if len(new) > _LONGEST_TITLE:
+        new = new[: _LONGEST_TITLE - 3] + "..."
+    if not new:
+        return "Write a plain space" if edit.text else "Delete the character"
+    return f"Write {new}" if edit.span.text else f"Insert {new}"
+
+
+def quick_fixes(
+    workspace: Workspace, document: Document, params: types.CodeActionParams
+) -> list[types.CodeAction]:
+    """Those of the messages that touch the lines of a range."""
+    if params.context.only and types.CodeActionKind.QuickFix not in params.context.only:
+        return []
+    actions = []
+    for found in _found(workspace, document):
+        if found.span is None or found.span.source is not document.source:
+            continue
+        message = _message(workspace, document, found)
+        start, end = message.range.start, message.range.end
+        if start.line > params.range.end.line or end.line < params.range.start.line:
+            continue
+        fix = found.fix
+        for edit in filter(None, (fix, silencing(found))):
+            text = edit.text.replace("\n", document.line_end)
+            change = types.TextEdit(workspace.range(edit.span), text)
+            action = types.CodeAction(
+                _title(edit) if edit is fix else f"Ignore {found.code} on this line",
+                types.CodeActionKind.QuickFix,
+                [message],
+                is_preferred=edit is fix,
+                edit=types.WorkspaceEdit({document.uri: [change]}),
+            )
+            actions.append(action)
+    return actions
+
+
+FEATURES: Final = [
+    Feature(
+        types.TEXT_DOCUMENT_CODE_ACTION,
+        quick_fixes,
+        types.CodeActionOptions([types.CodeActionKind.QuickFix]),
+    )
+]

@@ -24,7 +24,7 @@ from clipsc_runtime.language.values import (
 from ..semantics import tree
 from ..semantics.patterns import Pattern, PatternField
 from ..syntax.pretty import one_line
-from ..syntax.source import Diagnostic, Span, warning
+from ..syntax.source import Diagnostic, Edit, Span, warning
 from .notation import is_operator, only_term
 from .slips import SlipIndex, is_slip, one_slip_from
 from .supply import PRESENT, Contents, Place, Supply, placed_fields
@@ -86,13 +86,13 @@ def _compared(part: tree.Node) -> Iterator[_Wanted]:
             yield _Wanted(constant, variable.var, around, variable.var)
 
 
-def _spaced(fields: Sequence[PatternField]) -> tuple[Span, str] | None:
+def _spaced(fields: Sequence[PatternField]) -> Edit | None:
     """The first field that is a word and a variable in one, and its text with a space."""
     for field in fields:
         term = only_term(field)
         is_symbol = isinstance(term, tree.Constant) and type_of(term.value) == SYMBOL
         if is_symbol and (glued := GLUED_VARIABLE.fullmatch(field.span.text)):
-            return field.span, " ".join(glued.groups())
+            return Edit(field.span, " ".join(glued.groups()))
     return None
 
 
@@ -146,7 +146,7 @@ def _missed(
         notes = [f"write `{rewritten(wanted.around, span, show(meant))}`"]
         if meant in constants and constants[meant].text:
             notes.append(f"`{show(meant)}` comes from {constants[meant].place}")
-        return warning(code, message, span, *notes)
+        return warning(code, message, span, *notes, edit=Edit(span, show(meant)))
 
     for twin in known.by_text.get(_plain(value), ()):
         if twin in offered or others & kind and constants[twin] is not PRESENT:
@@ -240,6 +240,6 @@ def miscounted_fields(supply: Supply) -> Iterator[Diagnostic]:
             "`$?` matches the rest" if nearest - count > _FEW else "a pattern needs one for each"
         )
         note = f"{advice}, as in `{_resized(fields, span, nearest)}`"
-        if count + 1 in known and (spaced := _spaced(fields)):
+        if spaced := _spaced(fields) if count + 1 in known else None:
             note = f"a space is missing: write `{rewritten(span, *spaced)}`"
-        yield warning("LINT14", message, span, note)
+        yield warning("LINT14", message, span, note, edit=spaced)

@@ -17,7 +17,7 @@ from ..semantics.definitions import RuleDefinition
 from ..semantics.patterns import Pattern, PatternField, SlotPattern
 from ..syntax.infix import operator, prefix
 from ..syntax.pretty import one_line
-from ..syntax.source import Diagnostic, Span, warning
+from ..syntax.source import Diagnostic, Edit, Span, warning
 from .supply import Place, Supply
 from .survey import fields_of, fits, rewritten, shown_part
 
@@ -118,10 +118,12 @@ def tests_left_out(supply: Supply) -> Iterator[Diagnostic]:
             written = one_line(pattern.span)
             call = f"({' '.join([operator(name) if name in _COMPARING else name, *arguments])})"
             message = f"`{written}` is a pattern here: it waits for a fact named `{name}`"
-            yield warning("LINT8", message, pattern.span, f"to call it, write `(test {call})`")
+            note, edit = f"to call it, write `(test {call})`", Edit(pattern.span, f"(test {call})")
+            yield warning("LINT8", message, pattern.span, note, edit=edit)
 
 
 def declares_left_out(supply: Supply) -> Iterator[Diagnostic]:
+    firsts = {found[0].span for _, found in supply.rules if found}
     for _, pattern in _unasserted(supply):
         name, fields = pattern.template.name, fields_of(pattern)
         if name in ("salience", "auto-focus") and len(fields) == 1 and not fields[0].binds:
@@ -130,7 +132,10 @@ def declares_left_out(supply: Supply) -> Iterator[Diagnostic]:
                 written = one_line(pattern.span)
                 message = f"`{written}` is a pattern here: it waits for a fact named `{name}`"
                 note = f"write `(declare {written})`, before the rule's first pattern"
-                yield warning("LINT9", message, pattern.span, note)
+                edit = (
+                    Edit(pattern.span, f"(declare {written})") if pattern.span in firsts else None
+                )
+                yield warning("LINT9", message, pattern.span, note, edit=edit)
 
 
 def _operand(variables: _Variables, field: PatternField) -> bool:
@@ -211,7 +216,9 @@ def infix_in_patterns(supply: Supply) -> Iterator[Diagnostic]:
                     word = _symbol(only_term(field))
                     message = f"`{word}` is only a symbol here, which the fact would have to hold"
                     fixed = rewritten(shown_part(pattern, slot), *infix)
-                    yield warning("LINT10", message, infix[0], f"write `{fixed}`")
+                    yield warning(
+                        "LINT10", message, infix[0], f"write `{fixed}`", edit=Edit(*infix)
+                    )
                     break
 
 
@@ -281,4 +288,4 @@ def infix_in_actions(supply: Supply) -> Iterator[Diagnostic]:
             note = "the function comes first, as in `(+ 1 2)`"
             if meant := texts[0] if len(texts) == 1 else prefix(texts):
                 note = f"write `{rewritten(part.span, span, meant)}`"
-            yield warning("LINT11", message, span, note)
+            yield warning("LINT11", message, span, note, edit=Edit(span, meant) if meant else None)

@@ -9,7 +9,7 @@ from ..building.compilation import Compilation
 from ..semantics import tree
 from ..semantics.branches import conditions_of
 from ..semantics.patterns import Pattern
-from ..syntax.source import Diagnostic, Span, warning
+from ..syntax.source import Diagnostic, Edit, Span, warning
 from .slips import SlipIndex, is_slip, one_slip_from
 from .supply import Place, Supply
 from .survey import GLUED_VARIABLE, condition_variables, fields_of, fits, rewritten, rules
@@ -26,14 +26,21 @@ def misspelt_relations(supply: Supply) -> Iterator[Diagnostic]:
         span = pattern.span if at < 0 else Span(source, at, at + len(name))
         if (glued := GLUED_VARIABLE.fullmatch(name)) and _lacks_field(supply, pattern, glued[1]):
             meant, advice = glued[1], f"a space is missing before `{glued[2]}`"
-            notes = [f"write `{rewritten(pattern.span, span, ' '.join(glued.groups()))}`"]
+            text = " ".join(glued.groups())
+            notes = [f"write `{rewritten(pattern.span, span, text)}`"]
         elif meant := one_slip_from(name, asserted.near(name)):
-            advice, notes = f"did you mean `{meant}`?", []
+            advice, notes, text = f"did you mean `{meant}`?", [], meant
         else:
             continue
         if (origin := supply.asserted[meant]).source.name:
             notes.append(f"that is asserted at {origin.place}")
-        yield warning("LINT2", f"nothing asserts `{name}`; {advice}", span, *notes)
+        yield warning(
+            "LINT2",
+            f"nothing asserts `{name}`; {advice}",
+            span,
+            *notes,
+            edit=Edit(span, text) if at >= 0 else None,
+        )
 
 
 def _lacks_field(supply: Supply, pattern: Pattern, relation: str) -> bool:
@@ -88,4 +95,5 @@ def misspelt_variables(program: Compilation) -> Iterator[Diagnostic]:
                 reported.add(name)
                 first = min(places[meant], key=lambda one: one.start)
                 message = f"`?{name}` is used only once; did you mean `?{meant}`?"
-                yield warning("LINT3", message, span, f"that is at {first.place}")
+                edit = Edit(span, span.text.removesuffix(name) + meant)
+                yield warning("LINT3", message, span, f"that is at {first.place}", edit=edit)

@@ -14,7 +14,7 @@ from typing import Final, NamedTuple
 
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.language.scanner import GLOBAL
-from clipsc_runtime.language.suggestions import near_misses
+from clipsc_runtime.language.suggestions import did_you_mean, near_misses
 
 from ..syntax import foreign
 from ..syntax.forms import CONSTRUCT_KEYWORDS, RawForm
@@ -86,7 +86,12 @@ class Causes:
                 elif count < MOST_HINTS and (fix := fix_of(site)):
                     mended.append(fix.extent)
                     yield Explained(
-                        replace(error, message=fix.message or error.message, notes=fix.notes)
+                        replace(
+                            error,
+                            message=fix.message or error.message,
+                            notes=fix.notes,
+                            edit=fix.edit,
+                        )
                     )
                 else:
                     yield self._late(site, rank) or self._again(error, raw, rank)
@@ -110,7 +115,9 @@ class Causes:
             and not raw.is_construct
             and (keyword := _keyword(raw))
         ):
-            return Explained(replace(error, notes=(f"did you mean `{keyword}`?",)))
+            return Explained(
+                replace(error, notes=tuple(did_you_mean(raw.word(1) or "", [keyword])))
+            )
         return None
 
     def _late(self, site: ErrorSite, rank: int) -> Explained | None:

@@ -11,6 +11,7 @@ from clipsc_runtime.generics.dispatch import Generic
 from clipsc_runtime.language.declarations import BUILTINS, Builtin, wrong_count
 from clipsc_runtime.language.dialects import CLASSIC
 from clipsc_runtime.language.scanner import read_word
+from clipsc_runtime.language.suggestions import suggestion
 from clipsc_runtime.language.values import MULTIFIELD, describe, describe_types
 
 from ..syntax import nodes
@@ -113,7 +114,7 @@ class Resolver:
             message = f"variable `?{name}` is not bound in {scope.where}"
             notes = scope.hints(name, scope.names() if self.context.gives_hints else ())
             if not notes and self.context.catalog.visible(Global.kind, name):
-                notes = [f"did you mean the global variable `?*{name}*`?"]
+                notes = [suggestion(f"did you mean the global variable `?*{name}*`?", f"?*{name}*")]
             raise error(scope.code, message, node.span, *notes)
         return tree.Local(node.span, scope.declare(name))
 

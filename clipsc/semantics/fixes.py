@@ -14,7 +14,7 @@ from clipsc_runtime.language.dialects import MODERN
 from ..syntax.braces import has_braces, without_braces
 from ..syntax.infix import COMPARISONS, mended, operator, prefix, words, written
 from ..syntax.nodes import Call, GlobalVariable, Variable, symbol_of
-from ..syntax.source import Diagnostic, Span
+from ..syntax.source import Diagnostic, Edit, Span
 
 _QUOTED: Final = r"""'([^\n"]*?)'(?![^\s()])"""
 _ARROWS: Final = ("->", "-->", "==>", "=", ">", ">=", "<=", "then", "THEN")
@@ -33,6 +33,12 @@ class Fix(NamedTuple):
     extent: Span
     notes: tuple[str, ...]
     message: str = ""
+    edit: Edit | None = None
+
+
+def _rewriting(span: Span, text: str) -> Edit | None:
+    """An edit whose text is made of `written` parts, which are whole only within one line."""
+    return None if "\n" in span.text else Edit(span, text)
 
 
 class ErrorSite(NamedTuple):
@@ -81,7 +87,8 @@ def _quotes(site: ErrorSite) -> Fix | None:
                 extent = Span(source, *found.span())
                 if extent.start <= site.at.start < extent.end or site.at == call.span:
                     note = f'single quotes do not make a string: write `"{found[1]}"`'
-                    return Fix(extent, (note,))
+                    text = found[1].replace("\\", "\\\\")
+                    return Fix(extent, (note,), edit=Edit(extent, f'"{text}"'))
     return None
 
 
@@ -95,9 +102,9 @@ def _braces(site: ErrorSite) -> Fix | None:
             note = "to test a slot, bind it and add `&:`, as in `(size ?size&:(> ?size 9))`"
             if meant := without_braces(pattern, template.positions):
                 note = f"write `{meant}`"
-            return Fix(
-                pattern.span, (note,), "braces in a pattern are Jess's notation, not CLIPS's"
-            )
+            message = "braces in a pattern are Jess's notation, not CLIPS's"
+            edit = _rewriting(pattern.span, meant) if meant else None
+            return Fix(pattern.span, (note,), message, edit)
     return None
 
 
@@ -112,7 +119,9 @@ def _swallowed(site: ErrorSite) -> Fix | None:
         as_fact = outer.head == "assert" and code in ("EXPRNPSR3", "PRNTUTIL2")
         as_slot = code == "TMPLTDEF1" and site.at == inner.items[0].span
         if as_fact and name == "assert" and inner is outer.items[1]:
-            return Fix(inner.span, (f"write `{written(inner)}`",), "`assert` is written twice")
+            edit = Edit(outer.span, inner.span.text) if len(outer.items) == 2 else None
+            notes = (f"write `{written(inner)}`",)
+            return Fix(inner.span, notes, "`assert` is written twice", edit)
         # Without a line of its own, a slot such as `format` is more likely just unknown.
         line, own_line = outer.span.place.line, inner.span.place.text.lstrip()
         if (as_fact and inner is not outer.items[1]) or (
@@ -134,12 +143,15 @@ def _arrow(site: ErrorSite) -> Fix | None:
     if re.search(r"[\s)]=>[\s()]", rule.span.text):
         return None
     if len(site.path) == 1 and site.at.text in _ARROWS:
-        return Fix(rule.span, (f"write `=>` in place of `{site.at.text}`",))
+        return Fix(
+            rule.span, (f"write `=>` in place of `{site.at.text}`",), edit=Edit(site.at, "=>")
+        )
     for item in rule.items:
         name = item.head if isinstance(item, Call) else None
         if name and (name in _ACTIONS or site.catalog.visible(Function.kind, name)):
             where = f"`{written(item)}` on line {item.span.place.line}"
-            return Fix(rule.span, (f"`=>` is missing: put it before the action {where}",))
+            edit = Edit(item.span._replace(end=item.span.start), "=> ")
+            return Fix(rule.span, (f"`=>` is missing: put it before the action {where}",), "", edit)
     return Fix(site.at, ("this rule lacks the `=>` that comes after its conditions",))
 
 
@@ -152,11 +164,14 @@ def _branch(site: ErrorSite) -> Fix | None:
         note = f"`{call.head}` goes inside its `if`, as a word: `(if ... then ... else ...)`"
         return Fix(site.at, (note,))
     parts: list[str] = []
+    start, characters = outer.span.start, list(outer.span.text)
     for item in outer.items:
         is_branch = isinstance(item, Call) and item.head in ("then", "else")
         parts += map(written, item.items if isinstance(item, Call) and is_branch else [item])
+        if is_branch:
+            characters[item.span.start - start] = characters[item.span.end - 1 - start] = ""
     note = f"`{call.head}` takes no parentheses: write `({' '.join(parts)})`"
-    return Fix(call.items[0].span, (note,))
+    return Fix(call.items[0].span, (note,), edit=Edit(outer.span, "".join(characters)))
 
 
 def _constraint(site: ErrorSite) -> Fix | None:
@@ -191,8 +206,9 @@ def _constraint(site: ErrorSite) -> Fix | None:
         test = prefix(spelt)
     if test is None:
         return None
-    note = f"to test a value, bind it and add `&:`: write `({slot.head} {variable}&:{test})`"
-    return Fix(slot.span, (note,))
+    meant = f"({slot.head} {variable}&:{test})"
+    note = f"to test a value, bind it and add `&:`: write `{meant}`"
+    return Fix(slot.span, (note,), edit=_rewriting(slot.span, meant))
 
 
 def _operators(site: ErrorSite) -> Fix | None:
@@ -206,11 +222,17 @@ def _operators(site: ErrorSite) -> Fix | None:
     assigns = site.is_action and len(parts) > 2 and parts[1] in ("=", ":=")
     if assigns and isinstance(call.items[0], Variable | GlobalVariable):
         value = prefix(parts[2:]) or " ".join(parts[2:])
-        return Fix(call.span, (f"to set a variable, write `(bind {parts[0]} {value})`",))
+        bind = f"(bind {parts[0]} {value})"
+        notes = (f"to set a variable, write `{bind}`",)
+        return Fix(call.span, notes, edit=_rewriting(call.span, bind))
     if meant := mended(call):
         first = "the function comes first: " * (operator(parts[0]) == parts[0])
         equality = any(operator(one) in ("eq", "neq") and one != operator(one) for one in parts)
-        return Fix(call.span, (f"{first}write `{meant}`", *[_EQUALITY] * equality))
+        return Fix(
+            call.span,
+            (f"{first}write `{meant}`", *[_EQUALITY] * equality),
+            edit=_rewriting(call.span, meant),
+        )
     return None
 
 
@@ -219,14 +241,15 @@ def _bare_infix(site: ErrorSite) -> Fix | None:
     if site.problem.code not in ("PRNTUTIL2", "TMPLTDEF2"):
         return None
     for call in reversed(site.path[-2:]):
-        parts = words(call.arguments)
-        if call.head == "if" and "then" in parts:
-            parts = parts[: parts.index("then")]
+        items, symbols = call.arguments, list(map(symbol_of, call.arguments))
+        if call.head == "if" and "then" in symbols:
+            items = items[: symbols.index("then")]
         elif call.head != "test" and site.problem.code != "TMPLTDEF2":
             continue
-        if meant := prefix(parts):
+        if meant := prefix(words(items)):
             rest = " then ..." * (call.head == "if")
-            return Fix(site.at, (f"the function comes first: write `({call.head} {meant}{rest})`",))
+            note = f"the function comes first: write `({call.head} {meant}{rest})`"
+            return Fix(site.at, (note,), edit=_rewriting(items[0].span.to(items[-1].span), meant))
     return None
 
 
@@ -237,7 +260,7 @@ def _equality(site: ErrorSite) -> Fix | None:
         if call.head in ("=", "<>") and any(site.at == one.span for one in (call, *call.items)):
             parts = ["eq" if call.head == "=" else "neq", *map(written, call.arguments)]
             note = f"`{call.head}` compares only numbers: write `({' '.join(parts)})`"
-            return Fix(site.at, (note,))
+            return Fix(site.at, (note,), edit=Edit(call.items[0].span, parts[0]))
     return None
 
 
@@ -248,10 +271,11 @@ def _assert(site: ErrorSite) -> Fix | None:
     for template in site.catalog.visible(Template.kind, lacks[1]):
         what = "the name of a fact" if template.implied else "a template"
         note = f"`{lacks[1]}` is {what}: to add the fact, write `(assert {written(call)})`"
+        edit = Edit(call.span, f"(assert {call.span.text})") if site.is_action else None
         if not site.is_action:
             query = f"`(any-factp ((?f {lacks[1]})) ...)`"
             note = f"`{lacks[1]}` is {what}: match it with a pattern, or ask {query}"
-        return Fix(call.span, (note, *site.problem.notes * template.implied))
+        return Fix(call.span, (note, *site.problem.notes * template.implied), edit=edit)
     return None
 
 
@@ -261,7 +285,7 @@ def _classic(site: ErrorSite) -> Fix | None:
     if site.catalog.dialect is not MODERN:
         return None
     if error.code == "TMPLTDEF2" and site.at.text == "$?":
-        return Fix(site.at, (f"write `?`, or {advice}",))
+        return Fix(site.at, (f"write `?`, or {advice}",), edit=Edit(site.at, "?"))
     for name in ("initial-fact", "INITIAL-OBJECT"):
         if f"`{name}`" in error.message and error.code != "PRNTUTIL2":
             return Fix(site.at, (f"6.4 has no `{name}`: leave it out, or {advice}",))

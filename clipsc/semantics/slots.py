@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Slot, Template
 from clipsc_runtime.language.constraints import Constraint, instance_of
-from clipsc_runtime.language.suggestions import did_you_mean, near_misses
+from clipsc_runtime.language.suggestions import did_you_mean, near_misses, suggestion
 from clipsc_runtime.language.values import (
     INSTANCE_NAME,
     LEXEME,
@@ -20,8 +20,10 @@ from clipsc_runtime.language.values import (
     type_of,
 )
 from clipsc_runtime.objects.classes import find_class
+from clipsc_runtime.language.values import show
 
-from ..syntax.records import record
+from ..syntax.records import recordfrom clipsc_runtime.language.values import show
+
 from ..syntax.source import CompileError, Span, error
 from . import tree
 from .domains import Domain
@@ -100,7 +102,8 @@ class SlotRules:
             return []
         text = text_of(value)
         found = [text] if text in words else near_misses(text, words)
-        return [f"did you mean `{quote(words[word])}`?" for word in found[:1]]
+        meant = [words[word] for word in found[:1]]
+        return [suggestion(f"did you mean `{quote(one)}`?", show(one)) for one in meant]
 
     def check(self, values: tree.Body, multifield: bool, span: Span) -> None:
         """Refuse values that cannot satisfy the slot, whatever their calls give."""

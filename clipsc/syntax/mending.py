@@ -14,7 +14,7 @@ from clipsc_runtime.language import scanner
 from clipsc_runtime.language.scanner import Token, scan
 
 from .forms import CONSTRUCT_KEYWORDS, MAX_NESTING, RawForm, balanced, depth_change, left_open
-from .source import Diagnostic, Source, Span
+from .source import Diagnostic, Edit, Source, Span
 
 CONSTRUCT_START: Final = rf"\([ \t]*(?:{'|'.join(CONSTRUCT_KEYWORDS)})(?![^\s()])"
 _CONSTRUCT: Final = re.compile(CONSTRUCT_START)
@@ -53,8 +53,8 @@ def _is_string(token: Token) -> bool:
     return type(token.value) is bytes or token.kind == scanner.UNCLOSED_STRING
 
 
-def _mistake(code: str, message: str, span: Span) -> Diagnostic:
-    return Diagnostic("error", code, message, span)
+def _mistake(code: str, message: str, span: Span, edit: Edit | None = None) -> Diagnostic:
+    return Diagnostic("error", code, message, span, edit=edit)
 
 
 class FormReader:
@@ -168,7 +168,8 @@ def _close_parenthesis(source: Source, tokens: list[Token]) -> Mended:
     line = source.position(tokens[opening].start)[0]
     message = f"the `({head}` of line {line} is never closed; a `)` is probably missing after this"
     span = Span(source, last.end - 1, last.end)
-    return Mended(form, _mistake("PRNTUTIL2", message, span), form.span.end)
+    edit = Edit(Span(source, last.end, last.end), ")")
+    return Mended(form, _mistake("PRNTUTIL2", message, span, edit), form.span.end)
 
 
 def _gap(source: Source, tokens: list[Token]) -> tuple[int, int]:

@@ -9,17 +9,21 @@ from typing import Final
 
 from clipsc_runtime.language.scanner import UNCLOSED_STRING, Token, scan
 
-from .source import Diagnostic, Source, Span, warning
+from .source import Diagnostic, Edit, Source, Span, warning
 
-# Each pattern is searched for in one word, with what CLIPS makes of it.
+# Each pattern is searched for in one word, with what CLIPS makes of it, and what was meant.
 _LOOKALIKES: Final = tuple(
-    (re.compile(pattern), meaning)
-    for pattern, meaning in (
-        ("[\u201c-\u201f«»\u2033]|^[\u2018-\u201b]", 'does not quote a string; type `"`'),
-        ("[\xa0\u2000-\u200a\u202f\u205f\u3000]", "does not separate words; type a plain space"),
-        ("[\xad\u200b\u2060\ufeff]", "is invisible, but part of a word; delete it"),
-        ("[\u2010-\u2015\u2212]", "is neither a minus nor a hyphen; type `-`"),
-        ("^\u21d2$", "is not the arrow of a rule; type `=>`"),
+    (re.compile(pattern), meaning, plain)
+    for pattern, meaning, plain in (
+        ("[\u201c-\u201f«»\u2033]|^[\u2018-\u201b]", 'does not quote a string; type `"`', None),
+        (
+            "[\xa0\u2000-\u200a\u202f\u205f\u3000]",
+            "does not separate words; type a plain space",
+            " ",
+        ),
+        ("[\xad\u200b\u2060\ufeff]", "is invisible, but part of a word; delete it", ""),
+        ("[\u2010-\u2015\u2212]", "is neither a minus nor a hyphen; type `-`", "-"),
+        ("^\u21d2$", "is not the arrow of a rule; type `=>`", "=>"),
     )
 )
 
@@ -31,12 +35,13 @@ def pasted_characters(source: Source, tokens: Iterable[Token]) -> Iterator[Diagn
         word = source.text[token.start : token.end]
         if word.isascii() or type(token.value) is bytes or token.kind == UNCLOSED_STRING:
             continue
-        for pattern, meaning in _LOOKALIKES:
+        for pattern, meaning, plain in _LOOKALIKES:
             if meaning not in seen and (found := pattern.search(word)):
                 seen.add(meaning)
                 name = f"U+{ord(found[0]):04X} {unicodedata.name(found[0])}"
                 span = Span(source, token.start + found.start(), token.start + found.end())
-                yield warning("ENCODING4", f"the character {name} {meaning}", span)
+                edit = None if plain is None else Edit(span, plain)
+                yield warning("ENCODING4", f"the character {name} {meaning}", span, edit=edit)
 
 
 def notes_on_line(span: Span) -> tuple[str, ...]:

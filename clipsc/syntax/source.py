@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from clipsc_runtime.language.errors import Place, format_message
+from clipsc_runtime.language.suggestions import Suggestion
 
 
 class Source:
@@ -65,6 +66,13 @@ class Span(NamedTuple):
         return Span(self.source, self.start, last.end)
 
 
+class Edit(NamedTuple):
+    """New text for a span."""
+
+    span: Span
+    text: str
+
+
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
     """An error, a warning or a note about the source."""
@@ -76,6 +84,23 @@ class Diagnostic:
     notes: tuple[str, ...] = ()
     lacks: tuple[str, str] | None = None  # the kind and name of a construct that is not defined
     fails_in_classic: bool = False  # 6.3 accepts this mistake, and fails when it comes to run
+    edit: Edit | None = field(default=None, compare=False)  # that does what it advises
+
+    @property
+    def fix(self) -> Edit | None:
+        """The edit that it advises, if that is definite: its own, or that of a suggested name."""
+        span = self.span
+        note = next((one for one in self.notes if isinstance(one, Suggestion)), None)
+        if self.edit is not None or span is None or note is None:
+            return self.edit
+        if note.written is None:
+            return Edit(span, note.meant)
+        word = re.escape(note.written)
+        found = list(re.finditer(rf"(?<![^\s(?*:\[]){word}(?![^\s()*&|:\]])", span.text))
+        if len(found) != 1:
+            return None
+        start, end = found[0].span()
+        return Edit(Span(span.source, span.start + start, span.start + end), note.meant)
 
     def text(self, colour: bool = False) -> str:
         place = self.span and self.span.place
@@ -108,5 +133,7 @@ def syntax_error(message: str, span: Span, *notes: str) -> CompileError:
     return error("PRNTUTIL2", message, span, *notes)
 
 
-def warning(code: str, message: str, span: Span, *notes: str) -> Diagnostic:
-    return Diagnostic("warning", code, message, span, notes)
+def warning(
+    code: str, message: str, span: Span, *notes: str, edit: Edit | None = None
+) -> Diagnostic:
+    return Diagnostic("warning", code, message, span, notes, edit=edit)

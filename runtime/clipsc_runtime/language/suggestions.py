@@ -31,9 +31,23 @@ def near_misses(name: str, candidates: Iterable[str]) -> list[str]:
     return [candidate for _, _, candidate in sorted(ranked)]
 
 
+class Suggestion(str):
+    """A note that also says what is `meant` for a `written` name, or for all that is marked."""
+
+    meant: str
+    written: str | None
+
+
+def suggestion(note: str, meant: str, written: str | None = None) -> str:
+    made = Suggestion(note)
+    made.meant, made.written = meant, written
+    return made
+
+
 def did_you_mean(name: str, candidates: Iterable[str], form: str = "{}") -> list[str]:
     """A note that names the likeliest near miss, written in a form such as `?{}`, or no note."""
-    return [f"did you mean `{form.format(meant)}`?" for meant in near_misses(name, candidates)[:1]]
+    found = near_misses(name, candidates)[:1]
+    return [suggestion(f"did you mean `{form.format(meant)}`?", meant, name) for meant in found]
 
 
 def _folded(name: str) -> str:
