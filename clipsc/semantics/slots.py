@@ -16,14 +16,13 @@ from clipsc_runtime.language.values import (
     Value,
     describe_types,
     quote,
+    show,
     text_of,
     type_of,
 )
 from clipsc_runtime.objects.classes import find_class
-from clipsc_runtime.language.values import show
 
-from ..syntax.records import recordfrom clipsc_runtime.language.values import show
-
+from ..syntax.records import record
 from ..syntax.source import CompileError, Span, error
 from . import tree
 from .domains import Domain
