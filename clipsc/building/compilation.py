@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from itertools import takewhile
 from typing import Any, Final
@@ -51,6 +51,7 @@ class Compilation:
 
     `externs` is the text that declares the functions which the host supplies. Without
     `enters_modules`, a `set-current-module` leaves the constructs alone, as before interface 3.
+    The constructs that begin at the `skipped` places, each a file and an offset, are not read.
     """
 
     def __init__(
@@ -62,6 +63,7 @@ class Compilation:
         externs: str = "",
         following: IncludeDepth = IncludeDepth.LITERAL,
         enters_modules: bool = True,
+        skipped: Container[tuple[str, int]] = (),
     ) -> None:
         self.dialect = dialect
         self.catalog = new_catalog(dialect)
@@ -76,6 +78,7 @@ class Compilation:
         self._read = read or Disk(encoding).read
         self._following = following
         self._enters_modules = enters_modules
+        self._skipped = skipped
         self._known = KnownValues(self.catalog)
         self._named: list[Source] = []
         self._loaded: list[Source] = []
@@ -159,6 +162,8 @@ class Compilation:
         if not self._has_constructs:
             self._has_constructs = True
             self._drop_leading_clears()
+        if (raw.source.name, raw.tokens[0].start) in self._skipped:
+            return
         try:
             self.written.append(Written(parse(raw, self.dialect), self._root))
             self._add(self.written[-1])

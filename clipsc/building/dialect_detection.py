@@ -16,27 +16,40 @@ from ..semantics.branches import patterns_of
 from ..syntax.source import Diagnostic, Span
 from .compilation import Compilation
 
+Places = frozenset[tuple[str, int]]
 _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 
 
-def classic_note(modern: Compilation, classic: Callable[[], Compilation]) -> Diagnostic | None:
-    """The note that says why a program is for 6.3, if it is. `classic` checks it as such."""
+def classic_note(modern: Compilation, classic: Callable[..., Compilation]) -> Diagnostic | None:
+    """The note that says why a program is for 6.3, if it is.
+
+    `classic` checks it as such, without the constructs at some `Places` if it is given any.
+    """
     for what, span in chain(_evidence(modern), _accepted_by_classic(modern, classic)):
         return Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
     return None
 
 
 def _accepted_by_classic(
-    modern: Compilation, classic: Callable[[], Compilation]
+    modern: Compilation, classic: Callable[..., Compilation]
 ) -> Iterator[tuple[str, Span]]:
     """The errors of the forms that only 6.4 refuses, provided that 6.3 refuses no others."""
     if not modern.refused:
+        return
+    # Most errors are the same in both, which shows without a second look at all the sound rules.
+    rules = (one for one in modern.definitions if isinstance(one, definitions.RuleDefinition))
+    if _errors(modern) <= _errors(classic(frozenset(_place(one.header.span) for one in rules))):
         return
     theirs = {_place(form) for form, _, _ in classic().refused}
     if theirs <= {_place(form) for form, _, _ in modern.refused}:
         for form, _, errors in modern.refused:
             if _place(form) not in theirs and not any(_is_mistake(one, form) for one in errors):
                 yield from ((_described(one, one.span), one.span) for one in errors if one.span)
+
+
+def _errors(program: Compilation) -> set[tuple[object, ...]]:
+    found = ((form, one) for form, _, errors in program.refused for one in errors)
+    return {(_place(form), one.code, one.span and one.span.start) for form, one in found}
 
 
 def _described(error: Diagnostic, span: Span) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 from clipsc_runtime.language.dialects import CLASSIC, DIALECTS, MODERN, Dialect
 
@@ -14,7 +14,7 @@ from ..syntax.forms import form_at
 from ..syntax.source import Diagnostic
 from .command_order import order_warnings
 from .compilation import Compilation, extern_declarations
-from .dialect_detection import classic_note
+from .dialect_detection import Places, classic_note
 from .includes import IncludeDepth, with_one_cause
 from .results import Request
 from .sources import Disk
@@ -55,12 +55,14 @@ def _in_best_way(
     declared = extern_declarations(externs)
 
     @cache
-    def checked(dialect: Dialect, following: IncludeDepth) -> Compilation:
+    def checked(
+        dialect: Dialect, following: IncludeDepth, skipped: Places = frozenset()
+    ) -> Compilation:
         read = disk.peek if following is IncludeDepth.ALL else disk.read
-        return Compilation(files, dialect, read, disk.encoding, declared, following)
+        return Compilation(files, dialect, read, disk.encoding, declared, following, True, skipped)
 
     def note_for(following: IncludeDepth) -> Diagnostic | None:
-        return classic_note(checked(MODERN, following), lambda: checked(CLASSIC, following))
+        return classic_note(checked(MODERN, following), partial(checked, CLASSIC, following))
 
     def in_dialect(following: IncludeDepth) -> Compilation:
         first = checked(DIALECTS.get(dialect, MODERN), following)

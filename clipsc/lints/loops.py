@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Final, TypeAlias
 
 from clipsc_runtime.constructs.definitions import Template
@@ -32,8 +33,10 @@ _Watchers: TypeAlias = dict[Template | tuple[Template, object], list[RuleDefinit
 
 def endless_modifies(program: Compilation) -> Iterator[Diagnostic]:
     every = rules(program)
-    watchers = _watchers(every)
+    watchers = cache(lambda: _watchers(every))
     for rule in every:
+        if not any(map(_modifies, rule.body)):
+            continue
         changes = [part for part in tree.walk(*rule.body) if _modifies(part)]
         match changes:
             case [tree.Change(fact=tree.Local(var=fact)) as change] if (
@@ -53,7 +56,7 @@ def endless_modifies(program: Compilation) -> Iterator[Diagnostic]:
                 pattern
                 and _matches_again(rule, branch, pattern, change)
                 and (program.dialect is not MODERN or _always_differs(pattern, change))
-                and not _may_be_ended(rule, pattern, change, watchers)
+                and not _may_be_ended(rule, pattern, change, watchers())
             ):
                 name = rule.header.name
                 message = f"rule `{name}` matches `?{fact.name}` again after this, without end"
@@ -100,6 +103,8 @@ def _matches_again(
     """Whether the conditions hold whatever the changed slots become."""
     if pattern.template.implied or any(object_patterns_of(branch)):
         return False
+    if any(field.alternatives for fields in _fields(pattern, change) for field in fields):
+        return False
     if any(map(_may_vary, condition_parts(branch))):
         return False
     if any(_watches(one, pattern, change) for one in patterns_of(branch) if one is not pattern):
@@ -111,7 +116,7 @@ def _matches_again(
     for fields in _fields(pattern, change):
         if len(fields) != 1 or (fields in multislots and not fields[0].multifield):
             return False
-        if fields[0].alternatives or (fields[0].binds and uses[fields[0].binds.var] > 1):
+        if fields[0].binds and uses[fields[0].binds.var] > 1:
             return False
     body = list(tree.walk(*rule.body))
     touched = {pattern.template} | _asserted(rule)

@@ -11,10 +11,11 @@ from ..building.dialect_detection import waits_for_initial_fact
 from ..network.plan import AlphaStep, Join, Same
 from ..network.planner import plan_rule
 from ..semantics import tree
+from ..semantics.branches import conditions_of
 from ..semantics.definitions import RuleDefinition
 from ..syntax.forms import split
 from ..syntax.source import Diagnostic, Source, Span, warning
-from .survey import actions, calls, quoted_words, rules
+from .survey import actions, calls, fields_of, quoted_words, rules
 
 
 def _name_span(rule: RuleDefinition) -> Span:
@@ -74,8 +75,22 @@ def _is_settled(test: tree.Node, step: AlphaStep) -> bool:
     return False
 
 
+def _has_busy_constant(rule: RuleDefinition) -> bool:
+    """Whether some field has a constant and more. Only such a rule is worth planning."""
+    conditions = (one for branch in rule.branches for one in conditions_of(branch))
+    return any(
+        isinstance(term.value, tree.Constant) and (field.binds or len(terms) > 1)
+        for condition in conditions
+        for field in (fields_of(condition.pattern) if condition.pattern else ())
+        for terms in field.alternatives
+        for term in terms
+        if not term.negated
+    )
+
+
 def ignored_tests(program: Compilation) -> Iterator[Diagnostic]:
-    for branch in (branch for rule in rules(program) for branch in plan_rule(rule)):
+    suspects = filter(_has_busy_constant, rules(program))
+    for branch in (branch for rule in suspects for branch in plan_rule(rule)):
         for step in _steps(branch.joins):
             if step.selector is None or all(_is_settled(one, step) for one in step.written):
                 continue
