@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from . import embedding, experta, explaining, growth, loading, startup, workloads
+from . import editor, embedding, experta, explaining, growth, loading, startup, workloads
 
 SECTIONS: Final = (
     workloads.SECTION,
@@ -12,4 +12,5 @@ SECTIONS: Final = (
     explaining.SECTION,
     loading.SECTION,
     startup.SECTION,
+    editor.SECTION,
 )

@@ -17,6 +17,7 @@ from ..syntax.source import Diagnostic, Span
 from .compilation import Compilation
 
 Places = frozenset[tuple[str, int]]
+DIALECT_NOTE: Final = "DIALECT1"
 _CLASSIC_WORDS: Final = ("single-slot", "INITIAL-OBJECT")
 
 
@@ -26,7 +27,7 @@ def classic_note(modern: Compilation, classic: Callable[..., Compilation]) -> Di
     `classic` checks it as such, without the constructs at some `Places` if it is given any.
     """
     for what, span in chain(_evidence(modern), _accepted_by_classic(modern, classic)):
-        return Diagnostic("note", "DIALECT1", f"compiling as CLIPS 6.3, because of {what}", span)
+        return Diagnostic("note", DIALECT_NOTE, f"compiling as CLIPS 6.3, because of {what}", span)
     return None
 
 

@@ -46,7 +46,7 @@ class Server(LanguageServer):
             types.TEXT_DOCUMENT_DID_OPEN: self._open,
             types.TEXT_DOCUMENT_DID_CHANGE: self._change,
             types.TEXT_DOCUMENT_DID_CLOSE: self._close,
-            types.TEXT_DOCUMENT_DID_SAVE: self._check_all,
+            types.TEXT_DOCUMENT_DID_SAVE: self._save,
             types.WORKSPACE_DID_CHANGE_WATCHED_FILES: self._check_all,
         }
         for method, act in acts.items():
@@ -95,6 +95,10 @@ class Server(LanguageServer):
         if old := self.texts.documents.get(uri):
             self.texts.documents[uri] = old.edited(params.content_changes, version)
             self._check_all(first=uri)
+
+    def _save(self, _: object) -> None:
+        self.texts.forget_presumptions()
+        self._check_all()
 
     def _close(self, params: types.DidCloseTextDocumentParams) -> None:
         uri = params.text_document.uri

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Final, TypeVar, cast
 from weakref import WeakKeyDictionary
@@ -12,8 +14,10 @@ from lsprotocol import types
 from pygls.uris import from_fs_path
 
 from clipsc_runtime.io.windows_paths import local_path
+from clipsc_runtime.language.dialects import CLASSIC
 
 from ..building.compilation import Compilation
+from ..building.dialect_detection import DIALECT_NOTE
 from ..building.program import compile_from
 from ..building.results import Request
 from ..building.sources import ABSENT, Disk, Read
@@ -43,12 +47,32 @@ class _Files(Disk):
 
 
 class Analysis:
-    """A program, checked as `clipsc check` would check it. `read` gives its files."""
+    """A program, checked as `clipsc check` would check it. `read` gives its files.
 
-    def __init__(self, request: Request, read: Read) -> None:
+    To find that a program is for 6.3 takes a second check. So that is believed of an `earlier`
+    version, for as long as the line which showed it is there.
+    """
+
+    def __init__(self, request: Request, read: Read, earlier: Analysis | None = None) -> None:
         self.request, self._files = request, _Files(read, request.encoding)
-        self.compilation: Compilation = compile_from(self._files, request)
+        note = earlier._dialect_note(read) if earlier and earlier.request == request else None
+        self.is_presumed = note is not None
+        chosen = request._replace(dialect=CLASSIC.name) if note else request
+        self.compilation: Compilation = compile_from(self._files, chosen)
+        self.compilation.diagnostics[:0] = [note] if note else []
         self._derived: dict[object, object] = {}
+
+    def _dialect_note(self, read: Read) -> Diagnostic | None:
+        """The note that has chosen 6.3, at its place in the text as it is now."""
+        for note in self.compilation.diagnostics[:1]:
+            if note.code == DIALECT_NOTE and note.span is not None:
+                old, start, end = note.span
+                first = old.text.rfind("\n", 0, start) + 1
+                lines = old.text[first:end] + old.text[end:].partition("\n")[0]
+                with suppress(CompileError, ValueError):
+                    shift = (new := read(old.name)).text.index(lines) - first
+                    return replace(note, span=Span(new, start + shift, end + shift))
+        return None
 
     @cached_property
     def diagnostics(self) -> list[Diagnostic]:
@@ -87,6 +111,10 @@ class Workspace:
         self.documents.pop(uri, None)
         self._analyses.pop(uri, None)
 
+    def forget_presumptions(self) -> None:
+        """Have the dialect of each program found anew."""
+        self._analyses = {uri: one for uri, one in self._analyses.items() if not one.is_presumed}
+
     def document_of(self, name: str) -> Document | None:
         """The open document whose source has this name."""
         return next((one for one in self.documents.values() if one.source.name == name), None)
@@ -122,7 +150,8 @@ class Workspace:
         read = self._reader(request)
         alike = (one for one in self._analyses.values() if one.request == request)
         found = next((one for one in alike if one.is_current(read)), None)
-        found = self._analyses[document.uri] = found or Analysis(request, read)
+        found = found or Analysis(request, read, self._analyses.get(document.uri))
+        self._analyses[document.uri] = found
         return found
 
     def last_analysis(self, document: Document) -> Analysis:

@@ -146,3 +146,18 @@ def test_nothing_is_run_and_no_pipe_is_read(editor, monkeypatch):
     editor.open('(defglobal ?*g* = (system "touch ran")) (open "ran" f "w") (load "pipe.clp")')
     assert any("pipe.clp" in one.message for one in messages(editor))
     assert not os.path.exists("ran")
+
+
+def test_the_dialect_follows_the_line_that_shows_it(editor):
+    old = "(defrule r (a $?x) => (printout t (length ?x)))"
+    for text, notes in (old, [0]), ("\n\n" + old, [2]), (old.replace("length", "length$"), []):
+        editor.open(text)
+        assert [(one.code, one.range.start.line) for one in messages(editor)] == [
+            ("DIALECT1", line) for line in notes
+        ]
+    editor.open(old)
+    messages(editor)
+    editor.open("(deffunction length (?x) 0)\n" + old)
+    messages(editor)
+    editor.workspace.forget_presumptions()
+    assert messages(editor) == []
