@@ -45,6 +45,7 @@ hunt-asan: .venv/ready
 lint: .venv/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/clipsc format --check --diff $(wildcard samples/*.clp samples/*/*.clp samples/*.fct)
 	$(BIN)/mypy --strict
 	$(BIN)/mypy --strict -p benchmarks
 	$(BIN)/mypy --strict setup.py tools/kernel_build.py

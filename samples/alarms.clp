@@ -24,7 +24,7 @@
   (sensor (name f1) (room freezer) (degrees -21))
   (sensor (name f2) (room freezer) (degrees -20))
   ; The readings to come: a sensor, then its temperature.
-  (readings d1 7  d2 6.5  f1 -15  f2 -12  d1 4  f2 -19  d2 3  f1 -22))
+  (readings d1 7 d2 6.5 f1 -15 f2 -12 d1 4 f2 -19 d2 3 f1 -22))
 
 ;;; Conclusions, each of which lasts as long as its logical patterns match
 

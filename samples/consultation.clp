@@ -25,8 +25,8 @@
 
 (deffunction acceptable (?reply ?choices)
   (if (> (length$ ?choices) 0)
-   then (member$ ?reply ?choices)
-   else (and (integerp ?reply) (>= ?reply 0))))
+    then (member$ ?reply ?choices)
+    else (and (integerp ?reply) (>= ?reply 0))))
 
 ; Returns a valid answer, or unknown at the end of the input.
 (deffunction ask (?text ?choices)

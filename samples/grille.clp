@@ -49,10 +49,10 @@
   =>
   (bind ?shown (length$ (find-all-facts ((?hole hole)) TRUE)))
   (if (= ?shown (* ?*size* ?*size*))
-   then (println "The card shows each of the " ?shown " cells once.")
-        (assert (route))
-   else (println "Bad card: it shows " ?shown " cells.")
-        (retract ?phases)))
+    then (println "The card shows each of the " ?shown " cells once.")
+         (assert (route))
+    else (println "Bad card: it shows " ?shown " cells.")
+         (retract ?phases)))
 
 ;;; The route lists the cells in reading order: by turn, then row, then column.
 

@@ -78,8 +78,8 @@
   (knight ? ?step)
   =>
   (if (= ?step (* ?*size* ?*size*))
-   then (println "A tour of all " ?step " squares:")
-   else (println "A dead end after " ?step " squares:"))
+    then (println "A tour of all " ?step " squares:")
+    else (println "A dead end after " ?step " squares:"))
   (assert (show 1)))
 
 (defrule show-square

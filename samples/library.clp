@@ -62,8 +62,8 @@
 
 (deffacts diary
   ; The visits to come: a day, a member, what they do, and to which item.
-  (visits 1 [ada] borrows [emma]   2 [ben] borrows [planets]   3 [ben] borrows [emma]
-          13 [ben] returns [planets]   14 [ben] borrows [kim]   24 [ada] returns [emma]
+  (visits 1 [ada] borrows [emma] 2 [ben] borrows [planets] 3 [ben] borrows [emma]
+          13 [ben] returns [planets] 14 [ben] borrows [kim] 24 [ada] returns [emma]
           24 [ada] borrows [planets]))
 
 ;;; The desk

@@ -21,8 +21,8 @@
 (deffunction pressed (?presses ?row ?col)
   (bind ?index (+ (* (- ?row 1) ?*size*) ?col))
   (if (and (<= 1 ?col ?*size*) (<= 1 ?index (length$ ?presses)))
-   then (nth$ ?index ?presses)
-   else 0))
+    then (nth$ ?index ?presses)
+    else 0))
 
 ; The presses that the row below must make: 1 under each dark lamp.
 (deffunction dark-lamps (?presses ?row)

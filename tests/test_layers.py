@@ -20,7 +20,7 @@ ORDERS = {
     "clipsc": [
         "caching", "syntax", "semantics", "network", "codegen", "building", "reuse", "live",
         "lints", "explaining", "goals", "shell", "notebook", "inspector", "cases",
-        "projects", "editor", "cli", "freezing", TOP,
+        "formatting", "projects", "editor", "cli", "freezing", TOP,
     ],
 }  # fmt: skip
 # Each file that imports a later folder, with that folder.

@@ -14,7 +14,7 @@ from clipsc_runtime.stack.own_process import run_process
 
 from .. import __version__
 from ..building.reporting import report_of
-from . import commands, map_command
+from . import commands, format_command, map_command
 from .options import add_encoding, add_reading_options
 
 _SHELL_FILES: Final = {
@@ -70,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     script.add_reading(inspect)
     script.add_restricted(inspect)
     map_command.add_parser(subparsers)
+    format_command.add_parser(subparsers)
 
     purpose = "serve an editor, over standard input and output"
     lsp = subparsers.add_parser("lsp", help=purpose, description=f"S{purpose[1:]}.")

@@ -19,13 +19,14 @@ from clipsc_runtime.stack.last_resort import fault_message
 
 from .. import __version__
 from ..syntax.source import CompileError
-from . import messages
+from . import formatting, messages
 from .documents import Document
 from .features import Feature, Refusal
 from .workspace import Workspace
 
 FEATURES: Final[list[Feature]] = [
     *messages.FEATURES,
+    *formatting.FEATURES,
 ]
 _PAUSE: Final = 0.15  # seconds without an edit, after which a text is checked
 _COLLECT_EVERY: Final = 200_000  # new objects: each check leaves the one before as garbage

@@ -51,6 +51,11 @@ def known_encoding(name: str) -> str:
 
 def read_source(path: str, encoding: str | None = None, host: Host | None = None) -> SourceFile:
     """The text of a file. One that is not in Unicode is in `encoding`, or else that is guessed."""
+    return decode_source(read_content(path, host), path, encoding)
+
+
+def read_content(path: str, host: Host | None = None) -> bytes:
+    """The bytes of a source file."""
     try:
         with (host or Host()).open_whole(path) as file:
             content = file.read(_USUAL_SIZE)  # `read` first allocates all that it is asked for
@@ -63,6 +68,11 @@ def read_source(path: str, encoding: str | None = None, host: Host | None = None
         raise error(
             "LIMIT9", message, None, "split it, or keep its data in a file for `load-facts`"
         )
+    return content
+
+
+def decode_source(content: bytes, path: str, encoding: str | None = None) -> SourceFile:
+    """The text of a file's bytes, as `read_source` gives it."""
     try:
         try:
             return SourceFile(path, decode(content, path, encoding))

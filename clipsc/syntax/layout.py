@@ -9,7 +9,7 @@ from typing import Final
 
 from clipsc_runtime.language.scanner import CONSTANT, Token, scan
 
-from .forms import GAP, RawForm, balanced
+from .forms import GAP, RawForm, balanced, form_at
 from .mending import CONSTRUCT_START, FormReader, Mended, begins_line
 from .mistakes import overflowing_integers
 from .pasted import notes_on_line, pasted_characters
@@ -25,9 +25,12 @@ _LINE_END: Final = re.compile(r"[ \t]*(?:\n|\Z)")
 
 
 def read_forms(
-    source: Source, is_function: Callable[[str], bool]
+    source: Source, is_function: Callable[[str], bool], mends: bool = True
 ) -> Iterator[RawForm | Mended | Diagnostic]:
-    """The forms in order, each after the warnings about its tokens and the stray text before it."""
+    """The forms in order, each after the warnings about its tokens and the stray text before it.
+
+    Unless it `mends`, the parentheses alone say where a form ends.
+    """
     text, position, reader = source.text, 0, FormReader(source)
     stray: Span | None = None
     previous: RawForm | None = None
@@ -44,7 +47,7 @@ def read_forms(
             yield warning("STRAY1", message, Span(source, token.start, token.end))
             position = extra.end()
             continue
-        part = reader.read(token.start)
+        part = reader.read(token.start) if mends else form_at(source, token.start)
         form = part.form if isinstance(part, Mended) else part
         yield from pasted_characters(source, form.tokens)
         yield from overflowing_integers(form)
