@@ -19,13 +19,16 @@ from clipsc_runtime.stack.last_resort import fault_message
 
 from .. import __version__
 from ..syntax.source import CompileError
-from . import formatting, messages
+from . import call_hierarchy, formatting, messages, navigation, renaming
 from .documents import Document
 from .features import Feature, Refusal
 from .workspace import Workspace
 
 FEATURES: Final[list[Feature]] = [
     *messages.FEATURES,
+    *navigation.FEATURES,
+    *renaming.FEATURES,
+    *call_hierarchy.FEATURES,
     *formatting.FEATURES,
 ]
 _PAUSE: Final = 0.15  # seconds without an edit, after which a text is checked

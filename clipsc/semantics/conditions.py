@@ -19,6 +19,7 @@ from .context import check_once
 from .expressions import Resolver
 from .object_patterns import object_pattern
 from .patterns import ObjectPattern, Pattern, PatternField, SlotPattern, resolve_field
+from .resolutions import Named
 from .slots import SlotRules, find_slot
 
 
@@ -88,6 +89,8 @@ def _pattern(resolver: Resolver, node: nodes.Pattern, negated: bool, logical: bo
             message = f"`<-` binds the fact of one pattern, and cannot take `{node.relation.text}`"
             raise syntax_error(message, node.relation.span)
         address = tree.Local(node.address.span, resolver.scope.declare(node.address.name))
+        if noted := resolver.context.resolutions:
+            noted.declare([node.address], resolver.scope.variables)
     name = node.relation
     if name.text == "object":
         return object_pattern(resolver, node, address, logical)
@@ -128,6 +131,8 @@ def _slot(
     resolver: Resolver, given: nodes.SlotPattern, template: Template, earlier: Iterable[str]
 ) -> SlotPattern:
     slot = find_slot(template, given.name.text, given.name.span)
+    if noted := resolver.context.resolutions:
+        noted.note(given.name.span, Named.slot(template, slot.name))
     check_once(slot.name, earlier, "slot", given.name.span)
     fields = tuple(resolve_field(resolver, constraint) for constraint in given.constraints)
     if not slot.multifield:

@@ -27,6 +27,7 @@ from .handlers import check_handler
 from .header import Header
 from .instances import check_definstances
 from .modules import check_module
+from .resolutions import SLOT, Named
 from .rules import check_rule
 from .scopes import Scope, Unknown, declare_parameters
 
@@ -135,6 +136,9 @@ def _template(context: Context, node: nodes.Deftemplate) -> Definition:
     slots = []
     earlier: set[str] = set()
     for slot in node.slots:
+        if context.resolutions:
+            named = Named(SLOT, f"{context.catalog.current.name}::{name}", slot.name.text)
+            context.resolutions.note(slot.name.span, named, True)
         with context.attempt():
             check_once(slot.name.text, earlier, "slot", slot.name.span)
             earlier.add(slot.name.text)
@@ -156,6 +160,8 @@ def _global(context: Context, node: nodes.GlobalAssignment) -> Definition:
     name, module = node.variable.name, context.catalog.current.name
     if "::" in name:
         raise error("MODULDEF1", "a global variable cannot name its module", node.variable.span)
+    if context.resolutions:
+        context.resolutions.note(node.variable.span, Named(Global.kind, module, name), True)
     context.check_conflict(Global.kind, name, node.variable.span)
     scope = Scope(Unknown.ERROR, "a defglobal", "EVALUATN1", global_code="GLOBLDEF1")
     scope.declare_bound([node.value])
@@ -179,6 +185,8 @@ def _function(context: Context, node: nodes.Deffunction) -> Definition:
         raise error("DFFNXPSR2", f"`{name}` is a built-in function", node.name.span)
     scope = Scope(Unknown.ERROR, "this deffunction", returns=True)
     regular, wildcard = declare_parameters(scope, node.parameters)
+    if context.resolutions:
+        context.resolutions.declare(node.parameters, scope.variables)
     scope.declare_bound(node.actions)
     own = context.defining = Function(context.catalog.current, name)
     own.least, own.most = len(regular), None if wildcard else len(regular)

@@ -15,6 +15,7 @@ from ..syntax import nodes
 from ..syntax.pretty import Printer
 from ..syntax.source import CompileError, Diagnostic, Span, error
 from .header import Header
+from .resolutions import MODULE, NOTING, Named
 
 # The errors that CLIPS finds only after it has read all of a construct, and made its relations.
 _FOUND_LATE: Final = ("ANALYSIS", "PRCCODE3", "RULECSTR", "RULEPSR")
@@ -55,6 +56,7 @@ class Context:
         self.errors: list[Diagnostic] = []
         self.stopped = False  # whether CLIPS would have given up reading by now
         self.defining: Construct | None = None  # visible to itself before the catalog has it
+        self.resolutions = NOTING.get()
 
     @property
     def printer(self) -> Printer:
@@ -94,6 +96,8 @@ class Context:
             raise error(
                 "PRNTUTIL1", f"there is no module `{name}`", span, *notes, lacks=("defmodule", name)
             )
+        if self.resolutions:
+            self.resolutions.note(span, Named(MODULE, "", name))
         return self.catalog.modules[name]
 
     def enter(self, kind: str, name: nodes.Name) -> str:
@@ -105,6 +109,8 @@ class Context:
             raise error("PRNTUTIL2", f"`{name.text}` is not of the form MODULE::name", name.span)
         else:
             self.catalog.current = self.module(module, name.span)
+        if self.resolutions:
+            self.resolutions.note(name.span, Named(kind, self.catalog.current.name, bare), True)
         self.check_conflict(kind, bare, name.span)
         return bare
 
@@ -130,12 +136,18 @@ class Context:
             if placed:
                 del table[name]
 
+    def resolved(self, construct: AnyConstruct, span: Span) -> AnyConstruct:
+        """Tell whoever asks that the name at a span means this construct."""
+        if self.resolutions:
+            self.resolutions.note(span, Named.of(construct))
+        return construct
+
     def find(self, kind: type[AnyConstruct], name: str, span: Span) -> AnyConstruct | None:
         """The construct in scope that a name refers to. The name may include its module."""
         module, separator, bare = name.rpartition("::")
         own = self.defining
         if own and own.name == bare and isinstance(own, kind) and module in ("", own.module.name):
-            return own
+            return self.resolved(own, span)
         found: list[AnyConstruct] = self.catalog.visible(kind.kind, bare)
         if not found:
             return None
@@ -147,6 +159,8 @@ class Context:
         if not found:
             return None
         self.uses[found[0]] = None
+        if self.resolutions:
+            self.resolutions.note(span, Named.of(found[0]))
         return found[0]
 
     def callee(self, kind: type[AnyConstruct], name: str, span: Span) -> AnyConstruct | None:
@@ -157,7 +171,7 @@ class Context:
         if not separator or (self.defining and self.defining.full_name == name):
             return self.find(kind, name, span)
         if found := self.catalog.callee(kind, name):
-            self.uses[found] = None
+            self.uses[self.resolved(found, span)] = None
         return found
 
     def relation(self, name: str, span: Span) -> Template:
@@ -172,9 +186,9 @@ class Context:
         if template is None:
             self.check_conflict(Template.kind, name, span)
             if self.stopped:  # CLIPS would not have read this far, so no template stays behind
-                return Template(self.catalog.current, name, None, None)
+                return self.resolved(Template(self.catalog.current, name, None, None), span)
             template = imply(self.catalog, self.catalog.current, name)
-            self.uses[template] = None
+            self.uses[self.resolved(template, span)] = None
         return template
 
     def hints(

@@ -32,7 +32,10 @@ class _DefaultResolver(Resolver):
 
     def action(self, node: nodes.Expression) -> tree.Node:
         if self.dynamic and isinstance(node, nodes.GlobalVariable) and not self.find_global(node):
-            return LateGlobal(node.span, node.name)
+            late = LateGlobal(node.span, node.name)
+            if noted := self.context.resolutions:
+                noted.expressions.append((node, late, self.context.catalog.current.name))
+            return late
         resolved = super().action(node)
         if isinstance(resolved, tree.Local) and not resolved.var.owner:
             raise syntax_error("a default cannot use a local variable", node.span)

@@ -83,10 +83,11 @@ class Resolver:
             if type(node) is Hole:
                 return tree.Hole(node.span, node.blank)
             return tree.Constant(node.span, node.value)
-        if isinstance(node, nodes.Variable):
-            return self.variable(node)
-        if isinstance(node, nodes.Call):
-            return self._call(node)
+        if isinstance(node, (nodes.Variable, nodes.Call)):
+            found = self._call(node) if isinstance(node, nodes.Call) else self.variable(node)
+            if noted := self.context.resolutions:
+                noted.expressions.append((node, found, self.context.catalog.current.name))
+            return found
         if isinstance(node, nodes.GlobalVariable):
             if self.scope.unknown is Unknown.TOP_LEVEL and not self.find_global(node):
                 return tree.Failure(node.span, "GLOBLDEF1", _no_global(node))
@@ -142,7 +143,7 @@ class Resolver:
         found = callee(Generic, name, span) or callee(Function, name, span)
         # Externs are declared in MAIN, but every module may call them.
         if found is None and (found := find_extern(self.context.catalog.modules["MAIN"], name)):
-            self.context.uses[found] = None
+            self.context.uses[self.context.resolved(found, span)] = None
         return found
 
     def _call(self, node: nodes.Call) -> tree.Node:

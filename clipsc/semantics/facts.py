@@ -17,6 +17,7 @@ from . import tree
 from .context import check_once
 from .expressions import Resolver, check_type, special_form
 from .queries import Subject, resolve_query
+from .resolutions import Named
 from .slots import SlotRules, find_slot
 from .types import declared_types
 
@@ -43,6 +44,8 @@ def _slots(
             if not isinstance(item, Call) or item.head is None:
                 raise syntax_error("expected a slot here, as in `(name value)`", item.span)
             slot = template and find_slot(template, item.head, item.items[0].span)
+            if template and (noted := resolver.context.resolutions):
+                noted.note(item.items[0].span, Named.slot(template, item.head))
             check_once(item.head, slots, "slot", item.items[0].span)
             values = _fields(resolver, item.arguments)
             slots[item.head] = tree.SlotValues(item.span, item.head, values)

@@ -79,6 +79,8 @@ def check_method(context: Context, node: nodes.Defmethod) -> Definition:
     generic = context.defining = _generic(context, node.name)
     scope = Scope(Unknown.ERROR, "this method", returns=True)
     regular, wildcard = declare_parameters(scope, _parameters(node))
+    if context.resolutions:
+        context.resolutions.declare(_parameters(node), scope.variables)
     signature = _signature(context, node)
     queries = tuple(_query(context, node, one.query) for one in node.restrictions)
     context.finish()
@@ -208,5 +210,7 @@ def _query(
     if scope.variables:
         raise error("GENRCPSR12", "a query cannot bind a variable", node.span)
     regular, wildcard = declare_parameters(scope, _parameters(method))
+    if context.resolutions:
+        context.resolutions.declare(_parameters(method), scope.variables)
     current = scope.variables[_CURRENT_ARGUMENT] = tree.Var(_CURRENT_ARGUMENT, ANY & ~VOID)
     return RestrictionQuery((current, *regular), wildcard, Resolver(context, scope).value(node))

@@ -135,7 +135,7 @@ def _owner(context: Context, node: nodes.Name) -> Class:
         )
     if cls.system and name in _UNREACHABLE:
         raise error("MSGPSR8", f"class `{name}` cannot have handlers", node.span)
-    return cls
+    return context.resolved(cls, node.span)
 
 
 def _role(node: nodes.Name | None) -> str:
@@ -167,6 +167,8 @@ def check_handler(context: Context, node: nodes.DefmessageHandler) -> Definition
             raise error("MSGPSR4", problem, parameter.span)
     scope = HandlerScope(context.catalog, cls)
     regular, wildcard = declare_parameters(scope, node.parameters)
+    if context.resolutions:
+        context.resolutions.declare(node.parameters, scope.variables)
     scope.declare_bound(node.actions)
     body = Resolver(context, scope).body(node.actions)
     header = replace(context.header(node, cls.name), name=f"{cls.name} {message} {role}")

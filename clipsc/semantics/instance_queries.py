@@ -52,7 +52,7 @@ def _class_source(resolver: Resolver, name: str, span: Span) -> tree.Node | None
     if "::" not in name:
         cls = context.find(Class, name, span)
     elif cls := context.catalog.find(Class, name):  # With its module, it need not be in scope.
-        context.uses[cls] = None
+        context.uses[context.resolved(cls, span)] = None
     return KnownClass(span, cls) if cls else None
 
 

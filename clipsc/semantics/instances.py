@@ -83,7 +83,7 @@ def _class(resolver: Resolver, node: Expression) -> Class | tree.Node:
         )
     if cls.abstract:
         raise error("INSMNGR3", f"class `{name}` is abstract, and can have no instances", node.span)
-    context.uses[cls] = None
+    context.uses[context.resolved(cls, node.span)] = None
     return cls
 
 

@@ -188,4 +188,4 @@ def _find_class(context: Context, name: str, span: Span) -> Class:
         raise error(
             "OBJRTBLD5", f"there is no class `{name}`", span, *notes, lacks=(Class.kind, name)
         )
-    return cls
+    return context.resolved(cls, span)
