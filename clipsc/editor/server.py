@@ -19,12 +19,26 @@ from clipsc_runtime.stack.last_resort import fault_message
 
 from .. import __version__
 from ..syntax.source import CompileError
-from . import call_hierarchy, formatting, messages, navigation, renaming
+from . import (
+    call_hierarchy,
+    completion,
+    formatting,
+    hover,
+    messages,
+    navigation,
+    outline,
+    renaming,
+    signatures,
+)
 from .documents import Document
 from .features import Feature, Refusal
 from .workspace import Workspace
 
 FEATURES: Final[list[Feature]] = [
+    *completion.FEATURES,
+    *hover.FEATURES,
+    *signatures.FEATURES,
+    *outline.FEATURES,
     *messages.FEATURES,
     *navigation.FEATURES,
     *renaming.FEATURES,

@@ -17,7 +17,10 @@ from .context import Context
 from .definitions import Definition
 from .facets import ClassSlotDefinition, check_class_slot, choice
 
-_OPTIONS: Final = {"role": ("concrete", "abstract"), "pattern-match": ("reactive", "non-reactive")}
+CLASS_OPTIONS: Final = {
+    "role": ("concrete", "abstract"),
+    "pattern-match": ("reactive", "non-reactive"),
+}
 _FINAL_CLASSES: Final = ("INSTANCE", "INSTANCE-NAME", "INSTANCE-ADDRESS")
 
 
@@ -88,10 +91,10 @@ def _add_option(options: dict[str, str], attribute: nodes.Attribute) -> None:
     name = attribute.name.text
     if name in options:
         raise error("CLASSPSR4", f"`{name}` is given twice", attribute.name.span)
-    if name in _OPTIONS:
-        options[name] = choice(attribute, _OPTIONS[name])
+    if name in CLASS_OPTIONS:
+        options[name] = choice(attribute, CLASS_OPTIONS[name])
     elif name != "message-handler":  # which is documentation, and may hold anything
-        notes = did_you_mean(name, [*_OPTIONS, "message-handler", "slot", "multislot"])
+        notes = did_you_mean(name, [*CLASS_OPTIONS, "message-handler", "slot", "multislot"])
         raise syntax_error(f"a class has no `{name}`", attribute.name.span, *notes)
 
 

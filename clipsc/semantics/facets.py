@@ -33,7 +33,7 @@ from .slots import SlotRules
 from .types import declared_types
 
 # What each value of a facet sets in a ClassSlot.
-_CHOICES: Final[dict[str, dict[str, dict[str, Any]]]] = {
+FACET_CHOICES: Final[dict[str, dict[str, dict[str, Any]]]] = {
     "access": {word: {"access": word} for word in ("read-write", "read-only", "initialize-only")},
     "storage": {"local": {"shared": False}, "shared": {"shared": True}},
     "propagation": {"inherit": {"no_inherit": False}, "no-inherit": {"no_inherit": True}},
@@ -45,7 +45,7 @@ _CHOICES: Final[dict[str, dict[str, dict[str, Any]]]] = {
     },
 }
 _INHERITED: Final = ("access", "shared", "reactive", "public")
-_FACETS: Final = (*_CHOICES, "override-message", "default", "default-dynamic")
+FACETS: Final = (*FACET_CHOICES, "override-message", "default", "default-dynamic")
 
 
 @record
@@ -85,16 +85,16 @@ def _written(node: nodes.SlotDefinition) -> tuple[dict[str, Any], nodes.Attribut
         name = attribute.name.text
         if name in CONSTRAINT_ATTRIBUTES:
             continue
-        if name not in _FACETS:
-            notes = did_you_mean(name, [*_FACETS, *CONSTRAINT_ATTRIBUTES])
+        if name not in FACETS:
+            notes = did_you_mean(name, [*FACETS, *CONSTRAINT_ATTRIBUTES])
             raise syntax_error(f"a slot has no facet `{name}`", attribute.name.span, *notes)
         name = name.removesuffix("-dynamic")
         if seen.setdefault(name, attribute) is not attribute:
             raise error("CLSLTPSR2", f"facet `{name}` is given twice", attribute.name.span)
         if name == "default" and attribute.name.text == name and _derives(attribute):
             del seen[name]  # CLIPS takes it for no default at all
-        if name in _CHOICES:
-            facets |= _CHOICES[name][choice(attribute, list(_CHOICES[name]))]
+        if name in FACET_CHOICES:
+            facets |= FACET_CHOICES[name][choice(attribute, list(FACET_CHOICES[name]))]
         elif name == "override-message":
             facets["override_message"] = _override_message(attribute, node.name.text)
     return facets, seen.get("default")

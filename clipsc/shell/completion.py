@@ -11,23 +11,18 @@ from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
 from clipsc_runtime.constructs.definitions import Slot, Template
-from clipsc_runtime.engine.agenda import STRATEGIES
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.io.host import RestrictedHost
 from clipsc_runtime.language.scanner import CONSTANT, UNCLOSED_STRING, VARIABLE, scan
 from clipsc_runtime.language.values import show
-from clipsc_runtime.watching import tracing
 
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 from .help import topics
-from .syntax_help import COMMANDS
+from .syntax_help import COMMANDS, GROUPS, kinds_taken, words_taken
 
 Names = dict[str, str]  # what each name is
 
 _WORD: Final = re.compile(r'[^\s"()&|~;]*\Z')
-_CONDITIONS: Final = ("and", "or", "not", "exists", "forall", "logical")
-_TAKE_RULES: Final = ("matches", "refresh", "set-break", "remove-break", "why-not")
-_TAKE_MODULES: Final = ("focus", "set-current-module", "agenda", "facts")
 _TAKE_FILES: Final = (
     "load", "load*", "batch", "batch*", "bload", "load-facts", "bload-facts", "load-instances",
     "bload-instances", "restore-instances", "open",
@@ -142,8 +137,8 @@ class NameCompleter(Completer):
         if (template := catalog.find(Template, head)) and not template.implied:
             return self._slots(template)
         in_conditions = outer[0][0] == "defrule" and "=>" not in outer[0]
-        if in_conditions and all(form[0] in _CONDITIONS for form in outer[1:]):
-            keywords = dict.fromkeys((*_CONDITIONS, "test", "declare"), "keyword")
+        if in_conditions and all(form[0] in GROUPS for form in outer[1:]):
+            keywords = dict.fromkeys((*GROUPS, "test", "declare"), "keyword")
             return keywords | self._constructs("deftemplate")
         return functions
 
@@ -170,15 +165,9 @@ class NameCompleter(Completer):
     def _arguments(self, function: str) -> Names:
         if function == "help":
             return topics(self.env)
-        if function in ("watch", "unwatch"):
-            items = dict.fromkeys((*tracing.WATCH_ITEMS, "all"), "watch item")
-            return items | self._constructs("defrule", "deftemplate", "deffunction")
-        if function == "set-strategy":
-            return dict.fromkeys(STRATEGIES, "strategy")
-        if function in _TAKE_RULES:
-            return self._constructs("defrule")
-        if function in _TAKE_MODULES or function.startswith("list-") or "defmodule" in function:
+        words, kinds = words_taken(function), kinds_taken(function)
+        if kinds == ["defmodule"]:
             return dict.fromkeys(self.env.catalog.modules, "defmodule")
-        if kinds := [kind for kind in CONSTRUCT_KEYWORDS if kind in function]:
-            return self._constructs(*kinds)
+        if words or kinds:
+            return words | self._constructs(*kinds)
         return self._constructs("defrule", "deftemplate", "deffunction")

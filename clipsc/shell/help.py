@@ -11,14 +11,13 @@ from clipsc_runtime.constructs.catalog import Construct
 from clipsc_runtime.constructs.definitions import Function
 from clipsc_runtime.engine.engine import Engine
 from clipsc_runtime.generics.dispatch import Generic
-from clipsc_runtime.language.declarations import Builtin
 from clipsc_runtime.language.errors import ClipsError
 from clipsc_runtime.language.scanner import scan
 from clipsc_runtime.language.suggestions import did_you_mean
 from clipsc_runtime.language.values import text_of
 from clipsc_runtime.operations.construct_kinds import KINDS
 
-from .syntax_help import COMMANDS, CONDITIONS, CONSTRUCTS, Topic, arguments_of
+from .syntax_help import COMMANDS, CONDITIONS, CONSTRUCTS, Topic, builtin_topic, call_usage
 
 _TOPICS: Final = CONSTRUCTS | CONDITIONS | COMMANDS
 _FIRST_STEPS: Final = """\
@@ -92,22 +91,9 @@ def _meanings(env: Engine, name: str) -> Iterator[Topic]:
         if name in (one.name, one.full_name):
             yield _of_construct(one)
     if (builtin := env.builtins.get(name)) and not name.startswith("("):
-        yield _of_builtin(builtin)
+        yield builtin_topic(builtin)
     if name in _TOPICS:
         yield _TOPICS[name]
-
-
-def _call(*words: str) -> str:
-    return f"({' '.join(filter(None, words))})"
-
-
-def _of_builtin(builtin: Builtin) -> Topic:
-    if not builtin.callable:
-        return Topic(_call(builtin.name, arguments_of(builtin.name)), builtin.summary)
-    marks = {"?": "[{}]", "*": "[{}...]"}
-    words = (marks.get(word[-1], "{}").format(word.rstrip("?*")) for word in builtin.takes.split())
-    result = "" if builtin.returns == "void" else f" -> {builtin.returns}"
-    return Topic(_call(builtin.name, *words) + result, builtin.summary)
 
 
 def _of_construct(construct: Construct) -> Topic:
@@ -122,7 +108,7 @@ def _of_construct(construct: Construct) -> Topic:
     usage = f"({kind} {name} ...)"
     if isinstance(construct, Function):
         parameters = takewhile(lambda token: token.kind != ")", tokens[1:])
-        usage = _call(name, *(source[token.start : token.end] for token in parameters))
+        usage = call_usage(name, *(source[token.start : token.end] for token in parameters))
     file, line = unit.place() if unit else ("<", 0)
     place = "" if file.startswith("<") else f", from {file}:{line}"
     shows = "list-defmethods" if isinstance(construct, Generic) else f"pp{kind}"

@@ -1,8 +1,18 @@
-"""How to write the constructs, the conditions and the functions that have a syntax of their own."""
+"""How to write the constructs, the conditions and the functions that have a syntax of their own.
+
+The shell and the language server share this.
+"""
 
 from __future__ import annotations
 
+import re
 from typing import Final, NamedTuple
+
+from clipsc_runtime.engine.agenda import STRATEGIES
+from clipsc_runtime.language.declarations import Builtin
+from clipsc_runtime.watching.tracing import WATCH_ITEMS
+
+from ..syntax.forms import CONSTRUCT_KEYWORDS
 
 
 class Topic(NamedTuple):
@@ -73,6 +83,7 @@ _DECLARE: Final = Topic(
     "(declare [(salience INTEGER)] [(auto-focus TRUE)])",
     "Before a rule's conditions: a higher salience, from -10000 to 10000, fires earlier.",
 )
+GROUPS: Final = ("and", "or", "not", "exists", "forall", "logical")  # these hold conditions
 CONDITIONS: Final = {
     "test": Topic("(test EXPRESSION)", "In a rule's conditions: the expression is not FALSE."),
     "not": Topic("(not CONDITION)", "In a rule's conditions: nothing meets the condition."),
@@ -99,11 +110,48 @@ CONDITIONS: Final = {
     "salience": _DECLARE,
 }
 
+# The parts of a template, a class or a module.
+ATTRIBUTES: Final = {
+    usage[1:].split()[0]: Topic(usage, summary)
+    for usage, summary in {
+        "(slot NAME ATTRIBUTE...)": "A slot that holds one value.",
+        "(multislot NAME ATTRIBUTE...)": "A slot that holds any number of values.",
+        "(type TYPE...)": "The types that the slot's values may have.",
+        "(default VALUE...)": "The value where none is given. With `?NONE`, one must be given.",
+        "(default-dynamic VALUE...)": "A default that is worked out anew at each use.",
+        "(range LOW HIGH)": "The bounds of the slot's numbers. `?VARIABLE` is no bound.",
+        "(cardinality FEWEST MOST)": "How many values the multislot holds.",
+        "(allowed-values VALUE...)": "The only values that the slot takes.",
+        **{
+            f"(allowed-{kind} VALUE...)": f"The only {kind.replace('-', ' ')} that the slot takes."
+            for kind in (
+                "symbols", "strings", "lexemes", "integers", "floats", "numbers", "instance-names"
+            )
+        },
+        "(allowed-classes CLASS...)": "The classes of the instances that the slot takes.",
+        "(is-a CLASS...)": "The classes whose slots and handlers this one inherits.",
+        "(role concrete|abstract)": "Whether the class can have instances of its own.",
+        "(pattern-match reactive|non-reactive)": "Whether the patterns of rules can match it.",
+        "(access read-write|read-only|initialize-only)": "When the slot can be written.",
+        "(storage local|shared)": "Whether each instance has its own value, or all have one.",
+        "(propagation inherit|no-inherit)": "Whether subclasses have the slot too.",
+        "(source exclusive|composite)": "Whether the slot takes facets from a superclass's.",
+        "(visibility private|public)": "Whether the handlers of subclasses can use it directly.",
+        "(create-accessor read|write|read-write|?NONE)": "Which of `get-` and `put-` it has.",
+        "(override-message MESSAGE)": "What `make-instance` and its kin send to set the slot.",
+        "(import MODULE [KIND] ?ALL|?NONE|NAME...)": "What this module sees of another.",
+        "(export [KIND] ?ALL|?NONE|NAME...)": "What other modules may import from this one.",
+        "(auto-focus TRUE|FALSE)": "Whether an activation gives the rule's module the focus.",
+    }.items()
+}  # fmt: skip
+
 COMMANDS: Final = {
     "help": Topic("(help [NAME])", "At the prompt: say how to use a function or a construct."),
     "reload": Topic("(reload)", "At the prompt: read the loaded files again, after an edit."),
 }
 
+_TAKE_RULES: Final = ("matches", "refresh", "set-break", "remove-break", "why-not")
+_TAKE_MODULES: Final = ("focus", "set-current-module", "agenda", "facts")
 _SLOTS: Final = "(SLOT VALUE...)..."
 _FACT_QUERY: Final = "((?FACT TEMPLATE...)...) TEST"
 _INSTANCE_QUERY: Final = "((?INSTANCE CLASS...)...) TEST"
@@ -139,3 +187,38 @@ def arguments_of(form: str) -> str:
     """What follows the name of a function that has a syntax of its own."""
     name = form.removeprefix("active-")
     return next((text for names, text in _ARGUMENTS.items() if name in names.split()), "...")
+
+
+def call_usage(*words: str) -> str:
+    return f"({' '.join(filter(None, words))})"
+
+
+def parameters_of(builtin: Builtin) -> list[str]:
+    """What follows a built-in's name in its usage, in parts."""
+    if not builtin.callable:
+        return re.findall(r"(?:\((?:\([^()]*\)|[^()])*\)|\S)+", arguments_of(builtin.name))
+    marks = {"?": "[{}]", "*": "[{}...]"}
+    return [marks.get(word[-1], "{}").format(word.rstrip("?*")) for word in builtin.takes.split()]
+
+
+def builtin_topic(builtin: Builtin) -> Topic:
+    result = f" -> {builtin.returns}" if builtin.callable and builtin.returns != "void" else ""
+    return Topic(call_usage(builtin.name, *parameters_of(builtin)) + result, builtin.summary)
+
+
+def words_taken(function: str) -> dict[str, str]:
+    """The fixed words that a command takes, each with what it is."""
+    if function in ("watch", "unwatch"):
+        return dict.fromkeys((*WATCH_ITEMS, "all"), "watch item")
+    return dict.fromkeys(STRATEGIES, "strategy") if function == "set-strategy" else {}
+
+
+def kinds_taken(function: str) -> list[str]:
+    """The kinds of construct whose names a command takes."""
+    if function in ("watch", "unwatch"):
+        return ["defrule", "deftemplate", "deffunction"]
+    if function in _TAKE_RULES:
+        return ["defrule"]
+    if function in _TAKE_MODULES or function.startswith("list-") or "defmodule" in function:
+        return ["defmodule"]
+    return [kind for kind in CONSTRUCT_KEYWORDS if kind in function]

@@ -18,12 +18,12 @@ from .source import Diagnostic, Edit, Source, Span
 
 CONSTRUCT_START: Final = rf"\([ \t]*(?:{'|'.join(CONSTRUCT_KEYWORDS)})(?![^\s()])"
 _CONSTRUCT: Final = re.compile(CONSTRUCT_START)
-_CONSTRUCT_LINE: Final = re.compile(rf"^[ \t]*({CONSTRUCT_START})", re.MULTILINE)
+CONSTRUCT_LINE: Final = re.compile(rf"^[ \t]*({CONSTRUCT_START})", re.MULTILINE)
 _BLANKS: Final = re.compile(r"\s+")
 _COMMAND: Final = re.compile(r"\((?:reset|run|load|exit|facts|watch)[\s)]")
 # What follows a quote shows whether it was meant to open a string, or to close one.
 _AFTER_OPENING: Final = re.compile(r"[^\s();&|]")
-_AFTER_CLOSING: Final = re.compile(r"\s*(?:\)|crlf\b)")
+AFTER_CLOSING: Final = re.compile(r"\s*(?:\)|crlf\b)")
 
 
 class Mended(NamedTuple):
@@ -106,13 +106,13 @@ def _unclosed(form: RawForm, lacking: int) -> Mended | None:
 def _next_construct(form: RawForm, is_open: bool) -> int | None:
     """The offset of the first line in the form that seems to begin another construct."""
     source, text, start = form.source, form.source.text, form.span.start
-    for found in _CONSTRUCT_LINE.finditer(text, start + 1, form.span.end):
+    for found in CONSTRUCT_LINE.finditer(text, start + 1, form.span.end):
         at = found.start(1)
         token = form.tokens[bisect_right(form.tokens, at, key=lambda one: one.end)]
         if token.start < at:  # in a string, which may be meant for `build`
             if token.kind == scanner.UNCLOSED_STRING or _AFTER_OPENING.match(text, token.end):
                 return at
-            if is_open and not _AFTER_CLOSING.match(text, token.end):
+            if is_open and not AFTER_CLOSING.match(text, token.end):
                 return at
         elif is_open:
             return at
@@ -127,7 +127,7 @@ def _close_string(source: Source, tokens: list[Token]) -> Mended:
     """After a missing quote each later one has the opposite role. Find the first such string."""
     text, end = source.text, tokens[-1].end
     *closed, last = filter(_is_string, tokens)
-    strings = [token for token in closed if not _AFTER_CLOSING.match(text, token.end)]
+    strings = [token for token in closed if not AFTER_CLOSING.match(text, token.end)]
 
     def is_suspect(token: Token) -> bool:
         line, more, _ = text[token.start : token.end].partition("\n")
