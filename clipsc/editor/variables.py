@@ -20,7 +20,7 @@ class Holding(NamedTuple):
 
     kind: str = ""
     names: Sequence[str] = ()
-    reads_slots: bool = False  # whether `?name:slot` can be written
+    reads_slots: bool = False  # whether `?name:slot` can be written, as for no pattern's
 
 
 def variable_name(item: Item) -> str:
@@ -40,7 +40,7 @@ def made_by(item: Item) -> Holding:
 
 def matched_by(pattern: Form) -> Holding:
     if pattern.head != "object":
-        return Holding("deftemplate", [pattern.head], reads_slots=True)
+        return Holding("deftemplate", [pattern.head])
     names = [
         form.word(at)
         for form in pattern.forms
@@ -48,7 +48,7 @@ def matched_by(pattern: Form) -> Holding:
         for at in range(1, len(form.items))
         if form.word(at) and getattr(form.items[at - 1], "kind", "") != "~"
     ]
-    return Holding("defclass", names, reads_slots=True)
+    return Holding("defclass", names)
 
 
 def variables_at(path: Sequence[Form], offset: int) -> dict[str, Holding]:

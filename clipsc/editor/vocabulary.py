@@ -141,10 +141,28 @@ class Vocabulary:
     def visible(self, *kinds: str) -> list[Declaration]:
         """All of some kinds that the current module sees."""
         found = list(self._modules.values()) if "defmodule" in kinds else []
+        modules = self._catalog.modules.values()
+        named = {port.name for one in modules for port in (*one.imports, *one.exports)}
         for kind in kinds:
-            names = dict.fromkeys(one.name for one in self._catalog.existing(kind))
-            found += filter(None, (self.find(name, kind) for name in names))
-        return found
+            for module in self._wholly_seen(kind):
+                found += (one for one in module.tables[kind].values() if one.name not in named)
+            found += filter(None, (self.find(name, kind) for name in sorted(filter(None, named))))
+        if Class.kind in kinds:
+            found += filter(None, (self.find(name, Class.kind) for name in self._system))
+        return list(dict.fromkeys(found))
+
+    def _wholly_seen(self, kind: str) -> list[Module]:
+        """The modules whose constructs of a kind are seen, though no import or export names them.
+
+        One search, for a name that each module is given, stands for a search for each construct.
+        """
+        modules = self._catalog.modules.values()
+        for module in modules:
+            module.tables[kind][""] = Declaration(kind, "", module=module.name)
+        seen = [self._catalog.modules[one.module] for one in self._catalog.visible(kind, "")]
+        for module in modules:
+            del module.tables[kind][""]
+        return seen
 
     def methods(self, generic: Declaration) -> list[Declaration]:
         return self._methods.get((generic.module, generic.name), [])

@@ -44,7 +44,7 @@ def labels(editor, text):
         ("(deffunction f (?f) (modify ?f (make a) (‸", "colour parts length"),
         ("(deffunction f () (find-fact ((?f ‸", "car road day"),
         ("(deffunction f () (find-fact ((?f road)) (> ?f:‸", "?f:length"),
-        ("(defrule r ?f <- (road) => (println ?f:l‸", "?f:length"),
+        ("(defrule r ?f <- (road) => (println ?f:l‸", ""),
         ("(defmessage-handler CRATE m () ?self:‸", "?self:wood ?self:size ?self:id"),
         ("(defrule r (object (is-a BOX) (‸", "size id name"),
         ("(make-instance a of CRATE (id 1) (‸", "wood size"),
