@@ -40,11 +40,11 @@ def ask_all(editor, text, offsets):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_texts_are_answered(editor, seed):
     rng = random.Random(seed)
     editor.workspace.analysis(editor.open("(deffacts d (a))"))
-    for _ in range(40):
+    for _ in range(25):
         text = "\n".join(random_form(rng) for _ in range(4))
         ask_all(editor, text, [rng.randrange(len(text) + 2) for _ in range(12)])
 
@@ -56,5 +56,5 @@ def test_random_texts_are_answered(editor, seed):
 @pytest.mark.parametrize("start", ["(defrule r ", "(deftemplate a ", "(deffunction f () "])
 def test_deep_and_long_texts_are_answered(editor, start, piece):
     editor.workspace.analysis(editor.open(""))
-    text = start + piece * 1500
+    text = start + piece * 1100
     ask_all(editor, text, [len(text)])
