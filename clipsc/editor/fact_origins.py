@@ -8,6 +8,7 @@ from typing import Final
 
 from clipsc_runtime.constructs.catalog import Catalog
 from clipsc_runtime.constructs.definitions import Template
+from clipsc_runtime.language.values import text_of
 
 from ..lints.survey import patterns
 from ..semantics import tree
@@ -39,10 +40,9 @@ class FactOrigins:
                     self._start(pattern.address.var, known)
         # A function whose name is also data may be called with anything.
         words = {
-            str(one.value.decode(errors="replace") if type(one.value) is bytes else one.value)
-            for part in parts
-            for one in getattr(part, "arguments", ())
-            if isinstance(one, tree.Constant)
+            text_of(one.value).rpartition("::")[2]
+            for one in tree.walk(*(node for each in definitions for node in each.actions))
+            if isinstance(one, tree.Constant) and type(one.value) in (str, bytes)
         }
         for part in parts:
             match part:

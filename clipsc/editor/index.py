@@ -5,8 +5,10 @@ The program is checked once more for this, and only when a request needs it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
+from typing import Final
 
 from clipsc_runtime.language.dialects import Dialect
 
@@ -31,6 +33,8 @@ from .late_names import LateNames, word_of
 from .mentions import CLASS_SLOT, MESSAGE, Mentions, start_of
 from .variable_mentions import add_variables
 from .workspace import Analysis, Workspace
+
+_SOURCE_FILES: Final = ("*.clp", "*.CLP", "*.bat")
 
 
 def head_of(span: Span, name: str) -> Span:
@@ -86,6 +90,15 @@ class Index:
             if now is not source:
                 return False
         return True
+
+    def neighbours(self, paths: Iterable[str]) -> Iterator[Source]:
+        """The source files in the folders of some files, which are not of this program."""
+        own = {source.name for source in self._read.values() if source}
+        for folder in sorted({Path(path).parent for path in paths if Path(path).is_absolute()}):
+            for path in sorted(one for kind in _SOURCE_FILES for one in folder.glob(kind)):
+                with suppress(CompileError):
+                    source = self._workspace.read(str(path), self.request.encoding)
+                    yield from [source] * (source.name not in own)
 
     def _add_form(self, form: nodes.Form) -> None:
         match form:

@@ -70,6 +70,9 @@ def _in_errors(index: Index, found: Sequence[Mention], name: str) -> Iterator[st
             start = text.rfind("\n(def", 0, error.start + 4) + 1
             forms.append(Span(error.source, start, len(text) if end < 0 else end))
     kind = found[0].kind
+    for one in index.program.diagnostics:
+        if one.lacks == (kind, name) and one.span and not any(each.defines for each in found):
+            yield f"its definition is missing, as the error at {where(one.span)} says"
     for form in forms:
         if _is_local(found):
             if holds(form, start_of(found[0].span)):
@@ -89,6 +92,9 @@ def _is_local(found: Sequence[Mention]) -> bool:
 
 
 def _in_files(index: Index, kind: str, name: str) -> Iterator[str]:
+    for one in index.program.written:
+        if one.unread:
+            yield f"the file that is loaded at {where(one.form.span)} is unknown or unreadable"
     saved = {function for function, _ in index.late.files}
     for function, node in index.unread:
         is_own = word_of(node) is not None and function.replace("load", "save") in saved - {
@@ -102,6 +108,19 @@ def _in_files(index: Index, kind: str, name: str) -> Iterator[str]:
         for source in index.instance_files:
             if _spelling(kind, name).search(source.text):
                 yield f"{os.path.basename(source.name)} may use `{name}`"
+
+
+def _in_other_programs(index: Index, found: Sequence[Mention]) -> Iterator[str]:
+    """A file nearby that loads one which is to change is of another program, which would break."""
+    kind, name = found[0].kind, found[0].span.text
+    defining = [one for one in found if one.defines] or found
+    changed = {one.span.source.name for one in defining}
+    names = "|".join(re.escape(os.path.basename(path)) for path in changed)
+    loading = re.compile(rf'^[^;\n]*\((?:load|batch)\*?\s+"?(?:[^"\n]*[/\\])?(?:{names})[")]', re.M)
+    for source in index.neighbours(changed):
+        if loading.search(source.text) and _spelling(kind, name).search(source.text):
+            other = os.path.basename(source.name)
+            yield f"{other} may use it too, but is of another program that loads the same file"
 
 
 def _in_values(index: Index, kind: str, name: str, is_new: bool) -> Iterator[str]:
@@ -134,5 +153,6 @@ def hazards(index: Index, found: Sequence[Mention], new: str | None) -> Iterator
                 owners = " or ".join(f"`{one.owner}`" for one in candidates)
                 yield f"`{name}` at {where(word)} may be that of {owners}"
     if not _is_local(found):
+        yield from _in_other_programs(index, found) if new is None else ()
         yield from _in_files(index, kind, name)
         yield from _in_values(index, kind, name, new is not None)

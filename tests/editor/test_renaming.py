@@ -83,6 +83,14 @@ REFUSED = [
     ('(deffunction ‸g ()) (deffunction f () (load "absent.clp"))', "h", "unknown or unreadable"),
     ("(deffunction ‸f ()) (defrule r => (oops (f)))", "g", "form with an error"),
     ("(deffunction ‸f ())\n(defrule r (a) (test (f)))", "g", "form with an error"),
+    ('(deffunction ‸f ()) (load "absent.clp")', "g", "unknown or unreadable"),
+    ("(defrule r (‸p (x 1)) =>)", "q", "definition is missing"),
+    (
+        "(deftemplate p (slot ‸x))" + Q + "(deffunction f (?f) (modify ?f (x 1)))"
+        "(deffacts d (do f)) (defrule r (do ?h) ?p <- (p) ?q <- (q) => (f ?p) (funcall ?h ?q))",
+        "z",
+        "may be that of",
+    ),
     ("(defrule r (a ?‸x) => (oops ?x))", "y", "has an error"),
 ]
 
@@ -134,6 +142,16 @@ def test_closed_files_of_code_and_facts_change_too(editor, tmp_path):
     for name, text in files.items():
         edited = editor.edited(text, changes[(tmp_path / name).as_uri()])
         assert edited == text.replace("(p (x", "(p (zed")
+
+
+def test_a_file_that_another_program_loads_keeps_the_names_which_that_uses(editor, tmp_path):
+    (tmp_path / "lib.clp").write_text("(deffunction f ()) (deffunction g ())")
+    (tmp_path / "other.clp").write_text('(load "lib.clp") (f)')
+    editor.open('(load "lib.clp") (‸g) (f)')
+    assert renamed(editor, "h") == '(load "lib.clp") (h) (f)'
+    editor.open('(load "lib.clp") (g) (‸f)')
+    with pytest.raises(Refusal, match=r"other\.clp may use it too"):
+        renamed(editor, "h")
 
 
 def _firings(constructs):
