@@ -34,10 +34,15 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version)
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
 
-    def command(name: str, action: Callable[..., int], purpose: str) -> argparse.ArgumentParser:
+    def command(
+        name: str, action: Callable[..., int], purpose: str, files: str = "+"
+    ) -> argparse.ArgumentParser:
         added = subparsers.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
         added.set_defaults(action=action)
-        added.add_argument("files", nargs="+", metavar="FILE", help="loaded in this order")
+        default = "; the default is those of clipsc.toml or pyproject.toml" * (files == "*")
+        added.add_argument(
+            "files", nargs=files, metavar="FILE", help=f"loaded in this order{default}"
+        )
         add_reading_options(added)
         added.add_argument(
             "--extern",
@@ -55,7 +60,9 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("--no-format", action="store_true", help="skip black, which is slow")
     build.add_argument("--standalone", action="store_true", help="put the runtime inside the file")
     script.add_options(command("run", commands.run, "compile a program and run it"))
-    check = command("check", commands.check, "report errors and likely mistakes, and run nothing")
+    purpose = "report errors and likely mistakes, and run nothing"
+    check = command("check", commands.check, purpose, files="*")
+    check.set_defaults(dialect=None, refuse=check.error)
     check.add_argument("--format", choices=["text", "json"], default="text")
     inspect = command("inspect", commands.inspect, "show and drive a program in a browser")
     inspect.add_argument("--port", type=int, default=0, metavar="N", help="the default is any")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable
@@ -92,14 +93,41 @@ def run(options: argparse.Namespace) -> int:
     return 1 if program is None else script.Script(program, options).run()
 
 
+def _stated_program(options: argparse.Namespace) -> Request | Report:
+    """The program of the nearest settings, as the flags change it, or what is wrong with them."""
+    from ..projects.settings import settings_for
+    from ..syntax.files import read_source
+    from ..syntax.source import CompileError
+
+    try:
+        settings = settings_for(os.getcwd(), read_source)
+    except CompileError as problem:
+        return report_of(problem.diagnostics)
+    if settings is None or not settings.request.files:
+        where = settings.path if settings else "clipsc.toml, or [tool.clipsc] of pyproject.toml"
+        options.refuse(f"name a FILE, or list the program's `files` in {where}")
+    assert settings is not None
+    stated, here = settings.request, os.path.join(os.getcwd(), "")
+    return Request(
+        [path.removeprefix(here) for path in stated.files],
+        options.dialect or stated.dialect,
+        options.encoding or stated.encoding,
+        [*stated.externs, *options.externs],
+    )
+
+
 def check(options: argparse.Namespace) -> int:
     def lint(compilation: Compilation) -> Iterable[Diagnostic]:
         from ..lints import warnings
 
         return warnings(compilation)
 
-    request = Request(options.files, options.dialect, options.encoding, options.externs)
-    report, passed = result_of(request, "check", lambda _: True, lint)
+    from_flags = options.files, options.dialect or "auto", options.encoding, options.externs
+    request = Request(*from_flags) if options.files else _stated_program(options)
+    if isinstance(request, Report):
+        report, passed = request, None
+    else:
+        report, passed = result_of(request, "check", lambda _: True, lint)
     (report.write_json if options.format == "json" else report.write_text)()
     return int(not passed)
 

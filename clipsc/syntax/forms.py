@@ -81,7 +81,7 @@ def balanced(tokens: Iterable[Token], text: str) -> tuple[list[Token], int]:
         if kind == "(":
             depth += 1
             if depth > MAX_NESTING:
-                end, depth = _skip(text, token.end, depth)
+                end, depth = skip_nested(text, token.end, depth)
                 taken.append(Token(")", ")", end, end))
                 break
         elif kind == ")" and depth:
@@ -102,7 +102,7 @@ def left_open(tokens: Iterable[Token]) -> list[int]:
     return opened
 
 
-def _skip(text: str, offset: int, depth: int) -> tuple[int, int]:
+def skip_nested(text: str, offset: int, depth: int) -> tuple[int, int]:
     """Where so many open parentheses end, and how many stay open. This makes no tokens."""
     for found in re.compile(_STRETCH).finditer(text, offset):
         if found[1]:
