@@ -167,3 +167,18 @@ def test_without_pygls_the_extra_is_named(python):
     ran = python("-c", f"{hiding}; sys.exit(main(['lsp']))")
     assert (ran.returncode, ran.stdout) == (1, "")
     assert "error[EDITOR1]: `clipsc lsp` needs pygls: pip install 'clipsc[editor]'" in ran.stderr
+
+
+@pytest.mark.asyncio
+async def test_a_rename_its_refusal_and_the_call_hierarchy_reach_the_client(tmp_path):
+    async with session(tmp_path) as one:
+        name, place = "untitled:new", types.Position(1, 12)
+        one.send(name, "(deffacts d (a 1))\n(defrule r (a ?) =>)")
+        edit = await one.ask(types.TEXT_DOCUMENT_RENAME, name, position=place, new_name="b")
+        assert [str(change.range) for change in edit.changes[name]] == ["0:13-0:14", "1:12-1:13"]
+        with pytest.raises(JsonRpcException, match="`not` is reserved"):
+            await one.ask(types.TEXT_DOCUMENT_RENAME, name, position=place, new_name="not")
+        (item,) = await one.ask(types.TEXT_DOCUMENT_PREPARE_CALL_HIERARCHY, name, position=place)
+        params = types.CallHierarchyIncomingCallsParams(item)
+        (call,) = await one.client.call_hierarchy_incoming_calls_async(params)
+        assert call.from_.name == "d"
