@@ -135,18 +135,23 @@ def _pieces(text: str) -> Iterator[str]:
     for start, end in pairwise([0, *(one.start() for one in _PIECE.finditer(text)), len(text)]):
         piece = text[start:end]
         if len(piece) > _LONG_DATA and (head := _DATA.match(piece)):
-            at = head.end()
-            while (token := next(scan(piece, at), None)) and token.kind != ")":
-                at, lacking = skip_nested(piece, token.end, 1) if token.kind == "(" else (0, 0)
-                if lacking:
-                    at = token.start
-                    piece = piece[: at + _LONG_DATA]
-                    break
-                if at:
-                    yield f"{head[0]} {piece[token.start : at]})"
-                at = at or token.end
-            piece = f"{head[0]} {piece[at:]}"
-        yield piece
+            yield from _members(piece, head[0])
+        else:
+            yield piece
+
+
+def _members(text: str, head: str) -> Iterator[str]:
+    """Each member of some data under its `head`. What follows a wrong parenthesis is cut short."""
+    at = len(head)
+    while (token := next(scan(text, at), None)) and token.kind != ")":
+        end = skip_nested(text, token.end, 1)[0] if token.kind == "(" else token.end
+        if end - at > _LONG_DATA and next(scan(text, end), None) is None:
+            break
+        if token.kind == "(":
+            yield f"{head} {text[token.start : end]})"
+        at = end
+    rest = text[at:]
+    yield f"{head} {rest if '(load' in rest or '(batch' in rest else rest[:_LONG_DATA]}"
 
 
 def _summary_of(text: str) -> Summary:
