@@ -8,7 +8,10 @@ const { setTimeout: delay } = require("node:timers/promises");
 const vscode = require("vscode");
 const { CloseAction, LanguageClient } = require("vscode-languageclient/node");
 
-const WATCHED = "**/{*.clp,*.CLP,*.bat,*.BAT,clipsc.toml,pyproject.toml}";
+// The files that may hold a part of a program, load one, or state one.
+const SUFFIXES = ["clp", "clips", "cli", "pont", "bat", "batch", "btc", "cmd", "txt", "tst", "run"];
+const SOURCES = SUFFIXES.flatMap((suffix) => [`*.${suffix}`, `*.${suffix.toUpperCase()}`]);
+const WATCHED = `**/{${SOURCES.join(",")},clipsc.toml,pyproject.toml}`;
 
 /** A client that leaves it to `start` to report a failed start: the library shows several messages. */
 class Client extends LanguageClient {
