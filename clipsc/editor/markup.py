@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import Any, Final
 
 from lsprotocol import types
 
 from .workspace import Workspace
+
+# Only what Markdown could take for markup or a link, since some editors show the backslashes.
+_MARK: Final = r"[\\`*_\[\]<>&~|$@]|^[-+#]|(?<=\d)[.)](?= |$)|(?<=[Ww]{3})\.|:(?=//)"
 
 
 def capability(workspace: Workspace, path: str) -> Any:
@@ -35,7 +38,7 @@ class Markup:
         """Text that is shown as it is, unless it `has_code` between backticks, as our own has."""
         text = " ".join(text.split())
         if self._is_markdown:
-            marks = "`[^`]+`|" * has_code + r"([!-/:-@\[-`{-~])"
+            marks = "`[^`]+`|" * has_code + f"({_MARK})"
             text = re.sub(marks, lambda found: "\\" * bool(found[1]) + found[0], text)
         if text:
             self._paragraphs.append(text)

@@ -54,7 +54,10 @@ def test_a_comment_stays_text_in_markdown(editor):
     )
     shown = hovered(editor, "(assert (c‸ar))")
     assert shown.startswith("````clips\n(deftemplate car")
-    assert r"A \*fast\* \<b\>one\<\/b\> \`\`\`" in shown
+    assert r"A \*fast\* \<b\>one\</b\> \`\`\`" in shown
+    assert "deftemplate, from main.clp:" in shown
+    for comment, escaped in [("# a - b", r"\# a - b"), ("1. http://a.b", r"1\. http\://a.b")]:
+        assert f"\n\n{escaped}\n\n" in hovered(editor, f'(deftemplate v‸an "{comment}")')
 
 
 @pytest.mark.parametrize(
