@@ -50,6 +50,7 @@ class _Search:
         self, path: str, settings: Request, files: Files, choices: dict[Hashable, Paths]
     ) -> None:
         self._path, self._settings, self._files, self._choices = path, settings, files, choices
+        self._trials = Trials(path, settings, files.read)
         self._externs = {(FUNCTION, name) for name in settings.externs}
 
     def program(self) -> Paths:
@@ -117,16 +118,16 @@ class _Search:
         paths = tuple(dict.fromkeys(path for part in parts for path in part.named))
         if is_sure or len(parts) == 1:
             return paths
-        return self._decided(("order", paths), lambda trials: trials.reordered(paths))
+        return self._decided(("order", paths), lambda: self._trials.reordered(paths))
 
     def _best(self, choices: Sequence[Paths]) -> Paths:
         distinct = tuple(dict.fromkeys(choices))
         if len(distinct) == 1:
             return distinct[0]
-        return self._decided((self._path, distinct), lambda trials: trials.best(distinct))
+        return self._decided((self._path, distinct), lambda: self._trials.best(distinct))
 
-    def _decided(self, question: Hashable, decide: Callable[[Trials], Paths]) -> Paths:
+    def _decided(self, question: Hashable, decide: Callable[[], Paths]) -> Paths:
         """The checker is slow, and edits must not sway it, so it is asked each question once."""
         if question not in self._choices:
-            self._choices[question] = decide(Trials(self._path, self._settings, self._files.read))
+            self._choices[question] = decide()
         return self._choices[question]

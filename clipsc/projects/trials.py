@@ -12,7 +12,7 @@ from ..building.sources import Disk, Read
 from ..syntax.source import Source
 
 Paths = tuple[str, ...]
-_MOST_TEXT: Final = 600_000  # characters that are checked for one choice
+_MOST_TEXT: Final = 400_000  # characters that are checked in one search
 
 
 class _TooMuchText(Exception):
