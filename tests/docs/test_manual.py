@@ -64,7 +64,7 @@ def test_debugging(tmp_path, python):
 
 
 def test_the_tutorial(tmp_path, python):
-    assert follow(page("tutorial.md"), tmp_path, python) == 7
+    assert follow(page("tutorial.md"), tmp_path, python) == 8
 
 
 def test_adding_a_function(tmp_path, python):
