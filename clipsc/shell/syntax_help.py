@@ -198,7 +198,8 @@ def parameters_of(builtin: Builtin) -> list[str]:
     if not builtin.callable:
         return re.findall(r"(?:\((?:\([^()]*\)|[^()])*\)|\S)+", arguments_of(builtin.name))
     marks = {"?": "[{}]", "*": "[{}...]"}
-    return [marks.get(word[-1], "{}").format(word.rstrip("?*")) for word in builtin.takes.split()]
+    words = builtin.takes.replace("constant", "text|number").split()  # A variable will do too.
+    return [marks.get(word[-1], "{}").format(word.rstrip("?*")) for word in words]
 
 
 def builtin_topic(builtin: Builtin) -> Topic:
