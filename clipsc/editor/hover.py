@@ -112,9 +112,7 @@ def _describe(markup: Markup, one: Declaration) -> None:
         markup.code(call_usage(one.name, *one.parameters))
         markup.text("An extern: a function that Python supplies.")
     else:
-        markup.code(shown := _definition(one))
-        if one.comment not in shown:
-            markup.text(one.comment[:_MOST_CHARACTERS])
+        markup.code(_definition(one))
         source = one.span.source
         place = f"{os.path.basename(source.name)}:{source.position(one.span.start)[0]}"
         is_plain = one.module in ("MAIN", one.name)

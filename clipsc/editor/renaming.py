@@ -16,7 +16,7 @@ from clipsc_runtime.language.declarations import BUILTINS, builtins_of
 
 from ..semantics.resolutions import SLOT, Named
 from ..syntax.forms import CONSTRUCT_KEYWORDS
-from ..syntax.source import Source, Span
+from ..syntax.source import CompileError, Source, Span
 from .documents import Document
 from .features import Feature, Refusal
 from .index import Index, index_of
@@ -34,6 +34,14 @@ _NO_RELATIONS: Final = {*RESERVED_RELATIONS, "declare", "initial-fact"}
 
 def _refusal(found: Sequence[Mention], reason: str) -> Refusal:
     return Refusal(f"`{found[0].span.text}` cannot be renamed: {reason}")
+
+
+def _index(workspace: Workspace, document: Document) -> Index:
+    try:
+        return index_of(workspace, document)
+    except CompileError as problem:
+        reason = problem.diagnostics[0].message
+        raise Refusal(f"nothing can be renamed until the settings are mended: {reason}") from None
 
 
 def _target(index: Index, cursor: Start) -> tuple[Mention, list[Mention]]:
@@ -155,14 +163,14 @@ def _objection(workspace: Workspace, index: Index, spans: Sequence[Span], new: s
 def prepare(
     workspace: Workspace, document: Document, params: types.PrepareRenameParams
 ) -> types.PrepareRenamePlaceholder:
-    here, _ = _target(index_of(workspace, document), cursor_of(document, params.position))
+    here, _ = _target(_index(workspace, document), cursor_of(document, params.position))
     return types.PrepareRenamePlaceholder(workspace.range(here.span), here.span.text)
 
 
 def rename(
     workspace: Workspace, document: Document, params: types.RenameParams
 ) -> types.WorkspaceEdit:
-    index = index_of(workspace, document)
+    index = _index(workspace, document)
     here, found = _target(index, cursor_of(document, params.position))
     new, spans = _bare(found, params.new_name), [one.span for one in found]
     if new == here.span.text:

@@ -3,6 +3,8 @@
 import pytest
 from lsprotocol import types
 
+from clipsc.editor.markup import Markup
+
 PROGRAM = """\
 (deftemplate car "A *fast* <b>one</b> ```" (slot colour (type SYMBOL) (default red)))
 (defglobal ?*a* = 1 ?*limit* = (+ 1 2))
@@ -27,9 +29,9 @@ def hovered(editor, text):
         ("(defrule r (car (col‸our", "(slot colour (type SYMBOL) (default red))\n\nslot of car"),
         ("(find-fact ((?c car)) ?c:col‸our)", "(slot colour"),
         ("(+ ?*li‸mit* 1)", "?*limit* = (+ 1 2)\n\ndefglobal, from main.clp:2"),
-        ("(add‸ 1)", '(deffunction add "Sums." (?x $?more) ...)\n\nSums.'),
+        ("(add‸ 1)", '(deffunction add "Sums." (?x $?more) ...)\n\ndeffunction, from main.clp:3'),
         ("(jo‸in 1)", "(defmethod join ((?a STRING) ?b) ...)"),
-        ("(send [b] pa‸ck)", "Packs.\n\ndefmessage-handler of BOX"),
+        ("(send [b] pa‸ck)", "...)\n\ndefmessage-handler of BOX"),
         ("(send [b] get-si‸ze)", "(slot size)"),
         ("(make-instance of B‸OX)", "(defclass BOX"),
         ("(str-len‸gth a)", "-> integer"),
@@ -54,10 +56,15 @@ def test_a_comment_stays_text_in_markdown(editor):
     )
     shown = hovered(editor, "(assert (c‸ar))")
     assert shown.startswith("````clips\n(deftemplate car")
-    assert r"A \*fast\* \<b\>one\</b\> \`\`\`" in shown
     assert "deftemplate, from main.clp:" in shown
-    for comment, escaped in [("# a - b", r"\# a - b"), ("1. http://a.b", r"1\. http\://a.b")]:
-        assert f"\n\n{escaped}\n\n" in hovered(editor, f'(deftemplate v‸an "{comment}")')
+    for comment, escaped in [
+        ("A *fast* <b>one</b> ```", r"A \*fast\* \<b\>one\</b\> \`\`\`"),
+        ("# a - b", r"\# a - b"),
+        ("1. http://a.b", r"1\. http\://a.b"),
+    ]:
+        markup = Markup(editor.workspace, "hover.content_format")
+        markup.text(comment)
+        assert markup.content().value == escaped
 
 
 @pytest.mark.parametrize(

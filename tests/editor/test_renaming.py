@@ -188,3 +188,10 @@ def test_random_programs_fire_as_before_after_random_renames(editor):
         fired += sum(output.count("FIRE") for output, _ in before)
     assert accepted >= 0.75 * tried
     assert fired > 15
+
+
+def test_wrong_settings_are_the_reason_for_a_refusal(editor):
+    (editor.folder / "clipsc.toml").write_text("fils = []")
+    editor.open("(deftemplate t‸ (slot s))")
+    with pytest.raises(Refusal, match="settings are mended: there is no setting `fils`"):
+        editor.ask(types.TEXT_DOCUMENT_RENAME, new_name="u")
