@@ -13,6 +13,8 @@ os.environ["CLIPSC_TRACEBACK"] = "1"
 
 
 def pytest_addoption(parser):
+    if find_spec("pytest_asyncio") is None:  # Its setting in pyproject.toml would then be unknown.
+        parser.addini("asyncio_default_fixture_loop_scope", "unused")
     parser.addoption(
         "--random-cases",
         type=int,
