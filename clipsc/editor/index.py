@@ -100,6 +100,10 @@ class Index:
                     source = self._workspace.read(str(path), self.request.encoding)
                     yield from [source] * (source.name not in own)
 
+    def files_with(self, source: Source) -> Sequence[str]:
+        """The files that are named in the program of some other file."""
+        return self._workspace.finder.program_of(source.name).files
+
     def _add_form(self, form: nodes.Form) -> None:
         match form:
             case nodes.Defmodule():

@@ -111,16 +111,18 @@ def _in_files(index: Index, kind: str, name: str) -> Iterator[str]:
 
 
 def _in_other_programs(index: Index, found: Sequence[Mention]) -> Iterator[str]:
-    """A file nearby that loads one which is to change is of another program, which would break."""
+    """A file nearby that loads or needs one which is to change is of another program."""
     kind, name = found[0].kind, found[0].span.text
     defining = [one for one in found if one.defines] or found
     changed = {one.span.source.name for one in defining}
     names = "|".join(re.escape(os.path.basename(path)) for path in changed)
     loading = re.compile(rf'^[^;\n]*\((?:load|batch)\*?\s+"?(?:[^"\n]*[/\\])?(?:{names})[")]', re.M)
     for source in index.neighbours(changed):
-        if loading.search(source.text) and _spelling(kind, name).search(source.text):
+        if _spelling(kind, name).search(source.text) and (
+            loading.search(source.text) or changed.intersection(index.files_with(source))
+        ):
             other = os.path.basename(source.name)
-            yield f"{other} may use it too, but is of another program that loads the same file"
+            yield f"{other} may use it too, but is of another program with the same file"
 
 
 def _in_values(index: Index, kind: str, name: str, is_new: bool) -> Iterator[str]:

@@ -103,7 +103,7 @@ class Workspace:
         self.capabilities = types.ClientCapabilities()
         self.documents: dict[str, Document] = {}  # by URI
         self._closed: dict[tuple[str, str | None], tuple[object, Source]] = {}
-        self._finder = ProgramFinder(self.read)
+        self.finder = ProgramFinder(self.read)
         self._analyses: dict[str, Analysis] = {}  # the latest of each document, by URI
         self._positions = WeakKeyDictionary[Source, Positions]()
 
@@ -146,7 +146,7 @@ class Workspace:
         """The document's program as it is now. A wrong settings file raises CompileError."""
         request = Request([document.source.name])
         if document.path is not None:
-            request = self._finder.program_of(document.path)
+            request = self.finder.program_of(document.path)
         read = self._reader(request)
         alike = (one for one in self._analyses.values() if one.request == request)
         found = next((one for one in alike if one.is_current(read)), None)

@@ -195,3 +195,13 @@ def test_wrong_settings_are_the_reason_for_a_refusal(editor):
     editor.open("(deftemplate t‸ (slot s))")
     with pytest.raises(Refusal, match="settings are mended: there is no setting `fils`"):
         editor.ask(types.TEXT_DOCUMENT_RENAME, new_name="u")
+
+
+def test_a_template_that_two_exercises_need_is_not_renamed_in_only_one(editor):
+    for name in "first", "second":
+        (editor.folder / f"{name}.clp").write_text("(defrule answer (person (name ?n)) =>)")
+    editor.open("(deftemplate person (slot na‸me) (slot age))", "templates.clp")
+    with pytest.raises(Refusal, match="may use it too, but is of another program"):
+        editor.ask(types.TEXT_DOCUMENT_RENAME, new_name="title")
+    editor.open("(deftemplate person (slot name) (slot a‸ge))", "templates.clp")
+    assert len(editor.ask(types.TEXT_DOCUMENT_RENAME, new_name="years").changes) == 1
