@@ -28,35 +28,32 @@ if TYPE_CHECKING:
 _WORDS: Final = {"TRUE": True, "FALSE": False, "nil": None}
 
 
-def _plain(value: Any) -> Any:
-    kind = type(value)
-    if kind is int or kind is float:
-        return value
-    if kind is str:
-        return _WORDS.get(value, value)
-    if kind is bytes:
-        return value.decode("utf-8", "surrogateescape")
-    if kind is tuple:
-        return list(map(_plain, value))
-    if kind is WholeFloat:
-        return float(value)
-    if kind is ExternalAddress:
-        return value.target
-    if value is None or value is DUMMY_FACT or value is DUMMY_INSTANCE:
-        return None
-    return text_of(value.name if type_of(value) == INSTANCE_ADDRESS else value)
+def _converter(of_object: Callable[[object], Any]) -> Callable[[Any], Any]:
+    """What makes plain data of a value. `of_object` is given the host's own objects."""
+
+    def plain(value: Any) -> Any:
+        kind = type(value)
+        if kind is int or kind is float:
+            return value
+        if kind is str:
+            return _WORDS.get(value, value)
+        if kind is bytes:
+            return value.decode("utf-8", "surrogateescape")
+        if kind is tuple:
+            return list(map(plain, value))
+        if kind is WholeFloat:
+            return float(value)
+        if kind is ExternalAddress:
+            return of_object(value.target)
+        if value is None or value is DUMMY_FACT or value is DUMMY_INSTANCE:
+            return None
+        return text_of(value.name if type_of(value) == INSTANCE_ADDRESS else value)
+
+    return plain
 
 
-def plain_data(value: Any) -> Any:
-    """A value that is ready for JSON and for pickling: the host's own object becomes its `repr`."""
-    kind = type(value)
-    if kind is int or kind is float:
-        return value
-    if kind is str:
-        return _WORDS.get(value, value)
-    if kind is tuple:
-        return list(map(plain_data, value))
-    return repr(value.target) if kind is ExternalAddress else _plain(value)
+_plain: Final = _converter(lambda target: target)
+plain_data: Final = _converter(repr)  # whose results are ready for JSON and for pickling
 
 
 def _with_booleans(layout: Layout, plain: Callable[[Any], Any], position: int, value: Any) -> Any:
