@@ -17,7 +17,7 @@ from .compilation import Compilation, extern_declarations
 from .dialect_detection import Places, classic_note
 from .includes import IncludeDepth, with_one_cause
 from .results import Request
-from .sources import Disk
+from .sources import Disk, Read
 
 
 def compile_program(
@@ -38,28 +38,28 @@ def compile_request(request: Request) -> tuple[Compilation, dict[str, FileSnapsh
     """The same, with what was found under each name that the compiler looked for."""
     encoding = None if request.encoding is None else known_encoding(request.encoding)
     disk = Disk(encoding, request.files if request.restricted else None)
-    return compile_from(disk, request), disk.seen
+    return compile_from(request._replace(encoding=encoding), disk.read, disk.peek), disk.seen
 
 
-def compile_from(disk: Disk, request: Request) -> Compilation:
-    """Check a program whose files come from somewhere of the caller's choice."""
-    program = _in_best_way(disk, request.files, request.dialect, request.externs)
+def compile_from(request: Request, read: Read, peek: Read | None = None) -> Compilation:
+    """Check a program whose files `read` gives. `peek` is for those that it reads at run time."""
+    peek = peek or read
+    program = _in_best_way(request, read, peek)
     if request.warns_of_order and not program.failed:
-        program.diagnostics += order_warnings(program, disk.peek)
+        program.diagnostics += order_warnings(program, peek)
     return program
 
 
-def _in_best_way(
-    disk: Disk, files: Sequence[str], dialect: str, externs: Sequence[str]
-) -> Compilation:
-    declared = extern_declarations(externs)
+def _in_best_way(request: Request, read: Read, peek: Read) -> Compilation:
+    files, dialect, encoding = request.files, request.dialect, request.encoding
+    declared = extern_declarations(request.externs)
 
     @cache
     def checked(
         dialect: Dialect, following: IncludeDepth, skipped: Places = frozenset()
     ) -> Compilation:
-        read = disk.peek if following is IncludeDepth.ALL else disk.read
-        return Compilation(files, dialect, read, disk.encoding, declared, following, True, skipped)
+        reader = peek if following is IncludeDepth.ALL else read
+        return Compilation(files, dialect, reader, encoding, declared, following, True, skipped)
 
     def note_for(following: IncludeDepth) -> Diagnostic | None:
         return classic_note(checked(MODERN, following), partial(checked, CLASSIC, following))

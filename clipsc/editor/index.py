@@ -32,7 +32,7 @@ from .fact_origins import FactOrigins
 from .late_names import LateNames, word_of
 from .mentions import CLASS_SLOT, MESSAGE, Mentions, start_of
 from .variable_mentions import add_variables
-from .workspace import Analysis, Workspace
+from .workspace import Analysis, ProgramFiles, Workspace
 
 _SOURCE_FILES: Final = ("*.clp", "*.CLP", "*.bat")
 
@@ -53,12 +53,11 @@ class Index:
         self, workspace: Workspace, request: Request, dialect: Dialect, texts: Mapping[str, str]
     ) -> None:
         self.request, self._workspace = request, workspace
-        self._changed = {name: Source(name, text) for name, text in texts.items()}
-        self._read: dict[str, Source | None] = {}
+        self.files = ProgramFiles(workspace, request, texts)
         externs = extern_declarations(request.externs)
         with noting() as noted:
             self.program = program = Compilation(
-                request.files, dialect, self._source, request.encoding, externs, IncludeDepth.ALL
+                request.files, dialect, self.files.read, request.encoding, externs, IncludeDepth.ALL
             )
         self.parts = [part for _, part, _ in noted.expressions]
         self.mentions = Mentions()
@@ -77,27 +76,13 @@ class Index:
         self.data_files: list[Source] = []  # of facts
         self._add_files()
 
-    def _source(self, path: str) -> Source:
-        self._read[path] = None
-        source = self._read[path] = self._workspace.read(path, self.request.encoding)
-        return self._changed.get(source.name, source)
-
-    def is_current(self) -> bool:
-        for path, source in self._read.items():
-            now = None
-            with suppress(CompileError):
-                now = self._workspace.read(path, self.request.encoding)
-            if now is not source:
-                return False
-        return True
-
     def neighbours(self, paths: Iterable[str]) -> Iterator[Source]:
         """The source files in the folders of some files, which are not of this program."""
-        own = {source.name for source in self._read.values() if source}
+        own = {source.name for source in self.files.sources.values() if source}
         for folder in sorted({Path(path).parent for path in paths if Path(path).is_absolute()}):
             for path in sorted(one for kind in _SOURCE_FILES for one in folder.glob(kind)):
                 with suppress(CompileError):
-                    source = self._workspace.read(str(path), self.request.encoding)
+                    source = self.files.latest(str(path))
                     yield from [source] * (source.name not in own)
 
     def files_with(self, source: Source) -> Sequence[str]:
@@ -181,7 +166,7 @@ class Index:
             source, name, within = None, word_of(node), node.span.source.name
             with suppress(CompileError):
                 if name and not function.startswith("bload"):
-                    source = find(self._source, name, within, roots.get(within, within))
+                    source = find(self.files.read, name, within, roots.get(within, within))
             if source is None:
                 if start_of(node.span) not in followed:
                     self.unread.append((function, node))
@@ -199,6 +184,6 @@ def _kept(_: Analysis) -> list[Index]:
 def index_of(workspace: Workspace, document: Document) -> Index:
     analysis = workspace.analysis(document)
     kept = analysis.derived(_kept)
-    if not kept or not kept[0].is_current():
+    if not kept or not kept[0].files.are_current():
         kept[:] = [Index(workspace, analysis.request, analysis.compilation.dialect, {})]
     return kept[0]

@@ -12,8 +12,9 @@ from lsprotocol import types
 
 from clipsc_runtime.formats.fact_text import RESERVED_RELATIONS
 from clipsc_runtime.language import scanner
-from clipsc_runtime.language.declarations import BUILTINS, builtins_of
+from clipsc_runtime.language.declarations import builtins_of
 
+from ..formatting.names import is_built_in
 from ..semantics.resolutions import SLOT, Named
 from ..syntax.forms import CONSTRUCT_KEYWORDS
 from ..syntax.source import CompileError, Source, Span
@@ -97,8 +98,7 @@ def _bare(found: Sequence[Mention], typed: str) -> str:
     is_reserved |= kind == "deftemplate" and name in _NO_RELATIONS
     if is_reserved or kind in _FUNCTIONS and name in CONSTRUCT_KEYWORDS:
         raise _refusal(found, f"`{name}` is reserved")
-    is_builtin = any(name in builtins for builtins in BUILTINS.values())
-    if kind in _FUNCTIONS and is_builtin and name != found[0].span.text:
+    if kind in _FUNCTIONS and is_built_in(name) and name != found[0].span.text:
         raise _refusal(found, f"`{name}` is a built-in function")
     return name
 
@@ -153,7 +153,7 @@ def _objection(workspace: Workspace, index: Index, spans: Sequence[Span], new: s
         after.get(start) != same for start, same in before.items() if doubted.get(start) != SLOT
     ):
         return f"with `{new}`, some name would mean something else"
-    if any(old in builtins for builtins in BUILTINS.values()):
+    if is_built_in(old):
         dialect = workspace.trial(index.request, texts).compilation.dialect
         if dialect is not index.program.dialect:
             return f"the program would then be taken for one in the {dialect.name} dialect"

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Final, TypeVar, cast
 from weakref import WeakKeyDictionary
 
@@ -20,7 +20,7 @@ from ..building.compilation import Compilation
 from ..building.dialect_detection import DIALECT_NOTE
 from ..building.program import compile_from
 from ..building.results import Request
-from ..building.sources import ABSENT, Disk, Read
+from ..building.sources import ABSENT, Read
 from ..lints import warnings
 from ..projects.finding import ProgramFinder
 from ..syntax.files import read_source
@@ -32,37 +32,53 @@ _Product = TypeVar("_Product")
 _MOST_FILES: Final = 2000  # that are not open, and are kept as they were read
 
 
-class _Files(Disk):
-    """A program's files as some function gives them. `sources` has each that was asked for."""
+class ProgramFiles:
+    """Reads the files of one check, and can tell later whether they are still the same.
 
-    def __init__(self, read: Read, encoding: str | None) -> None:
-        super().__init__(encoding)
-        self._read = read
-        self.sources: dict[str, Source | None] = {}
+    `texts` stand in for the sources of some names.
+    """
 
-    def _get(self, path: str, any_kind: bool) -> Source:
+    def __init__(
+        self, workspace: Workspace, request: Request, texts: Mapping[str, str] | None = None
+    ) -> None:
+        self.latest: Read = partial(workspace.read, encoding=request.encoding)
+        self.sources: dict[str, Source | None] = {}  # as found, for each path that was asked for
+        self._changed = {name: Source(name, text) for name, text in (texts or {}).items()}
+
+    def read(self, path: str) -> Source:
         self.sources[path] = None
-        source = self.sources[path] = self._read(path)
-        return source
+        source = self.sources[path] = self.latest(path)
+        return self._changed.get(source.name, source)
+
+    def are_current(self) -> bool:
+        for path, source in self.sources.items():
+            now = None
+            with suppress(CompileError):
+                now = self.latest(path)
+            if now is not source:
+                return False
+        return True
 
 
 class Analysis:
-    """A program, checked as `clipsc check` would check it. `read` gives its files.
+    """A program, checked as `clipsc check` would check it.
 
     To find that a program is for 6.3 takes a second check. So that is believed of an `earlier`
     version, for as long as the line which showed it is there.
     """
 
-    def __init__(self, request: Request, read: Read, earlier: Analysis | None = None) -> None:
-        self.request, self._files = request, _Files(read, request.encoding)
-        note = earlier._dialect_note(read) if earlier and earlier.request == request else None
+    def __init__(
+        self, request: Request, files: ProgramFiles, earlier: Analysis | None = None
+    ) -> None:
+        self.request, self.files = request, files
+        note = earlier._dialect_note() if earlier and earlier.request == request else None
         self.is_presumed = note is not None
         chosen = request._replace(dialect=CLASSIC.name) if note else request
-        self.compilation: Compilation = compile_from(self._files, chosen)
+        self.compilation: Compilation = compile_from(chosen, files.read)
         self.compilation.diagnostics[:0] = [note] if note else []
         self._derived: dict[object, object] = {}
 
-    def _dialect_note(self, read: Read) -> Diagnostic | None:
+    def _dialect_note(self) -> Diagnostic | None:
         """The note that has chosen 6.3, at its place in the text as it is now."""
         for note in self.compilation.diagnostics[:1]:
             if note.code == DIALECT_NOTE and note.span is not None:
@@ -70,7 +86,7 @@ class Analysis:
                 first = old.text.rfind("\n", 0, start) + 1
                 lines = old.text[first:end] + old.text[end:].partition("\n")[0]
                 with suppress(CompileError, ValueError):
-                    shift = (new := read(old.name)).text.index(lines) - first
+                    shift = (new := self.files.latest(old.name)).text.index(lines) - first
                     return replace(note, span=Span(new, start + shift, end + shift))
         return None
 
@@ -83,16 +99,6 @@ class Analysis:
         if make not in self._derived:
             self._derived[make] = make(self)
         return cast(_Product, self._derived[make])
-
-    def is_current(self, read: Read) -> bool:
-        for path, source in self._files.sources.items():
-            try:
-                if read(path) is not source:
-                    return False
-            except CompileError:
-                if source is not None:
-                    return False
-        return True
 
 
 class Workspace:
@@ -139,18 +145,16 @@ class Workspace:
             known = self._closed[real, encoding] = stamp, read_source(real, encoding)
         return known[1]
 
-    def _reader(self, request: Request) -> Read:
-        return lambda path: self.read(path, request.encoding)
-
     def analysis(self, document: Document) -> Analysis:
         """The document's program as it is now. A wrong settings file raises CompileError."""
         request = Request([document.source.name])
         if document.path is not None:
             request = self.finder.program_of(document.path)
-        read = self._reader(request)
         alike = (one for one in self._analyses.values() if one.request == request)
-        found = next((one for one in alike if one.is_current(read)), None)
-        found = found or Analysis(request, read, self._analyses.get(document.uri))
+        found = next((one for one in alike if one.files.are_current()), None)
+        if found is None:
+            earlier = self._analyses.get(document.uri)
+            found = Analysis(request, ProgramFiles(self, request), earlier)
         self._analyses[document.uri] = found
         return found
 
@@ -160,8 +164,7 @@ class Workspace:
 
     def trial(self, request: Request, texts: Mapping[str, str]) -> Analysis:
         """A program as it would be with other texts for the sources of some names."""
-        read, changed = self._reader(request), {k: Source(k, text) for k, text in texts.items()}
-        return Analysis(request, lambda path: changed.get((source := read(path)).name, source))
+        return Analysis(request, ProgramFiles(self, request, texts))
 
     def range(self, span: Span) -> types.Range:
         source, document = span.source, self.document_of(span.source.name)

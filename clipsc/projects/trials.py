@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 
 from ..building.program import compile_from
 from ..building.results import Request
-from ..building.sources import Disk, Read
+from ..building.sources import Read
 from ..syntax.source import Source
 
 Paths = tuple[str, ...]
@@ -17,21 +17,6 @@ _MOST_TEXT: Final = 400_000  # characters that are checked in one search
 
 class _TooMuchText(Exception):
     """Ends the trials, since someone is waiting for their outcome."""
-
-
-class _Given(Disk):
-    """Files as a function gives them, up to a total size."""
-
-    def __init__(self, read: Read) -> None:
-        super().__init__()
-        self._read, self._left = read, _MOST_TEXT
-
-    def _get(self, path: str, any_kind: bool) -> Source:
-        source = self._read(path)
-        self._left -= len(source.text)
-        if self._left < 0:
-            raise _TooMuchText
-        return source
 
 
 class _Outcome(NamedTuple):
@@ -47,11 +32,18 @@ class Trials:
     """Checks programs for the file at `path`, with some settings, until enough text is read."""
 
     def __init__(self, path: str, settings: Request, read: Read) -> None:
-        self._path, self._settings, self._files = path, settings, _Given(read)
+        self._path, self._settings, self._read, self._left = path, settings, read, _MOST_TEXT
+
+    def _source(self, path: str) -> Source:
+        source = self._read(path)
+        self._left -= len(source.text)
+        if self._left < 0:
+            raise _TooMuchText
+        return source
 
     def _outcome(self, paths: Paths) -> _Outcome:
         request = self._settings._replace(files=paths, warns_of_order=False)
-        checked = compile_from(self._files, request)
+        checked = compile_from(request, self._source)
         errors = [one for one in checked.diagnostics if one.severity == "error"]
         names = [one.span.source.name for one in errors if one.span]
         misses = all(source.name != self._path for source in checked.sources)

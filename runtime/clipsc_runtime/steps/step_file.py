@@ -1,4 +1,4 @@
-"""`--explain`: writes the steps of a run as JSON Lines, each as its firing ends."""
+"""`--explain`: writes the steps of a run as JSON Lines, and keeps none of them."""
 
 from __future__ import annotations
 
